@@ -1,0 +1,38 @@
+# Builds as contrib/pim of an ns-3 tree, or alone against an installed ns-3.
+if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
+  cmake_minimum_required(VERSION 3.16)
+  project(pim LANGUAGES C CXX)
+  include(cmake/standalone.cmake)
+endif()
+include(cmake/dependencies.cmake)
+include(cmake/public-headers.cmake)
+
+set(here RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS)
+file(GLOB pim_sources ${here} model/*/*.cc helper/*.cc)
+file(GLOB pim_private_headers ${here} model/*/*.h helper/*.h)
+file(GLOB pim_test_sources ${here} test/*-test-suite.cc)
+list(REMOVE_ITEM pim_private_headers ${pim_public_headers})
+include(cmake/optimization.cmake)
+
+build_lib(
+  LIBNAME pim
+  SOURCE_FILES ${pim_sources}
+  HEADER_FILES ${pim_public_headers}
+  PRIVATE_HEADER_FILES ${pim_private_headers}
+  LIBRARIES_TO_LINK
+    ${libantenna}
+    ${libapplications}
+    ${libbuildings}
+    ${libcore}
+    ${libenergy}
+    ${libflow-monitor}
+    ${libinternet}
+    ${libmobility}
+    ${libnetwork}
+    ${libpropagation}
+    ${libspectrum}
+    ${libtraffic-control}
+    ${pim_external_libraries}
+  TEST_SOURCES ${pim_test_sources}
+  IGNORE_PCH
+)

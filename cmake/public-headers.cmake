@@ -1,0 +1,7 @@
+# What these headers declare keeps working in later releases. Every other header is private.
+set(pim_public_headers
+    model/base/pim-element.h
+    model/base/pim-error.h
+    model/base/pim-matrix.h
+    model/solver/pim-solver.h
+)

@@ -1,0 +1,14 @@
+# Modules that an example needs beyond the library's own. A tree without them skips the example.
+set(pim-wifi_modules wifi)
+set(pim-lte_modules lte point-to-point)
+set(pim-benchmark_modules wifi point-to-point)
+
+file(GLOB examples RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS pim-*.cc)
+foreach(source ${examples})
+  get_filename_component(name ${source} NAME_WE)
+  set(libraries ${libpim})
+  foreach(module ${${name}_modules})
+    list(APPEND libraries ${lib${module}})
+  endforeach()
+  build_lib_example(NAME ${name} SOURCE_FILES ${source} LIBRARIES_TO_LINK ${libraries})
+endforeach()

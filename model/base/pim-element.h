@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_ELEMENT_H
+#define PIM_ELEMENT_H
+
+#include <complex>
+#include <cstdint>
+#include <vector>
+
+namespace ns3
+{
+
+/** How one mirror element reflects. The default is ideal: any phase, no loss. */
+struct PimElement
+{
+    /** The phases are 2πi/2^bits, for 1 to 8 bits. 0 means continuous. */
+    uint32_t bits{0};
+
+    /**
+     * The amplitude at the phases 2πi/size, losses included, linear in between.
+     * One entry is an amplitude that does not depend on phase.
+     */
+    std::vector<double> amplitudes{1.0};
+
+    /** @return the nearest phase that the element can take, in [0, 2π) */
+    double Quantize(double phaseRad) const;
+
+    /** @return the reflection coefficient at a phase */
+    std::complex<double> Reflect(double phaseRad) const;
+};
+
+} // namespace ns3
+
+#endif // PIM_ELEMENT_H

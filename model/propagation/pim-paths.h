@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_PATHS_H
+#define PIM_PATHS_H
+
+#include "pim-mirror.h"
+
+#include "ns3/pim-matrix.h"
+
+#include <memory>
+#include <vector>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/** One state for each mirror of a loss model, in the order of its GetMirrors(). */
+using MirrorStates = std::vector<std::shared_ptr<const PimMirrorState>>;
+
+/** One matrix for each frequency. */
+using Gains = std::shared_ptr<const std::vector<PimMatrix>>;
+
+/** One set of hops for each frequency. */
+using Hops = std::shared_ptr<const std::vector<PimHops>>;
+
+/**
+ * The true channel from one node to a list of nodes, now, at fixed frequencies. Rows are the
+ * receivers' antennas in order, columns the transmitter's. The way back is the transpose.
+ *
+ * Both getters return the same pointer while nothing has changed, at a cost that does not grow
+ * with the number of elements.
+ */
+class Paths
+{
+  public:
+    virtual ~Paths() = default;
+
+    /** @return the direct path plus every mirror's, with the mirrors in these states */
+    virtual Gains GetGains(const MirrorStates& states) = 0;
+
+    /**
+     * @return h1 and h2 of the given mirrors, without their coefficients. hd holds the direct path
+     * and the other mirrors in their states, and is never empty.
+     */
+    virtual Hops GetHops(const std::vector<Ptr<PimMirror>>& mirrors,
+                         const MirrorStates& states) = 0;
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_PATHS_H

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_SPECTRUM_LOSS_MODEL_H
+#define PIM_SPECTRUM_LOSS_MODEL_H
+
+#include "pim-mirror.h"
+
+#include "ns3/node-container.h"
+#include "ns3/phased-array-model.h"
+#include "ns3/spectrum-propagation-loss-model.h"
+
+#include <memory>
+#include <vector>
+
+namespace ns3
+{
+
+class PimLinkModel;
+
+namespace pim
+{
+class Paths;
+}
+
+/**
+ * The whole coherent gain between two nodes: the direct path plus one bounce off each mirror.
+ * It must be the only loss model on its channel.
+ *
+ * Attributes: LinkModel; PropagationLossModel, for pairs that the link model does not cover;
+ * Source, another instance whose link model, cells and mirrors this one shares.
+ */
+class PimSpectrumLossModel : public SpectrumPropagationLossModel
+{
+  public:
+    static TypeId GetTypeId();
+
+    Ptr<PimLinkModel> GetLinkModel() const;
+
+    /** Adds a mirror that is aggregated to a node. Every signal bounces off it. */
+    void AddMirror(Ptr<PimMirror> mirror);
+    const std::vector<Ptr<PimMirror>>& GetMirrors() const;
+
+    /**
+     * Declares a base station, its users and the mirrors that it tunes.
+     * A null array is one isotropic antenna, which is what every other node has.
+     */
+    void AddCell(Ptr<Node> baseStation,
+                 Ptr<PhasedArrayModel> array,
+                 const NodeContainer& users,
+                 const std::vector<Ptr<PimMirror>>& mirrors);
+
+    /** @internal @return the states of all mirrors now */
+    std::vector<std::shared_ptr<const PimMirrorState>> GetMirrorStates() const;
+
+    /** @internal @return the channel between these nodes; equal arguments give the same object */
+    std::shared_ptr<pim::Paths> GetPaths(Ptr<Node> from,
+                                         const NodeContainer& to,
+                                         const std::vector<double>& frequenciesHz);
+
+    /** Fixes the random streams. @return how many were used */
+    int64_t AssignStreams(int64_t stream);
+};
+
+} // namespace ns3
+
+#endif // PIM_SPECTRUM_LOSS_MODEL_H

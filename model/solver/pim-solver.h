@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_SOLVER_H
+#define PIM_SOLVER_H
+
+#include "ns3/pim-element.h"
+#include "ns3/pim-matrix.h"
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+namespace ns3
+{
+
+/** How the base station separates its users. */
+enum class PimPrecoder
+{
+    ZF,   //!< Zero forcing toward every user of the problem, with water-filled powers.
+    WMMSE //!< Weighted minimum mean square error.
+};
+
+/** How the phases are searched. */
+enum class PimMethod
+{
+    MM,       //!< Majorisation-minimisation with monotone quasi-Newton acceleration.
+    PLAIN_MM, //!< Algorithm 1 of the paper.
+    LBFGS,    //!< L-BFGS on the sum rate.
+    NONE      //!< The starting phases stay; only the precoder and powers are computed.
+};
+
+/** A run of consecutive elements with the same hardware: one mirror. */
+struct PimSurface
+{
+    uint32_t elements{0};
+    PimElement element;
+};
+
+/**
+ * Maximise the weighted sum rate over the phases and the precoder.
+ *
+ * The subbands share the phases. Each has its own precoder and an equal part of the power and of
+ * the noise, and a user's rate is the mean over them. Per-user vectors are empty or have K entries.
+ */
+struct PimProblem
+{
+    std::vector<PimHops> subbands;
+    double maxPowerW{1};   //!< Over the whole band.
+    double noisePowerW{1}; //!< Over the whole band.
+    PimPrecoder precoder{PimPrecoder::ZF};
+    std::vector<double> weights;      //!< Positive. Empty: all 1.
+    std::vector<double> minRates;     //!< In bit/s/Hz, held in each subband. Empty: none.
+    std::vector<double> maxSinrs;     //!< Linear; no power is spent above. Empty or infinite: none.
+    std::vector<PimSurface> surfaces; //!< Their elements add up to N. Empty: ideal hardware.
+
+    /** For each element its group, counted from 0. A group shares one phase. Empty: no groups. */
+    std::vector<uint32_t> groups;
+};
+
+/** How to search. */
+struct PimSolverOptions
+{
+    PimMethod method{PimMethod::MM};
+    std::vector<double> startPhasesRad; //!< A warm start, N entries. Empty: a fixed cold start.
+    uint32_t starts{1};                 //!< The best of this many is kept.
+    uint64_t seed{1};                   //!< Fixes the starts after the first.
+    uint32_t threads{1};                //!< For the starts; 0 is all cores. The result is the same.
+    uint32_t maxIterations{0};          //!< For each start. 0: the method's own limit.
+
+    /** Called after each iteration with the weighted sum rate and the phases. Forces one thread. */
+    std::function<void(double, const std::vector<double>&)> onIteration;
+};
+
+/** What the solver found out. */
+enum class PimStatus
+{
+    OK,
+    INFEASIBLE,    //!< The minimum rates cost more than the budget at the best phases found.
+    RANK_DEFICIENT //!< Zero forcing cannot separate these users.
+};
+
+/** The answer. Unless the status is OK, the precoders, SINRs and rates are zero. */
+struct PimSolution
+{
+    PimStatus status{PimStatus::OK};
+    std::vector<double> phasesRad; //!< N entries that the hardware can take.
+
+    /** M×K for each subband, powers included, scaled so that each has ‖W‖² ≤ maxPowerW. */
+    std::vector<PimMatrix> precoders;
+
+    std::vector<std::vector<double>> sinrs; //!< Linear, [subband][user].
+    std::vector<double> rates;              //!< Unweighted, in bit/s/Hz.
+    double sumRate{0};                      //!< The sum of the rates.
+
+    /** When INFEASIBLE, the power that each user's minimum rate takes in its dearest subband. */
+    std::vector<double> minRateCostsW;
+
+    uint32_t iterations{0}; //!< Over all starts.
+};
+
+/**
+ * Solves a problem. Safe to call from several threads at once.
+ * @throws PimError for mismatched shapes and for values out of range
+ */
+PimSolution PimSolve(const PimProblem& problem, const PimSolverOptions& options = {});
+
+} // namespace ns3
+
+#endif // PIM_SOLVER_H
