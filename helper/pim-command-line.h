@@ -18,7 +18,8 @@ namespace ns3
  * ns-3's CommandLine, with strict parsing: CommandLine alone reads 20MHz as 20 and 1e3 as 1.
  *
  * Once one exists, an uncaught PimError prints its message and ends the program with status 1.
- * The variable that is passed in holds the default.
+ * The variable that is passed in holds the default, and an empty value (`--name=`) leaves it as it
+ * is. A default outside the flag's range means that the program chooses, and is shown as empty.
  */
 class PimCommandLine
 {
@@ -80,7 +81,8 @@ class PimCommandLine
     /** Reads the arguments, ns-3's own among them. */
     void Parse(int argc, char* argv[]);
 
-    /** @return whether the user gave this flag */
+    /** @return whether the user gave this flag a value. SEM gives every default that is not empty.
+     */
     bool WasGiven(const std::string& name) const;
 
     /** @return the program's name */

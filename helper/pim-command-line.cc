@@ -1,0 +1,425 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-command-line.h"
+
+#include "pim-flag-values.h"
+
+#include "ns3/command-line.h"
+#include "ns3/pim-error.h"
+#include "ns3/pim-output-file.h"
+#include "ns3/pim-text.h"
+#include "ns3/rng-seed-manager.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <functional>
+#include <iostream>
+#include <list>
+#include <map>
+#include <set>
+
+namespace ns3
+{
+
+using namespace pim;
+
+namespace
+{
+
+std::terminate_handler g_previousHandler = nullptr;
+
+/** The argument that is being read. ns-3 ends the program on some bad attribute values. */
+const char* g_argument = nullptr;
+
+[[noreturn]] void
+ExitWithError(const std::string& message)
+{
+    std::cout.flush();
+    std::cerr << "error: " << message << std::endl;
+    std::_Exit(1);
+}
+
+[[noreturn]] void
+OnTerminate()
+{
+    try
+    {
+        if (const auto exception = std::current_exception())
+        {
+            std::rethrow_exception(exception);
+        }
+    }
+    catch (const PimError& error)
+    {
+        ExitWithError(error.what());
+    }
+    catch (const std::bad_alloc&)
+    {
+        ExitWithError("out of memory; use fewer users, antennas, elements or drops");
+    }
+    catch (...)
+    {
+        // Any other is a fault of the program, which the previous handler reports.
+    }
+    if (g_argument)
+    {
+        ExitWithError(std::string(g_argument) + ": ns-3 cannot read this value");
+    }
+    if (g_previousHandler)
+    {
+        g_previousHandler();
+    }
+    std::abort();
+}
+
+/** @return how many letters must be inserted, removed or replaced to turn a into b */
+size_t
+GetEditDistance(const std::string& a, const std::string& b)
+{
+    std::vector<size_t> row(b.size() + 1);
+    for (size_t i = 0; i <= a.size(); ++i)
+    {
+        const auto above = row;
+        for (size_t j = 0; j <= b.size(); ++j)
+        {
+            row[j] =
+                i == 0 || j == 0
+                    ? i + j
+                    : std::min(
+                          {above[j] + 1, row[j - 1] + 1, above[j - 1] + (a[i - 1] != b[j - 1])});
+        }
+    }
+    return row.back();
+}
+
+std::string
+FormatList(const std::vector<double>& values, const char* separator)
+{
+    std::string text;
+    for (const double value : values)
+    {
+        text += (text.empty() ? "" : separator) + FormatNumber(value);
+    }
+    return text;
+}
+
+} // namespace
+
+/** ns-3's CommandLine prints the help and the lists of attributes; the values are read here. */
+struct PimCommandLine::Flags
+{
+    struct Flag
+    {
+        std::string name;
+        std::string shownDefault;
+        std::function<void(const std::string&)> read;
+        std::function<Value()> get;
+    };
+
+    explicit Flags(const std::string& file)
+        : commandLine(file)
+    {
+    }
+
+    void Add(std::string help, Flag flag)
+    {
+        flags.push_back(std::move(flag));
+        Flag& added = flags.back();
+        // SEM takes the last "--name" before one of these signs as the flag that a line describes.
+        const size_t sign = (help + added.shownDefault).find_last_of("?:|=");
+        for (size_t dashes;
+             sign != std::string::npos && (dashes = help.find("--")) < std::min(sign, help.size());)
+        {
+            help.erase(dashes, 2);
+        }
+        // SEM passes "None" for a flag that shows no default, and ns-3 shows no empty one.
+        commandLine.AddValue(added.name,
+                             added.shownDefault.empty() ? help + " []" : help,
+                             added.shownDefault);
+    }
+
+    void Read(const std::string& argument)
+    {
+        const size_t start = argument.find_first_not_of('-');
+        if (start != 1 && start != 2)
+        {
+            throw PimError("flags have the form --name=value; put a value with spaces in quotes");
+        }
+        const size_t equals = argument.find('=');
+        const bool isBare = equals == std::string::npos;
+        const std::string name = argument.substr(start, equals - start);
+        const std::string text = isBare ? "" : argument.substr(equals + 1);
+        const auto flag = std::find_if(flags.begin(), flags.end(), [&name](const Flag& candidate) {
+            return candidate.name == name;
+        });
+        const bool isOwn = flag != flags.end();
+        if (!isOwn && !SetAttributeOrGlobal(name, text))
+        {
+            throw PimError("unknown flag; ", Suggest(name));
+        }
+        if (isBare && !(isOwn && std::holds_alternative<bool>(flag->get())))
+        {
+            throw PimError("needs a value, as in --", name, "=VALUE");
+        }
+        if (!isBare && text.empty())
+        {
+            return;
+        }
+        given.insert(name);
+        if (isOwn)
+        {
+            flag->read(isBare ? "true" : text);
+        }
+        else if (name != "RngSeed" && name != "RngRun")
+        {
+            attributes[name] = text;
+        }
+    }
+
+    std::string Suggest(const std::string& typed) const
+    {
+        std::vector<std::string> names{"RngRun", "RngSeed"};
+        for (const auto& flag : flags)
+        {
+            names.push_back(flag.name);
+        }
+        std::string advice = "--help lists them";
+        size_t nearest = 3;
+        for (const auto& name : names)
+        {
+            if (const size_t distance = GetEditDistance(ToLower(typed), ToLower(name));
+                distance < nearest)
+            {
+                nearest = distance;
+                advice = "did you mean --" + name + "?";
+            }
+        }
+        return advice;
+    }
+
+    CommandLine commandLine;
+    std::list<Flag> flags; //!< A list, because commandLine points into it.
+    std::vector<const std::string*> outputs;
+    std::set<std::string> given;
+    std::map<std::string, std::string> attributes;
+};
+
+PimCommandLine::PimCommandLine(const std::string& file, const std::string& usage)
+    : m_flags(std::make_unique<Flags>(file))
+{
+    m_flags->commandLine.Usage(usage);
+    if (std::get_terminate() != OnTerminate)
+    {
+        g_previousHandler = std::set_terminate(OnTerminate);
+    }
+}
+
+PimCommandLine::~PimCommandLine() = default;
+
+void
+PimCommandLine::AddCount(const std::string& name,
+                         const std::string& help,
+                         uint32_t& value,
+                         uint32_t min,
+                         uint32_t max)
+{
+    m_flags->Add(
+        help,
+        {name,
+         value >= min && value <= max ? std::to_string(value) : "",
+         [&value, min, max](const std::string& text) { value = ReadCount(text, min, max); },
+         [&value] { return Value(uint64_t{value}); }});
+}
+
+void
+PimCommandLine::AddNumber(const std::string& name,
+                          const std::string& help,
+                          double& value,
+                          double min,
+                          double max,
+                          const std::string& unit)
+{
+    m_flags->Add(help,
+                 {name,
+                  value >= min && value <= max ? FormatNumber(value) : "",
+                  [&value, min, max, unit](const std::string& text) {
+                      value = ReadQuantity(text, min, max, unit);
+                  },
+                  [&value] { return Value(value); }});
+}
+
+void
+PimCommandLine::AddList(const std::string& name,
+                        const std::string& help,
+                        std::vector<double>& values,
+                        double min,
+                        double max)
+{
+    const auto read = [&values, min, max](const std::string& text) {
+        values.clear();
+        for (const auto& part : Split(text, ','))
+        {
+            try
+            {
+                values.push_back(ReadQuantity(part, min, max));
+            }
+            catch (const PimError& error)
+            {
+                throw PimError("entry ", values.size() + 1, " of the list: ", error.what());
+            }
+        }
+    };
+    m_flags->Add(help, {name, FormatList(values, ","), read, [&values] { return Value(values); }});
+}
+
+void
+PimCommandLine::AddTime(const std::string& name, const std::string& help, Time& value, Time min)
+{
+    // GetSeconds is an ulp off for many round times.
+    const auto getSeconds = [&value] { return value.GetDouble() / Seconds(1).GetDouble(); };
+    m_flags->Add(help,
+                 {name,
+                  value >= min ? FormatNumber(getSeconds()) + "s" : "",
+                  [&value, min](const std::string& text) { value = ReadTime(text, min); },
+                  [getSeconds] { return Value(getSeconds()); }});
+}
+
+void
+PimCommandLine::AddVector(const std::string& name, const std::string& help, Vector& value)
+{
+    const auto getList = [&value] { return std::vector<double>{value.x, value.y, value.z}; };
+    m_flags->Add(help,
+                 {name,
+                  std::isfinite(value.GetLength()) ? FormatList(getList(), ":") : "",
+                  [&value](const std::string& text) { value = ReadVector(text); },
+                  [getList] { return Value(getList()); }});
+}
+
+void
+PimCommandLine::AddChoice(const std::string& name,
+                          const std::string& help,
+                          std::string& value,
+                          const std::vector<std::string>& choices)
+{
+    const auto read = [&value, choices](const std::string& text) {
+        for (const auto& choice : choices)
+        {
+            // SEM hands a default of 64 back as 64.0.
+            if (ToLower(choice) == ToLower(text) ||
+                (ParseNumber(text) && ParseNumber(text) == ParseNumber(choice)))
+            {
+                value = choice;
+                return;
+            }
+        }
+        throw PimError("expected one of ", Join(choices));
+    };
+    m_flags->Add(help + " (" + Join(choices) + ")",
+                 {name, value, read, [&value] { return Value(value); }});
+}
+
+void
+PimCommandLine::AddText(const std::string& name, const std::string& help, std::string& value)
+{
+    m_flags->Add(help,
+                 {name,
+                  value,
+                  [&value](const std::string& text) { value = text; },
+                  [&value] { return Value(value); }});
+}
+
+void
+PimCommandLine::AddOutput(const std::string& name, const std::string& help, std::string& path)
+{
+    AddText(name, help, path);
+    m_flags->outputs.push_back(&path);
+}
+
+void
+PimCommandLine::AddSwitch(const std::string& name, const std::string& help, bool& value)
+{
+    m_flags->Add(help,
+                 {name,
+                  value ? "true" : "false",
+                  [&value](const std::string& text) { value = ReadSwitch(text); },
+                  [&value] { return Value(value); }});
+}
+
+void
+PimCommandLine::Parse(int argc, char* argv[])
+{
+    // Each of these prints something and ends the program.
+    const std::set<std::string> requests{"--help",
+                                         "--PrintHelp",
+                                         "--PrintGlobals",
+                                         "--PrintGroups",
+                                         "--PrintGroup",
+                                         "--PrintTypeIds",
+                                         "--PrintAttributes"};
+    std::vector<std::string> forwarded{GetName()};
+    for (int i = 1; i < argc; ++i)
+    {
+        const std::string argument = argv[i] == std::string("-h") ? "--help" : argv[i];
+        if (argument == "--version" || argument == "--PrintVersion")
+        {
+            std::cout << "pim " PIM_VERSION ", ns-" PIM_NS3_VERSION << std::endl;
+            std::exit(0);
+        }
+        if (requests.count(argument.substr(0, argument.find('='))))
+        {
+            forwarded.push_back(argument);
+            g_argument = argv[i];
+        }
+    }
+    m_flags->commandLine.Parse(forwarded);
+
+    for (int i = 1; i < argc; ++i)
+    {
+        try
+        {
+            g_argument = argv[i];
+            m_flags->Read(argv[i]);
+            g_argument = nullptr;
+        }
+        catch (const PimError& error)
+        {
+            g_argument = nullptr;
+            throw PimError(argv[i], ": ", error.what());
+        }
+    }
+    for (const auto* path : m_flags->outputs)
+    {
+        if (!path->empty())
+        {
+            OutputFile trial(*path);
+        }
+    }
+}
+
+bool
+PimCommandLine::WasGiven(const std::string& name) const
+{
+    return m_flags->given.count(name) > 0;
+}
+
+std::string
+PimCommandLine::GetName() const
+{
+    return m_flags->commandLine.GetName();
+}
+
+std::vector<std::pair<std::string, PimCommandLine::Value>>
+PimCommandLine::GetParameters() const
+{
+    std::vector<std::pair<std::string, Value>> parameters;
+    for (const auto& flag : m_flags->flags)
+    {
+        parameters.emplace_back(flag.name, flag.get());
+    }
+    parameters.emplace_back("RngSeed", uint64_t{RngSeedManager::GetSeed()});
+    parameters.emplace_back("RngRun", uint64_t{RngSeedManager::GetRun()});
+    parameters.insert(parameters.end(), m_flags->attributes.begin(), m_flags->attributes.end());
+    return parameters;
+}
+
+} // namespace ns3
