@@ -1,8 +1,17 @@
 # Builds as contrib/pim of an ns-3 tree, or alone against an installed ns-3.
 if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
   cmake_minimum_required(VERSION 3.16)
-  project(pim LANGUAGES C CXX)
+  file(STRINGS VERSION pim_version)
+  project(pim VERSION ${pim_version} LANGUAGES CXX)
   include(cmake/standalone.cmake)
+else()
+  get_filename_component(pim_folder "${CMAKE_CURRENT_SOURCE_DIR}" NAME)
+  if(NOT pim_folder STREQUAL "pim")
+    get_filename_component(pim_parent "${CMAKE_CURRENT_SOURCE_DIR}" DIRECTORY)
+    message(FATAL_ERROR "ns-3 names a module after its folder, so this one must be called pim. Run\n"
+                        "  mv '${CMAKE_CURRENT_SOURCE_DIR}' '${pim_parent}/pim'\n"
+                        "and configure again.")
+  endif()
 endif()
 include(cmake/dependencies.cmake)
 include(cmake/public-headers.cmake)
