@@ -49,7 +49,7 @@ struct PimProblem
     double noisePowerW{1}; //!< Over the whole band.
     PimPrecoder precoder{PimPrecoder::ZF};
     std::vector<double> weights;      //!< Positive. Empty: all 1.
-    std::vector<double> minRates;     //!< In bit/s/Hz, held in each subband. Empty: none.
+    std::vector<double> minRates;     //!< In bit/s/Hz, held in each subband. Empty: none. ZF only.
     std::vector<double> maxSinrs;     //!< Linear; no power is spent above. Empty or infinite: none.
     std::vector<PimSurface> surfaces; //!< Their elements add up to N. Empty: ideal hardware.
 

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_SOLVER_FLAGS_H
+#define PIM_SOLVER_FLAGS_H
+
+#include "pim-command-line.h"
+
+#include "ns3/pim-solver.h"
+
+#include <string>
+#include <vector>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/** The optimiser's flags, which several programs share. The members hold the defaults. */
+struct SolverFlags
+{
+    double minRate{0};           //!< For every user, in bit/s/Hz.
+    std::vector<double> weights; //!< Empty: all 1.
+    std::string optimizer{"mm"};
+    std::string precoder{"zf"};
+    uint32_t bits{0};
+    uint32_t starts{1};
+    uint32_t threads{1};
+
+    /** Adds a flag for each member, under its name. */
+    void AddTo(PimCommandLine& cmd);
+
+    PimMethod GetMethod() const;
+    PimPrecoder GetPrecoder() const;
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_SOLVER_FLAGS_H

@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-ascent.h"
+
+#include "pim-kernels.h"
+
+#include <cmath>
+
+namespace ns3
+{
+
+namespace pim::solver
+{
+
+namespace
+{
+
+// The search ends after PATIENCE steps in a row whose relative gain is below the tolerance.
+constexpr double TOLERANCE = 1e-5;
+constexpr double PLAIN_TOLERANCE = 1e-6;
+constexpr int PATIENCE = 2;
+
+constexpr int MAX_TRIALS = 40;
+constexpr int EXTRAPOLATIONS = 2; //!< Trials before accelerated MM falls back on the MM step.
+constexpr double SUFFICIENT_GAIN = 1e-4; //!< Armijo's share of the gain that the slope promises.
+
+} // namespace
+
+Ascent::Ascent(Objective& objective, PimMethod method)
+    : m_objective(objective),
+      m_method(method),
+      m_size(objective.GetMap().GetSize()),
+      m_trial(Pad(m_size)),
+      m_slopes(m_trial),
+      m_lastSlopes(m_trial),
+      m_radial(m_trial),
+      m_direction(m_trial),
+      m_scales(m_trial)
+{
+    if (method != PimMethod::PLAIN_MM)
+    {
+        m_secants.fill({m_trial, m_trial, 0});
+    }
+}
+
+void
+Ascent::Differentiate(bool holdDiscrete)
+{
+    m_objective.Differentiate(m_slopes, m_radial);
+    for (size_t g = 0; holdDiscrete && g < m_size; ++g)
+    {
+        if (m_objective.GetMap().GetBits(g) != 0)
+        {
+            m_slopes[g] = m_radial[g] = 0;
+        }
+    }
+}
+
+void
+Ascent::Forget()
+{
+    m_known = 0;
+    m_reach = 1;
+    double largest = 0;
+    for (size_t g = 0; g < m_size; ++g)
+    {
+        largest = std::max(largest, m_slopes[g] * m_slopes[g] + m_radial[g] * m_radial[g]);
+    }
+    m_bound = std::sqrt(largest);
+}
+
+Score
+Ascent::StepByMm(const Lanes& phases, const Score& score)
+{
+    // The surrogate is the tangent plane less L/2·‖φ − φ_t‖². On the unit circles it is highest at
+    // arg(L·φ_t + gradient). L doubles until the surrogate lies below the objective there.
+    m_bound /= 2;
+    for (int trial = 0; trial < MAX_TRIALS; ++trial, m_bound *= 2)
+    {
+        double promise = 0;
+        for (size_t g = 0; g < m_size; ++g)
+        {
+            const double along = m_bound + m_radial[g];
+            const double across = m_slopes[g];
+            const double length = std::sqrt(along * along + across * across);
+            m_trial[g] = phases[g] + std::atan2(across, along);
+            promise += along > 0 ? across * across / (length + along) : length - along;
+        }
+        if (!(promise > 1e-14 * std::abs(score.value)))
+        {
+            break;
+        }
+        const Score next = m_objective.Evaluate(m_trial);
+        if (next > Score{score.regime, score.value + promise})
+        {
+            return next;
+        }
+    }
+    return score;
+}
+
+void
+Ascent::Precondition()
+{
+    const Kernels& kernels = GetKernels();
+    const size_t size = m_direction.size();
+    double* direction = m_direction.data();
+    if (m_known == 0)
+    {
+        for (size_t g = 0; g < m_size; ++g)
+        {
+            direction[g] /= m_bound;
+        }
+        return;
+    }
+    // The curvature along a phase is about as large as the gradient's pull on that element, so
+    // weak elements, such as a far mirror's, get longer steps.
+    const auto& [step, fall, curvature] = m_secants[0];
+    const double pull = kernels.dot(m_radial.data(), m_radial.data(), size) +
+                        kernels.dot(m_slopes.data(), m_slopes.data(), size);
+    const double least = 0.2 * std::sqrt(pull / m_size);
+    double sum = 0;
+    for (size_t g = 0; g < m_size; ++g)
+    {
+        m_scales[g] = 1 / (std::abs(m_radial[g]) + std::abs(m_slopes[g]) + least);
+        sum += m_scales[g] * fall[g] * fall[g];
+    }
+    const double scale = curvature / sum;
+    for (size_t g = 0; g < m_size; ++g)
+    {
+        direction[g] *= scale * m_scales[g];
+    }
+}
+
+void
+Ascent::ComputeDirection()
+{
+    const Kernels& kernels = GetKernels();
+    const size_t size = m_direction.size();
+    double* direction = m_direction.data();
+    m_direction = m_slopes;
+    std::array<double, MEMORY> shares;
+    for (size_t i = 0; i < m_known; ++i)
+    {
+        const auto& [step, fall, curvature] = m_secants[i];
+        shares[i] = kernels.dot(step.data(), direction, size) / curvature;
+        kernels.addScaled(direction, -shares[i], fall.data(), direction, size);
+    }
+    Precondition();
+    for (size_t i = m_known; i-- > 0;)
+    {
+        const auto& [step, fall, curvature] = m_secants[i];
+        const double share = shares[i] - kernels.dot(fall.data(), direction, size) / curvature;
+        kernels.addScaled(direction, share, step.data(), direction, size);
+    }
+}
+
+Score
+Ascent::StepByQuasiNewton(const Lanes& phases, const Score& score, int trials)
+{
+    const Kernels& kernels = GetKernels();
+    const size_t size = phases.size();
+    ComputeDirection();
+    const double slope = kernels.dot(m_slopes.data(), m_direction.data(), size);
+    // A step of more than a radian for the typical phase leaves the region that the model knows.
+    const double length =
+        std::sqrt(kernels.dot(m_direction.data(), m_direction.data(), size) / m_size);
+    double reach = std::min(m_reach, 1 / length);
+    for (int trial = 0; trial < trials && slope > 0 && std::isfinite(length); ++trial)
+    {
+        kernels.addScaled(phases.data(), reach, m_direction.data(), m_trial.data(), size);
+        const Score next = m_objective.Evaluate(m_trial);
+        if (next > Score{score.regime, score.value + SUFFICIENT_GAIN * reach * slope})
+        {
+            return next;
+        }
+        // The top of the parabola through what is known, kept away from both ends.
+        const double shortfall =
+            next.regime == score.regime ? reach * slope - (next.value - score.value) : INFINITY;
+        reach *= std::clamp(reach * slope / (2 * shortfall), 0.1, 0.5);
+        m_reach = 1;
+    }
+    return score;
+}
+
+void
+Ascent::Remember(const Lanes& phases)
+{
+    const Kernels& kernels = GetKernels();
+    const size_t size = phases.size();
+    auto& [step, fall, curvature] = m_secants.back();
+    kernels.addScaled(m_trial.data(), -1, phases.data(), step.data(), size);
+    kernels.addScaled(m_lastSlopes.data(), -1, m_slopes.data(), fall.data(), size);
+    curvature = kernels.dot(step.data(), fall.data(), size);
+    if (curvature > 1e-8 * std::abs(kernels.dot(step.data(), m_lastSlopes.data(), size)))
+    {
+        std::rotate(m_secants.begin(), m_secants.end() - 1, m_secants.end());
+        m_known = std::min(m_known + 1, MEMORY);
+        m_reach = 1;
+    }
+    else
+    {
+        m_reach *= 3; // The slope did not flatten, so the step was too timid.
+    }
+}
+
+Score
+Ascent::Run(Lanes& phases, bool holdDiscrete, Progress& progress)
+{
+    Score score = m_objective.Evaluate(phases);
+    m_objective.Accept();
+    if (score.regime == Regime::SINGULAR)
+    {
+        return score;
+    }
+    Differentiate(holdDiscrete);
+    Forget();
+    const double tolerance = m_method == PimMethod::PLAIN_MM ? PLAIN_TOLERANCE : TOLERANCE;
+    for (int idle = 0; idle < PATIENCE && m_bound > 0 && !progress.IsOver();)
+    {
+        Score next = score;
+        if (m_method == PimMethod::LBFGS || m_known > 0)
+        {
+            next = StepByQuasiNewton(phases,
+                                     score,
+                                     m_method == PimMethod::LBFGS ? MAX_TRIALS : EXTRAPOLATIONS);
+        }
+        if (m_method != PimMethod::LBFGS && !(next > score))
+        {
+            next = StepByMm(phases, score);
+        }
+        if (!(next > score))
+        {
+            break;
+        }
+        m_objective.Accept();
+        m_slopes.swap(m_lastSlopes);
+        Differentiate(holdDiscrete);
+        if (next.regime != score.regime)
+        {
+            Forget();
+        }
+        else if (m_method != PimMethod::PLAIN_MM)
+        {
+            Remember(phases);
+        }
+        idle = next.Gains(score, tolerance) ? 0 : idle + 1;
+        score = next;
+        phases.swap(m_trial);
+        progress.Count(score, phases);
+    }
+    return score;
+}
+
+} // namespace pim::solver
+
+} // namespace ns3

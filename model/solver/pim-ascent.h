@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_ASCENT_H
+#define PIM_ASCENT_H
+
+#include "pim-objective.h"
+
+#include <array>
+
+namespace ns3
+{
+
+namespace pim::solver
+{
+
+/** Counts the iterations of one start, and shows them to the caller. */
+struct Progress
+{
+    uint32_t iterations{0};
+    uint32_t limit{0};
+    std::function<void(const Score&, const Lanes&)> observer; //!< May be empty.
+
+    bool IsOver() const
+    {
+        return iterations >= limit;
+    }
+
+    void Count(const Score& score, const Lanes& phases)
+    {
+        ++iterations;
+        if (observer)
+        {
+            observer(score, phases);
+        }
+    }
+};
+
+/** The search over continuous phases. Every step raises the score, and none allocates. */
+class Ascent
+{
+  public:
+    Ascent(Objective& objective, PimMethod method);
+
+    /**
+     * Climbs to a local optimum.
+     * @param phases the start, and then the result
+     * @param holdDiscrete whether phases that have a grid stay as they are
+     * @param progress where the steps are counted
+     */
+    Score Run(Lanes& phases, bool holdDiscrete, Progress& progress);
+
+  private:
+    /** Fills m_slopes and m_radial for the last evaluation. */
+    void Differentiate(bool holdDiscrete);
+
+    /** Forgets the curvature, at the start and when the objective changes with the regime. */
+    void Forget();
+
+    /** Finds m_trial by the MM step. @return its score, or the current one if there is no step */
+    Score StepByMm(const Lanes& phases, const Score& score);
+
+    /** Finds m_trial along the quasi-Newton direction. @return as StepByMm */
+    Score StepByQuasiNewton(const Lanes& phases, const Score& score, int trials);
+
+    /** Multiplies m_direction by a diagonal guess at the inverse curvature. */
+    void Precondition();
+
+    /** Fills m_direction by the two-loop recursion of L-BFGS. */
+    void ComputeDirection();
+
+    /** Learns from the step from the phases to m_trial, and from m_lastSlopes to m_slopes. */
+    void Remember(const Lanes& phases);
+
+    static constexpr size_t MEMORY = 8;
+
+    /** A step, and how the slopes fell along it. */
+    struct Secant
+    {
+        Lanes step;
+        Lanes fall;
+        double curvature; //!< stepᵀ·fall
+    };
+
+    Objective& m_objective;
+    const PimMethod m_method;
+    const size_t m_size;
+    Lanes m_trial;
+    Lanes m_slopes;
+    Lanes m_lastSlopes;
+    Lanes m_radial;
+    Lanes m_direction;
+    Lanes m_scales;
+    std::array<Secant, MEMORY + 1> m_secants; //!< The newest first; the last is scratch.
+    size_t m_known{0};
+    double m_bound{0}; //!< L, the curvature of the MM surrogate.
+    double m_reach{1}; //!< The first multiple of the direction to try.
+};
+
+} // namespace pim::solver
+
+} // namespace ns3
+
+#endif // PIM_ASCENT_H

@@ -1,0 +1,266 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-objective.h"
+
+#include "pim-wmmse.h"
+#include "pim-zero-forcing.h"
+
+#include <cmath>
+#include <limits>
+
+namespace ns3
+{
+
+namespace pim::solver
+{
+
+namespace
+{
+
+/** The floors must hold in the dearest subband. A norm of this order is a smooth stand-in for it.
+ */
+constexpr double DEAREST_ORDER = 64;
+
+} // namespace
+
+ScaledProblem::ScaledProblem(const PimProblem& problem)
+    : shape(GetShape(problem.subbands[0])),
+      precoder(problem.precoder),
+      maxPowerW(problem.maxPowerW),
+      demands{problem.weights, problem.minRates, problem.maxSinrs},
+      map(problem, shape.elements)
+{
+    auto& [weights, floors, caps] = demands;
+    weights.resize(shape.users, 1);
+    floors.resize(shape.users, 0);
+    caps.resize(shape.users, std::numeric_limits<double>::infinity());
+    largestWeight = *std::max_element(weights.begin(), weights.end());
+    for (size_t k = 0; k < shape.users; ++k)
+    {
+        weights[k] /= largestWeight;
+        floors[k] = std::expm1(floors[k] * M_LN2);
+        caps[k] = std::max(caps[k], floors[k]);
+    }
+    subbands.reserve(problem.subbands.size());
+    for (const PimHops& hops : problem.subbands)
+    {
+        subbands.emplace_back(hops, std::sqrt(maxPowerW) / std::sqrt(problem.noisePowerW));
+    }
+}
+
+Objective::Objective(const ScaledProblem& problem)
+    : m_problem(problem),
+      m_outcomes(problem.subbands.size()),
+      m_factors(problem.subbands.size()),
+      m_phasors(1, problem.map.GetSize()),
+      m_reflections(2, problem.shape.elements),
+      m_byReflection(1, problem.shape.elements),
+      m_scratch(std::min(ScaledHops::BLOCK, problem.shape.elements), problem.shape.antennas)
+{
+    for (size_t s = 0; s < problem.subbands.size(); ++s)
+    {
+        if (problem.precoder == PimPrecoder::ZF)
+        {
+            m_subbands.push_back(std::make_unique<ZeroForcing>(problem.shape, problem.demands));
+        }
+        else
+        {
+            m_subbands.push_back(std::make_unique<Wmmse>(problem.shape, problem.demands));
+        }
+    }
+    if (problem.map.HasDiscretePhases())
+    {
+        m_keptChannels.resize(m_subbands.size(), m_subbands[0]->GetChannel());
+    }
+}
+
+void
+Objective::Restart(const std::vector<double>& shares)
+{
+    for (auto& subband : m_subbands)
+    {
+        subband->Restart(shares);
+    }
+}
+
+void
+Objective::Relax(bool flatAmplitudes, bool heldPowers)
+{
+    m_flatAmplitudes = flatAmplitudes;
+    for (auto& subband : m_subbands)
+    {
+        subband->HoldPowers(heldPowers);
+    }
+}
+
+void
+Objective::Accept()
+{
+    for (auto& subband : m_subbands)
+    {
+        subband->Accept();
+    }
+}
+
+Score
+Objective::Assess()
+{
+    const size_t count = m_subbands.size();
+    Score score{Regime::SATURATED};
+    double dearest = std::numeric_limits<double>::min();
+    for (size_t s = 0; s < count; ++s)
+    {
+        m_outcomes[s] = m_subbands[s]->Assess();
+        score.regime = std::min(score.regime, m_outcomes[s].regime);
+        score.value += m_outcomes[s].rate / count;
+        dearest = std::max(dearest, m_outcomes[s].power);
+    }
+    score.rate =
+        score.regime >= Regime::LIMITED ? score.value * m_problem.largestWeight / M_LN2 : 0;
+    if (score.regime == Regime::SINGULAR)
+    {
+        return {};
+    }
+    if (score.regime == Regime::LIMITED)
+    {
+        for (size_t s = 0; s < count; ++s)
+        {
+            m_factors[s] = m_outcomes[s].regime == Regime::LIMITED ? 1.0 / count : 0;
+        }
+        return score;
+    }
+
+    const double order = score.regime == Regime::INFEASIBLE ? DEAREST_ORDER : 1;
+    double sum = std::numeric_limits<double>::min();
+    for (size_t s = 0; s < count; ++s)
+    {
+        const double share =
+            m_outcomes[s].regime == score.regime ? m_outcomes[s].power / dearest : 0;
+        m_factors[s] = share > 0 ? std::pow(share, order - 1) : 0;
+        sum += m_factors[s] * share;
+    }
+    for (double& factor : m_factors)
+    {
+        factor = factor / sum / dearest;
+    }
+    score.value = -std::log(dearest) - std::log(sum) / order;
+    return score;
+}
+
+Score
+Objective::Evaluate(const Lanes& phases)
+{
+    m_problem.map.Apply(phases, m_flatAmplitudes, m_phasors, m_reflections);
+    for (size_t s = 0; s < m_subbands.size(); ++s)
+    {
+        m_problem.subbands[s].Combine(m_reflections, m_scratch, m_subbands[s]->GetChannel());
+    }
+    return Assess();
+}
+
+void
+Objective::Differentiate(Lanes& slopes, Lanes& radial)
+{
+    m_byReflection.SetZero();
+    for (size_t s = 0; s < m_subbands.size(); ++s)
+    {
+        if (m_factors[s] > 0)
+        {
+            const SplitMatrix& byChannel = m_subbands[s]->Differentiate(m_factors[s]);
+            m_problem.subbands[s].AddDerivative(byChannel, m_scratch, m_byReflection);
+        }
+    }
+    m_problem.map.PullBack(m_reflections, m_byReflection, slopes, radial);
+}
+
+void
+Objective::KeepChannels()
+{
+    for (size_t s = 0; s < m_subbands.size(); ++s)
+    {
+        m_keptChannels[s] = m_subbands[s]->GetChannel();
+    }
+}
+
+Score
+Objective::EvaluateChange(size_t group, double fromRad, double toRad)
+{
+    for (size_t s = 0; s < m_subbands.size(); ++s)
+    {
+        m_subbands[s]->GetChannel() = m_keptChannels[s];
+    }
+    const PhaseMap& map = m_problem.map;
+    for (auto [n, end] = map.GetMembers(group); n != end; ++n)
+    {
+        const auto change = map.Reflect(*n, toRad) - map.Reflect(*n, fromRad);
+        for (size_t s = 0; s < m_subbands.size(); ++s)
+        {
+            m_problem.subbands[s].AddChange(*n, change, m_scratch, m_subbands[s]->GetChannel());
+        }
+    }
+    return Assess();
+}
+
+PimSolution
+Objective::Finish(const Lanes& phases)
+{
+    const auto [users, antennas, elements] = m_problem.shape;
+    const size_t count = m_subbands.size();
+    PimSolution solution;
+    solution.phasesRad = m_problem.map.ToElements(phases);
+    for (size_t n = 0; n < elements; ++n)
+    {
+        m_reflections.Set(0, n, m_problem.map.Reflect(n, solution.phasesRad[n]));
+    }
+    std::vector<Beams> beams;
+    Regime regime = Regime::SATURATED;
+    for (size_t s = 0; s < count; ++s)
+    {
+        m_problem.subbands[s].Combine(m_reflections, m_scratch, m_subbands[s]->GetChannel());
+        beams.push_back(m_subbands[s]->Finish());
+        regime = std::min(regime, beams[s].regime);
+    }
+
+    solution.precoders.resize(count, PimMatrix(antennas, users));
+    solution.sinrs.resize(count, std::vector<double>(users));
+    solution.rates.resize(users);
+    if (regime == Regime::SINGULAR)
+    {
+        solution.status = PimStatus::RANK_DEFICIENT;
+        return solution;
+    }
+    if (regime == Regime::INFEASIBLE)
+    {
+        solution.status = PimStatus::INFEASIBLE;
+        solution.minRateCostsW.resize(users);
+        for (const Beams& subband : beams)
+        {
+            for (size_t k = 0; k < users; ++k)
+            {
+                double& costW = solution.minRateCostsW[k];
+                costW = std::max(costW, subband.floorCosts[k] * m_problem.maxPowerW);
+            }
+        }
+        return solution;
+    }
+    const double amplitude = std::sqrt(m_problem.maxPowerW);
+    for (size_t s = 0; s < count; ++s)
+    {
+        solution.sinrs[s] = beams[s].sinrs;
+        for (size_t k = 0; k < users; ++k)
+        {
+            const double rate = std::log1p(beams[s].sinrs[k]) / M_LN2 / count;
+            solution.rates[k] += rate;
+            solution.sumRate += rate;
+            for (size_t m = 0; m < antennas; ++m)
+            {
+                solution.precoders[s](m, k) = amplitude * beams[s].precoder.Get(m, k);
+            }
+        }
+    }
+    return solution;
+}
+
+} // namespace pim::solver
+
+} // namespace ns3

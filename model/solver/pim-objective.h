@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_OBJECTIVE_H
+#define PIM_OBJECTIVE_H
+
+#include "pim-phase-map.h"
+#include "pim-precoding.h"
+
+#include <memory>
+
+namespace ns3
+{
+
+namespace pim::solver
+{
+
+/** A checked problem in the solver's own form. Threads share it. */
+struct ScaledProblem
+{
+    explicit ScaledProblem(const PimProblem& problem);
+
+    Shape shape;
+    PimPrecoder precoder;
+    double maxPowerW;
+    double largestWeight{1};
+    Demands demands;
+    PhaseMap map;
+    std::vector<ScaledHops> subbands;
+};
+
+/** How good some phases are: first the worst subband's regime, then a value within it. */
+struct Score
+{
+    Regime regime{Regime::SINGULAR};
+    double value{0}; //!< If LIMITED, the rate. Otherwise minus the logarithm of the power.
+    double rate{0};  //!< Weighted, in bit/s/Hz.
+
+    bool operator>(const Score& other) const
+    {
+        return regime != other.regime ? regime > other.regime : value > other.value;
+    }
+
+    /** @return whether this beats an earlier score by more than a relative tolerance */
+    bool Gains(const Score& earlier, double tolerance) const
+    {
+        const double scale = regime == Regime::LIMITED ? value : 1;
+        return *this > Score{earlier.regime, earlier.value + tolerance * scale};
+    }
+};
+
+/** The score as a function of the phases, with the best powers for each. Only Finish allocates. */
+class Objective
+{
+  public:
+    explicit Objective(const ScaledProblem& problem);
+
+    const PhaseMap& GetMap() const
+    {
+        return m_problem.map;
+    }
+
+    /** See Precoding::Restart. */
+    void Restart(const std::vector<double>& shares);
+
+    /** Eases the problem, for the early stages of a search, or restores it. */
+    void Relax(bool flatAmplitudes, bool heldPowers);
+
+    /** @param phases one for each group */
+    Score Evaluate(const Lanes& phases);
+
+    /** Makes the last evaluation the one that later ones start from. */
+    void Accept();
+
+    /** The derivatives of the last Evaluate's value; see PhaseMap::PullBack. */
+    void Differentiate(Lanes& slopes, Lanes& radial);
+
+    /** Keeps the last evaluation's channels for EvaluateChange. */
+    void KeepChannels();
+
+    /** @return the score of the kept channels with one group's phase changed, at no cost in N */
+    Score EvaluateChange(size_t group, double fromRad, double toRad);
+
+    /** @return the answer for phases that the hardware can take */
+    PimSolution Finish(const Lanes& phases);
+
+  private:
+    /** Scores the subbands' channels as they stand, and sets m_factors. */
+    Score Assess();
+
+    const ScaledProblem& m_problem;
+    std::vector<std::unique_ptr<Precoding>> m_subbands;
+    std::vector<Outcome> m_outcomes;
+    std::vector<double> m_factors; //!< What each subband's derivative counts for.
+    std::vector<SplitMatrix> m_keptChannels;
+    bool m_flatAmplitudes{false};
+    SplitMatrix m_phasors;
+    SplitMatrix m_reflections;
+    SplitMatrix m_byReflection;
+    SplitMatrix m_scratch;
+};
+
+} // namespace pim::solver
+
+} // namespace ns3
+
+#endif // PIM_OBJECTIVE_H

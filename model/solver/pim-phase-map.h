@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_PHASE_MAP_H
+#define PIM_PHASE_MAP_H
+
+#include "pim-solver.h"
+#include "pim-split-matrix.h"
+
+namespace ns3
+{
+
+namespace pim::solver
+{
+
+/** What the search may choose, one phase for each group, and what the hardware makes of it. */
+class PhaseMap
+{
+  public:
+    PhaseMap(const PimProblem& problem, size_t elements);
+
+    /** @return the number of phases to choose */
+    size_t GetSize() const
+    {
+        return m_bits.size();
+    }
+
+    /** @return the bits of a group's coarsest element, or 0 if all are continuous */
+    uint32_t GetBits(size_t group) const
+    {
+        return m_bits[group];
+    }
+
+    /** @return the elements of a group, as a range */
+    std::pair<const uint32_t*, const uint32_t*> GetMembers(size_t group) const
+    {
+        return {m_members.data() + m_firstMember[group],
+                m_members.data() + m_firstMember[group + 1]};
+    }
+
+    bool HasDiscretePhases() const;
+    bool HasContinuousPhases() const;
+    bool HasVaryingAmplitude() const;
+
+    /** @return one element's reflection coefficient */
+    std::complex<double> Reflect(size_t element, double phaseRad) const;
+
+    /** Moves each phase to the nearest that its group can take. */
+    void Quantize(Lanes& phases) const;
+
+    /** @return for each group, the phase of its first element */
+    Lanes FromElements(const std::vector<double>& phasesRad) const;
+
+    /** @return for each element, the phase of its group, in [0, 2π) */
+    std::vector<double> ToElements(const Lanes& phases) const;
+
+    /**
+     * Fills the rows that depend on the phases.
+     * @param phases one for each group
+     * @param flat whether to take each surface's largest amplitude at every phase
+     * @param phasors scratch, one for each group
+     * @param reflections φ in row 0, and in row 1 the part of dφ/dθ that is due to the amplitude
+     */
+    void Apply(const Lanes& phases,
+               bool flat,
+               SplitMatrix& phasors,
+               SplitMatrix& reflections) const;
+
+    /**
+     * The chain rule, from byReflection = ∂f/∂φ to the groups.
+     * @param reflections as Apply left them
+     * @param byReflection a row of N entries
+     * @param slopes df/dθ
+     * @param radial df/dr, if the group's coefficients were scaled by r
+     */
+    void PullBack(const SplitMatrix& reflections,
+                  const SplitMatrix& byReflection,
+                  Lanes& slopes,
+                  Lanes& radial) const;
+
+  private:
+    std::vector<PimSurface> m_surfaces;
+    bool m_isGrouped;
+    bool m_isIdeal; //!< No groups, and every amplitude is 1.
+    std::vector<uint32_t> m_surfaceOf;
+    std::vector<uint32_t> m_groupOf;
+    std::vector<uint32_t> m_members; //!< The elements, ordered by group.
+    std::vector<uint32_t> m_firstMember;
+    std::vector<uint8_t> m_bits;
+};
+
+} // namespace pim::solver
+
+} // namespace ns3
+
+#endif // PIM_PHASE_MAP_H

@@ -1,0 +1,245 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-problem-check.h"
+
+#include "pim-scaled-hops.h"
+
+#include "ns3/pim-error.h"
+#include "ns3/pim-limits.h"
+
+#include <cmath>
+#include <limits>
+
+namespace ns3
+{
+
+namespace pim::solver
+{
+
+namespace
+{
+
+// Within these limits, no intermediate result overflows.
+constexpr double MAX_SNR = 1e40;
+constexpr double MAX_RATE = 200;
+constexpr double MAX_WEIGHT_RATIO = 1e30;
+constexpr double MAX_AMPLITUDE = 1e6;
+constexpr double LARGEST = std::numeric_limits<double>::max();
+
+void
+CheckCount(const char* name, size_t count, size_t limit)
+{
+    if (count == 0 || count > limit)
+    {
+        throw PimError("The problem has ", count, " ", name, ". Give it 1 to ", limit, ".");
+    }
+}
+
+/** @return the sum of the squared gains */
+double
+CheckHop(const char* name, const PimMatrix& hop, size_t rows, size_t columns, const char* meaning)
+{
+    if (hop.GetRows() != rows || hop.GetColumns() != columns)
+    {
+        throw PimError(name,
+                       " is ",
+                       hop.GetRows(),
+                       "×",
+                       hop.GetColumns(),
+                       ", but must be ",
+                       meaning,
+                       ", here ",
+                       rows,
+                       "×",
+                       columns,
+                       ", in every subband.");
+    }
+    double power = 0;
+    for (size_t i = 0; i < rows * columns; ++i)
+    {
+        power += std::norm(hop.GetData()[i]);
+    }
+    if (!std::isfinite(power))
+    {
+        throw PimError(name, " has an entry that is not finite, or is huge. Give amplitude gains.");
+    }
+    return power;
+}
+
+Shape
+CheckChannels(const PimProblem& problem)
+{
+    CheckCount("subbands", problem.subbands.size(), MAX_SUBBANDS);
+    const Shape shape = GetShape(problem.subbands[0]);
+    const auto [users, antennas, elements] = shape;
+    CheckCount("users (rows of H2 or Hd)", users, MAX_USERS);
+    CheckCount("antennas (columns of H1 or Hd)", antennas, MAX_ANTENNAS);
+    CheckCount("elements (rows of H1)", std::max<size_t>(elements, 1), MAX_ELEMENTS);
+    CheckCount("matrix entries to keep",
+               problem.subbands.size() * (elements + users) * (Pad(antennas) + users),
+               MAX_ENTRIES);
+    for (const auto& [h1, h2, hd] : problem.subbands)
+    {
+        double gain = 0;
+        if (elements > 0 || !h1.IsEmpty() || !h2.IsEmpty())
+        {
+            gain = CheckHop("H1", h1, elements, antennas, "elements × antennas");
+            gain *= CheckHop("H2", h2, users, elements, "users × elements");
+        }
+        if (elements == 0 || !hd.IsEmpty())
+        {
+            gain += CheckHop("Hd", hd, users, antennas, "users × antennas");
+        }
+        const double snr = problem.maxPowerW / problem.noisePowerW * gain;
+        if (!(snr <= MAX_SNR))
+        {
+            throw PimError("The channel gains, power and noise give an SNR of about ",
+                           10 * std::log10(snr),
+                           " dB. Check their units.");
+        }
+    }
+    return shape;
+}
+
+/** A list is empty, or has one value in [min, max] for each of its owners. */
+template <typename T>
+void
+CheckList(const char* name,
+          const std::vector<T>& values,
+          size_t size,
+          const char* owners,
+          double min,
+          double max,
+          const char* range)
+{
+    if (!values.empty() && values.size() != size)
+    {
+        throw PimError("There are ",
+                       values.size(),
+                       " ",
+                       name,
+                       " for ",
+                       size,
+                       " ",
+                       owners,
+                       ". Give one for each, or none.");
+    }
+    for (const T value : values)
+    {
+        if (!(value >= min && value <= max))
+        {
+            throw PimError("One of the ", name, " is ", value, ". Each must be ", range, ".");
+        }
+    }
+}
+
+void
+CheckDemands(const PimProblem& problem, size_t users)
+{
+    const auto& weights = problem.weights;
+    CheckList("weights",
+              weights,
+              users,
+              "users",
+              std::numeric_limits<double>::min(),
+              LARGEST,
+              "positive and finite");
+    CheckList("minimum rates", problem.minRates, users, "users", 0, MAX_RATE, "0 to 200 bit/s/Hz");
+    CheckList("maximum SINRs", problem.maxSinrs, users, "users", 0, INFINITY, "0 or more");
+    const auto [least, most] = std::minmax_element(weights.begin(), weights.end());
+    if (!weights.empty() && *most / *least > MAX_WEIGHT_RATIO)
+    {
+        throw PimError("The weights range from ",
+                       *least,
+                       " to ",
+                       *most,
+                       ". Leave out the users that do not count.");
+    }
+    for (const double minRate : problem.minRates)
+    {
+        if (minRate > 0 && problem.precoder == PimPrecoder::WMMSE)
+        {
+            throw PimError(
+                "The WMMSE precoder cannot hold a minimum rate (",
+                minRate,
+                " bit/s/Hz). Use zero forcing, or set the minimum rate to 0 and use weights.");
+        }
+    }
+}
+
+void
+CheckHardware(const PimProblem& problem, size_t elements)
+{
+    size_t total = 0;
+    for (const auto& [count, element] : problem.surfaces)
+    {
+        total += count;
+        if (element.bits > MAX_PHASE_BITS)
+        {
+            throw PimError("A surface has ",
+                           element.bits,
+                           " phase bits. Use 1 to ",
+                           MAX_PHASE_BITS,
+                           ", or 0 for continuous phases.");
+        }
+        if (element.amplitudes.empty())
+        {
+            throw PimError("A surface has no amplitudes. Give it at least one; 1 is lossless.");
+        }
+        CheckList("amplitudes",
+                  element.amplitudes,
+                  element.amplitudes.size(),
+                  "phases",
+                  0,
+                  MAX_AMPLITUDE,
+                  "a linear amplitude, where 1 is lossless");
+    }
+    if (!problem.surfaces.empty() && total != elements)
+    {
+        throw PimError("The surfaces have ",
+                       total,
+                       " elements, but the channel has ",
+                       elements,
+                       ". Make them agree.");
+    }
+    CheckList("group numbers",
+              problem.groups,
+              elements,
+              "elements",
+              0,
+              elements - 1.0,
+              "below the number of elements");
+}
+
+} // namespace
+
+void
+CheckProblem(const PimProblem& problem, const PimSolverOptions& options)
+{
+    for (const auto& [name, powerW] :
+         {std::pair{"maxPowerW", problem.maxPowerW}, std::pair{"noisePowerW", problem.noisePowerW}})
+    {
+        if (!(powerW > 0 && std::isfinite(powerW)))
+        {
+            throw PimError(name, " is ", powerW, ". It must be positive and finite.");
+        }
+    }
+    const Shape shape = CheckChannels(problem);
+    CheckDemands(problem, shape.users);
+    CheckHardware(problem, shape.elements);
+    CheckList("starting phases",
+              options.startPhasesRad,
+              shape.elements,
+              "elements",
+              -LARGEST,
+              LARGEST,
+              "finite");
+    if (options.starts == 0)
+    {
+        throw PimError("The number of starts is 0. It must be at least 1.");
+    }
+}
+
+} // namespace pim::solver
+
+} // namespace ns3

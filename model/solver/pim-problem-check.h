@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_PROBLEM_CHECK_H
+#define PIM_PROBLEM_CHECK_H
+
+#include "pim-solver.h"
+
+namespace ns3
+{
+
+namespace pim::solver
+{
+
+/** @throws PimError unless the shapes agree and every value is in range */
+void CheckProblem(const PimProblem& problem, const PimSolverOptions& options);
+
+} // namespace pim::solver
+
+} // namespace ns3
+
+#endif // PIM_PROBLEM_CHECK_H

@@ -1,0 +1,286 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-solver.h"
+
+#include "pim-grid-search.h"
+#include "pim-parallel.h"
+#include "pim-problem-check.h"
+
+#include <cmath>
+#include <optional>
+
+namespace ns3
+{
+
+namespace
+{
+
+using namespace pim::solver;
+
+constexpr uint32_t MAX_ITERATIONS = 2000;
+constexpr uint32_t MAX_PLAIN_ITERATIONS = 20000;
+constexpr uint32_t HELD_ITERATIONS = 5;
+
+/** SplitMix64. Unlike a Mersenne Twister it costs nothing to seed, which small problems notice. */
+class Sequence
+{
+  public:
+    Sequence(uint64_t seed, uint64_t start)
+        : m_state(Mix(Mix(seed) + start))
+    {
+    }
+
+    /** @return the next number in [0, 1) */
+    double Next()
+    {
+        return (Mix(m_state += 0x9e3779b97f4a7c15) >> 11) * 0x1p-53;
+    }
+
+  private:
+    static uint64_t Mix(uint64_t x)
+    {
+        x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
+        x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
+        return x ^ (x >> 31);
+    }
+
+    uint64_t m_state;
+};
+
+/** One thread's starts, and the best of them. */
+class Search
+{
+  public:
+    Search(const ScaledProblem& problem, const PimSolverOptions& options)
+        : m_problem(problem),
+          m_options(options),
+          m_objective(problem)
+    {
+        if (options.method != PimMethod::NONE && problem.shape.elements > 0)
+        {
+            m_ascent.emplace(m_objective, options.method);
+        }
+    }
+
+    /** Runs one start. Its result depends on its number alone, not on the starts before. */
+    void Run(size_t start);
+
+    /** Takes over another thread's results. */
+    void Merge(Search& other)
+    {
+        m_iterations += other.m_iterations;
+        if (other.m_best && Improves(other.m_best->score, other.m_best->start))
+        {
+            m_best = std::move(other.m_best);
+        }
+    }
+
+    PimSolution TakeSolution()
+    {
+        m_best->solution.iterations = std::min<uint64_t>(m_iterations, UINT32_MAX);
+        return std::move(m_best->solution);
+    }
+
+  private:
+    struct Result
+    {
+        Score score;
+        size_t start;
+        PimSolution solution;
+    };
+
+    bool Improves(const Score& score, size_t start) const
+    {
+        return !m_best || score > m_best->score ||
+               (!(m_best->score > score) && start < m_best->start);
+    }
+
+    /** Keeps the phases, with the objective's accepted powers, if they are the best so far. */
+    void Offer(const Score& score, size_t start, const Lanes& phases)
+    {
+        if (Improves(score, start))
+        {
+            m_best = {score, start, m_objective.Finish(phases)};
+        }
+    }
+
+    /** @return scattered phases: all-zero ones are a stationary point of real channels */
+    Lanes DrawPhases(Sequence& sequence) const;
+
+    /** @return a random subset of the users, as shares of the power */
+    std::vector<double> DrawUsers(Sequence& sequence) const;
+
+    /** Solves easier problems first, so that the real search begins near a good optimum. */
+    void Prepare(Lanes& phases, Progress& progress);
+
+    /** Searches among the phases that the hardware can take. */
+    Score Refine(Lanes& phases, Progress& progress);
+
+    const ScaledProblem& m_problem;
+    const PimSolverOptions& m_options;
+    Objective m_objective;
+    std::optional<Ascent> m_ascent;
+    std::optional<Result> m_best;
+    uint64_t m_iterations{0};
+};
+
+Lanes
+Search::DrawPhases(Sequence& sequence) const
+{
+    Lanes phases(pim::solver::Pad(m_problem.map.GetSize()));
+    std::generate_n(phases.begin(), m_problem.map.GetSize(), [&] {
+        return 2 * M_PI * sequence.Next();
+    });
+    return phases;
+}
+
+std::vector<double>
+Search::DrawUsers(Sequence& sequence) const
+{
+    const auto [users, antennas, elements] = m_problem.shape;
+    std::vector<double> shares(users);
+    const size_t count = 1 + sequence.Next() * std::min(users, antennas);
+    for (size_t k = 0, left = count; k < users; ++k)
+    {
+        shares[k] = sequence.Next() * (users - k) < left;
+        left -= shares[k] > 0;
+    }
+    return shares;
+}
+
+void
+Search::Prepare(Lanes& phases, Progress& progress)
+{
+    const PhaseMap& map = m_problem.map;
+    if (m_problem.precoder == PimPrecoder::WMMSE)
+    {
+        // A user without power does not pull on the phases, so the choice of users must wait.
+        Progress held{0, std::min(HELD_ITERATIONS, progress.limit / 4), {}};
+        m_objective.Relax(true, true);
+        m_ascent->Run(phases, false, held);
+        progress.iterations += held.iterations;
+    }
+    if (map.HasVaryingAmplitude())
+    {
+        Progress flat{progress.iterations, progress.limit / 2, {}};
+        m_objective.Relax(true, false);
+        m_ascent->Run(phases, false, flat);
+        progress.iterations = flat.iterations;
+    }
+    m_objective.Relax(false, false);
+}
+
+Score
+Search::Refine(Lanes& phases, Progress& progress)
+{
+    const PhaseMap& map = m_problem.map;
+    map.Quantize(phases);
+    if (!map.HasDiscretePhases())
+    {
+        return m_ascent->Run(phases, false, progress);
+    }
+    Score score = SearchGrid(m_objective, phases, progress);
+    while (map.HasContinuousPhases() && !progress.IsOver())
+    {
+        const Score before = score;
+        m_ascent->Run(phases, true, progress);
+        score = SearchGrid(m_objective, phases, progress);
+        if (!score.Gains(before, 1e-5))
+        {
+            break;
+        }
+    }
+    return score;
+}
+
+void
+Search::Run(size_t start)
+{
+    const PhaseMap& map = m_problem.map;
+    Sequence first(1, 0);
+    Sequence sequence(m_options.seed, start);
+    const bool isFirst = start == 0 || !m_ascent;
+    bool isWarm = isFirst && !m_options.startPhasesRad.empty();
+    Lanes phases = isWarm ? map.FromElements(m_options.startPhasesRad)
+                          : DrawPhases(isFirst ? first : sequence);
+    map.Quantize(phases);
+    m_objective.Restart(start > 0 && m_problem.precoder == PimPrecoder::WMMSE
+                            ? DrawUsers(sequence)
+                            : std::vector<double>());
+    if (!m_ascent)
+    {
+        Offer(m_options.starts > 1 ? m_objective.Evaluate(phases) : Score{}, start, phases);
+        return;
+    }
+
+    Progress progress{0, m_options.maxIterations, {}};
+    if (progress.limit == 0)
+    {
+        progress.limit =
+            m_options.method == PimMethod::PLAIN_MM ? MAX_PLAIN_ITERATIONS : MAX_ITERATIONS;
+    }
+    if (m_options.onIteration)
+    {
+        progress.observer = [&](const Score& score, const Lanes& reached) {
+            m_options.onIteration(score.rate, map.ToElements(reached));
+        };
+    }
+    const Score warmScore = isWarm ? m_objective.Evaluate(phases) : Score{};
+    if (isWarm && warmScore.regime == Regime::SINGULAR)
+    {
+        isWarm = false; // There is no slope to follow here.
+        phases = DrawPhases(first);
+    }
+    if (!isWarm)
+    {
+        Prepare(phases, progress);
+    }
+    // Relaxed optima are few, so every other start goes straight to the grid.
+    if (map.HasDiscretePhases() && start % 2 == 0)
+    {
+        Lanes rounded = phases;
+        Progress relaxed{progress.iterations, progress.limit * 3 / 4, {}};
+        m_ascent->Run(rounded, false, relaxed);
+        progress.iterations = relaxed.iterations;
+        map.Quantize(rounded);
+        if (!isWarm || m_objective.Evaluate(rounded) > warmScore)
+        {
+            phases = rounded;
+        }
+        else
+        {
+            m_objective.Restart({});
+        }
+    }
+    const Score score = Refine(phases, progress);
+    m_iterations += progress.iterations;
+    Offer(score, start, phases);
+}
+
+} // namespace
+
+PimSolution
+PimSolve(const PimProblem& problem, const PimSolverOptions& options)
+{
+    CheckProblem(problem, options);
+    const ScaledProblem scaled(problem);
+    const bool hasChoice = problem.precoder == PimPrecoder::WMMSE ||
+                           (options.method != PimMethod::NONE && scaled.shape.elements > 0);
+    const size_t starts = hasChoice ? options.starts : 1;
+    const uint32_t threads = pim::CountThreads(starts, options.onIteration ? 1 : options.threads);
+    std::vector<std::unique_ptr<Search>> searches(threads);
+    for (auto& search : searches)
+    {
+        search = std::make_unique<Search>(scaled, options);
+    }
+    pim::ParallelFor(starts, threads, [&](size_t start, size_t thread) {
+        searches[thread]->Run(start);
+    });
+    for (size_t thread = 1; thread < threads; ++thread)
+    {
+        searches[0]->Merge(*searches[thread]);
+    }
+    return searches[0]->TakeSolution();
+}
+
+} // namespace ns3

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_WATER_FILLING_H
+#define PIM_WATER_FILLING_H
+
+#include <cstddef>
+#include <vector>
+
+namespace ns3
+{
+
+namespace pim::solver
+{
+
+/** What the users ask for. The noise is 1, so a received power is an SINR. */
+struct Demands
+{
+    std::vector<double> weights; //!< The largest is 1.
+    std::vector<double> floors;  //!< SINRs.
+    std::vector<double> caps;    //!< SINRs, not below the floors. Infinite: none.
+};
+
+/** How well a subband, or all of them, can be served. A later regime beats an earlier one. */
+enum class Regime
+{
+    SINGULAR,   //!< The users cannot be separated.
+    INFEASIBLE, //!< The floors cost more than the budget.
+    LIMITED,    //!< The budget limits the rate.
+    SATURATED   //!< Every user has its cap.
+};
+
+/** What a choice of powers gives in one subband. */
+struct Outcome
+{
+    Regime regime{Regime::SINGULAR};
+    double rate{0};  //!< Weighted, in nats.
+    double power{0}; //!< What the floors (INFEASIBLE) or the caps (SATURATED) cost.
+};
+
+/** Shares a budget of 1 among streams that do not interfere: p_k = clip(α·ω_k/c_k − 1). */
+class WaterFilling
+{
+  public:
+    explicit WaterFilling(const Demands& demands);
+
+    /** @param costs c_k, the transmit power for each unit that user k receives */
+    Outcome Fill(const std::vector<double>& costs);
+
+    /** @return the received powers p_k; the floors if those are infeasible */
+    const std::vector<double>& GetReceived() const
+    {
+        return m_received;
+    }
+
+    /** @return α, if the budget limits the rate */
+    double GetLevel() const
+    {
+        return m_level;
+    }
+
+  private:
+    /** Sorts the levels at which each user leaves its floor and reaches its cap. */
+    void SortMarks(const std::vector<double>& costs);
+
+    /** Raises the level from mark to mark until the spare power is spent. */
+    void Pour(const std::vector<double>& costs, double spare);
+
+    /** The level at which a user starts or stops taking power. */
+    struct Mark
+    {
+        double level;
+        size_t user;
+        bool isCap;
+    };
+
+    const Demands& m_demands;
+    std::vector<Mark> m_marks;
+    std::vector<double> m_intake; //!< Power for each unit of level: ω_k between a user's marks.
+    std::vector<double> m_received;
+    double m_level{0};
+};
+
+} // namespace pim::solver
+
+} // namespace ns3
+
+#endif // PIM_WATER_FILLING_H

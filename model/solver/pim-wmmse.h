@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_WMMSE_H
+#define PIM_WMMSE_H
+
+#include "pim-precoding.h"
+
+namespace ns3
+{
+
+namespace pim::solver
+{
+
+/**
+ * The precoder that minimises Σ ω_k·log MSE_k, which is minus the weighted sum rate.
+ *
+ * It is found in the dual uplink, which reaches the same SINRs with the same total power. There the
+ * best filters have a closed form, R = (H·Hᴴ + Q⁻¹)⁻¹ and MSE_k = R_kk/q_k, so only K powers q_k
+ * are left to search.
+ */
+class Wmmse : public Precoding
+{
+  public:
+    Wmmse(const Shape& shape, const Demands& demands);
+
+    Outcome Assess() override;
+    Beams Finish() override;
+    void Restart(const std::vector<double>& shares) override;
+    void HoldPowers(bool hold) override;
+    void Accept() override;
+
+  private:
+    void ComputePrices() override;
+
+    /** Computes R and the SINRs for m_powers. */
+    void Filter();
+
+    /** Computes what a unit of each user's power costs the others, at the effective weights. */
+    void ComputeHarms();
+
+    /** @return the power that takes a user just above its cap, if the others keep theirs */
+    double GetCapPower(size_t user) const;
+
+    /** Sets m_proposal to the best powers at a price for power. @return their sum */
+    double Respond(double price);
+
+    /** Sets m_proposal by water-filling with the harms as extra prices. @return the price */
+    double Propose();
+
+    /** @return the rate at the effective weights, less the price of the power */
+    double GetLagrangian(double price) const;
+
+    /** Improves m_powers until they settle. */
+    Outcome Settle();
+
+    /** Settles from simple allocations that beat the outcome, and so leaves a poor optimum. */
+    Outcome Challenge(Outcome outcome);
+
+    /** Sets the effective weights to the power that a nat of each capped user takes. */
+    void PriceCaps();
+
+    Outcome GetOutcome();
+
+    WaterFilling m_filling;
+    bool m_isHeld{false};
+    bool m_isCold{true}; //!< No powers were given or accepted.
+    std::vector<double> m_accepted;
+    std::vector<double> m_powers; //!< q
+    std::vector<double> m_previous;
+    std::vector<double> m_proposal;
+    std::vector<double> m_sinrs;
+    std::vector<double> m_rates;
+    std::vector<double> m_costs; //!< q_k/SINR_k
+    std::vector<double> m_harms;
+    std::vector<double> m_weights; //!< Effective: ω_k, or less for a user at its cap.
+};
+
+} // namespace pim::solver
+
+} // namespace ns3
+
+#endif // PIM_WMMSE_H

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_ZERO_FORCING_H
+#define PIM_ZERO_FORCING_H
+
+#include "pim-precoding.h"
+
+namespace ns3
+{
+
+namespace pim::solver
+{
+
+/** W = H⁺·P^½, with water-filled powers. R is S = (H·Hᴴ)⁻¹, and the costs are its diagonal. */
+class ZeroForcing : public Precoding
+{
+  public:
+    ZeroForcing(const Shape& shape, const Demands& demands);
+
+    Outcome Assess() override;
+    Beams Finish() override;
+
+  private:
+    void ComputePrices() override;
+
+    /** Computes S and the costs. @return whether the users can be separated */
+    bool ComputeCosts();
+
+    WaterFilling m_filling;
+    std::vector<double> m_costs;
+    double m_worstLoss{0}; //!< The most that nulling the others multiplies a user's cost by.
+    Regime m_regime{Regime::SINGULAR};
+};
+
+} // namespace pim::solver
+
+} // namespace ns3
+
+#endif // PIM_ZERO_FORCING_H
