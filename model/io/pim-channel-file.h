@@ -40,7 +40,13 @@ struct PlanRecord
  */
 ChannelSet ReadChannels(const std::string& path, const std::string& layout = "");
 
-/** Writes a channel file, whole or not at all. The extension chooses the format. */
+/** Refuses a path that WriteChannels would refuse, so that a run need not be wasted. */
+void CheckExportPath(const std::string& path);
+
+/**
+ * Writes a channel file, whole or not at all. The extension chooses the format.
+ * The plans of NAME.csv go to NAME.plans.csv.
+ */
 void WriteChannels(const std::string& path,
                    const ChannelSet& channels,
                    const std::vector<PlanRecord>& plans = {});

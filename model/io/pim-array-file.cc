@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-array-file.h"
+
+#include "ns3/pim-error.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+uint64_t
+CountEntries(const Shape& shape)
+{
+    uint64_t count = 1;
+    for (const uint64_t length : shape)
+    {
+        count = length != 0 && count > UINT64_MAX / length ? UINT64_MAX : count * length;
+    }
+    return count;
+}
+
+std::string
+FormatShape(const Shape& shape)
+{
+    std::string text;
+    for (const uint64_t length : shape)
+    {
+        text += (text.empty() ? "" : "x") + std::to_string(length);
+    }
+    return text.empty() ? "1" : text;
+}
+
+void
+CheckFormatVersion(double version)
+{
+    if (version > CHANNEL_FORMAT_VERSION)
+    {
+        throw PimError("it has format version ",
+                       version,
+                       ", and this release reads up to ",
+                       CHANNEL_FORMAT_VERSION,
+                       "; use a newer pim");
+    }
+    if (version != CHANNEL_FORMAT_VERSION)
+    {
+        throw PimError(VERSION_NAME, " is ", version, ", which no release has written; remove it");
+    }
+}
+
+} // namespace pim
+
+} // namespace ns3
