@@ -27,6 +27,50 @@ MakeEnumMemberAccessor(Enum Class::*member)
     return MakeAccessorHelper<decltype(EnumValue(Enum{}))>(member);
 }
 
+/** MakeEnumAccessor, for a setter and a getter of an unscoped enum type. */
+template <typename Class, typename Enum>
+Ptr<const AttributeAccessor>
+MakeEnumMethodAccessor(void (Class::*set)(Enum), Enum (Class::*get)() const)
+{
+    return MakeAccessorHelper<decltype(EnumValue(Enum{}))>(set, get);
+}
+
+/** @return the number of antennas of a PhasedArrayModel */
+template <typename Array>
+size_t
+CountAntennas(const Array& array)
+{
+#if PIM_NS3_MINOR >= 41
+    return array.GetNumElems();
+#else
+    return array.GetNumberOfElements();
+#endif
+}
+
+/** @return the number of clusters in a MatrixBasedChannelModel's matrix */
+template <typename Matrix>
+size_t
+CountClusters(const Matrix& matrix)
+{
+#if PIM_NS3_MINOR >= 38
+    return matrix.GetNumPages();
+#else
+    return matrix[0][0].size();
+#endif
+}
+
+/** @return one cluster's gain between two antennas in a MatrixBasedChannelModel's matrix */
+template <typename Matrix>
+auto
+GetClusterGain(const Matrix& matrix, size_t receiver, size_t sender, size_t cluster)
+{
+#if PIM_NS3_MINOR >= 38
+    return matrix(receiver, sender, cluster);
+#else
+    return matrix[receiver][sender][cluster];
+#endif
+}
+
 } // namespace pim
 
 } // namespace ns3

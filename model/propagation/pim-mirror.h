@@ -6,8 +6,12 @@
 #include "ns3/nstime.h"
 #include "ns3/object.h"
 #include "ns3/pim-element.h"
+#include "ns3/traced-callback.h"
+#include "ns3/vector.h"
 
+#include <deque>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace ns3
@@ -24,6 +28,16 @@ struct PimMirrorState
 class PimMirror : public Object
 {
   public:
+    /** How much of a wave one element collects. Neither reflects from or to the back. */
+    enum ElementModel
+    {
+        APERTURE, //!< A plate of spacing × spacing, whose gain is 4π·A·cos θ/λ².
+        ISOTROPIC //!< A gain of 1.
+    };
+
+    /** The signature of the Phases trace source. */
+    using PhasesTracedCallback = void (*)(const std::vector<double>& phasesRad);
+
     static TypeId GetTypeId();
 
     uint32_t GetRows() const;
@@ -51,6 +65,71 @@ class PimMirror : public Object
     /** A mirror that is off reflects nothing, as if it were not there. */
     void SetEnabled(bool enabled);
     bool IsEnabled() const;
+
+    ElementModel GetElementModel() const;
+
+    /** @return the spacing in metres; the carrier counts if neither Spacing nor Frequency is set */
+    double GetSpacing(double carrierHz) const;
+
+    /** @return the unit vector that points out of the front */
+    Vector GetNormal() const;
+
+    /** @return the unit vector from one column to the next */
+    Vector GetAcross() const;
+
+    /** @return the unit vector from one row to the next */
+    Vector GetUp() const;
+
+    /** @internal @return a number that grows whenever the shape or the orientation changes */
+    uint64_t GetShapeRevision() const;
+
+  protected:
+    void DoDispose() override;
+
+  private:
+    using State = std::shared_ptr<const PimMirrorState>;
+
+    /** Attribute accessors for a member that the shape, or the hardware, depends on. */
+    template <auto member, typename T>
+    void SetShape(T value);
+    template <auto member, typename T>
+    void SetHardware(T value);
+    template <auto member, typename T>
+    T Get() const;
+
+    void SetNormal(Vector normal);
+    void SetUp(Vector up);
+    void SetAmplitudeTable(std::string path);
+
+    /** Makes the states anew, for other hardware. */
+    void Rebuild();
+
+    /** Applies the settings whose switching delay has passed. */
+    void Switch() const;
+
+    uint32_t m_rows{1};
+    uint32_t m_columns{1};
+    double m_spacingM{0};
+    double m_frequencyHz{0};
+    Vector m_normal{1, 0, 0};
+    Vector m_up{0, 0, 1};
+    ElementModel m_elementModel{APERTURE};
+    uint64_t m_shapeRevision{0};
+
+    uint32_t m_phaseBits{0};
+    double m_reflectionLossDb{0};
+    double m_minAmplitude{1};
+    double m_amplitudeExponent{0};
+    double m_amplitudeOffsetRad{0};
+    std::string m_tablePath;
+    std::vector<double> m_table;
+    Time m_switchingDelay;
+    bool m_enabled{true};
+
+    mutable PimElement m_element{0, {}};                  //!< No amplitudes until it is needed.
+    mutable State m_state;                                //!< Null until it is needed.
+    mutable std::deque<std::pair<Time, State>> m_pending; //!< With the time when each applies.
+    TracedCallback<const std::vector<double>&> m_phasesTrace;
 };
 
 } // namespace ns3

@@ -46,6 +46,13 @@ class Paths
      */
     virtual Hops GetHops(const std::vector<Ptr<PimMirror>>& mirrors,
                          const MirrorStates& states) = 0;
+
+    /**
+     * @param receiver a node's place in the list
+     * @return whether only a scalar loss is known, as between two cells without geometry. Each
+     * entry of the node's rows is then that amplitude, and it applies to a signal's total power.
+     */
+    virtual bool IsScalar(size_t receiver) = 0;
 };
 
 } // namespace pim

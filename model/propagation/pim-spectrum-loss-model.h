@@ -16,11 +16,14 @@ namespace ns3
 {
 
 class PimLinkModel;
+class PropagationLossModel;
 
 namespace pim
 {
 class Paths;
-}
+class Scene;
+class StockLinks;
+} // namespace pim
 
 /**
  * The whole coherent gain between two nodes: the direct path plus one bounce off each mirror.
@@ -33,6 +36,9 @@ class PimSpectrumLossModel : public SpectrumPropagationLossModel
 {
   public:
     static TypeId GetTypeId();
+
+    PimSpectrumLossModel();
+    ~PimSpectrumLossModel() override;
 
     Ptr<PimLinkModel> GetLinkModel() const;
 
@@ -59,6 +65,43 @@ class PimSpectrumLossModel : public SpectrumPropagationLossModel
 
     /** Fixes the random streams. @return how many were used */
     int64_t AssignStreams(int64_t stream);
+
+  protected:
+    void DoDispose() override;
+
+    // The base class has this method from ns-3.41 only, so it cannot be marked as an override.
+#ifdef __clang__
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Winconsistent-missing-override"
+#endif
+    virtual int64_t DoAssignStreams(int64_t stream);
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
+
+  private:
+    Ptr<SpectrumValue> DoCalcRxPowerSpectralDensity(Ptr<const SpectrumSignalParameters> params,
+                                                    Ptr<const MobilityModel> a,
+                                                    Ptr<const MobilityModel> b) const override;
+
+    /** Throws if a channel that uses this model has another loss model too. */
+    void CheckAlone(Ptr<const SpectrumSignalParameters> params,
+                    Ptr<const MobilityModel> a,
+                    Ptr<const MobilityModel> b) const;
+
+    pim::Scene& GetScene() const;
+    void SetLinkModel(Ptr<PimLinkModel> model);
+    void SetScalarLoss(Ptr<PropagationLossModel> model);
+    Ptr<PropagationLossModel> GetScalarLoss() const;
+    void SetSource(Ptr<PimSpectrumLossModel> source);
+    Ptr<PimSpectrumLossModel> GetSource() const;
+
+    std::shared_ptr<pim::Scene> m_scene; //!< Unused while there is a source.
+    Ptr<PimSpectrumLossModel> m_source;
+    std::unique_ptr<pim::StockLinks> m_stockLinks;
+    double m_resolutionHz{0};
+    mutable bool m_knownAlone{false};
+    mutable Ptr<SpectrumValue> m_probe; //!< What this model answers during CheckAlone.
 };
 
 } // namespace ns3

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_DRAWS_H
+#define PIM_DRAWS_H
+
+#include "pim-vector.h"
+
+#include "ns3/random-variable-stream.h"
+
+#include <initializer_list>
+#include <optional>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/** A sequence of random numbers that its seed alone decides (SplitMix64). */
+class Draws
+{
+  public:
+    explicit Draws(uint64_t seed)
+        : m_state(seed)
+    {
+    }
+
+    uint64_t GetBits()
+    {
+        uint64_t bits = m_state += 0x9e3779b97f4a7c15;
+        bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+        bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+        return bits ^ (bits >> 31);
+    }
+
+    /** @return a number in (0, 1) */
+    double GetUniform()
+    {
+        return ((GetBits() >> 12) + 0.5) * 0x1p-52;
+    }
+
+    /** @return a circular Gaussian number of unit variance */
+    std::complex<double> GetGaussian()
+    {
+        const double modulus = std::sqrt(-std::log(GetUniform()));
+        return modulus * Phasor(GetUniform());
+    }
+
+    /** @return the first of some ns-3 streams, far above those that scripts assign */
+    int64_t GetStream()
+    {
+        return static_cast<int64_t>(GetBits() >> 3) + (int64_t{1} << 61);
+    }
+
+  private:
+    uint64_t m_state;
+};
+
+/**
+ * Derives a sequence for each label from one ns-3 stream. What a hop draws then does not depend on
+ * which other hops exist, or on the order in which they are asked for.
+ */
+class DrawSource
+{
+  public:
+    Draws Get(std::initializer_list<uint64_t> label)
+    {
+        if (!m_key)
+        {
+            const auto high = static_cast<uint64_t>(m_stream->GetValue(0, 0x1p32));
+            m_key = high << 32 | static_cast<uint64_t>(m_stream->GetValue(0, 0x1p32));
+        }
+        uint64_t seed = *m_key;
+        for (uint64_t part : label)
+        {
+            seed = Draws(seed ^ part).GetBits();
+        }
+        return Draws(seed);
+    }
+
+    int64_t AssignStreams(int64_t stream)
+    {
+        m_stream->SetStream(stream);
+        m_key.reset();
+        return 1;
+    }
+
+  private:
+    Ptr<UniformRandomVariable> m_stream{CreateObject<UniformRandomVariable>()};
+    std::optional<uint64_t> m_key;
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_DRAWS_H

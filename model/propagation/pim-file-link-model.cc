@@ -1,0 +1,270 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-file-link-model.h"
+
+#include "pim-warning.h"
+
+#include "ns3/boolean.h"
+#include "ns3/pim-error.h"
+#include "ns3/simulator.h"
+#include "ns3/string.h"
+#include "ns3/uinteger.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace ns3
+{
+
+NS_OBJECT_ENSURE_REGISTERED(PimFileLinkModel);
+
+namespace
+{
+
+std::string
+JoinCounts(const std::vector<uint32_t>& counts)
+{
+    std::string text;
+    for (uint32_t count : counts)
+    {
+        text += (text.empty() ? "" : " + ") + std::to_string(count);
+    }
+    return text;
+}
+
+} // namespace
+
+TypeId
+PimFileLinkModel::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::PimFileLinkModel")
+            .SetParent<PimLinkModel>()
+            .SetGroupName("Pim")
+            .AddConstructor<PimFileLinkModel>()
+            .AddAttribute("FileName",
+                          "A .csv, .npz or .mat channel file.",
+                          StringValue(""),
+                          MakeStringAccessor(&PimFileLinkModel::m_fileName),
+                          MakeStringChecker())
+            .AddAttribute("Layout",
+                          "How the file differs from the documented layout, as in H1=G,H2=Hr'.",
+                          StringValue(""),
+                          MakeStringAccessor(&PimFileLinkModel::m_layout),
+                          MakeStringChecker())
+            .AddAttribute("Drop",
+                          "The drop to hold, or the first of a time series, counted from 0.",
+                          UintegerValue(0),
+                          MakeUintegerAccessor(&PimFileLinkModel::m_drop),
+                          MakeUintegerChecker<uint32_t>())
+            .AddAttribute("TimeSeries",
+                          "Whether to play the drops one after the other. The last one stays.",
+                          BooleanValue(false),
+                          MakeBooleanAccessor(&PimFileLinkModel::m_timeSeries),
+                          MakeBooleanChecker())
+            .AddAttribute("CoherenceTime",
+                          "How long each drop of a time series lasts, if the file gives no times.",
+                          TimeValue(MilliSeconds(10)),
+                          MakeTimeAccessor(&PimFileLinkModel::m_coherenceTime),
+                          MakeTimeChecker(TimeStep(1)));
+    return tid;
+}
+
+std::string
+PimFileLinkModel::Describe() const
+{
+    return m_fileName.empty() ? "The channel file" : "The channel file " + m_fileName;
+}
+
+void
+PimFileLinkModel::SetChannels(std::shared_ptr<const pim::ChannelSet> channels)
+{
+    m_channels = std::move(channels);
+    m_starts.clear();
+}
+
+const pim::ChannelSet&
+PimFileLinkModel::GetChannels() const
+{
+    if (!m_channels)
+    {
+        if (m_fileName.empty())
+        {
+            throw PimError("PimFileLinkModel has no channels. Set its FileName attribute.");
+        }
+        m_channels = std::make_shared<pim::ChannelSet>(pim::ReadChannels(m_fileName, m_layout));
+    }
+    if (m_drop >= m_channels->drops.size())
+    {
+        throw PimError(Describe(),
+                       " has ",
+                       m_channels->drops.size(),
+                       " drops, so there is no drop ",
+                       m_drop,
+                       ". Drops are counted from 0.");
+    }
+    return *m_channels;
+}
+
+void
+PimFileLinkModel::Schedule() const
+{
+    const pim::ChannelSet& channels = GetChannels();
+    if (m_starts.size() == channels.drops.size() - m_drop)
+    {
+        return;
+    }
+    const std::vector<double>& timesS = channels.timesS;
+    std::vector<Time> starts;
+    Time shortest = Time::Max();
+    for (size_t drop = m_drop; drop < channels.drops.size(); ++drop)
+    {
+        Time start = m_coherenceTime * static_cast<int64_t>(drop - m_drop);
+        if (!timesS.empty())
+        {
+            const double startS = timesS.at(drop) - (m_drop > 0 ? timesS[m_drop] : 0);
+            if (!(std::abs(startS) < 1e9))
+            {
+                throw PimError(Describe(),
+                               " starts drop ",
+                               drop,
+                               " at ",
+                               timesS[drop],
+                               " s. Give times in seconds from the start of the simulation.");
+            }
+            start = NanoSeconds(int64_t{std::llround(startS * 1e9)});
+        }
+        if (!starts.empty())
+        {
+            if (start <= starts.back())
+            {
+                throw PimError(Describe(),
+                               " does not start drop ",
+                               drop,
+                               " after the one before it. Give times that rise.");
+            }
+            shortest = std::min(shortest, start - starts.back());
+        }
+        starts.push_back(start);
+    }
+    const bool onGrid =
+        starts.size() > 1 && std::all_of(starts.begin() + 1, starts.end(), [shortest](Time start) {
+            return start.GetTimeStep() % shortest.GetTimeStep() == 0;
+        });
+    m_blockLength = onGrid ? shortest : m_coherenceTime;
+    m_starts = std::move(starts);
+}
+
+bool
+PimFileLinkModel::HasGeometry() const
+{
+    return false;
+}
+
+Time
+PimFileLinkModel::GetCoherenceTime() const
+{
+    if (!m_timeSeries)
+    {
+        return Time(0);
+    }
+    Schedule();
+    return m_blockLength;
+}
+
+int64_t
+PimFileLinkModel::GetBlock() const
+{
+    if (!m_timeSeries)
+    {
+        return m_drop;
+    }
+    Schedule();
+    const Time now = Simulator::Now();
+    if (!m_warnedOfEnd && now > m_starts.back() + m_blockLength)
+    {
+        m_warnedOfEnd = true;
+        pim::Warn(Describe(),
+                  " ends at ",
+                  (m_starts.back() + m_blockLength).GetSeconds(),
+                  " s. Its last drop stays from then on.");
+    }
+    return m_drop +
+           (std::upper_bound(m_starts.begin() + 1, m_starts.end(), now) - (m_starts.begin() + 1));
+}
+
+void
+PimFileLinkModel::CheckCell(uint32_t cell,
+                            uint32_t antennas,
+                            uint32_t users,
+                            const std::vector<uint32_t>& elements) const
+{
+    if (cell > 0)
+    {
+        throw PimError(Describe(),
+                       " describes one cell, and this channel has several. Give each cell a "
+                       "channel of its own, or use another link model.");
+    }
+    const pim::ChannelSet& channels = GetChannels();
+    const PimHops& hops = channels.drops[m_drop].at(0);
+    const size_t fileAntennas = (hops.h1.IsEmpty() ? hops.hd : hops.h1).GetColumns();
+    const size_t fileUsers = (hops.h2.IsEmpty() ? hops.hd : hops.h2).GetRows();
+    if (antennas != fileAntennas || users != fileUsers)
+    {
+        throw PimError(Describe(),
+                       " has ",
+                       fileUsers,
+                       " users and ",
+                       fileAntennas,
+                       " antennas, and the cell has ",
+                       users,
+                       " users and ",
+                       antennas,
+                       " antennas. Make the cell match the file.");
+    }
+    const std::vector<uint32_t> total{static_cast<uint32_t>(hops.h1.GetRows())};
+    const auto& fileElements = channels.mirrorElements.empty() ? total : channels.mirrorElements;
+    if (!elements.empty() && elements != fileElements)
+    {
+        throw PimError(Describe(),
+                       " has ",
+                       JoinCounts(fileElements),
+                       " mirror elements, and the cell has ",
+                       JoinCounts(elements),
+                       ". Make the cell's mirrors match the file.");
+    }
+}
+
+std::vector<PimMatrix>
+PimFileLinkModel::GetHop(const PimHopEnd& from,
+                         const PimHopEnd& to,
+                         const std::vector<double>& frequenciesHz)
+{
+    const std::vector<PimHops>& subbands = GetChannels().drops[GetBlock()];
+    if (subbands.size() != 1 && subbands.size() != frequenciesHz.size())
+    {
+        throw PimError(Describe(),
+                       " has ",
+                       subbands.size(),
+                       " subbands, and the signal has ",
+                       frequenciesHz.size(),
+                       ". Use as many subbands as the file.");
+    }
+    std::vector<PimMatrix> hop;
+    for (const PimHops& hops : subbands)
+    {
+        const bool reflected = to.mirror && !from.isBaseStation;
+        const PimMatrix& whole = reflected ? hops.h2 : (to.mirror ? hops.h1 : hops.hd);
+        if (!whole.IsEmpty())
+        {
+            // Each hop is a run of consecutive entries: a part of a row of H2, or whole rows.
+            std::copy_n(reflected ? &whole(from.index, to.index) : &whole(to.index, 0),
+                        to.offsets.size() * from.offsets.size(),
+                        hop.emplace_back(to.offsets.size(), from.offsets.size()).GetData());
+        }
+    }
+    return hop;
+}
+
+} // namespace ns3

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_FILE_LINK_MODEL_H
+#define PIM_FILE_LINK_MODEL_H
+
+#include "pim-link-model.h"
+
+#include "ns3/pim-channel-file.h"
+
+#include <memory>
+#include <string>
+
+namespace ns3
+{
+
+/** One cell's channels from a file: one drop throughout, or the drops as a time series. */
+class PimFileLinkModel : public PimLinkModel
+{
+  public:
+    static TypeId GetTypeId();
+
+    /** Uses channels that have been read already. FileName then only names them in messages. */
+    void SetChannels(std::shared_ptr<const pim::ChannelSet> channels);
+
+    /** @return the channels, which are read from the file if need be */
+    const pim::ChannelSet& GetChannels() const;
+
+    std::vector<PimMatrix> GetHop(const PimHopEnd& from,
+                                  const PimHopEnd& to,
+                                  const std::vector<double>& frequenciesHz) override;
+    bool HasGeometry() const override;
+    Time GetCoherenceTime() const override;
+
+    /** @return the drop that is playing. After the last has begun, it stays. */
+    int64_t GetBlock() const override;
+
+    void CheckCell(uint32_t cell,
+                   uint32_t antennas,
+                   uint32_t users,
+                   const std::vector<uint32_t>& elements) const override;
+
+  private:
+    /** @return the file, for messages */
+    std::string Describe() const;
+
+    /** Works out when each drop begins, unless that is known. */
+    void Schedule() const;
+
+    std::string m_fileName;
+    std::string m_layout;
+    uint32_t m_drop{0};
+    bool m_timeSeries{false};
+    Time m_coherenceTime;
+
+    mutable std::shared_ptr<const pim::ChannelSet> m_channels;
+    mutable std::vector<Time> m_starts; //!< Of the drops from m_drop on.
+    mutable Time m_blockLength;
+    mutable bool m_warnedOfEnd{false};
+};
+
+} // namespace ns3
+
+#endif // PIM_FILE_LINK_MODEL_H

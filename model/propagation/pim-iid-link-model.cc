@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-draws.h"
+#include "pim-link-model.h"
+
+#include "ns3/boolean.h"
+
+namespace ns3
+{
+
+/** The paper's channel: independent Rayleigh gains of unit variance, flat, drawn anew each block.
+ */
+class PimIidLinkModel : public PimLinkModel
+{
+  public:
+    static TypeId GetTypeId()
+    {
+        static TypeId tid =
+            TypeId("ns3::PimIidLinkModel")
+                .SetParent<PimLinkModel>()
+                .SetGroupName("Pim")
+                .AddConstructor<PimIidLinkModel>()
+                .AddAttribute(
+                    "CoherenceTime",
+                    "The gains are drawn anew at multiples of this time. At 0 they are drawn once.",
+                    TimeValue(MilliSeconds(10)),
+                    MakeTimeAccessor(&PimIidLinkModel::m_coherenceTime),
+                    MakeTimeChecker(Time(0)))
+                .AddAttribute("DirectPath",
+                              "Whether there is a direct path, of unit variance too.",
+                              BooleanValue(false),
+                              MakeBooleanAccessor(&PimIidLinkModel::m_directPath),
+                              MakeBooleanChecker());
+        return tid;
+    }
+
+    std::vector<PimMatrix> GetHop(const PimHopEnd& from,
+                                  const PimHopEnd& to,
+                                  const std::vector<double>&) override
+    {
+        std::vector<PimMatrix> hop;
+        if (to.mirror || m_directPath)
+        {
+            pim::Draws draws = m_draws.Get({from.id, to.id, static_cast<uint64_t>(GetBlock())});
+            std::complex<double>* gains =
+                hop.emplace_back(to.offsets.size(), from.offsets.size()).GetData();
+            for (size_t i = 0; i < to.offsets.size() * from.offsets.size(); ++i)
+            {
+                gains[i] = draws.GetGaussian();
+            }
+        }
+        return hop;
+    }
+
+    bool HasGeometry() const override
+    {
+        return false;
+    }
+
+    Time GetCoherenceTime() const override
+    {
+        return m_coherenceTime;
+    }
+
+    int64_t AssignStreams(int64_t stream) override
+    {
+        return m_draws.AssignStreams(stream);
+    }
+
+  private:
+    Time m_coherenceTime;
+    bool m_directPath{false};
+    pim::DrawSource m_draws;
+};
+
+NS_OBJECT_ENSURE_REGISTERED(PimIidLinkModel);
+
+} // namespace ns3

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_LINK_MODEL_H
+#define PIM_LINK_MODEL_H
+
+#include "pim-mirror.h"
+
+#include "ns3/node.h"
+#include "ns3/nstime.h"
+#include "ns3/phased-array-model.h"
+#include "ns3/pim-matrix.h"
+#include "ns3/vector.h"
+
+#include <vector>
+
+namespace ns3
+{
+
+/** One end of a hop: a base station, a mirror, or a node with one antenna. */
+struct PimHopEnd
+{
+    Ptr<Node> node;
+    Ptr<PhasedArrayModel> array; //!< Null unless this is a base station with an array.
+    Ptr<PimMirror> mirror;       //!< Null unless this is a mirror.
+    bool isBaseStation{false};
+
+    /** A user's place in its cell, or the number of the cell's elements before this mirror's. */
+    uint32_t index{0};
+
+    /** Tells the ends apart. For a cell's nodes it does not depend on which other nodes exist. */
+    uint64_t id{0};
+
+    Vector position;             //!< The centre. Zero for a model without geometry.
+    std::vector<Vector> offsets; //!< From the centre to each antenna or element, in metres.
+};
+
+/**
+ * The true channel, hop by hop. To plug in a model, override GetHop and give the class a TypeId.
+ *
+ * The loss model keeps each hop, and asks again only in a new block or, with geometry, when an end
+ * has moved. It asks in one direction only, and takes the transpose for the other.
+ */
+class PimLinkModel : public Object
+{
+  public:
+    static TypeId GetTypeId();
+
+    /**
+     * @param from never a mirror; the base station, if the hop has one
+     * @param to the mirror, if the hop has one
+     * @param frequenciesHz the middle of each subband
+     * @return amplitude gains, with a row for each of to's offsets and a column for each of from's:
+     * a matrix for each frequency, one for all of them, or none if there is no path
+     */
+    virtual std::vector<PimMatrix> GetHop(const PimHopEnd& from,
+                                          const PimHopEnd& to,
+                                          const std::vector<double>& frequenciesHz) = 0;
+
+    /**
+     * @return whether the gains follow from positions, for any two nodes; true by default.
+     * A model without geometry covers only a cell's own nodes, and has no path loss.
+     */
+    virtual bool HasGeometry() const;
+
+    /** @return the length of a block, in which the channel stays the same; zero without blocks */
+    virtual Time GetCoherenceTime() const;
+
+    /** @return the number of the current block. By default they start at multiples of their length.
+     */
+    virtual int64_t GetBlock() const;
+
+    /**
+     * Throws a PimError if the model cannot serve a cell. It is called before the cell's first hop.
+     * @param cell the cell's number, from 0
+     * @param antennas of the base station
+     * @param users how many the cell has
+     * @param elements of each of the cell's mirrors
+     */
+    virtual void CheckCell(uint32_t cell,
+                           uint32_t antennas,
+                           uint32_t users,
+                           const std::vector<uint32_t>& elements) const;
+
+    /** Fixes the random streams. @return how many were used */
+    virtual int64_t AssignStreams(int64_t stream);
+
+    /** @return the carrier in Hz, which is never 0 when GetHop is called */
+    double GetFrequency() const;
+
+    /** @return how often the positions of moving nodes are read */
+    Time GetUpdatePeriod() const;
+
+  private:
+    double m_frequencyHz{0};
+    Time m_updatePeriod{MilliSeconds(1)};
+};
+
+} // namespace ns3
+
+#endif // PIM_LINK_MODEL_H

@@ -1,0 +1,440 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-mirror.h"
+
+#include "pim-vector.h"
+
+#include "ns3/boolean.h"
+#include "ns3/double.h"
+#include "ns3/pim-channel-file.h"
+#include "ns3/pim-compat.h"
+#include "ns3/pim-error.h"
+#include "ns3/pim-limits.h"
+#include "ns3/simulator.h"
+#include "ns3/string.h"
+#include "ns3/trace-source-accessor.h"
+#include "ns3/uinteger.h"
+
+#include <algorithm>
+
+namespace ns3
+{
+
+NS_OBJECT_ENSURE_REGISTERED(PimMirror);
+
+namespace
+{
+
+/** A multiple of every number of phase levels, so that each level is a sample. */
+constexpr size_t AMPLITUDE_SAMPLES = 1024;
+
+void
+CheckDirection(const char* name, const Vector& direction)
+{
+    if (!pim::IsFinite(direction) || pim::AreEqual(direction, Vector()))
+    {
+        throw PimError(
+            "A mirror's ",
+            name,
+            " is ",
+            direction,
+            ", which is no direction. Give a finite vector that is not zero, such as 0:1:0.");
+    }
+}
+
+} // namespace
+
+template <auto member, typename T>
+void
+PimMirror::SetShape(T value)
+{
+    const uint64_t elements = uint64_t{m_rows} * m_columns;
+    this->*member = value;
+    ++m_shapeRevision;
+    if (elements != uint64_t{m_rows} * m_columns)
+    {
+        m_state = nullptr;
+        m_pending.clear();
+    }
+}
+
+template <auto member, typename T>
+void
+PimMirror::SetHardware(T value)
+{
+    if (this->*member != value)
+    {
+        this->*member = value;
+        Rebuild();
+    }
+}
+
+template <auto member, typename T>
+T
+PimMirror::Get() const
+{
+    return this->*member;
+}
+
+TypeId
+PimMirror::GetTypeId()
+{
+    using M = PimMirror;
+    static TypeId tid =
+        TypeId("ns3::PimMirror")
+            .SetParent<Object>()
+            .SetGroupName("Pim")
+            .AddConstructor<PimMirror>()
+            .AddAttribute("Rows",
+                          "The number of rows of elements.",
+                          UintegerValue(4),
+                          MakeUintegerAccessor(&M::SetShape<&M::m_rows, uint32_t>, &M::GetRows),
+                          MakeUintegerChecker<uint32_t>(1, pim::MAX_ELEMENTS))
+            .AddAttribute(
+                "Columns",
+                "The number of elements in a row.",
+                UintegerValue(8),
+                MakeUintegerAccessor(&M::SetShape<&M::m_columns, uint32_t>, &M::GetColumns),
+                MakeUintegerChecker<uint32_t>(1, pim::MAX_ELEMENTS))
+            .AddAttribute(
+                "Spacing",
+                "The distance between elements in metres. 0 is half a wavelength at Frequency.",
+                DoubleValue(0),
+                MakeDoubleAccessor(&M::SetShape<&M::m_spacingM, double>,
+                                   &M::Get<&M::m_spacingM, double>),
+                MakeDoubleChecker<double>(0))
+            .AddAttribute("Frequency",
+                          "The design frequency in Hz. 0 is the link model's.",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&M::SetShape<&M::m_frequencyHz, double>,
+                                             &M::Get<&M::m_frequencyHz, double>),
+                          MakeDoubleChecker<double>(0))
+            .AddAttribute("Normal",
+                          "The direction that the front faces.",
+                          VectorValue(Vector(1, 0, 0)),
+                          MakeVectorAccessor(&M::SetNormal, &M::GetNormal),
+                          MakeVectorChecker())
+            .AddAttribute("Up",
+                          "The direction in which the rows are stacked, projected on the surface.",
+                          VectorValue(Vector(0, 0, 1)),
+                          MakeVectorAccessor(&M::SetUp, &M::Get<&M::m_up, Vector>),
+                          MakeVectorChecker())
+            .AddAttribute(
+                "ElementModel",
+                "How much of a wave one element collects.",
+                EnumValue(APERTURE),
+                pim::MakeEnumMethodAccessor(&M::SetShape<&M::m_elementModel, ElementModel>,
+                                            &M::GetElementModel),
+                MakeEnumChecker(APERTURE, "aperture", ISOTROPIC, "isotropic"))
+            .AddAttribute("PhaseBits",
+                          "The bits of each phase shifter. 0 is continuous.",
+                          UintegerValue(0),
+                          MakeUintegerAccessor(&M::SetHardware<&M::m_phaseBits, uint32_t>,
+                                               &M::Get<&M::m_phaseBits, uint32_t>),
+                          MakeUintegerChecker<uint32_t>(0, pim::MAX_PHASE_BITS))
+            .AddAttribute("ReflectionLossDb",
+                          "A loss at every phase, on top of the formula or the table.",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&M::SetHardware<&M::m_reflectionLossDb, double>,
+                                             &M::Get<&M::m_reflectionLossDb, double>),
+                          MakeDoubleChecker<double>(0, 200))
+            .AddAttribute(
+                "MinAmplitude",
+                "min in the amplitude (1 - min) * ((sin(phase - offset) + 1) / 2)^exponent + min. "
+                "At 1 the amplitude does not depend on phase.",
+                DoubleValue(1),
+                MakeDoubleAccessor(&M::SetHardware<&M::m_minAmplitude, double>,
+                                   &M::Get<&M::m_minAmplitude, double>),
+                MakeDoubleChecker<double>(0, 1))
+            .AddAttribute("AmplitudeExponent",
+                          "The exponent of the amplitude formula.",
+                          DoubleValue(1.6),
+                          MakeDoubleAccessor(&M::SetHardware<&M::m_amplitudeExponent, double>,
+                                             &M::Get<&M::m_amplitudeExponent, double>),
+                          MakeDoubleChecker<double>(0))
+            .AddAttribute("AmplitudeOffsetRad",
+                          "The offset of the amplitude formula.",
+                          DoubleValue(0.43 * M_PI),
+                          MakeDoubleAccessor(&M::SetHardware<&M::m_amplitudeOffsetRad, double>,
+                                             &M::Get<&M::m_amplitudeOffsetRad, double>),
+                          MakeDoubleChecker<double>(-2 * M_PI, 2 * M_PI))
+            .AddAttribute(
+                "AmplitudeTable",
+                "A CSV file of amplitude against phase, in place of the formula.",
+                StringValue(""),
+                MakeStringAccessor(&M::SetAmplitudeTable, &M::Get<&M::m_tablePath, std::string>),
+                MakeStringChecker())
+            .AddAttribute("SwitchingDelay",
+                          "How long the old phases stay after new ones are set.",
+                          TimeValue(Time(0)),
+                          MakeTimeAccessor(&M::m_switchingDelay),
+                          MakeTimeChecker(Time(0)))
+            .AddAttribute("Enabled",
+                          "A mirror that is off reflects nothing.",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&M::SetEnabled, &M::IsEnabled),
+                          MakeBooleanChecker())
+            .AddTraceSource("Phases",
+                            "New phases have taken effect.",
+                            MakeTraceSourceAccessor(&M::m_phasesTrace),
+                            "ns3::PimMirror::PhasesTracedCallback");
+    return tid;
+}
+
+void
+PimMirror::DoDispose()
+{
+    m_pending.clear();
+    m_phasesTrace = {};
+    Object::DoDispose();
+}
+
+uint32_t
+PimMirror::GetRows() const
+{
+    return m_rows;
+}
+
+uint32_t
+PimMirror::GetColumns() const
+{
+    return m_columns;
+}
+
+uint32_t
+PimMirror::GetElementCount() const
+{
+    if (uint64_t{m_rows} * m_columns > pim::MAX_ELEMENTS)
+    {
+        throw PimError("A mirror of ",
+                       m_rows,
+                       " x ",
+                       m_columns,
+                       " elements is too large. The limit is ",
+                       pim::MAX_ELEMENTS,
+                       " elements.");
+    }
+    return m_rows * m_columns;
+}
+
+PimMirror::ElementModel
+PimMirror::GetElementModel() const
+{
+    return m_elementModel;
+}
+
+double
+PimMirror::GetSpacing(double carrierHz) const
+{
+    const double designHz = m_frequencyHz > 0 ? m_frequencyHz : carrierHz;
+    return m_spacingM > 0 ? m_spacingM : pim::LIGHT_SPEED_MPS / designHz / 2;
+}
+
+void
+PimMirror::SetNormal(Vector normal)
+{
+    CheckDirection("Normal", normal);
+    SetShape<&PimMirror::m_normal>(pim::Unit(normal));
+}
+
+void
+PimMirror::SetUp(Vector up)
+{
+    CheckDirection("Up", up);
+    SetShape<&PimMirror::m_up>(pim::Unit(up));
+}
+
+Vector
+PimMirror::GetNormal() const
+{
+    return m_normal;
+}
+
+Vector
+PimMirror::GetAcross() const
+{
+    // On a ceiling, Up is along the normal and says nothing. The rows are then stacked along y.
+    for (const Vector& up : {m_up, Vector(0, 1, 0)})
+    {
+        const Vector across = pim::Cross(up, m_normal);
+        if (across.GetLength() > 1e-9)
+        {
+            return pim::Unit(across);
+        }
+    }
+    return pim::Unit(pim::Cross(Vector(0, 0, 1), m_normal));
+}
+
+Vector
+PimMirror::GetUp() const
+{
+    return pim::Cross(m_normal, GetAcross());
+}
+
+uint64_t
+PimMirror::GetShapeRevision() const
+{
+    return m_shapeRevision;
+}
+
+void
+PimMirror::SetAmplitudeTable(std::string path)
+{
+    m_table = path.empty() ? std::vector<double>() : pim::ReadAmplitudeTable(path);
+    m_tablePath = path;
+    Rebuild();
+}
+
+PimElement
+PimMirror::GetElement() const
+{
+    if (!m_element.amplitudes.empty())
+    {
+        return m_element;
+    }
+    std::vector<double> amplitudes = m_table.empty() ? std::vector<double>{1.0} : m_table;
+    if (m_minAmplitude < 1)
+    {
+        if (!m_table.empty())
+        {
+            throw PimError("A mirror has both MinAmplitude = ",
+                           m_minAmplitude,
+                           " and the AmplitudeTable ",
+                           m_tablePath,
+                           ". Set only one of them.");
+        }
+        // The model of Abeywickrama, Zhang, Wu and Yuen.
+        amplitudes.resize(AMPLITUDE_SAMPLES);
+        for (size_t i = 0; i < AMPLITUDE_SAMPLES; ++i)
+        {
+            const double sine = std::sin(2 * M_PI * i / AMPLITUDE_SAMPLES - m_amplitudeOffsetRad);
+            amplitudes[i] = (1 - m_minAmplitude) * std::pow((sine + 1) / 2, m_amplitudeExponent) +
+                            m_minAmplitude;
+        }
+    }
+    const double loss = std::pow(10, -m_reflectionLossDb / 20);
+    for (double& amplitude : amplitudes)
+    {
+        amplitude *= loss;
+    }
+    m_element = {m_phaseBits, amplitudes};
+    return m_element;
+}
+
+Time
+PimMirror::GetSwitchingDelay() const
+{
+    return m_switchingDelay;
+}
+
+std::shared_ptr<const PimMirrorState>
+PimMirror::MakeState(const std::vector<double>& phasesRad) const
+{
+    if (phasesRad.size() != GetElementCount())
+    {
+        throw PimError("A mirror of ",
+                       GetElementCount(),
+                       " elements was given ",
+                       phasesRad.size(),
+                       " phases. Give one for each element.");
+    }
+    const PimElement element = GetElement();
+    auto state = std::make_shared<PimMirrorState>();
+    state->phasesRad.reserve(phasesRad.size());
+    state->coefficients.reserve(m_enabled ? phasesRad.size() : 0);
+    for (double phaseRad : phasesRad)
+    {
+        if (!std::isfinite(phaseRad))
+        {
+            throw PimError("The phase of mirror element ",
+                           state->phasesRad.size(),
+                           " is ",
+                           phaseRad,
+                           ". Give a finite number of radians.");
+        }
+        state->phasesRad.push_back(element.Quantize(phaseRad));
+        if (m_enabled)
+        {
+            state->coefficients.push_back(element.Reflect(state->phasesRad.back()));
+        }
+    }
+    return state;
+}
+
+std::shared_ptr<const PimMirrorState>
+PimMirror::SetPhases(const std::vector<double>& phasesRad)
+{
+    const State current = GetState();
+    const State latest = m_pending.empty() ? current : m_pending.back().second;
+    const State state = MakeState(phasesRad);
+    if (state->phasesRad == latest->phasesRad)
+    {
+        return latest;
+    }
+    const Time due = Simulator::Now() + m_switchingDelay;
+    while (!m_pending.empty() && m_pending.back().first >= due)
+    {
+        m_pending.pop_back();
+    }
+    m_pending.emplace_back(due, state);
+    if (m_switchingDelay.IsZero())
+    {
+        Switch();
+    }
+    else
+    {
+        Simulator::Schedule(m_switchingDelay, &PimMirror::Switch, Ptr<PimMirror>(this));
+    }
+    return state;
+}
+
+void
+PimMirror::Switch() const
+{
+    while (!m_pending.empty() && m_pending.front().first <= Simulator::Now())
+    {
+        const State state = m_pending.front().second;
+        m_pending.pop_front();
+        m_state = state;
+        m_phasesTrace(state->phasesRad);
+    }
+}
+
+std::shared_ptr<const PimMirrorState>
+PimMirror::GetState() const
+{
+    Switch(); // The order of events at one instant must not decide which state a signal meets.
+    if (!m_state)
+    {
+        m_state = MakeState(std::vector<double>(GetElementCount()));
+    }
+    return m_state;
+}
+
+void
+PimMirror::Rebuild()
+{
+    m_element.amplitudes.clear();
+    if (m_state)
+    {
+        m_state = MakeState(m_state->phasesRad);
+    }
+    for (auto& [due, state] : m_pending)
+    {
+        state = MakeState(state->phasesRad);
+    }
+}
+
+void
+PimMirror::SetEnabled(bool enabled)
+{
+    SetHardware<&PimMirror::m_enabled>(enabled);
+}
+
+bool
+PimMirror::IsEnabled() const
+{
+    return m_enabled;
+}
+
+} // namespace ns3

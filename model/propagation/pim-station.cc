@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-station.h"
+
+#include "pim-vector.h"
+
+#include "ns3/pim-compat.h"
+#include "ns3/pim-error.h"
+#include "ns3/simulator.h"
+
+#include <algorithm>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+Station::~Station()
+{
+    if (m_mobility)
+    {
+        m_mobility->TraceDisconnectWithoutContext("CourseChange",
+                                                  MakeCallback(&Station::NoteCourseChange, this));
+    }
+}
+
+uint32_t
+Station::GetSize() const
+{
+    return end.offsets.size();
+}
+
+void
+Station::Shape(double carrierHz)
+{
+    end.offsets.clear();
+    if (end.mirror)
+    {
+        const PimMirror& mirror = *end.mirror;
+        const double spacingM = mirror.GetSpacing(carrierHz);
+        const Vector across = Scale(mirror.GetAcross(), spacingM);
+        const Vector up = Scale(mirror.GetUp(), spacingM);
+        end.offsets.reserve(mirror.GetElementCount());
+        for (uint32_t row = 0; row < mirror.GetRows(); ++row)
+        {
+            for (uint32_t column = 0; column < mirror.GetColumns(); ++column)
+            {
+                end.offsets.push_back(Scale(up, row - (mirror.GetRows() - 1) / 2.0) +
+                                      Scale(across, column - (mirror.GetColumns() - 1) / 2.0));
+            }
+        }
+        m_mirrorRevision = mirror.GetShapeRevision();
+    }
+    else if (end.array)
+    {
+        // ns-3 counts in wavelengths from a corner.
+        const size_t antennas = CountAntennas(*end.array);
+        Vector centre;
+        for (size_t antenna = 0; antenna < antennas; ++antenna)
+        {
+            m_lastAntenna = end.array->GetElementLocation(antenna);
+            end.offsets.push_back(Scale(m_lastAntenna, LIGHT_SPEED_MPS / carrierHz));
+            centre = centre + Scale(end.offsets.back(), 1.0 / antennas);
+        }
+        for (Vector& offset : end.offsets)
+        {
+            offset = offset - centre;
+        }
+    }
+    else
+    {
+        end.offsets.resize(1);
+    }
+}
+
+bool
+Station::IsReshaped() const
+{
+    if (end.array)
+    {
+        return CountAntennas(*end.array) != GetSize() ||
+               !AreEqual(end.array->GetElementLocation(GetSize() - 1), m_lastAntenna);
+    }
+    return end.mirror && end.mirror->GetShapeRevision() != m_mirrorRevision;
+}
+
+void
+Station::Follow(bool& onCourseChange)
+{
+    m_mobility = end.node->GetObject<MobilityModel>();
+    if (!m_mobility)
+    {
+        throw PimError("Node ",
+                       end.node->GetId(),
+                       " has no MobilityModel, and the channel needs its position. Install one "
+                       "with MobilityHelper.");
+    }
+    m_onCourseChange = &onCourseChange;
+    m_mobility->TraceConnectWithoutContext("CourseChange",
+                                           MakeCallback(&Station::NoteCourseChange, this));
+}
+
+bool
+Station::IsFollowed() const
+{
+    return m_mobility != nullptr;
+}
+
+void
+Station::NoteCourseChange(Ptr<const MobilityModel>)
+{
+    *m_onCourseChange = true;
+    m_courseChangedAt = Simulator::Now();
+    m_locatedAt.reset();
+}
+
+bool
+Station::Locate(Time time)
+{
+    if (m_locatedAt == time)
+    {
+        return false;
+    }
+    // Stepping back makes the answer the same whenever in the period it is asked for.
+    Vector position = m_mobility->GetPosition();
+    const Vector velocity = m_mobility->GetVelocity();
+    if (!AreEqual(velocity, Vector()))
+    {
+        position =
+            position -
+            Scale(velocity, (Simulator::Now() - std::max(time, m_courseChangedAt)).GetSeconds());
+    }
+    if (!IsFinite(position))
+    {
+        throw PimError("Node ",
+                       end.node->GetId(),
+                       " is at ",
+                       position,
+                       ". Give it a finite position and velocity.");
+    }
+    m_locatedAt = time;
+    const bool moved = !AreEqual(position, end.position);
+    end.position = position;
+    return moved;
+}
+
+void
+CheckApart(const PimHopEnd& a, const PimHopEnd& b)
+{
+    if (CalculateDistance(a.position, b.position) < 1e-9)
+    {
+        throw PimError("Nodes ",
+                       a.node->GetId(),
+                       " and ",
+                       b.node->GetId(),
+                       " are in one place, ",
+                       a.position,
+                       ". Give each a position of its own.");
+    }
+}
+
+} // namespace pim
+
+} // namespace ns3

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_STATION_H
+#define PIM_STATION_H
+
+#include "pim-link-model.h"
+
+#include "ns3/mobility-model.h"
+
+#include <optional>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/** One end of the scene's hops, which notices when its node moves or its shape changes. */
+class Station
+{
+  public:
+    Station() = default;
+    Station(const Station&) = delete;
+    Station& operator=(const Station&) = delete;
+    ~Station();
+
+    /** @return the number of antennas or elements */
+    uint32_t GetSize() const;
+
+    /** Lays out the antennas or elements. */
+    void Shape(double carrierHz);
+
+    /** @return whether the mirror or the array has been changed since Shape */
+    bool IsReshaped() const;
+
+    /**
+     * Starts to follow the node's MobilityModel, which must exist.
+     * @param onCourseChange set to true whenever the node jumps or turns
+     */
+    void Follow(bool& onCourseChange);
+    bool IsFollowed() const;
+
+    /** Takes the position as of a recent time, or of a later course change. @return if it is new */
+    bool Locate(Time time);
+
+    PimHopEnd end;
+    std::optional<uint32_t> cell; //!< The first that it belongs to.
+    uint64_t movedAt{0};          //!< The scene's revision when the position last changed.
+
+  private:
+    void NoteCourseChange(Ptr<const MobilityModel> mobility);
+
+    Ptr<MobilityModel> m_mobility;
+    bool* m_onCourseChange{nullptr};
+    Time m_courseChangedAt;
+    std::optional<Time> m_locatedAt; //!< Empty after a course change.
+    uint64_t m_mirrorRevision{0};
+    Vector m_lastAntenna;
+};
+
+/** Throws if two ends are in one place. */
+void CheckApart(const PimHopEnd& a, const PimHopEnd& b);
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_STATION_H

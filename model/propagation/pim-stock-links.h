@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_STOCK_LINKS_H
+#define PIM_STOCK_LINKS_H
+
+#include "pim-paths.h"
+
+#include "ns3/node.h"
+#include "ns3/spectrum-signal-parameters.h"
+#include "ns3/spectrum-value.h"
+
+#include <map>
+#include <tuple>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+class Scene;
+struct Signal;
+
+/** Turns the scene's matrices into the power spectral densities that stock PHYs work with. */
+class StockLinks
+{
+  public:
+    /**
+     * @param resolutionHz bands that are closer together than this are interpolated
+     * @return what arrives of a signal, as the mean over the receiver's antennas
+     */
+    Ptr<SpectrumValue> Receive(Scene& scene,
+                               const SpectrumSignalParameters& params,
+                               Ptr<Node> from,
+                               Ptr<Node> to,
+                               double resolutionHz);
+
+  private:
+    /** Two nodes on one SpectrumModel. */
+    struct Link
+    {
+        std::vector<size_t> samples; //!< The bands at which the channel is computed.
+        std::shared_ptr<Paths> paths;
+        Gains gains;
+        std::vector<double> powerGains; //!< For each band, from `gains`.
+    };
+
+    Link& GetLink(Scene& scene,
+                  Ptr<Node> from,
+                  Ptr<Node> to,
+                  const SpectrumModel& model,
+                  double resolutionHz);
+    Ptr<SpectrumValue> ReceivePrecoded(Scene& scene,
+                                       const Signal& signal,
+                                       Ptr<Node> from,
+                                       Ptr<Node> to);
+
+    std::map<std::tuple<uint32_t, uint32_t, SpectrumModelUid_t, double>, Link> m_links;
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_STOCK_LINKS_H
