@@ -1,0 +1,410 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-control.h"
+
+#include "pim-algebra.h"
+
+#include "ns3/object-factory.h"
+#include "ns3/pim-error.h"
+#include "ns3/pim-link-model.h"
+#include "ns3/simulator.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace ns3
+{
+
+namespace pim
+{
+namespace
+{
+
+constexpr double UNLIMITED = std::numeric_limits<double>::infinity();
+
+double
+GetRowPower(const PimMatrix& matrix, size_t row)
+{
+    double power = 0;
+    for (size_t column = 0; column < matrix.GetColumns(); ++column)
+    {
+        power += std::norm(matrix(row, column));
+    }
+    return power;
+}
+
+} // namespace
+
+Control::Control(Ptr<PimController> controller,
+                 std::shared_ptr<const CellSetup> cell,
+                 Ptr<PimSpectrumLossModel> lossModel,
+                 Time frame,
+                 std::function<double(double)> toSinr)
+    : m_controller(controller),
+      m_cell(cell),
+      m_paths(lossModel->GetPaths(cell->baseStation, cell->users, cell->frequenciesHz)),
+      m_frame(frame),
+      m_interval(controller->m_tuningInterval),
+      m_toSinr(std::move(toSinr)),
+      m_bank(cell->mirrors, lossModel, controller->m_groupSize),
+      m_knowledge(cell,
+                  m_paths,
+                  {controller->m_knowledge == PimController::ESTIMATED,
+                   controller->m_estimationDelay,
+                   controller->m_pilotDuration,
+                   controller->m_pilotBoostDb},
+                  controller->m_estimationErrors),
+      m_leakageW(m_knowledge.GetErrorVariance() * cell->downlinkPowerW),
+      m_uplinkScheduler(ObjectFactory("ns3::PimRoundRobinScheduler").Create<PimScheduler>()),
+      m_uplinkForeignW(cell->frequenciesHz.size()),
+      m_active(cell->users.GetN())
+{
+    controller->m_users = cell->users.GetN();
+    if (m_interval.IsZero())
+    {
+        const Time coherenceTime = lossModel->GetLinkModel()->GetCoherenceTime();
+        m_interval = coherenceTime.IsZero() ? MilliSeconds(10) : coherenceTime;
+    }
+    if (m_frame.IsZero())
+    {
+        m_frame = m_interval;
+    }
+}
+
+Time
+Control::GetTuningInterval() const
+{
+    return m_interval;
+}
+
+bool
+Control::NeedsIdleFrames() const
+{
+    return m_controller->m_estimationDelay.IsStrictlyPositive();
+}
+
+void
+Control::Start()
+{
+    PimController& settings = *m_controller;
+    settings.m_started = true;
+    settings.m_weights.resize(settings.m_users, 1);
+    settings.m_minRates.resize(settings.m_users, settings.m_minRate);
+    std::vector<double> minRates;
+    for (double rate : settings.m_minRates)
+    {
+        minRates.push_back(rate > 0 ? std::log2(1 + m_toSinr(rate)) : 0);
+    }
+    m_ledger.emplace(settings.m_weights,
+                     minRates,
+                     settings.m_averagingWindow.GetDouble() / m_frame.GetDouble());
+
+    const Time pilots =
+        settings.m_knowledge == PimController::ESTIMATED ? m_knowledge.GetPilotTime() : Time(0);
+    const Time overhead = pilots + GetTrainingTime() + m_bank.GetSwitchingDelay();
+    if (overhead >= std::max(m_interval, m_frame) || pilots >= m_frame)
+    {
+        throw PimError("Pilots and switching take ",
+                       overhead.GetSeconds() * 1e3,
+                       " ms of each ",
+                       m_interval.GetSeconds() * 1e3,
+                       " ms interval, and pilots ",
+                       pilots.GetSeconds() * 1e3,
+                       " ms of each ",
+                       m_frame.GetSeconds() * 1e3,
+                       " ms frame, which leaves no time for data. Raise PimController's "
+                       "TuningInterval or GroupSize, or lower its PilotDuration or BeamsPerSweep.");
+    }
+}
+
+Time
+Control::GetTrainingTime() const
+{
+    const PimController& settings = *m_controller;
+    if (!m_bank.IsEnabled() || !settings.m_phaseCallback.IsNull())
+    {
+        return Time(0);
+    }
+    int64_t patterns = 0;
+    if (settings.m_mirrorMode == PimController::CODEBOOK)
+    {
+        patterns = 1 + std::min<size_t>(settings.m_beamsPerSweep, m_bank.GetElementCount());
+    }
+    else if (settings.m_mirrorMode == PimController::OPTIMIZED &&
+             settings.m_knowledge == PimController::ESTIMATED)
+    {
+        patterns = 1 + m_bank.GetGroups().size();
+    }
+    return (m_knowledge.GetPilotTime() + m_bank.GetSwitchingDelay()) * patterns;
+}
+
+Time
+Control::BeginFrame(const std::vector<bool>& backlogged)
+{
+    if (!m_ledger)
+    {
+        Start();
+    }
+    m_knowledge.Observe(m_bank.GetAllStates());
+    if (std::find(backlogged.begin(), backlogged.end(), true) == backlogged.end())
+    {
+        return Time(0);
+    }
+    for (size_t user = 0; user < backlogged.size(); ++user)
+    {
+        m_active[user] = m_active[user] || backlogged[user];
+    }
+    Time airtime = m_controller->m_knowledge == PimController::ESTIMATED
+                       ? m_knowledge.GetPilotTime()
+                       : Time(0);
+    if (Simulator::Now() >= m_nextTuning)
+    {
+        m_nextTuning = m_interval * (Simulator::Now().GetTimeStep() / m_interval.GetTimeStep() + 1);
+        airtime += GetTrainingTime();
+        airtime += Tune();
+        m_active.assign(m_active.size(), false);
+    }
+    return airtime;
+}
+
+Time
+Control::Tune()
+{
+    const PimController& settings = *m_controller;
+    PimFeedback feedback = m_ledger->CloseInterval();
+    std::vector<double> maxSinrs(m_active.size());
+    std::transform(m_active.begin(),
+                   m_active.end(),
+                   maxSinrs.begin(),
+                   [top = m_toSinr(UNLIMITED)](bool active) { return active ? top : 0; });
+    Measure();
+    const Service service =
+        Schedule(*settings.m_scheduler, m_ledger->GetCandidates(maxSinrs), GetScaledGains(), true);
+    if (!m_bank.IsEnabled())
+    {
+        return Time(0);
+    }
+
+    std::vector<double> phasesRad(m_bank.GetElementCount());
+    if (!settings.m_phaseCallback.IsNull())
+    {
+        feedback.phasesRad = m_bank.GetPhases();
+        phasesRad = settings.m_phaseCallback(feedback);
+        CheckPhases(phasesRad, m_bank.GetElementCount(), "The phase callback");
+    }
+    else if (settings.m_mirrorMode == PimController::RANDOM)
+    {
+        std::generate(phasesRad.begin(), phasesRad.end(), [&settings] {
+            return settings.m_randomPhases->GetValue(0, 2 * M_PI);
+        });
+    }
+    else if (settings.m_mirrorMode == PimController::FIXED || service.grants.empty())
+    {
+        return Time(0);
+    }
+    else
+    {
+        phasesRad =
+            settings.m_mirrorMode == PimController::CODEBOOK ? Sweep(service) : Optimize(service);
+    }
+    return m_bank.SetPhases(phasesRad);
+}
+
+std::vector<double>
+Control::Optimize(Service service)
+{
+    const Hops hops = m_knowledge.GetHops(m_bank.GetAllStates(), m_bank.GetGroups());
+    std::vector<double> scales;
+    for (size_t subband = 0; subband < hops->size(); ++subband)
+    {
+        for (uint32_t user = 0; user < m_active.size(); ++user)
+        {
+            scales.push_back(GetScale(user, subband));
+        }
+    }
+    for (const auto& mirror : m_cell->mirrors)
+    {
+        scales.push_back(mirror->IsEnabled());
+    }
+    if (hops == m_tuned.hops && scales == m_tuned.scales && service == m_tuned.service)
+    {
+        return m_tuned.phasesRad;
+    }
+    m_tuned.hops = hops;
+    m_tuned.scales = scales;
+    m_tuned.service = service;
+
+    std::vector<PimHops> scaled = *hops;
+    auto scale = scales.begin();
+    for (PimHops& subband : scaled)
+    {
+        m_bank.Mute(subband.h2);
+        for (size_t user = 0; user < m_active.size(); ++user, ++scale)
+        {
+            ScaleRow(subband.h2, user, *scale);
+            ScaleRow(subband.hd, user, *scale);
+        }
+    }
+    PimProblem shape = m_bank.DescribeHardware();
+    shape.precoder = m_controller->GetPrecoder();
+    m_tuned.phasesRad =
+        TunePhases(*m_controller->m_optimizer, shape, scaled, service, m_tuned.phasesRad);
+
+    m_untuned.clear();
+    auto kept = service.grants.begin();
+    for (const PimGrant& grant : m_tuned.service.grants)
+    {
+        if (kept != service.grants.end() && kept->user == grant.user)
+        {
+            ++kept;
+        }
+        else
+        {
+            m_untuned.push_back(grant.user);
+        }
+    }
+    return m_tuned.phasesRad;
+}
+
+std::vector<double>
+Control::Sweep(const Service& service)
+{
+    // A user reports nothing but the power that it receives.
+    const auto score = [&](const MirrorStates& states) {
+        const Gains gains = m_paths->GetGains(states);
+        double rate = 0;
+        for (const PimGrant& grant : service.grants)
+        {
+            double snr = 0;
+            for (size_t subband = 0; subband < gains->size(); ++subband)
+            {
+                snr += GetRowPower((*gains)[subband], grant.user) *
+                       std::pow(GetScale(grant.user, subband), 2);
+            }
+            rate += grant.weight * std::log1p(snr / (gains->size() * service.grants.size()));
+        }
+        return rate;
+    };
+    return m_bank.Sweep(std::min<size_t>(m_controller->m_beamsPerSweep, m_bank.GetElementCount()),
+                        score);
+}
+
+void
+Control::Measure()
+{
+    onChannelUse();
+    m_gains = m_knowledge.GetGains(m_bank.GetAllStates(), m_bank.GetOwnStates());
+}
+
+double
+Control::GetScale(uint32_t user, size_t subband) const
+{
+    return std::sqrt(m_cell->downlinkPowerW /
+                     (m_cell->downlinkNoiseW + m_leakageW + m_ledger->GetForeignW(user, subband)));
+}
+
+std::vector<PimMatrix>
+Control::GetScaledGains() const
+{
+    std::vector<PimMatrix> gains = *m_gains;
+    for (size_t subband = 0; subband < gains.size(); ++subband)
+    {
+        for (uint32_t user = 0; user < m_active.size(); ++user)
+        {
+            ScaleRow(gains[subband], user, GetScale(user, subband));
+        }
+    }
+    return gains;
+}
+
+std::shared_ptr<const PimPlan>
+Control::PlanUplink(const std::vector<bool>& backlogged)
+{
+    std::vector<PimCandidate> candidates;
+    for (uint32_t user = 0; user < backlogged.size(); ++user)
+    {
+        if (backlogged[user])
+        {
+            candidates.push_back({user, 1, 0, UNLIMITED});
+        }
+    }
+    if (candidates.empty())
+    {
+        return std::make_shared<PimPlan>();
+    }
+    std::vector<PimMatrix> gains = *m_gains;
+    const size_t streams = std::min(candidates.size(), gains.front().GetColumns());
+    const double leakageW = m_knowledge.GetErrorVariance() * m_cell->uplinkPowerW * streams;
+    for (size_t subband = 0; subband < gains.size(); ++subband)
+    {
+        const double noiseW = m_cell->uplinkNoiseW + leakageW + m_uplinkForeignW[subband];
+        for (const PimCandidate& candidate : candidates)
+        {
+            ScaleRow(gains[subband], candidate.user, std::sqrt(m_cell->uplinkPowerW / noiseW));
+        }
+    }
+    return std::make_shared<PimPlan>(
+        pim::PlanUplink(gains, Schedule(*m_uplinkScheduler, candidates, gains, true)));
+}
+
+std::shared_ptr<const PimPlan>
+Control::PlanDownlink(const std::vector<double>& maxSinrs)
+{
+    PimController& controller = *m_controller;
+    std::vector<PimMatrix> gains = GetScaledGains();
+    std::vector<PimCandidate> candidates = m_ledger->GetCandidates(maxSinrs);
+    for (PimCandidate& candidate : candidates)
+    {
+        // A cap that is out of reach must not make an unchanged plan look new.
+        if (std::all_of(gains.begin(), gains.end(), [&](const PimMatrix& subband) {
+                return GetRowPower(subband, candidate.user) < candidate.maxSinr;
+            }))
+        {
+            candidate.maxSinr = UNLIMITED;
+        }
+    }
+    const Service service = Schedule(*controller.m_scheduler, candidates, gains, false);
+    if (!(m_planned.plan && service == m_planned.service && gains == m_planned.gains))
+    {
+        auto plan = std::make_shared<PimPlan>(
+            pim::PlanDownlink(controller.GetPrecoder(), gains, service, m_untuned));
+        for (PimMatrix& precoder : plan->precoders)
+        {
+            for (size_t antenna = 0; antenna < precoder.GetRows(); ++antenna)
+            {
+                ScaleRow(precoder, antenna, std::sqrt(m_cell->downlinkPowerW));
+            }
+        }
+        m_planned = {std::move(gains), service, plan};
+        controller.m_planTrace(*plan);
+    }
+    controller.m_demands += candidates.size();
+    for (uint32_t user : m_ledger->Book(candidates, service.grants, *m_planned.plan))
+    {
+        ++controller.m_outages;
+        controller.m_outageTrace(user);
+    }
+    return m_planned.plan;
+}
+
+void
+Control::Report(uint32_t user,
+                bool uplink,
+                const Reception& reception,
+                double sinr,
+                double deliveredBits)
+{
+    if (uplink)
+    {
+        m_uplinkForeignW = reception.foreignW;
+    }
+    else
+    {
+        m_ledger->Report(user, reception.foreignW, sinr, deliveredBits);
+    }
+}
+
+} // namespace pim
+
+} // namespace ns3

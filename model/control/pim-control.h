@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_CONTROL_H
+#define PIM_CONTROL_H
+
+#include "pim-controller.h"
+#include "pim-knowledge.h"
+#include "pim-ledger.h"
+#include "pim-mirror-bank.h"
+#include "pim-planner.h"
+
+#include <functional>
+#include <optional>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/** The working side of a PimController: what its MAC calls in each frame. */
+class Control
+{
+  public:
+    /**
+     * @param frame the time between two calls of BeginFrame; zero for once in each interval
+     * @param toSinr the SINR that suffices for a rate; for infinity, that of the fastest format
+     */
+    Control(Ptr<PimController> controller,
+            std::shared_ptr<const CellSetup> cell,
+            Ptr<PimSpectrumLossModel> lossModel,
+            Time frame,
+            std::function<double(double)> toSinr);
+
+    Time GetTuningInterval() const;
+
+    /** @return whether frames must go on while nobody has data, to keep the estimates' age true */
+    bool NeedsIdleFrames() const;
+
+    /**
+     * Tunes the mirrors if that is due.
+     * @param backlogged for each user, in either direction
+     * @return the airtime of pilots and switching, before which no data can be sent
+     */
+    Time BeginFrame(const std::vector<bool>& backlogged);
+
+    /** Learns the channel that the frame's two plans rest on. */
+    void Measure();
+
+    /** @param backlogged for each user. The plan's precoders are receive combiners. */
+    std::shared_ptr<const PimPlan> PlanUplink(const std::vector<bool>& backlogged);
+
+    /** @param maxSinrs what each user's queue can use; 0 for an empty one */
+    std::shared_ptr<const PimPlan> PlanDownlink(const std::vector<double>& maxSinrs);
+
+    /** Notes what the receiver of one block measured. */
+    void Report(uint32_t user,
+                bool uplink,
+                const Reception& reception,
+                double sinr,
+                double deliveredBits);
+
+    /** Fires whenever the controller looks at the channel. For export. */
+    TracedCallback<> onChannelUse;
+
+  private:
+    /** Reads the settings that a user may give after installing. */
+    void Start();
+
+    Time Tune();
+    std::vector<double> Optimize(Service service);
+    std::vector<double> Sweep(const Service& service);
+    Time GetTrainingTime() const;
+
+    /** @return the factor that scales a user's gains to a power and a noise of 1 */
+    double GetScale(uint32_t user, size_t subband) const;
+    std::vector<PimMatrix> GetScaledGains() const;
+
+    Ptr<PimController> m_controller;
+    std::shared_ptr<const CellSetup> m_cell;
+    std::shared_ptr<Paths> m_paths;
+    Time m_frame;
+    Time m_interval;
+    std::function<double(double)> m_toSinr;
+    MirrorBank m_bank;
+    Knowledge m_knowledge;
+    double m_leakageW; //!< What estimation errors are expected to add to a user's noise.
+    std::optional<Ledger> m_ledger;
+    Ptr<PimScheduler> m_uplinkScheduler;
+    std::vector<double> m_uplinkForeignW;
+    Gains m_gains; //!< As believed in this frame.
+
+    Time m_nextTuning;
+    std::vector<bool> m_active; //!< Who had data since the last tuning.
+    std::vector<uint32_t> m_untuned;
+
+    /** The last optimisation, which stands for as long as its inputs do. */
+    struct
+    {
+        Hops hops;
+        std::vector<double> scales;
+        Service service;
+        std::vector<double> phasesRad;
+    } m_tuned;
+
+    /** The last downlink plan, likewise. */
+    struct
+    {
+        std::vector<PimMatrix> gains;
+        Service service;
+        std::shared_ptr<const PimPlan> plan;
+    } m_planned;
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_CONTROL_H

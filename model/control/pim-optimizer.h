@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_OPTIMIZER_H
+#define PIM_OPTIMIZER_H
+
+#include "ns3/object.h"
+#include "ns3/pim-solver.h"
+
+#include <vector>
+
+namespace ns3
+{
+
+/** Chooses the mirror's phases. Subclass it and select it by TypeId. */
+class PimOptimizer : public Object
+{
+  public:
+    static TypeId GetTypeId();
+
+    /**
+     * @param problem the channels as the controller believes them, for the users that it will serve
+     * @param lastPhasesRad the last answer; empty at first
+     * @return one finite phase for each element. The mirror takes the nearest that it can.
+     */
+    virtual std::vector<double> Optimize(const PimProblem& problem,
+                                         const std::vector<double>& lastPhasesRad) = 0;
+
+    /** Fixes the random streams. @return how many were used */
+    virtual int64_t AssignStreams(int64_t stream);
+};
+
+} // namespace ns3
+
+#endif // PIM_OPTIMIZER_H

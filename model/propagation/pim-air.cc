@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-air.h"
+
+#include "pim-link-model.h"
+
+#include "ns3/mobility-model.h"
+#include "ns3/pim-error.h"
+#include "ns3/simulator.h"
+#include "ns3/spectrum-value.h"
+
+#include <algorithm>
+
+namespace ns3
+{
+
+namespace pim
+{
+namespace
+{
+
+using Row = std::vector<std::complex<double>>;
+
+/** @return whether two cells share their subbands; throws if they share only some of the band */
+bool
+ShareBand(const CellSetup& a, const CellSetup& b)
+{
+    if (&a == &b || (a.frequenciesHz == b.frequenciesHz && a.bandwidthHz == b.bandwidthHz))
+    {
+        return true;
+    }
+    const auto centreHz = [](const CellSetup& cell) {
+        return (cell.frequenciesHz.front() + cell.frequenciesHz.back()) / 2;
+    };
+    if (std::abs(centreHz(a) - centreHz(b)) < (a.bandwidthHz + b.bandwidthHz) / 2 - 1)
+    {
+        throw PimError(
+            "The cells of nodes ",
+            a.baseStation->GetId(),
+            " and ",
+            b.baseStation->GetId(),
+            " overlap in frequency but differ in their bands. Give them the same Frequency, "
+            "Bandwidth and Subbands, or bands that do not overlap.");
+    }
+    return false;
+}
+
+/** Sets row to the gain from each of the sender's antennas to the output of a reception. */
+void
+GetRow(const PimMatrix& gains,
+       const Radio& sender,
+       const Reception& reception,
+       size_t subband,
+       Row& row)
+{
+    const size_t columns = gains.GetColumns();
+    if (!reception.receiver->isBaseStation)
+    {
+        const auto* first = &gains(reception.receiver->user, 0);
+        row.assign(first, first + columns);
+        return;
+    }
+    const PimMatrix& combiners = (*reception.combiners)[subband];
+    row.assign(sender.isBaseStation ? columns : 1, 0.0);
+    for (size_t antenna = 0; antenna < combiners.GetRows(); ++antenna)
+    {
+        for (size_t i = 0; i < row.size(); ++i)
+        {
+            // From a user, the gains are the downlink's: reciprocity is the transpose.
+            row[i] += combiners(antenna, reception.combiner) *
+                      (sender.isBaseStation ? gains(antenna, i) : gains(sender.user, antenna));
+        }
+    }
+}
+
+/** Sets amplitudes to row · precoders. */
+void
+Precode(const Row& row, const PimMatrix& precoders, Row& amplitudes)
+{
+    amplitudes.assign(precoders.GetColumns(), 0.0);
+    for (size_t antenna = 0; antenna < row.size(); ++antenna)
+    {
+        for (size_t stream = 0; stream < amplitudes.size(); ++stream)
+        {
+            amplitudes[stream] += row[antenna] * precoders(antenna, stream);
+        }
+    }
+}
+
+} // namespace
+
+Air::Air(Ptr<PimSpectrumLossModel> lossModel)
+    : m_lossModel(lossModel)
+{
+}
+
+void
+Air::Start(Ptr<AddressedSignal> signal)
+{
+    const Time now = Simulator::Now();
+    m_active.erase(std::remove_if(m_active.begin(),
+                                  m_active.end(),
+                                  [now](const Active& other) { return other.end <= now; }),
+                   m_active.end());
+
+    const Active added{signal,
+                       static_cast<const Radio*>(PeekPointer(signal->txPhy)),
+                       now + signal->duration};
+    for (Reception& reception : *signal->receptions)
+    {
+        reception.wantedW.assign(signal->precoders->size(), 0);
+        reception.ownCellW = reception.foreignW = reception.wantedW;
+        reception.receiver->BeginReception(signal->duration);
+        Simulator::ScheduleWithContext(reception.receiver->GetDevice()->GetNode()->GetId(),
+                                       signal->duration,
+                                       [keep = signal->receptions, ended = &reception] {
+                                           ended->receiver->EndReception(*ended);
+                                       });
+    }
+    Couple(added, added);
+    for (const Active& other : m_active)
+    {
+        if (ShareBand(*added.sender->cell, *other.sender->cell))
+        {
+            Couple(added, other);
+            Couple(other, added);
+        }
+    }
+    m_active.push_back(added);
+}
+
+void
+Air::Couple(const Active& source, const Active& victim)
+{
+    const Radio& sender = *source.sender;
+    const bool sameSignal = source.signal == victim.signal;
+    const bool sameCell = sender.cell == victim.sender->cell;
+    const double overlap = (std::min(source.end, victim.end) - Simulator::Now()).GetDouble() /
+                           victim.signal->duration.GetDouble();
+    const auto& precoders = *source.signal->precoders;
+
+    if (!sameCell && !m_lossModel->GetLinkModel()->HasGeometry())
+    {
+        for (Reception& reception : *victim.signal->receptions)
+        {
+            const auto psd =
+                m_lossModel->CalcRxPowerSpectralDensity(source.signal,
+                                                        sender.GetMobility(),
+                                                        reception.receiver->GetMobility());
+            for (size_t subband = 0; subband < precoders.size(); ++subband)
+            {
+                reception.foreignW[subband] += overlap * (*psd)[subband] * sender.cell->bandwidthHz;
+            }
+        }
+        return;
+    }
+
+    Gains gains;
+    Row row;
+    Row amplitudes;
+    for (Reception& reception : *victim.signal->receptions)
+    {
+        if (!gains)
+        {
+            gains = GetGains(sender, *reception.receiver, source.signal->mirrorStates);
+        }
+        for (size_t subband = 0; subband < precoders.size(); ++subband)
+        {
+            GetRow((*gains)[subband], sender, reception, subband, row);
+            Precode(row, precoders[subband], amplitudes);
+            for (size_t stream = 0; stream < amplitudes.size(); ++stream)
+            {
+                auto& powersW = !sameCell                                  ? reception.foreignW
+                                : sameSignal && stream == reception.stream ? reception.wantedW
+                                                                           : reception.ownCellW;
+                powersW[subband] += overlap * std::norm(amplitudes[stream]);
+            }
+        }
+    }
+}
+
+Gains
+Air::GetGains(const Radio& from, const Radio& to, const MirrorStates& states)
+{
+    const bool uplink = to.isBaseStation && !from.isBaseStation;
+    const Radio& source = uplink ? to : from;
+    const Radio& sink = uplink ? from : to;
+    auto& paths = m_paths[{&source, sink.cell.get(), sink.isBaseStation}];
+    if (!paths)
+    {
+        paths = m_lossModel->GetPaths(source.GetDevice()->GetNode(),
+                                      sink.isBaseStation ? NodeContainer(sink.cell->baseStation)
+                                                         : sink.cell->users,
+                                      sink.cell->frequenciesHz);
+    }
+    return paths->GetGains(states);
+}
+
+} // namespace pim
+
+} // namespace ns3

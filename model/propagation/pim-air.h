@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_AIR_H
+#define PIM_AIR_H
+
+#include "pim-radio.h"
+#include "pim-spectrum-loss-model.h"
+
+#include <map>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/** The precoded signals under way, and the power that each puts into every reception. */
+class Air
+{
+  public:
+    explicit Air(Ptr<PimSpectrumLossModel> lossModel);
+
+    /** Adds a signal that begins now, and schedules the ends of its receptions. */
+    void Start(Ptr<AddressedSignal> signal);
+
+  private:
+    struct Active
+    {
+        Ptr<AddressedSignal> signal;
+        const Radio* sender;
+        Time end;
+    };
+
+    /** Adds what one signal does to the receptions of another, or to its own. */
+    void Couple(const Active& source, const Active& victim);
+
+    /** @return the true gains between two radios, kept for the whole cell of a user */
+    Gains GetGains(const Radio& from, const Radio& to, const MirrorStates& states);
+
+    Ptr<PimSpectrumLossModel> m_lossModel;
+    std::vector<Active> m_active;
+    std::map<std::tuple<const Radio*, const CellSetup*, bool>, std::shared_ptr<Paths>> m_paths;
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_AIR_H

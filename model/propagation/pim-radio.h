@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_RADIO_H
+#define PIM_RADIO_H
+
+#include "pim-signal.h"
+
+#include "ns3/node-container.h"
+#include "ns3/nstime.h"
+#include "ns3/spectrum-phy.h"
+
+#include <memory>
+#include <vector>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/** The nodes, band and powers of one cell. Powers are over the whole band. */
+struct CellSetup
+{
+    Ptr<Node> baseStation;
+    NodeContainer users;
+    std::vector<Ptr<PimMirror>> mirrors; //!< Those that the cell tunes.
+    std::vector<double> frequenciesHz;   //!< The subbands' centres.
+    double bandwidthHz{0};
+    double downlinkPowerW{0};
+    double downlinkNoiseW{0};
+    double uplinkPowerW{0}; //!< Of each user.
+    double uplinkNoiseW{0};
+};
+
+class Radio;
+
+/**
+ * One stream as its receiver meets it. The powers have an entry for each subband, scaled as if
+ * the whole band were alike, and averaged over the stream's duration.
+ */
+struct Reception
+{
+    Radio* receiver{nullptr};
+    uint32_t stream{0};   //!< The column of the signal's precoders.
+    Gains combiners;      //!< Null at a user. At an array, unit-norm columns weigh its antennas.
+    uint32_t combiner{0}; //!< The column of the combiners.
+    std::vector<double> wantedW;
+    std::vector<double> ownCellW; //!< The cell's other streams.
+    std::vector<double> foreignW; //!< Other cells and other kinds of signal.
+};
+
+/** A signal together with those it is meant for. */
+struct AddressedSignal : public Signal
+{
+    Ptr<SpectrumSignalParameters> Copy() const override
+    {
+        return Create<AddressedSignal>(*this);
+    }
+
+    std::shared_ptr<std::vector<Reception>> receptions;
+};
+
+/** What PimChannel needs of a PHY in order to deliver precoded streams to it. */
+class Radio : public SpectrumPhy
+{
+  public:
+    /** A stream for this radio begins now. */
+    virtual void BeginReception(Time duration) = 0;
+
+    /** It has ended, and the powers of all precoded signals are in. */
+    virtual void EndReception(Reception& reception) = 0;
+
+    std::shared_ptr<const CellSetup> cell;
+    bool isBaseStation{false};
+    uint32_t user{0}; //!< The index in the cell's users.
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_RADIO_H
