@@ -1,8 +1,17 @@
 # What these headers declare keeps working in later releases. Every other header is private.
 set(pim_public_headers
+    helper/pim-command-line.h
+    helper/pim-helper.h
     model/base/pim-element.h
     model/base/pim-error.h
     model/base/pim-matrix.h
+    model/control/pim-controller.h
+    model/control/pim-optimizer.h
+    model/control/pim-plan.h
+    model/control/pim-scheduler.h
+    model/device/pim-net-device.h
+    model/device/pim-rate-model.h
+    model/propagation/pim-channel.h
     model/propagation/pim-link-model.h
     model/propagation/pim-mirror.h
     model/propagation/pim-spectrum-loss-model.h

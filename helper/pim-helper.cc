@@ -1,0 +1,410 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-helper.h"
+
+#include "pim-export.h"
+
+#include "ns3/pim-energy-model.h"
+#include "ns3/pim-error.h"
+#include "ns3/pim-limits.h"
+#include "ns3/pim-mac.h"
+#include "ns3/pim-phy.h"
+#include "ns3/pointer.h"
+#include "ns3/simulator.h"
+#include "ns3/string.h"
+#include "ns3/uniform-planar-array.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+namespace ns3
+{
+
+namespace
+{
+
+Ptr<PimMac>
+GetMac(Ptr<NetDevice> device)
+{
+    PointerValue mac;
+    if (DynamicCast<PimNetDevice>(device))
+    {
+        device->GetAttribute("Mac", mac);
+    }
+    return mac.Get<PimMac>();
+}
+
+std::string
+GetText(Ptr<Object> object, const std::string& attribute)
+{
+    StringValue value;
+    object->GetAttribute(attribute, value);
+    return value.Get();
+}
+
+void
+CheckDistinct(const NodeContainer& nodes)
+{
+    std::set<uint32_t> ids;
+    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    {
+        if (!*node)
+        {
+            throw PimError("A node is null. Create the nodes before installing on them.");
+        }
+        if (!ids.insert((*node)->GetId()).second)
+        {
+            throw PimError(
+                "Node ",
+                (*node)->GetId(),
+                " is given twice. Each base station, user and mirror needs a node of its own.");
+        }
+    }
+}
+
+void
+KeepTuning(std::shared_ptr<pim::Control> control)
+{
+    control->BeginFrame({true});
+    const Time interval = control->GetTuningInterval();
+    Simulator::Schedule(interval -
+                            TimeStep(Simulator::Now().GetTimeStep() % interval.GetTimeStep()),
+                        &KeepTuning,
+                        control);
+}
+
+} // namespace
+
+PimHelper::PimHelper()
+    : m_channel(CreateObject<PimChannel>()),
+      m_arrays("ns3::UniformPlanarArray"),
+      m_mirrors("ns3::PimMirror"),
+      m_controllers("ns3::PimController"),
+      m_optimizers("ns3::PimMmOptimizer"),
+      m_rateModels("ns3::PimShannonRateModel"),
+      m_phys("ns3::PimPhy"),
+      m_macs("ns3::PimMac"),
+      m_queues("ns3::PimTxQueue")
+{
+}
+
+void
+PimHelper::CheckType(const std::string& type, TypeId base)
+{
+    std::string known;
+    for (uint16_t i = 0; i < TypeId::GetRegisteredN(); ++i)
+    {
+        const TypeId tid = TypeId::GetRegistered(i);
+        if (tid.IsChildOf(base) && tid.HasConstructor())
+        {
+            if (tid.GetName() == type)
+            {
+                return;
+            }
+            known += " " + tid.GetName();
+        }
+    }
+    throw PimError("\"",
+                   type,
+                   "\" is no ",
+                   base.GetName(),
+                   ". Register it with NS_OBJECT_ENSURE_REGISTERED, or choose from:",
+                   known);
+}
+
+void
+PimHelper::UseLinkModel(Ptr<PimLinkModel> model) const
+{
+    if (!model || m_channel->GetNDevices() > 0 || !m_tuned.empty())
+    {
+        throw PimError(model ? "The link model was set after installing. Call SetLinkModel first."
+                             : "The link model is null. Give one, or its TypeId's name.");
+    }
+    m_channel->GetLossModel()->SetAttribute("LinkModel", PointerValue(model));
+}
+
+Ptr<PimLinkModel>
+PimHelper::GetLinkModel() const
+{
+    if (!m_channel->GetLossModel()->GetLinkModel())
+    {
+        UseLinkModel(ObjectFactory("ns3::PimIidLinkModel").Create<PimLinkModel>());
+    }
+    return m_channel->GetLossModel()->GetLinkModel();
+}
+
+void
+PimHelper::SetArrayAttribute(const std::string& name, const AttributeValue& value)
+{
+    m_arrays.Set(name, value);
+}
+
+void
+PimHelper::SetMirrorAttribute(const std::string& name, const AttributeValue& value)
+{
+    m_mirrors.Set(name, value);
+}
+
+void
+PimHelper::SetControllerAttribute(const std::string& name, const AttributeValue& value)
+{
+    m_controllers.Set(name, value);
+}
+
+void
+PimHelper::SetPhyAttribute(const std::string& name, const AttributeValue& value)
+{
+    m_phys.Set(name, value);
+}
+
+void
+PimHelper::SetMacAttribute(const std::string& name, const AttributeValue& value)
+{
+    m_macs.Set(name, value);
+}
+
+void
+PimHelper::SetQueueAttribute(const std::string& name, const AttributeValue& value)
+{
+    m_queues.Set(name, value);
+}
+
+Ptr<PimChannel>
+PimHelper::GetChannel() const
+{
+    return m_channel;
+}
+
+Ptr<PimMirror>
+PimHelper::AddMirror(Ptr<Node> node, Ptr<PimMirror> mirror) const
+{
+    CheckDistinct(node);
+    if (node->GetObject<PimMirror>())
+    {
+        throw PimError("Node ",
+                       node->GetId(),
+                       " is a mirror already. Give each mirror a node of its own.");
+    }
+    node->AggregateObject(mirror);
+    m_channel->GetLossModel()->AddMirror(mirror);
+    return mirror;
+}
+
+std::vector<Ptr<PimMirror>>
+PimHelper::ClaimMirrors(const NodeContainer& nodes) const
+{
+    std::vector<Ptr<PimMirror>> mirrors;
+    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    {
+        const auto mirror = (*node)->GetObject<PimMirror>() ? (*node)->GetObject<PimMirror>()
+                                                            : InstallMirror(*node);
+        const auto& known = m_channel->GetLossModel()->GetMirrors();
+        if (std::find(known.begin(), known.end(), mirror) == known.end())
+        {
+            m_channel->GetLossModel()->AddMirror(mirror);
+        }
+        if (std::find(m_tuned.begin(), m_tuned.end(), mirror) != m_tuned.end())
+        {
+            throw PimError("The mirror of node ",
+                           (*node)->GetId(),
+                           " has a controller already. Leave it out here: it reflects every signal "
+                           "all the same.");
+        }
+        mirrors.push_back(mirror);
+    }
+    m_tuned.insert(m_tuned.end(), mirrors.begin(), mirrors.end());
+    return mirrors;
+}
+
+Ptr<PimController>
+PimHelper::MakeController() const
+{
+    ObjectFactory schedulers = m_schedulers;
+    if (!schedulers.IsTypeIdSet())
+    {
+        schedulers.SetTypeId(GetLinkModel()->HasGeometry() ? "ns3::PimProportionalFairScheduler"
+                                                           : "ns3::PimRoundRobinScheduler");
+    }
+    const auto controller = m_controllers.Create<PimController>();
+    for (const auto& [name, factory] :
+         {std::pair{"Optimizer", m_optimizers}, {"Scheduler", schedulers}})
+    {
+        PointerValue given;
+        controller->GetAttribute(name, given);
+        if (!given.GetObject())
+        {
+            controller->SetAttribute(name, PointerValue(factory.Create()));
+        }
+    }
+    return controller;
+}
+
+NetDeviceContainer
+PimHelper::Install(Ptr<Node> baseStation,
+                   const NodeContainer& users,
+                   const NodeContainer& mirrors) const
+{
+    CheckDistinct(NodeContainer(NodeContainer(baseStation), users, mirrors));
+    const auto array = m_arrays.Create<PhasedArrayModel>();
+    const uint64_t antennas =
+        std::stoull(GetText(array, "NumRows")) * std::stoull(GetText(array, "NumColumns"));
+    if (users.GetN() == 0 || users.GetN() > pim::MAX_USERS || antennas > pim::MAX_ANTENNAS)
+    {
+        throw PimError("A cell cannot have ",
+                       users.GetN(),
+                       " users and ",
+                       antennas,
+                       " antennas. Give it 1 to ",
+                       pim::MAX_USERS,
+                       " users and at most ",
+                       pim::MAX_ANTENNAS,
+                       " antennas.");
+    }
+    auto cell = std::make_shared<pim::CellSetup>(
+        m_phys.Create<PimPhy>()->DescribeCell(GetLinkModel()->HasGeometry(),
+                                              std::min<uint64_t>(users.GetN(), antennas)));
+    cell->baseStation = baseStation;
+    cell->users = users;
+    cell->mirrors = ClaimMirrors(mirrors);
+    m_channel->GetLossModel()->AddCell(baseStation, array, users, cell->mirrors);
+    return m_macs.Create<PimMac>()->Install(cell,
+                                            m_channel,
+                                            MakeController(),
+                                            m_rateModels.Create<PimRateModel>(),
+                                            m_phys,
+                                            m_queues);
+}
+
+Ptr<PimController>
+PimHelper::InstallLink(Ptr<Node> a,
+                       Ptr<Node> b,
+                       const NodeContainer& mirrors,
+                       const std::vector<double>& carriersHz) const
+{
+    CheckDistinct(NodeContainer(NodeContainer(a), NodeContainer(b), mirrors));
+    if (!GetLinkModel()->HasGeometry())
+    {
+        throw PimError("Stock devices need a link model with geometry, which ",
+                       GetLinkModel()->GetInstanceTypeId().GetName(),
+                       " lacks. Call SetLinkModel(\"ns3::PimGeometricLinkModel\") first.");
+    }
+    if (carriersHz.empty() || !std::all_of(carriersHz.begin(), carriersHz.end(), [](double hz) {
+            return std::isfinite(hz) && hz > 0;
+        }))
+    {
+        throw PimError("InstallLink got no carrier, or one that is not positive. Give the link's "
+                       "carriers in Hz.");
+    }
+    const auto controller = MakeController();
+    if (GetText(controller, "ChannelKnowledge") != "Perfect" ||
+        GetText(controller, "MirrorMode") == "Codebook")
+    {
+        throw PimError("Stock devices give no airtime for pilots. With InstallLink, use Perfect "
+                       "ChannelKnowledge and a MirrorMode other than Codebook.");
+    }
+    auto cell = std::make_shared<pim::CellSetup>();
+    cell->baseStation = a;
+    cell->users.Add(b);
+    cell->mirrors = ClaimMirrors(mirrors);
+    cell->frequenciesHz = carriersHz;
+    // At so high an SNR the sum rate is the product of the carriers' gains, which starves none.
+    cell->downlinkPowerW = 1;
+    cell->downlinkNoiseW = 1e-20;
+    const auto toSinr = [](double rate) { return std::exp2(rate) - 1; };
+    Simulator::ScheduleWithContext(a->GetId(),
+                                   Time(0),
+                                   &KeepTuning,
+                                   std::make_shared<pim::Control>(controller,
+                                                                  cell,
+                                                                  m_channel->GetLossModel(),
+                                                                  Time(0),
+                                                                  toSinr));
+    Simulator::ScheduleDestroy(&Object::Dispose, controller);
+    return controller;
+}
+
+Ptr<Object>
+PimHelper::AddEnergyModel(Ptr<Object> energySource, const ObjectFactory& factory)
+{
+    const auto source = DynamicCast<EnergySource>(energySource);
+    if (!source || !source->GetNode())
+    {
+        throw PimError("InstallEnergyModel needs an EnergySource that is on a node. Make it with "
+                       "an energy source helper.");
+    }
+    const auto node = source->GetNode();
+    const auto mirror = node->GetObject<PimMirror>();
+    Ptr<PimNetDevice> device;
+    for (uint32_t i = 0; i < node->GetNDevices() && !device; ++i)
+    {
+        device = DynamicCast<PimNetDevice>(node->GetDevice(i));
+    }
+    if (!mirror && !device)
+    {
+        throw PimError(
+            "Node ",
+            node->GetId(),
+            " has neither a PimNetDevice nor a mirror. Install those before their energy model.");
+    }
+    const auto model = factory.Create<PimEnergyModel>();
+    model->SetEnergySource(source);
+    source->AppendDeviceEnergyModel(model);
+    if (mirror)
+    {
+        model->Attach(mirror);
+    }
+    else
+    {
+        model->Attach(device);
+    }
+    return model;
+}
+
+void
+PimHelper::EnableExport(const std::string& path, Ptr<NetDevice> device) const
+{
+    const auto mac = GetMac(device);
+    if (!mac)
+    {
+        throw PimError("The export to ",
+                       path,
+                       " needs a PimNetDevice. Pass one that Install returned.");
+    }
+    pim::ExportCell(path, *mac, m_channel->GetLossModel());
+}
+
+int64_t
+PimHelper::AssignStreams(const NetDeviceContainer& devices, int64_t stream) const
+{
+    GetLinkModel();
+    int64_t used = m_channel->GetLossModel()->AssignStreams(stream);
+    std::set<Ptr<PimMac>> done;
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        if (const auto mac = GetMac(*device); mac && done.insert(mac).second)
+        {
+            used += mac->AssignStreams(stream + used);
+        }
+    }
+    return used;
+}
+
+void
+PimHelper::EnablePcapInternal(std::string prefix,
+                              Ptr<NetDevice> device,
+                              bool /* promiscuous */,
+                              bool explicitFilename)
+{
+    if (const auto own = DynamicCast<PimNetDevice>(device))
+    {
+        PcapHelper pcap;
+        const std::string path =
+            explicitFilename ? prefix : pcap.GetFilenameFromDevice(prefix, device);
+        pcap.HookDefaultSink(own,
+                             "Sniffer",
+                             pcap.CreateFile(path, std::ios::out, PcapHelper::DLT_EN10MB));
+    }
+}
+
+} // namespace ns3

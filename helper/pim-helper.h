@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_HELPER_H
+#define PIM_HELPER_H
+
+#include "ns3/net-device-container.h"
+#include "ns3/node-container.h"
+#include "ns3/object-factory.h"
+#include "ns3/pim-channel.h"
+#include "ns3/pim-link-model.h"
+#include "ns3/pim-net-device.h"
+#include "ns3/trace-helper.h"
+
+#include <string>
+#include <vector>
+
+namespace ns3
+{
+
+/**
+ * Builds mirrors and cells on one PimChannel. Settings apply to what is installed after them.
+ * Attributes are given as name, value, name, value, and so on.
+ */
+class PimHelper : public PcapHelperForDevice
+{
+  public:
+    PimHelper();
+
+    /** Sets the channel's link model, before anything is installed. The default is
+     * ns3::PimIidLinkModel. */
+    template <typename... Args>
+    void SetLinkModel(const std::string& type, Args&&... attributes)
+    {
+        SetLinkModel(MakeFactory(type, PimLinkModel::GetTypeId(), attributes...)
+                         .template Create<PimLinkModel>());
+    }
+
+    /** The same, for a link model that exists already. */
+    template <typename Model>
+    void SetLinkModel(Ptr<Model> model)
+    {
+        UseLinkModel(model);
+    }
+
+    /** The default is ns3::PimMmOptimizer. */
+    template <typename... Args>
+    void SetOptimizer(const std::string& type, Args&&... attributes)
+    {
+        m_optimizers = MakeFactory(type, PimOptimizer::GetTypeId(), attributes...);
+    }
+
+    /**
+     * The default is ns3::PimRoundRobinScheduler without geometry, which serves every user that it
+     * can, as the paper does, and ns3::PimProportionalFairScheduler with it.
+     */
+    template <typename... Args>
+    void SetScheduler(const std::string& type, Args&&... attributes)
+    {
+        m_schedulers = MakeFactory(type, PimScheduler::GetTypeId(), attributes...);
+    }
+
+    /** The default is ns3::PimShannonRateModel. The other is ns3::PimMcsRateModel. */
+    template <typename... Args>
+    void SetRateModel(const std::string& type, Args&&... attributes)
+    {
+        m_rateModels = MakeFactory(type, PimRateModel::GetTypeId(), attributes...);
+    }
+
+    /** Sets an attribute of the base station's UniformPlanarArray. The default has 4×4 antennas. */
+    void SetArrayAttribute(const std::string& name, const AttributeValue& value);
+    void SetMirrorAttribute(const std::string& name, const AttributeValue& value);
+    void SetControllerAttribute(const std::string& name, const AttributeValue& value);
+    void SetPhyAttribute(const std::string& name, const AttributeValue& value);
+    void SetMacAttribute(const std::string& name, const AttributeValue& value);
+    void SetQueueAttribute(const std::string& name, const AttributeValue& value);
+
+    /** @return the channel, for stock PHYs to join */
+    Ptr<PimChannel> GetChannel() const;
+
+    /** Makes a node a mirror, which every signal of the channel bounces off. */
+    template <typename... Args>
+    Ptr<PimMirror> InstallMirror(Ptr<Node> node, Args&&... attributes) const
+    {
+        ObjectFactory factory = m_mirrors;
+        factory.Set(attributes...);
+        return AddMirror(node, factory.Create<PimMirror>());
+    }
+
+    /**
+     * Makes a cell.
+     * @param mirrors that its controller tunes. A node that is no mirror yet becomes one.
+     * @return the base station's device, then the users'
+     */
+    NetDeviceContainer Install(Ptr<Node> baseStation,
+                               const NodeContainer& users,
+                               const NodeContainer& mirrors = {}) const;
+
+    /**
+     * Tunes mirrors for the link between two nodes with stock devices, in every interval.
+     * @param carriersHz one setting serves them all
+     */
+    Ptr<PimController> InstallLink(Ptr<Node> a,
+                                   Ptr<Node> b,
+                                   const NodeContainer& mirrors,
+                                   const std::vector<double>& carriersHz) const;
+
+    /**
+     * Lets the device or the mirror of an EnergySource's node draw from it.
+     * @return the ns3::PimEnergyModel, whose attribute TotalEnergyJ is the energy drawn so far
+     */
+    template <typename... Args>
+    Ptr<Object> InstallEnergyModel(Ptr<Object> energySource, Args&&... attributes) const
+    {
+        return AddEnergyModel(energySource, ObjectFactory("ns3::PimEnergyModel", attributes...));
+    }
+
+    /** Records the channels and plans of a device's cell. Simulator::Destroy writes the file. */
+    void EnableExport(const std::string& path, Ptr<NetDevice> device) const;
+
+    /** Fixes the random streams of the channel and of these devices' cells. @return how many were
+     * used */
+    int64_t AssignStreams(const NetDeviceContainer& devices, int64_t stream) const;
+
+  private:
+    template <typename... Args>
+    static ObjectFactory MakeFactory(const std::string& type,
+                                     TypeId base,
+                                     const Args&... attributes)
+    {
+        CheckType(type, base);
+        return ObjectFactory(type, attributes...);
+    }
+
+    /** Throws unless the name is that of a subclass that can be made. */
+    static void CheckType(const std::string& type, TypeId base);
+
+    void UseLinkModel(Ptr<PimLinkModel> model) const;
+    Ptr<PimLinkModel> GetLinkModel() const;
+    Ptr<PimMirror> AddMirror(Ptr<Node> node, Ptr<PimMirror> mirror) const;
+    std::vector<Ptr<PimMirror>> ClaimMirrors(const NodeContainer& nodes) const;
+    Ptr<PimController> MakeController() const;
+    static Ptr<Object> AddEnergyModel(Ptr<Object> energySource, const ObjectFactory& factory);
+
+    void EnablePcapInternal(std::string prefix,
+                            Ptr<NetDevice> device,
+                            bool promiscuous,
+                            bool explicitFilename) override;
+
+    Ptr<PimChannel> m_channel;
+    ObjectFactory m_arrays;
+    ObjectFactory m_mirrors;
+    ObjectFactory m_controllers;
+    ObjectFactory m_optimizers;
+    ObjectFactory m_schedulers;
+    ObjectFactory m_rateModels;
+    ObjectFactory m_phys;
+    ObjectFactory m_macs;
+    ObjectFactory m_queues;
+    mutable std::vector<Ptr<PimMirror>> m_tuned; //!< Mirrors that have a controller.
+};
+
+} // namespace ns3
+
+#endif // PIM_HELPER_H

@@ -1,0 +1,402 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-traffic.h"
+
+#include "ns3/arp-cache.h"
+#include "ns3/internet-stack-helper.h"
+#include "ns3/ipv4-address-helper.h"
+#include "ns3/ipv4-interface.h"
+#include "ns3/ipv4-l3-protocol.h"
+#include "ns3/ipv4-static-routing-helper.h"
+#include "ns3/pim-error.h"
+#include "ns3/pim-tx-queue.h"
+#include "ns3/pointer.h"
+#include "ns3/simulator.h"
+#include "ns3/tcp-socket-factory.h"
+#include "ns3/traffic-control-helper.h"
+#include "ns3/traffic-control-layer.h"
+#include "ns3/udp-socket-factory.h"
+#include "ns3/uinteger.h"
+
+#include <cmath>
+
+namespace ns3
+{
+
+namespace pim
+{
+namespace
+{
+
+constexpr uint16_t PORT = 9;
+constexpr uint32_t UDP_PAYLOAD_BYTES = 1400;
+constexpr uint32_t UDP_HEADER_BYTES = 28; //!< IP's included.
+constexpr uint32_t TCP_PAYLOAD_BYTES = 1448;
+constexpr uint32_t TCP_HEADER_BYTES = 52; //!< IP's and the timestamps included.
+
+/** Whose packet this is, and when IP took it. */
+class FlowTag : public Tag
+{
+  public:
+    static TypeId GetTypeId()
+    {
+        static TypeId tid = TypeId("ns3::PimFlowTag")
+                                .SetParent<Tag>()
+                                .SetGroupName("Pim")
+                                .AddConstructor<FlowTag>();
+        return tid;
+    }
+
+    TypeId GetInstanceTypeId() const override
+    {
+        return GetTypeId();
+    }
+
+    uint32_t GetSerializedSize() const override
+    {
+        return sizeof(user) + sizeof(sentStep);
+    }
+
+    void Serialize(TagBuffer buffer) const override
+    {
+        buffer.WriteU32(user);
+        buffer.WriteU64(sentStep);
+    }
+
+    void Deserialize(TagBuffer buffer) override
+    {
+        user = buffer.ReadU32();
+        sentStep = buffer.ReadU64();
+    }
+
+    void Print(std::ostream& out) const override
+    {
+        out << "user=" << user;
+    }
+
+    uint32_t user{0};
+    uint64_t sentStep{0};
+};
+
+/** Sets a TCP attribute whose default suits no fast link, unless the user has chosen a value. */
+void
+Prefer(Ptr<Socket> socket, const std::string& name, uint64_t value)
+{
+    TypeId::AttributeInformation info;
+    socket->GetInstanceTypeId().LookupAttributeByName(name, &info);
+    if (info.initialValue == info.originalInitialValue)
+    {
+        socket->SetAttribute(name, UintegerValue(value));
+    }
+}
+
+/** Spares the flows ARP's first round trip, in which it would drop all but three packets. */
+void
+AddNeighbor(const Ipv4InterfaceContainer& interfaces, uint32_t own, uint32_t other)
+{
+    const auto [ip, index] = interfaces.Get(own);
+    const auto [otherIp, otherIndex] = interfaces.Get(other);
+    ArpCache::Entry* entry =
+        ip->GetObject<Ipv4L3Protocol>()->GetInterface(index)->GetArpCache()->Add(
+            interfaces.GetAddress(other));
+    entry->SetMacAddress(otherIp->GetNetDevice(otherIndex)->GetAddress());
+    entry->MarkPermanent();
+}
+
+/** @return the packets in a queue disc, with one that it took out and the device had no room for */
+uint64_t
+CountHeld(Ptr<QueueDisc> disc)
+{
+    const QueueDisc::Stats& stats = disc->GetStats();
+    return disc->GetNPackets() + stats.nTotalDequeuedPackets - stats.nTotalSentPackets -
+           stats.nTotalDroppedPacketsAfterDequeue;
+}
+
+} // namespace
+
+void
+FlowCounts::Add(const FlowCounts& other)
+{
+    sent += other.sent;
+    received += other.received;
+    dropped += other.dropped;
+    inFlight += other.inFlight;
+    payloadBits += other.payloadBits;
+    predictedBits += other.predictedBits;
+    delaySumS += other.delaySumS;
+    logDelays.Add(other.logDelays);
+    sinrsDb.Add(other.sinrsDb);
+    lostBlocks += other.lostBlocks;
+}
+
+/** One user's source, sink and counts. */
+class Traffic::Flow
+{
+  public:
+    Flow(Ptr<NetDevice> from, Ptr<NetDevice> to, bool tcp, uint64_t queueBytes)
+        : m_tcp(tcp),
+          m_payloadBytes(tcp ? TCP_PAYLOAD_BYTES : UDP_PAYLOAD_BYTES)
+    {
+        const TypeId factory = tcp ? TcpSocketFactory::GetTypeId() : UdpSocketFactory::GetTypeId();
+        m_source = Socket::CreateSocket(from->GetNode(), factory);
+        const auto sink = Socket::CreateSocket(to->GetNode(), factory);
+        sink->Bind(InetSocketAddress(Ipv4Address::GetAny(), PORT));
+        sink->SetRecvCallback(MakeCallback(&Flow::Drain, this));
+        if (tcp)
+        {
+            for (const auto& socket : {m_source, sink})
+            {
+                Prefer(socket, "SegmentSize", TCP_PAYLOAD_BYTES);
+                Prefer(socket, "SndBufSize", 4 * queueBytes);
+                Prefer(socket, "RcvBufSize", 4 * queueBytes);
+            }
+            sink->Listen();
+            sink->SetAcceptCallback(MakeNullCallback<bool, Ptr<Socket>, const Address&>(),
+                                    MakeCallback(&Flow::Accept, this));
+        }
+        to->GetNode()->GetObject<Ipv4L3Protocol>()->TraceConnectWithoutContext(
+            "LocalDeliver",
+            MakeCallback(&Flow::OnDelivered, this));
+        to->TraceConnectWithoutContext("RxBlock", MakeCallback(&Flow::OnBlock, this));
+    }
+
+    /**
+     * @param gate the device's flow control for this user
+     * @param phase where in its first period a paced source begins, from 0 to 1
+     */
+    void Start(Ipv4Address to, Ptr<NetDeviceQueue> gate, double loadBps, double phase)
+    {
+        m_source->Bind();
+        m_source->Connect(InetSocketAddress(to, PORT));
+        if (loadBps > 0)
+        {
+            m_periodS = 8 * m_payloadBytes / loadBps;
+            m_nextS = Simulator::Now().GetSeconds() + phase * m_periodS;
+            Simulator::Schedule(Seconds(phase * m_periodS), &Flow::Pace, this);
+        }
+        else if (m_tcp)
+        {
+            m_source->SetSendCallback(MakeCallback(&Flow::FillSocket, this));
+        }
+        else
+        {
+            m_gate = gate;
+            gate->SetWakeCallback(MakeCallback(&Flow::FillQueue, this));
+            FillQueue();
+        }
+    }
+
+    FlowCounts counts;
+
+  private:
+    void Pace()
+    {
+        m_source->Send(Create<Packet>(m_payloadBytes));
+        m_nextS += m_periodS;
+        Simulator::Schedule(std::max(Seconds(m_nextS) - Simulator::Now(), Time(0)),
+                            &Flow::Pace,
+                            this);
+    }
+
+    void FillSocket(Ptr<Socket> socket, uint32_t roomBytes)
+    {
+        if (roomBytes >= m_payloadBytes)
+        {
+            socket->Send(Create<Packet>(roomBytes - roomBytes % m_payloadBytes));
+        }
+    }
+
+    void FillQueue()
+    {
+        while (!m_gate->IsStopped() && m_source->Send(Create<Packet>(m_payloadBytes)) >= 0)
+        {
+        }
+    }
+
+    void Accept(Ptr<Socket> socket, const Address& /* from */)
+    {
+        socket->SetRecvCallback(MakeCallback(&Flow::Drain, this));
+    }
+
+    void Drain(Ptr<Socket> socket)
+    {
+        for (auto packet = socket->Recv(); packet && packet->GetSize() > 0; packet = socket->Recv())
+        {
+            counts.payloadBits += 8.0 * packet->GetSize();
+        }
+    }
+
+    void OnDelivered(const Ipv4Header& /* header */,
+                     Ptr<const Packet> packet,
+                     uint32_t /* interface */)
+    {
+        if (FlowTag tag; packet->PeekPacketTag(tag))
+        {
+            const double delayS = (Simulator::Now() - TimeStep(tag.sentStep)).GetSeconds();
+            ++counts.received;
+            counts.delaySumS += delayS;
+            counts.logDelays.Add(std::log(delayS));
+        }
+    }
+
+    void OnBlock(const PimBlock& block)
+    {
+        const double packetBytes = m_payloadBytes + (m_tcp ? TCP_HEADER_BYTES : UDP_HEADER_BYTES) +
+                                   PimTxQueue::PACKET_OVERHEAD_BYTES;
+        counts.predictedBits +=
+            std::max(block.predictedBits - 8 * PimTxQueue::BLOCK_OVERHEAD_BYTES, 0.0) *
+            m_payloadBytes / packetBytes;
+        counts.sinrsDb.Add(block.sinrDb);
+        counts.lostBlocks += block.lost;
+    }
+
+    bool m_tcp;
+    uint32_t m_payloadBytes;
+    Ptr<Socket> m_source;
+    Ptr<NetDeviceQueue> m_gate;
+    double m_periodS{0};
+    double m_nextS{0};
+};
+
+Traffic::Traffic(const NetDeviceContainer& devices, bool tcp, double loadBps)
+    : m_baseStation(DynamicCast<PimNetDevice>(devices.Get(0)))
+{
+    if (m_baseStation->GetMtu() <
+        (tcp ? TCP_PAYLOAD_BYTES + TCP_HEADER_BYTES : UDP_PAYLOAD_BYTES + UDP_HEADER_BYTES))
+    {
+        throw PimError("An MTU of ",
+                       m_baseStation->GetMtu(),
+                       " bytes would fragment the packets that are counted. Use 1500 or more.");
+    }
+    InternetStackHelper stack;
+    stack.SetIpv6StackInstall(false);
+    stack.SetRoutingHelper(Ipv4StaticRoutingHelper());
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        stack.Install((*device)->GetNode());
+    }
+    const Ptr<Node> node = m_baseStation->GetNode();
+    const auto interfaces =
+        Ipv4AddressHelper(Ipv4Address((10 << 24) + (node->GetId() % 2048 << 13)), "/19")
+            .Assign(devices);
+    m_firstUser = interfaces.GetAddress(1);
+
+    // TCP keeps ns-3's FqCoDel, whose drops UDP would ignore. A saturating UDP source needs no
+    // queue disc, since it sends whenever the device has room.
+    const auto flowControl = m_baseStation->GetObject<NetDeviceQueueInterface>();
+    if (!tcp)
+    {
+        TrafficControlHelper discs;
+        discs.Uninstall(m_baseStation);
+        if (loadBps > 0)
+        {
+            const uint16_t root = discs.SetRootQueueDisc("ns3::MqQueueDisc");
+            discs.AddChildQueueDiscs(
+                root,
+                discs.AddQueueDiscClasses(root, flowControl->GetNTxQueues(), "ns3::QueueDiscClass"),
+                "ns3::FifoQueueDisc");
+            discs.Install(m_baseStation);
+        }
+    }
+    m_queueDisc = node->GetObject<TrafficControlLayer>()->GetRootQueueDiscOnDevice(m_baseStation);
+    if (m_queueDisc)
+    {
+        m_queueDisc->TraceConnectWithoutContext("Drop",
+                                                MakeCallback(&Traffic::OnQueueDiscDropped, this));
+    }
+    PointerValue queue;
+    m_baseStation->GetAttribute("TxQueue", queue);
+    queue.Get<PimTxQueue>()->TraceConnectWithoutContext("Drop",
+                                                        MakeCallback(&Traffic::OnDropped, this));
+    node->GetObject<Ipv4L3Protocol>()->TraceConnectWithoutContext(
+        "SendOutgoing",
+        MakeCallback(&Traffic::OnSent, this));
+
+    const uint32_t users = devices.GetN() - 1;
+    for (uint32_t user = 0; user < users; ++user)
+    {
+        AddNeighbor(interfaces, 0, user + 1);
+        AddNeighbor(interfaces, user + 1, 0);
+        m_flows.push_back(std::make_unique<Flow>(m_baseStation,
+                                                 devices.Get(user + 1),
+                                                 tcp,
+                                                 queue.Get<PimTxQueue>()->GetLimitBytes()));
+        Simulator::ScheduleWithContext(node->GetId(),
+                                       Time(0),
+                                       &Flow::Start,
+                                       m_flows.back().get(),
+                                       interfaces.GetAddress(user + 1),
+                                       flowControl->GetTxQueue(user),
+                                       loadBps,
+                                       static_cast<double>(user) / users);
+    }
+}
+
+Traffic::~Traffic() = default;
+
+void
+Traffic::Run(Time duration)
+{
+    Simulator::Stop(duration + TimeStep(1));
+    Simulator::Run();
+}
+
+void
+Traffic::OnSent(const Ipv4Header& header, Ptr<const Packet> packet, uint32_t /* interface */)
+{
+    FlowTag tag;
+    tag.user = header.GetDestination().Get() - m_firstUser.Get();
+    tag.sentStep = Simulator::Now().GetTimeStep();
+    if (tag.user < m_flows.size())
+    {
+        packet->AddPacketTag(tag);
+        ++m_flows[tag.user]->counts.sent;
+    }
+}
+
+void
+Traffic::OnDropped(Ptr<const Packet> packet)
+{
+    if (FlowTag tag; packet->PeekPacketTag(tag))
+    {
+        ++m_flows[tag.user]->counts.dropped;
+    }
+}
+
+void
+Traffic::OnQueueDiscDropped(Ptr<const QueueDiscItem> item)
+{
+    OnDropped(item->GetPacket());
+}
+
+std::vector<FlowCounts>
+Traffic::GetCounts() const
+{
+    std::vector<FlowCounts> counts;
+    for (uint32_t user = 0; user < m_flows.size(); ++user)
+    {
+        counts.push_back(m_flows[user]->counts);
+        counts.back().inFlight = m_baseStation->GetQueuedPackets(user);
+        if (m_queueDisc)
+        {
+            counts.back().inFlight +=
+                CountHeld(m_queueDisc->GetQueueDiscClass(user)->GetQueueDisc());
+        }
+    }
+    return counts;
+}
+
+double
+Traffic::GetThroughputMbps() const
+{
+    double bits = 0;
+    for (const auto& flow : m_flows)
+    {
+        bits += flow->counts.payloadBits;
+    }
+    return bits / Simulator::Now().GetSeconds() / 1e6;
+}
+
+} // namespace pim
+
+} // namespace ns3

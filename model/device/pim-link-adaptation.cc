@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-link-adaptation.h"
+
+#include "ns3/pim-error.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace ns3
+{
+
+namespace pim
+{
+namespace
+{
+
+constexpr double STEP_DB = 0.5;
+constexpr double MAX_MARGIN_DB = 60;
+constexpr double MAX_RATE = 1000;
+
+} // namespace
+
+LinkAdaptation::LinkAdaptation(Ptr<PimRateModel> model, double targetErrorRate)
+    : m_model(model),
+      m_targetErrorRate(targetErrorRate)
+{
+}
+
+double
+LinkAdaptation::Check(double value, double least, double most, const char* what) const
+{
+    if (!(value >= least && value <= most))
+    {
+        throw PimError("The rate model ",
+                       m_model->GetInstanceTypeId().GetName(),
+                       " returned the ",
+                       what,
+                       " ",
+                       value,
+                       ". Return one from ",
+                       least,
+                       " to ",
+                       most,
+                       ".");
+    }
+    return value;
+}
+
+PimFormat
+LinkAdaptation::Select(std::vector<double> sinrs, double symbols) const
+{
+    for (double& sinr : sinrs)
+    {
+        sinr /= m_margin;
+    }
+    const PimFormat format = m_model->SelectFormat(sinrs, symbols);
+    Check(format.rate, 0, MAX_RATE, "rate");
+    return format;
+}
+
+double
+LinkAdaptation::GetMaxSinr(double rate, double symbols) const
+{
+    const double sinr = Check(m_model->GetSufficientSinr(rate, symbols),
+                              std::numeric_limits<double>::min(),
+                              std::numeric_limits<double>::infinity(),
+                              "SINR");
+    return sinr * std::max(m_margin, 1.0);
+}
+
+double
+LinkAdaptation::GetErrorProbability(const PimFormat& format,
+                                    const std::vector<double>& sinrs,
+                                    double symbols) const
+{
+    return Check(m_model->GetErrorProbability(format, sinrs, symbols), 0, 1, "error probability");
+}
+
+void
+LinkAdaptation::Update(bool lost, bool couldBeFaster)
+{
+    m_lossesInRow = lost ? m_lossesInRow + 1 : 0;
+    if (lost)
+    {
+        // A run of losses that chance hardly explains means that the prediction is far off.
+        const bool farOff = std::pow(m_targetErrorRate, m_lossesInRow) < 2e-3;
+        m_marginDb = std::min(m_marginDb + (farOff ? 4 : 1) * STEP_DB, MAX_MARGIN_DB);
+    }
+    else
+    {
+        // Without the floor, a link at its fastest format would store up a margin that it never
+        // tried.
+        const double floorDb =
+            couldBeFaster ? m_model->GetMinMarginDb() : std::min(m_marginDb, 0.0);
+        m_marginDb =
+            std::max(m_marginDb - STEP_DB * m_targetErrorRate / (1 - m_targetErrorRate), floorDb);
+    }
+    m_margin = std::pow(10, m_marginDb / 10);
+}
+
+} // namespace pim
+
+} // namespace ns3

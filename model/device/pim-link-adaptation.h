@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_LINK_ADAPTATION_H
+#define PIM_LINK_ADAPTATION_H
+
+#include "pim-rate-model.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/**
+ * Chooses the formats of one direction of one user, and checks what the rate model says.
+ *
+ * It divides the predicted SINRs by a margin. A lost block raises the margin and a received one
+ * lowers it, in the proportion that balances at the target share of losses.
+ */
+class LinkAdaptation
+{
+  public:
+    LinkAdaptation(Ptr<PimRateModel> model, double targetErrorRate);
+
+    /** @return the format for these predicted SINRs, after the margin */
+    PimFormat Select(std::vector<double> sinrs, double symbols) const;
+
+    /** @return the predicted SINR above which power is wasted on a queue that needs this rate */
+    double GetMaxSinr(double rate, double symbols) const;
+
+    double GetErrorProbability(const PimFormat& format,
+                               const std::vector<double>& sinrs,
+                               double symbols) const;
+
+    /** @param couldBeFaster whether a lower margin might have sent more */
+    void Update(bool lost, bool couldBeFaster);
+
+  private:
+    /** @return the value, if it lies in [least, most] */
+    double Check(double value, double least, double most, const char* what) const;
+
+    Ptr<PimRateModel> m_model;
+    double m_targetErrorRate;
+    double m_marginDb{0};
+    double m_margin{1};
+    uint32_t m_lossesInRow{0};
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_LINK_ADAPTATION_H

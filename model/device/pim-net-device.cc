@@ -1,0 +1,337 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-net-device.h"
+
+#include "pim-mac.h"
+#include "pim-phy.h"
+#include "pim-tx-queue.h"
+
+#include "ns3/ethernet-header.h"
+#include "ns3/pim-error.h"
+#include "ns3/pointer.h"
+#include "ns3/uinteger.h"
+
+namespace ns3
+{
+
+NS_OBJECT_ENSURE_REGISTERED(PimNetDevice);
+
+TypeId
+PimNetDevice::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::PimNetDevice")
+            .SetParent<NetDevice>()
+            .SetGroupName("Pim")
+            .AddAttribute("Mtu",
+                          "The largest packet, in bytes.",
+                          UintegerValue(1500),
+                          MakeUintegerAccessor(&PimNetDevice::m_mtu),
+                          MakeUintegerChecker<uint16_t>(68))
+            .AddAttribute("Phy",
+                          "The device's PHY.",
+                          TypeId::ATTR_GET,
+                          PointerValue(),
+                          MakePointerAccessor(&PimNetDevice::m_phy),
+                          MakePointerChecker<PimPhy>())
+            .AddAttribute("Mac",
+                          "The cell's MAC.",
+                          TypeId::ATTR_GET,
+                          PointerValue(),
+                          MakePointerAccessor(&PimNetDevice::m_mac),
+                          MakePointerChecker<PimMac>())
+            .AddAttribute("TxQueue",
+                          "The device's queues.",
+                          TypeId::ATTR_GET,
+                          PointerValue(),
+                          MakePointerAccessor(&PimNetDevice::m_queue),
+                          MakePointerChecker<PimTxQueue>())
+            .AddTraceSource("RxBlock",
+                            "A block has ended at this device, with its SINR.",
+                            MakeTraceSourceAccessor(&PimNetDevice::m_blockTrace),
+                            "ns3::PimNetDevice::BlockTracedCallback")
+            .AddTraceSource("Sniffer",
+                            "A packet was queued or received here. It has an Ethernet header.",
+                            MakeTraceSourceAccessor(&PimNetDevice::m_snifferTrace),
+                            "ns3::Packet::TracedCallback");
+    return tid;
+}
+
+PimNetDevice::PimNetDevice() = default;
+
+PimNetDevice::~PimNetDevice() = default;
+
+void
+PimNetDevice::DoDispose()
+{
+    if (m_phy->isBaseStation)
+    {
+        m_mac->Dispose();
+    }
+    m_phy->Dispose();
+    m_queue->Dispose();
+    m_node = nullptr;
+    m_phy = nullptr;
+    m_mac = nullptr;
+    m_queue = nullptr;
+    m_receive.Nullify();
+    m_promiscuousReceive.Nullify();
+    m_blockTrace = {};
+    NetDevice::DoDispose();
+}
+
+Ptr<PimController>
+PimNetDevice::GetController() const
+{
+    return m_mac->GetController();
+}
+
+size_t
+PimNetDevice::GetQueuedPackets(uint32_t user) const
+{
+    if (m_phy->isBaseStation ? user >= m_phy->cell->users.GetN() : user != m_phy->user)
+    {
+        throw PimError("The device of node ",
+                       m_node->GetId(),
+                       " has no queue for user ",
+                       user,
+                       ". Count the cell's users from 0, and ask the base station or that user.");
+    }
+    return m_queue->GetPacketCount(m_phy->isBaseStation ? user : 0);
+}
+
+bool
+PimNetDevice::Send(Ptr<Packet> packet, const Address& to, uint16_t protocol)
+{
+    const pim::Frame frame{packet, m_address, Mac48Address::ConvertFrom(to), protocol};
+    if (!Forward(frame))
+    {
+        return false;
+    }
+    Sniff(frame);
+    return true;
+}
+
+bool
+PimNetDevice::SendFrom(Ptr<Packet> /* packet */,
+                       const Address& from,
+                       const Address& /* to */,
+                       uint16_t /* protocol */)
+{
+    throw PimError("A PimNetDevice cannot send from the address ",
+                   from,
+                   ". Route through its node instead of bridging.");
+}
+
+bool
+PimNetDevice::Forward(const pim::Frame& frame)
+{
+    const size_t users = m_phy->cell->users.GetN();
+    bool queued = false;
+    if (!m_phy->isBaseStation)
+    {
+        queued = m_queue->Enqueue(0, frame);
+    }
+    else if (frame.to.IsGroup())
+    {
+        const size_t sender = m_mac->FindUser(frame.from);
+        for (size_t user = 0; user < users; ++user)
+        {
+            queued |= user != sender && m_queue->Enqueue(user, frame);
+        }
+    }
+    else if (const size_t user = m_mac->FindUser(frame.to); user < users)
+    {
+        queued = m_queue->Enqueue(user, frame);
+    }
+    else
+    {
+        m_queue->Drop(frame.packet);
+    }
+    m_mac->Wake();
+    return queued;
+}
+
+void
+PimNetDevice::Receive(const pim::Frame& frame)
+{
+    Sniff(frame);
+    const PacketType type = frame.to == m_address    ? PACKET_HOST
+                            : frame.to.IsBroadcast() ? PACKET_BROADCAST
+                            : frame.to.IsGroup()     ? PACKET_MULTICAST
+                                                     : PACKET_OTHERHOST;
+    if (m_phy->isBaseStation && type != PACKET_HOST)
+    {
+        Forward({frame.packet, frame.from, frame.to, frame.protocol});
+    }
+    if (!m_promiscuousReceive.IsNull())
+    {
+        m_promiscuousReceive(this, frame.packet, frame.protocol, frame.from, frame.to, type);
+    }
+    if (type != PACKET_OTHERHOST)
+    {
+        m_receive(this, frame.packet, frame.protocol, frame.from);
+    }
+}
+
+void
+PimNetDevice::Sniff(const pim::Frame& frame)
+{
+    if (!m_snifferTrace.IsEmpty())
+    {
+        EthernetHeader header;
+        header.SetSource(frame.from);
+        header.SetDestination(frame.to);
+        header.SetLengthType(frame.protocol);
+        Ptr<Packet> copy = frame.packet->Copy();
+        copy->AddHeader(header);
+        m_snifferTrace(copy);
+    }
+}
+
+void
+PimNetDevice::SetLinkUp(bool up)
+{
+    m_linkUp = up;
+    m_linkChanges();
+    m_mac->Wake();
+}
+
+void
+PimNetDevice::SetIfIndex(const uint32_t index)
+{
+    m_ifIndex = index;
+}
+
+uint32_t
+PimNetDevice::GetIfIndex() const
+{
+    return m_ifIndex;
+}
+
+Ptr<Channel>
+PimNetDevice::GetChannel() const
+{
+    return m_phy->GetChannel();
+}
+
+void
+PimNetDevice::SetAddress(Address address)
+{
+    m_address = Mac48Address::ConvertFrom(address);
+    if (m_mac)
+    {
+        m_mac->LearnAddresses();
+    }
+}
+
+Address
+PimNetDevice::GetAddress() const
+{
+    return m_address;
+}
+
+bool
+PimNetDevice::SetMtu(const uint16_t mtu)
+{
+    m_mtu = mtu;
+    return true;
+}
+
+uint16_t
+PimNetDevice::GetMtu() const
+{
+    return m_mtu;
+}
+
+bool
+PimNetDevice::IsLinkUp() const
+{
+    return m_linkUp;
+}
+
+void
+PimNetDevice::AddLinkChangeCallback(Callback<void> callback)
+{
+    m_linkChanges.ConnectWithoutContext(callback);
+}
+
+bool
+PimNetDevice::IsBroadcast() const
+{
+    return true;
+}
+
+Address
+PimNetDevice::GetBroadcast() const
+{
+    return Mac48Address::GetBroadcast();
+}
+
+bool
+PimNetDevice::IsMulticast() const
+{
+    return true;
+}
+
+Address
+PimNetDevice::GetMulticast(Ipv4Address group) const
+{
+    return Mac48Address::GetMulticast(group);
+}
+
+Address
+PimNetDevice::GetMulticast(Ipv6Address group) const
+{
+    return Mac48Address::GetMulticast(group);
+}
+
+bool
+PimNetDevice::IsBridge() const
+{
+    return false;
+}
+
+bool
+PimNetDevice::IsPointToPoint() const
+{
+    return false;
+}
+
+Ptr<Node>
+PimNetDevice::GetNode() const
+{
+    return m_node;
+}
+
+void
+PimNetDevice::SetNode(Ptr<Node> node)
+{
+    m_node = node;
+}
+
+bool
+PimNetDevice::NeedsArp() const
+{
+    return true;
+}
+
+void
+PimNetDevice::SetReceiveCallback(ReceiveCallback callback)
+{
+    m_receive = callback;
+}
+
+void
+PimNetDevice::SetPromiscReceiveCallback(PromiscReceiveCallback callback)
+{
+    m_promiscuousReceive = callback;
+}
+
+bool
+PimNetDevice::SupportsSendFrom() const
+{
+    return false;
+}
+
+} // namespace ns3

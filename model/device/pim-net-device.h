@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_NET_DEVICE_H
+#define PIM_NET_DEVICE_H
+
+#include "pim-rate-model.h"
+
+#include "ns3/mac48-address.h"
+#include "ns3/net-device.h"
+#include "ns3/pim-controller.h"
+#include "ns3/traced-callback.h"
+
+namespace ns3
+{
+
+class PimMac;
+class PimPhy;
+class PimTxQueue;
+
+namespace pim
+{
+struct Frame;
+}
+
+/** One transport block, as its receiver met it. Powers are means over the subbands. */
+struct PimBlock
+{
+    uint32_t user{0}; //!< The index in the cell.
+    bool uplink{false};
+    bool lost{false};
+    uint32_t bytes{0};
+    PimFormat format;
+    double sinrDb{0};          //!< The flat SINR that has the same capacity as the subbands'.
+    double predictedSinrDb{0}; //!< The same, from the plan.
+    double predictedBits{0};   //!< What the plan's SINR would carry of the queue.
+    double signalW{0};
+    double ownCellW{0}; //!< Interference from the cell's other streams.
+    double foreignW{0}; //!< Interference from everything else.
+    double noiseW{0};
+};
+
+/**
+ * The base station's or a user's device. PimHelper makes it.
+ *
+ * The cell is one broadcast segment: the base station relays between its users, and sends a copy of
+ * a broadcast to each.
+ */
+class PimNetDevice : public NetDevice
+{
+  public:
+    using BlockTracedCallback = void (*)(const PimBlock& block);
+
+    static TypeId GetTypeId();
+    PimNetDevice();
+    ~PimNetDevice() override;
+
+    /** @return the cell's controller */
+    Ptr<PimController> GetController() const;
+
+    /** @return the packets that wait in the device, for a user or from it */
+    size_t GetQueuedPackets(uint32_t user) const;
+
+    void SetIfIndex(const uint32_t index) override;
+    uint32_t GetIfIndex() const override;
+    Ptr<Channel> GetChannel() const override;
+    void SetAddress(Address address) override;
+    Address GetAddress() const override;
+    bool SetMtu(const uint16_t mtu) override;
+    uint16_t GetMtu() const override;
+    bool IsLinkUp() const override;
+    void AddLinkChangeCallback(Callback<void> callback) override;
+    bool IsBroadcast() const override;
+    Address GetBroadcast() const override;
+    bool IsMulticast() const override;
+    Address GetMulticast(Ipv4Address group) const override;
+    Address GetMulticast(Ipv6Address group) const override;
+    bool IsBridge() const override;
+    bool IsPointToPoint() const override;
+    bool Send(Ptr<Packet> packet, const Address& to, uint16_t protocol) override;
+    bool SendFrom(Ptr<Packet> packet,
+                  const Address& from,
+                  const Address& to,
+                  uint16_t protocol) override;
+    Ptr<Node> GetNode() const override;
+    void SetNode(Ptr<Node> node) override;
+    bool NeedsArp() const override;
+    void SetReceiveCallback(ReceiveCallback callback) override;
+    void SetPromiscReceiveCallback(PromiscReceiveCallback callback) override;
+    bool SupportsSendFrom() const override;
+
+  protected:
+    void DoDispose() override;
+
+  private:
+    friend class PimMac;
+    friend class PimEnergyModel;
+
+    /** Queues a frame; the base station chooses the lane, or copies it to every lane. */
+    bool Forward(const pim::Frame& frame);
+    void Receive(const pim::Frame& frame);
+    void Sniff(const pim::Frame& frame);
+    void SetLinkUp(bool up);
+
+    Ptr<Node> m_node;
+    Ptr<PimPhy> m_phy;
+    Ptr<PimMac> m_mac;
+    Ptr<PimTxQueue> m_queue;
+    Mac48Address m_address;
+    uint32_t m_ifIndex{0};
+    uint16_t m_mtu{0};
+    bool m_linkUp{true};
+    ReceiveCallback m_receive;
+    PromiscReceiveCallback m_promiscuousReceive;
+    TracedCallback<> m_linkChanges;
+    TracedCallback<Ptr<const Packet>> m_snifferTrace;
+    TracedCallback<const PimBlock&> m_blockTrace;
+};
+
+} // namespace ns3
+
+#endif // PIM_NET_DEVICE_H

@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-phy.h"
+
+#include "ns3/double.h"
+#include "ns3/pim-error.h"
+#include "ns3/pim-limits.h"
+#include "ns3/simulator.h"
+#include "ns3/spectrum-value.h"
+#include "ns3/uinteger.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ns3
+{
+
+namespace
+{
+
+constexpr double THERMAL_NOISE_W_PER_HZ = 1.380649e-23 * 290;
+
+double
+FromDb(double db)
+{
+    return std::pow(10, db / 10);
+}
+
+} // namespace
+
+NS_OBJECT_ENSURE_REGISTERED(PimPhy);
+
+TypeId
+PimPhy::GetTypeId()
+{
+    constexpr uint32_t fixedOnceMade = TypeId::ATTR_GET | TypeId::ATTR_CONSTRUCT;
+    static TypeId tid =
+        TypeId("ns3::PimPhy")
+            .SetParent<SpectrumPhy>()
+            .SetGroupName("Pim")
+            .AddConstructor<PimPhy>()
+            .AddAttribute("Frequency",
+                          "The centre of the band, in Hz.",
+                          fixedOnceMade,
+                          DoubleValue(3.5e9),
+                          MakeDoubleAccessor(&PimPhy::m_frequencyHz),
+                          MakeDoubleChecker<double>(1e6, 1e13))
+            .AddAttribute("Bandwidth",
+                          "In Hz.",
+                          fixedOnceMade,
+                          DoubleValue(20e6),
+                          MakeDoubleAccessor(&PimPhy::m_bandwidthHz),
+                          MakeDoubleChecker<double>(1e3, 1e11))
+            .AddAttribute("Subbands",
+                          "Equal parts of the band, each with its own channel and precoder.",
+                          fixedOnceMade,
+                          UintegerValue(1),
+                          MakeUintegerAccessor(&PimPhy::m_subbands),
+                          MakeUintegerChecker<uint32_t>(1, pim::MAX_SUBBANDS))
+            .AddAttribute("SnrDb",
+                          "Without geometry: the base station's power above a user's noise. The "
+                          "users that send at once share as much.",
+                          fixedOnceMade,
+                          DoubleValue(20),
+                          MakeDoubleAccessor(&PimPhy::m_snrDb),
+                          MakeDoubleChecker<double>(-300, 300))
+            .AddAttribute("BaseStationTxPowerDbm",
+                          "With geometry: the most that the base station sends, over all antennas.",
+                          fixedOnceMade,
+                          DoubleValue(30),
+                          MakeDoubleAccessor(&PimPhy::m_baseStationTxPowerDbm),
+                          MakeDoubleChecker<double>(-200, 200))
+            .AddAttribute("UserTxPowerDbm",
+                          "With geometry: what a user sends.",
+                          fixedOnceMade,
+                          DoubleValue(23),
+                          MakeDoubleAccessor(&PimPhy::m_userTxPowerDbm),
+                          MakeDoubleChecker<double>(-200, 200))
+            .AddAttribute("BaseStationNoiseFigureDb",
+                          "Above thermal noise at 290 K.",
+                          fixedOnceMade,
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&PimPhy::m_baseStationNoiseFigureDb),
+                          MakeDoubleChecker<double>(0, 200))
+            .AddAttribute("UserNoiseFigureDb",
+                          "Above thermal noise at 290 K.",
+                          fixedOnceMade,
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&PimPhy::m_userNoiseFigureDb),
+                          MakeDoubleChecker<double>(0, 200))
+            .AddTraceSource("TxPowerW",
+                            "The power being radiated.",
+                            MakeTraceSourceAccessor(&PimPhy::m_txPowerW),
+                            "ns3::TracedValueCallback::Double");
+    return tid;
+}
+
+void
+PimPhy::DoDispose()
+{
+    onReception = nullptr;
+    cell = nullptr;
+    m_device = nullptr;
+    m_mobility = nullptr;
+    m_channel = nullptr;
+    m_foreign.clear();
+    Radio::DoDispose();
+}
+
+pim::CellSetup
+PimPhy::DescribeCell(bool hasGeometry, uint32_t uplinkStreams) const
+{
+    if (m_bandwidthHz >= 2 * m_frequencyHz)
+    {
+        throw PimError("A bandwidth of ",
+                       m_bandwidthHz,
+                       " Hz around ",
+                       m_frequencyHz,
+                       " Hz reaches below zero. Lower the bandwidth or raise the frequency.");
+    }
+    pim::CellSetup setup;
+    setup.bandwidthHz = m_bandwidthHz;
+    for (uint32_t subband = 0; subband < m_subbands; ++subband)
+    {
+        setup.frequenciesHz.push_back(m_frequencyHz +
+                                      m_bandwidthHz * ((subband + 0.5) / m_subbands - 0.5));
+    }
+    setup.downlinkNoiseW = THERMAL_NOISE_W_PER_HZ * m_bandwidthHz * FromDb(m_userNoiseFigureDb);
+    setup.uplinkNoiseW =
+        THERMAL_NOISE_W_PER_HZ * m_bandwidthHz * FromDb(m_baseStationNoiseFigureDb);
+    setup.downlinkPowerW =
+        hasGeometry ? FromDb(m_baseStationTxPowerDbm - 30) : setup.downlinkNoiseW * FromDb(m_snrDb);
+    setup.uplinkPowerW =
+        hasGeometry ? FromDb(m_userTxPowerDbm - 30) : setup.downlinkPowerW / uplinkStreams;
+    return setup;
+}
+
+void
+PimPhy::Join(std::shared_ptr<const pim::CellSetup> setup, Ptr<const SpectrumModel> model)
+{
+    cell = std::move(setup);
+    m_spectrumModel = model;
+    m_channel->AddRx(this);
+}
+
+void
+PimPhy::Send(pim::Gains precoders, std::vector<pim::Reception> receptions, Time duration)
+{
+    auto signal = Create<pim::AddressedSignal>();
+    signal->txPhy = this;
+    signal->duration = duration;
+    signal->psd = Create<SpectrumValue>(m_spectrumModel);
+    for (size_t subband = 0; subband < precoders->size(); ++subband)
+    {
+        const PimMatrix& precoder = (*precoders)[subband];
+        for (size_t i = 0; i < precoder.GetRows() * precoder.GetColumns(); ++i)
+        {
+            (*signal->psd)[subband] += std::norm(precoder.GetData()[i]) / m_bandwidthHz;
+        }
+    }
+    signal->precoders = std::move(precoders);
+    signal->receptions = std::make_shared<std::vector<pim::Reception>>(std::move(receptions));
+    m_txPowerW = Integral(*signal->psd);
+    Simulator::Schedule(duration, [this] { m_txPowerW = 0; });
+    m_channel->StartTx(signal);
+}
+
+void
+PimPhy::StartRx(Ptr<SpectrumSignalParameters> params)
+{
+    if (DynamicCast<pim::AddressedSignal>(params))
+    {
+        return; // The channel has accounted for it, antenna by antenna.
+    }
+    const Time now = Simulator::Now();
+    const Time needed = now <= m_receptionEnd ? m_receptionStart : now;
+    m_foreign.erase(
+        std::remove_if(m_foreign.begin(),
+                       m_foreign.end(),
+                       [needed](const Foreign& foreign) { return foreign.end <= needed; }),
+        m_foreign.end());
+    m_foreign.push_back({params->psd, now, now + params->duration});
+}
+
+void
+PimPhy::BeginReception(Time duration)
+{
+    m_receptionStart = Simulator::Now();
+    m_receptionEnd = m_receptionStart + duration;
+}
+
+void
+PimPhy::EndReception(pim::Reception& reception)
+{
+    for (const Foreign& foreign : m_foreign)
+    {
+        const Time overlap =
+            std::min(foreign.end, m_receptionEnd) - std::max(foreign.start, m_receptionStart);
+        const double share =
+            std::max(overlap.GetDouble(), 0.0) / (m_receptionEnd - m_receptionStart).GetDouble();
+        for (size_t subband = 0; subband < m_subbands; ++subband)
+        {
+            reception.foreignW[subband] += share * (*foreign.psd)[subband] * m_bandwidthHz;
+        }
+    }
+    onReception(reception);
+}
+
+void
+PimPhy::SetDevice(Ptr<NetDevice> device)
+{
+    m_device = device;
+}
+
+Ptr<NetDevice>
+PimPhy::GetDevice() const
+{
+    return m_device;
+}
+
+void
+PimPhy::SetMobility(Ptr<MobilityModel> mobility)
+{
+    m_mobility = mobility;
+}
+
+Ptr<MobilityModel>
+PimPhy::GetMobility() const
+{
+    return m_mobility ? m_mobility : m_device->GetNode()->GetObject<MobilityModel>();
+}
+
+void
+PimPhy::SetChannel(Ptr<SpectrumChannel> channel)
+{
+    m_channel = channel;
+}
+
+Ptr<SpectrumChannel>
+PimPhy::GetChannel() const
+{
+    return m_channel;
+}
+
+Ptr<const SpectrumModel>
+PimPhy::GetRxSpectrumModel() const
+{
+    return m_spectrumModel;
+}
+
+Ptr<Object>
+PimPhy::GetAntenna() const
+{
+    return nullptr; // The loss model holds the array, since its gain depends on the path.
+}
+
+} // namespace ns3

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_PHY_H
+#define PIM_PHY_H
+
+#include "ns3/mobility-model.h"
+#include "ns3/net-device.h"
+#include "ns3/pim-channel.h"
+#include "ns3/pim-radio.h"
+#include "ns3/traced-value.h"
+
+#include <functional>
+
+namespace ns3
+{
+
+/** Puts precoded signals on the channel, and adds foreign signals to what it receives. */
+class PimPhy : public pim::Radio
+{
+  public:
+    static TypeId GetTypeId();
+
+    /** @return a cell with this PHY's band and powers, and no nodes yet */
+    pim::CellSetup DescribeCell(bool hasGeometry, uint32_t uplinkStreams) const;
+
+    /** Joins a cell. All its PHYs share the spectrum model. */
+    void Join(std::shared_ptr<const pim::CellSetup> setup, Ptr<const SpectrumModel> model);
+
+    /** Sends one signal now. */
+    void Send(pim::Gains precoders, std::vector<pim::Reception> receptions, Time duration);
+
+    /** Is called when a stream has ended, with all powers in. */
+    std::function<void(const pim::Reception&)> onReception;
+
+    void BeginReception(Time duration) override;
+    void EndReception(pim::Reception& reception) override;
+
+    void SetDevice(Ptr<NetDevice> device) override;
+    Ptr<NetDevice> GetDevice() const override;
+    void SetMobility(Ptr<MobilityModel> mobility) override;
+    Ptr<MobilityModel> GetMobility() const override;
+    void SetChannel(Ptr<SpectrumChannel> channel) override;
+    Ptr<SpectrumChannel> GetChannel() const;
+    Ptr<const SpectrumModel> GetRxSpectrumModel() const override;
+    Ptr<Object> GetAntenna() const override;
+    void StartRx(Ptr<SpectrumSignalParameters> params) override;
+
+  protected:
+    void DoDispose() override;
+
+  private:
+    struct Foreign
+    {
+        Ptr<const SpectrumValue> psd;
+        Time start;
+        Time end;
+    };
+
+    double m_frequencyHz{0};
+    double m_bandwidthHz{0};
+    uint32_t m_subbands{1};
+    double m_snrDb{0};
+    double m_baseStationTxPowerDbm{0};
+    double m_userTxPowerDbm{0};
+    double m_baseStationNoiseFigureDb{0};
+    double m_userNoiseFigureDb{0};
+
+    Ptr<NetDevice> m_device;
+    Ptr<MobilityModel> m_mobility;
+    Ptr<SpectrumChannel> m_channel;
+    Ptr<const SpectrumModel> m_spectrumModel;
+    std::vector<Foreign> m_foreign;
+    Time m_receptionStart;
+    Time m_receptionEnd;
+    TracedValue<double> m_txPowerW;
+};
+
+} // namespace ns3
+
+#endif // PIM_PHY_H
