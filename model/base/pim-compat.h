@@ -71,6 +71,18 @@ GetClusterGain(const Matrix& matrix, size_t receiver, size_t sender, size_t clus
 #endif
 }
 
+/** @return the psd in what a PhasedArraySpectrumPropagationLossModel returns */
+template <typename Received>
+auto
+GetPsd(const Received& received)
+{
+#if PIM_NS3_MINOR >= 41
+    return received->psd;
+#else
+    return received;
+#endif
+}
+
 } // namespace pim
 
 } // namespace ns3
