@@ -275,13 +275,11 @@ PimCommandLine::AddList(const std::string& name,
 void
 PimCommandLine::AddTime(const std::string& name, const std::string& help, Time& value, Time min)
 {
-    // GetSeconds is an ulp off for many round times.
-    const auto getSeconds = [&value] { return value.GetDouble() / Seconds(1).GetDouble(); };
     m_flags->Add(help,
                  {name,
-                  value >= min ? FormatNumber(getSeconds()) + "s" : "",
+                  value >= min ? FormatNumber(ToSeconds(value)) + "s" : "",
                   [&value, min](const std::string& text) { value = ReadTime(text, min); },
-                  [getSeconds] { return Value(getSeconds()); }});
+                  [&value] { return Value(ToSeconds(value)); }});
 }
 
 void

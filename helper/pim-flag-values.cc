@@ -109,34 +109,34 @@ DescribeRange(double min, double max)
 Ptr<AttributeValue>
 ReadAttributeValue(const AttributeChecker& checker, const std::string& text)
 {
-    const std::string type = checker.GetValueTypeName();
-    if (type == "ns3::UintegerValue")
+    const auto blank = checker.Create();
+    if (DynamicCast<UintegerValue>(blank))
     {
         return Create<UintegerValue>(ReadCount(text, 0, UINT64_MAX));
     }
-    if (type == "ns3::IntegerValue")
+    if (DynamicCast<IntegerValue>(blank))
     {
         const bool isNegative = text[0] == '-';
         const int64_t size = ReadCount(text.substr(isNegative), 0, INT64_MAX);
         return Create<IntegerValue>(isNegative ? -size : size);
     }
-    if (type == "ns3::DoubleValue")
+    if (DynamicCast<DoubleValue>(blank))
     {
         return Create<DoubleValue>(ReadQuantity(text, -LARGEST, LARGEST));
     }
-    if (type == "ns3::BooleanValue")
+    if (DynamicCast<BooleanValue>(blank))
     {
         return Create<BooleanValue>(ReadSwitch(text));
     }
-    if (type == "ns3::TimeValue")
+    if (DynamicCast<TimeValue>(blank))
     {
         return Create<TimeValue>(ReadTime(text, Time::Min()));
     }
-    if (type == "ns3::VectorValue" || type == "ns3::Vector3DValue")
+    if (DynamicCast<VectorValue>(blank))
     {
         return Create<VectorValue>(ReadVector(text));
     }
-    if (type == "ns3::DataRateValue")
+    if (DynamicCast<DataRateValue>(blank))
     {
         if (!ParseNumber(SplitSuffix(text).first) || text[0] == '-' || ParseQuantity(text, "bps"))
         {
@@ -219,6 +219,12 @@ ReadQuantity(const std::string& text, double min, double max, const std::string&
     return *value;
 }
 
+double
+ToSeconds(Time time)
+{
+    return time.GetDouble() / Seconds(1).GetDouble();
+}
+
 Time
 ReadTime(const std::string& text, Time min)
 {
@@ -235,9 +241,9 @@ ReadTime(const std::string& text, Time min)
     if (!seconds || isSlip || std::abs(*seconds) > Time::Max().GetSeconds() / 2 ||
         Seconds(*seconds) < min)
     {
-        throw PimError(
-            "expected a time such as 2s, 10ms or 500us",
-            min == Time::Min() ? "" : ", of at least " + FormatNumber(min.GetSeconds()) + "s");
+        throw PimError("expected a time such as 2s, 10ms or 500us",
+                       min == Time::Min() ? ""
+                                          : ", of at least " + FormatNumber(ToSeconds(min)) + "s");
     }
     return Seconds(*seconds);
 }

@@ -15,7 +15,10 @@ namespace ns3
 namespace pim
 {
 
-// Each function reads the whole text, or throws a PimError that says what it expected.
+/** As Time::GetSeconds, which misses the nearest double of many round times. */
+double ToSeconds(Time time);
+
+// Each function below reads the whole text, or throws a PimError that says what it expected.
 
 /** A whole number in [min, max], which may be written 16.0 or 1e3. */
 uint64_t ReadCount(const std::string& text, uint64_t min, uint64_t max);

@@ -49,6 +49,16 @@ CheckFormatVersion(double version)
     }
 }
 
+void
+RefuseUnfinishedExport()
+{
+    throw PimError("it is cut short: an export ends with ",
+                   END_NAME,
+                   "; if you cut it on purpose, remove ",
+                   VERSION_NAME,
+                   " too");
+}
+
 } // namespace pim
 
 } // namespace ns3

@@ -25,7 +25,7 @@ constexpr char SUBBANDS_NAME[] = "subbands";
 constexpr char TIMES_NAME[] = "timesS";
 constexpr char MIRRORS_NAME[] = "mirrorElements";
 constexpr char SNR_NAME[] = "snrDb";
-constexpr char END_NAME[] = "pimEnd"; //!< The last row of an exported CSV.
+constexpr char END_NAME[] = "pimEnd"; //!< The last thing in an exported .csv or .mat.
 
 constexpr uint64_t MAX_SNAPSHOTS = 1 << 22; //!< Drops times subbands in one file.
 
@@ -39,6 +39,10 @@ std::string FormatShape(const Shape& shape);
 
 /** @throws PimError unless this release reads that version */
 void CheckFormatVersion(double version);
+
+/** For a file that has VERSION_NAME but not END_NAME. Cut in the right place, it would look whole.
+ */
+[[noreturn]] void RefuseUnfinishedExport();
 
 /** A variable of any of the three formats. */
 struct Array

@@ -51,6 +51,10 @@ class ChannelReader
         for (const double version : ReadNumbers(VERSION_NAME, 1))
         {
             CheckFormatVersion(version);
+            if (m_format == FileFormat::MAT && !m_file->variables.count(END_NAME))
+            {
+                RefuseUnfinishedExport();
+            }
         }
         const auto subbands = ReadCounts(SUBBANDS_NAME, 1, MAX_SUBBANDS);
         const auto shapes =

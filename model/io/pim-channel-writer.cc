@@ -267,6 +267,10 @@ MakeArrays(FileFormat format,
         AddPlans(arrays, format, sizes, plans);
     }
     arrays.emplace_back(SUBBANDS_NAME, MakeScalar(sizes.subbands));
+    if (format == FileFormat::MAT)
+    {
+        arrays.emplace_back(END_NAME, MakeScalar(0));
+    }
     return arrays;
 }
 

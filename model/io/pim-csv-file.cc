@@ -56,18 +56,20 @@ class CsvFile : public ArrayFile
         ReadRows(path);
         if (m_links.count(VERSION_NAME) && !m_links.count(END_NAME))
         {
-            throw PimError("it is cut short: an export ends with a row whose link is ",
-                           END_NAME,
-                           "; if you cut it on purpose, remove the row ",
-                           VERSION_NAME,
-                           " too");
+            RefuseUnfinishedExport();
         }
         m_links.erase(END_NAME);
         FindFirstIndices();
-        for (auto& [name, entries] : m_links)
+        // The longest first: a mistyped link is best explained by the gap that it leaves.
+        std::multimap<size_t, std::string, std::greater<>> names;
+        for (const auto& [name, entries] : m_links)
         {
-            variables[name].shape = Arrange(name, entries);
-            variables[name].line = entries.back().line;
+            names.emplace(entries.size(), name);
+        }
+        for (const auto& [size, name] : names)
+        {
+            variables[name].shape = Arrange(name, m_links[name]);
+            variables[name].line = m_links[name].back().line;
         }
         for (const auto& [drop, entry] : m_times)
         {
@@ -203,6 +205,21 @@ class CsvFile : public ArrayFile
         return text;
     }
 
+    /** @return a remark, if the missing entry stands under a link that looks mistyped */
+    std::string NameStrayLink(const std::string& name, const Index& missing) const
+    {
+        for (const auto& [other, entries] : m_links)
+        {
+            if (other != name && !IsSetting(other) && entries.size() == 1 &&
+                entries[0].index == missing)
+            {
+                return " (line " + std::to_string(entries[0].line) + " has it under the link " +
+                       Quote(other) + ")";
+            }
+        }
+        return "";
+    }
+
     /** Sorts a link's entries and checks that they fill a box. @return its shape */
     Shape Arrange(const std::string& name, std::vector<Entry>& entries) const
     {
@@ -249,7 +266,9 @@ class CsvFile : public ArrayFile
                            entries[found == 0 ? 0 : found - 1].line,
                            ": ",
                            Describe(name, expected),
-                           " is missing; give every entry, zeros too, from row ",
+                           " is missing",
+                           NameStrayLink(name, expected),
+                           "; give every entry, zeros too, from row ",
                            first[ROW],
                            " to ",
                            last[ROW],
