@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+// Solves channels without packets: the phases, the precoder and the rates of each drop.
+
+#include "ns3/pim-channel-file.h"
+#include "ns3/pim-parallel.h"
+#include "ns3/pim-result.h"
+#include "ns3/pim-solver-drops.h"
+#include "ns3/pim-solver-flags.h"
+
+#include <chrono>
+#include <cmath>
+#include <iomanip>
+#include <iostream>
+
+using namespace ns3;
+using pim::Json;
+
+namespace
+{
+
+struct Answer
+{
+    PimSolution solution;
+    double seconds;
+};
+
+/** @return one part of a matrix, as a list of rows */
+Json
+ToJson(const PimMatrix& matrix, bool imaginary)
+{
+    Json rows;
+    for (size_t row = 0; row < matrix.GetRows(); ++row)
+    {
+        for (size_t column = 0; column < matrix.GetColumns(); ++column)
+        {
+            rows[row].push_back(imaginary ? matrix(row, column).imag()
+                                          : matrix(row, column).real());
+        }
+    }
+    return rows;
+}
+
+Json
+ToJson(const Answer& answer)
+{
+    const PimSolution& solution = answer.solution;
+    Json re;
+    Json im;
+    for (const PimMatrix& precoder : solution.precoders)
+    {
+        re.push_back(ToJson(precoder, false));
+        im.push_back(ToJson(precoder, true));
+    }
+    const char* statuses[] = {"ok", "infeasible", "rankDeficient"};
+    const bool isFlat = solution.precoders.size() == 1;
+    return {{"status", statuses[static_cast<int>(solution.status)]},
+            {"sumRate", solution.sumRate},
+            {"rates", solution.rates},
+            {"phases", solution.phasesRad},
+            {"precoder", {{"re", isFlat ? re[0] : re}, {"im", isFlat ? im[0] : im}}},
+            {"iterations", solution.iterations},
+            {"seconds", answer.seconds}};
+}
+
+void
+PrintSummary(const std::vector<Answer>& answers)
+{
+    const double drops = answers.size();
+    size_t counts[3] = {};
+    std::vector<double> rates(answers[0].solution.rates.size());
+    double sumRate = 0;
+    double iterations = 0;
+    double seconds = 0;
+    for (const auto& answer : answers)
+    {
+        ++counts[static_cast<int>(answer.solution.status)];
+        for (size_t k = 0; k < rates.size(); ++k)
+        {
+            rates[k] += answer.solution.rates[k] / drops;
+        }
+        sumRate += answer.solution.sumRate / drops;
+        iterations += answer.solution.iterations / drops;
+        seconds += answer.seconds / drops;
+    }
+    const auto [least, most] = std::minmax_element(rates.begin(), rates.end());
+    std::cout << std::setprecision(5) << "Drops           " << counts[0] << " solved, " << counts[1]
+              << " infeasible, " << counts[2] << " rank deficient\n"
+              << "Mean sum rate   " << sumRate << " bit/s/Hz"
+              << (counts[0] < drops ? ", counting an unsolved drop as 0\n" : "\n")
+              << "Mean user rate  " << *least << " to " << *most << " bit/s/Hz\n"
+              << std::setprecision(4) << "Mean effort     " << iterations << " iterations, "
+              << seconds * 1e3 << " ms\n";
+    if (counts[1] > 0)
+    {
+        std::cout
+            << "Infeasible: the minimum rates cost more power than there is. Lower --minRate.\n";
+    }
+    if (counts[2] > 0)
+    {
+        std::cout << "Rank deficient: zero forcing cannot separate all the users. --precoder=wmmse "
+                     "serves those that it can.\n";
+    }
+}
+
+} // namespace
+
+int
+main(int argc, char* argv[])
+{
+    std::string path;
+    std::string layout;
+    std::string amplitudes;
+    std::string mirror = "optimized";
+    std::string output;
+    double snrDb = 20;
+    pim::SolverFlags flags;
+    PimCommandLine cmd(__FILE__, "Solves channels without packets. The noise power is 1.");
+    cmd.AddText("channels",
+                "A .csv, .npz or .mat file; else 10 drops of the paper's scenario",
+                path);
+    cmd.AddText("layout", "How the file differs from the documented one, as H1=G,H2=Hr'", layout);
+    cmd.AddNumber("snrDb",
+                  "Pmax over the noise; a file may bring its own default",
+                  snrDb,
+                  -300,
+                  300,
+                  "dB");
+    cmd.AddChoice("mirror", "The mirror's setting", mirror, {"off", "flat", "random", "optimized"});
+    cmd.AddText("amplitudes", "A table of the elements' amplitude against phase", amplitudes);
+    flags.AddTo(cmd);
+    cmd.AddOutput("output", "The JSON file for each drop's answer", output);
+    cmd.Parse(argc, argv);
+
+    pim::SolverDrops random;
+    pim::ChannelSet channels;
+    if (!path.empty())
+    {
+        channels = pim::ReadChannels(path, layout);
+    }
+    while (path.empty() && channels.drops.size() < 10)
+    {
+        channels.drops.push_back({random.DrawHops(16, 32, 32)});
+    }
+    snrDb = cmd.WasGiven("snrDb") ? snrDb : channels.snrDb.value_or(snrDb);
+    const PimHops& first = channels.drops[0][0];
+    const uint32_t elements = first.h1.GetRows();
+    const size_t users = std::max(first.h2.GetRows(), first.hd.GetRows());
+    const size_t antennas = std::max(first.h1.GetColumns(), first.hd.GetColumns());
+    const bool hasDirectPath = !first.hd.IsEmpty();
+
+    PimProblem common;
+    common.maxPowerW = std::pow(10, snrDb / 10);
+    common.precoder = flags.GetPrecoder();
+    common.weights = flags.weights;
+    common.minRates.assign(users, flags.minRate);
+    common.surfaces = {{mirror == "off" ? 0 : elements, {flags.bits}}};
+    if (!amplitudes.empty())
+    {
+        common.surfaces[0].element.amplitudes = pim::ReadAmplitudeTable(amplitudes);
+    }
+
+    // The draws come first, so that the threads cannot change their order.
+    const size_t drops = channels.drops.size();
+    const bool splitsDrops = drops >= pim::CountThreads(flags.starts, flags.threads);
+    std::vector<PimSolverOptions> options(drops);
+    for (auto& option : options)
+    {
+        option.method = mirror == "optimized" ? flags.GetMethod() : PimMethod::NONE;
+        option.starts = flags.starts;
+        option.threads = splitsDrops ? 1 : flags.threads;
+        option.seed = random.DrawSeed();
+        if (mirror == "flat" || mirror == "random")
+        {
+            option.startPhasesRad =
+                mirror == "flat" ? std::vector<double>(elements) : random.DrawPhases(elements);
+        }
+    }
+
+    std::vector<Answer> answers(drops);
+    pim::ParallelFor(drops, splitsDrops ? flags.threads : 1, [&](size_t drop, size_t) {
+        PimProblem problem = common;
+        problem.subbands = std::move(channels.drops[drop]);
+        for (size_t s = 0; mirror == "off" && s < problem.subbands.size(); ++s)
+        {
+            problem.subbands[s] = {{},
+                                   {},
+                                   hasDirectPath ? problem.subbands[s].hd
+                                                 : PimMatrix(users, antennas)};
+        }
+        const auto began = std::chrono::steady_clock::now();
+        answers[drop].solution = PimSolve(problem, options[drop]);
+        answers[drop].seconds =
+            std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+    });
+
+    std::cout << "Channels        " << (path.empty() ? "the paper's i.i.d. scenario" : path) << "\n"
+              << "Size            K=" << users << " users, M=" << antennas
+              << " antennas, N=" << elements << " elements, " << answers[0].solution.sinrs.size()
+              << " subband(s), " << (hasDirectPath ? "a" : "no") << " direct path\n"
+              << "Setting         " << snrDb << " dB, mirror " << mirror << ", precoder "
+              << flags.precoder << "\n";
+    if (mirror == "off" && !hasDirectPath)
+    {
+        std::cout << "With the mirror off and no direct path (Hd), nothing reaches the users.\n";
+    }
+    else
+    {
+        PrintSummary(answers);
+    }
+    Json result;
+    for (size_t drop = 0; drop < drops && !output.empty(); ++drop)
+    {
+        result["drops"].push_back(ToJson(answers[drop]));
+    }
+    pim::WriteResult(output, cmd, result);
+    return 0;
+}

@@ -1,0 +1,263 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_SOLVER_TEST_TOOLS_H
+#define PIM_SOLVER_TEST_TOOLS_H
+
+#include "pim-test-tools.h"
+
+#include "ns3/pim-solver-drops.h"
+#include "ns3/pim-solver.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace ns3
+{
+
+/** Plain loops over the model's definitions, to hold the solver against. */
+namespace pim::reference
+{
+
+inline PimMatrix
+Multiply(const PimMatrix& a, const PimMatrix& b)
+{
+    PimMatrix product(a.GetRows(), b.GetColumns());
+    for (size_t i = 0; i < a.GetRows(); ++i)
+    {
+        for (size_t j = 0; j < b.GetColumns(); ++j)
+        {
+            for (size_t p = 0; p < a.GetColumns(); ++p)
+            {
+                product(i, j) += a(i, p) * b(p, j);
+            }
+        }
+    }
+    return product;
+}
+
+/** Replaces each entry x with change(x). */
+template <typename Change>
+void
+Transform(PimMatrix& matrix, Change change)
+{
+    auto* entries = matrix.GetData();
+    std::transform(entries, entries + matrix.GetRows() * matrix.GetColumns(), entries, change);
+}
+
+inline void
+Scale(PimMatrix& matrix, double factor)
+{
+    Transform(matrix, [factor](auto entry) { return factor * entry; });
+}
+
+/** @return the hardware of each element */
+inline std::vector<PimElement>
+ListElements(const PimProblem& problem)
+{
+    std::vector<PimElement> elements;
+    for (const auto& surface : problem.surfaces)
+    {
+        elements.insert(elements.end(), surface.elements, surface.element);
+    }
+    elements.resize(problem.subbands[0].h1.GetRows());
+    return elements;
+}
+
+/** @return Hd + H2·diag(φ)·H1 */
+inline PimMatrix
+GetChannel(const PimProblem& problem, const std::vector<double>& phasesRad, size_t subband = 0)
+{
+    const auto& [h1, h2, hd] = problem.subbands[subband];
+    PimMatrix channel = hd.IsEmpty() ? PimMatrix(h2.GetRows(), h1.GetColumns()) : hd;
+    const auto elements = ListElements(problem);
+    for (size_t n = 0; n < elements.size(); ++n)
+    {
+        const auto reflection = elements[n].Reflect(phasesRad[n]);
+        for (size_t k = 0; k < channel.GetRows(); ++k)
+        {
+            for (size_t m = 0; m < channel.GetColumns(); ++m)
+            {
+                channel(k, m) += h2(k, n) * reflection * h1(n, m);
+            }
+        }
+    }
+    return channel;
+}
+
+inline std::vector<double>
+GetSinrs(const PimMatrix& channel, const PimMatrix& precoder, double noisePowerW)
+{
+    const PimMatrix received = Multiply(channel, precoder);
+    std::vector<double> sinrs;
+    for (size_t k = 0; k < received.GetRows(); ++k)
+    {
+        double disturbanceW = noisePowerW;
+        for (size_t j = 0; j < received.GetColumns(); ++j)
+        {
+            disturbanceW += j == k ? 0 : std::norm(received(k, j));
+        }
+        sinrs.push_back(std::norm(received(k, k)) / disturbanceW);
+    }
+    return sinrs;
+}
+
+inline double
+GetPowerW(const PimMatrix& precoder)
+{
+    const auto* entries = precoder.GetData();
+    return std::accumulate(entries,
+                           entries + precoder.GetRows() * precoder.GetColumns(),
+                           0.0,
+                           [](double sum, auto entry) { return sum + std::norm(entry); });
+}
+
+inline double
+GetWeightedRate(const PimProblem& problem, const PimSolution& solution)
+{
+    const auto& weights = problem.weights;
+    return weights.empty()
+               ? solution.sumRate
+               : std::inner_product(weights.begin(), weights.end(), solution.rates.begin(), 0.0);
+}
+
+/** @return the first way in which an answer is untrue or breaks a constraint, or "" */
+inline std::string
+FindFault(const PimProblem& problem, const PimSolution& solution)
+{
+    const auto elements = ListElements(problem);
+    for (size_t n = 0; n < elements.size(); ++n)
+    {
+        if (!(std::abs(elements[n].Quantize(solution.phasesRad[n]) - solution.phasesRad[n]) <
+              1e-12))
+        {
+            return "a phase that the hardware cannot take";
+        }
+    }
+    if (solution.status != PimStatus::OK)
+    {
+        return solution.sumRate == 0 && GetPowerW(solution.precoders[0]) == 0
+                   ? ""
+                   : "an unsolved problem has a rate";
+    }
+    double sumRate = 0;
+    for (size_t s = 0; s < problem.subbands.size(); ++s)
+    {
+        if (!(GetPowerW(solution.precoders[s]) <= problem.maxPowerW * (1 + 1e-12)))
+        {
+            return "the budget is exceeded";
+        }
+        const auto sinrs = GetSinrs(GetChannel(problem, solution.phasesRad, s),
+                                    solution.precoders[s],
+                                    problem.noisePowerW);
+        for (size_t k = 0; k < sinrs.size(); ++k)
+        {
+            const double rate = std::log1p(sinrs[k]) / M_LN2;
+            const double floor = problem.minRates.empty() ? 0 : problem.minRates[k];
+            sumRate += rate / problem.subbands.size();
+            if (!(std::abs(solution.sinrs[s][k] - sinrs[k]) <= 1e-7 * sinrs[k]))
+            {
+                return "an SINR is not what the precoder gives";
+            }
+            if (rate < floor - 1e-8)
+            {
+                return "a floor is missed";
+            }
+            if (!problem.maxSinrs.empty() && rate > floor + 1e-8 &&
+                sinrs[k] > problem.maxSinrs[k] * (1 + 1e-7))
+            {
+                return "a cap is exceeded";
+            }
+        }
+    }
+    return std::abs(solution.sumRate - sumRate) <= 1e-7 * sumRate ? "" : "the sum rate is wrong";
+}
+
+inline PimProblem
+MakeProblem(const PimHops& hops, double snrDb, PimPrecoder precoder = PimPrecoder::ZF)
+{
+    PimProblem problem;
+    problem.subbands = {hops};
+    problem.maxPowerW = std::pow(10, snrDb / 10);
+    problem.precoder = precoder;
+    return problem;
+}
+
+/** @return a problem that zero forcing can separate, of any shape and with any mix of demands */
+inline PimProblem
+DrawProblem(SolverDrops& random, PimPrecoder precoder)
+{
+    const bool hasDirectPath = random.DrawCount(0, 1);
+    const size_t users = random.DrawCount(1, 10);
+    const size_t antennas = random.DrawCount(users, 19);
+    const size_t elements = random.DrawCount(hasDirectPath ? 1 : users, 40);
+    PimProblem problem = MakeProblem({}, random.DrawNumber(-20, 20), precoder);
+    problem.subbands.resize(random.DrawCount(1, 3));
+    for (PimHops& hops : problem.subbands)
+    {
+        hops = random.DrawHops(users, antennas, elements);
+        hops.hd = hasDirectPath ? random.DrawMatrix(users, antennas) : PimMatrix();
+    }
+    const auto maybeFill = [&](std::vector<double>& values, double min, double max) {
+        values.resize(random.DrawCount(0, 1) * users);
+        std::generate(values.begin(), values.end(), [&] { return random.DrawNumber(min, max); });
+    };
+    maybeFill(problem.weights, 0.2, 3);
+    maybeFill(problem.minRates, 0, precoder == PimPrecoder::ZF ? 3 : 0);
+    maybeFill(problem.maxSinrs, 1, 100);
+    return problem;
+}
+
+/** @return the answer with the phases held */
+inline PimSolution
+SolveAt(const PimProblem& problem, const std::vector<double>& phasesRad)
+{
+    PimSolverOptions options;
+    options.method = PimMethod::NONE;
+    options.startPhasesRad = phasesRad;
+    return PimSolve(problem, options);
+}
+
+inline PimSolution
+SolveWithStarts(const PimProblem& problem, uint32_t starts)
+{
+    PimSolverOptions options;
+    options.starts = starts;
+    return PimSolve(problem, options);
+}
+
+/** @return the highest sum rate with every phase on a grid of so many levels */
+inline double
+SearchExhaustively(const PimProblem& problem, size_t levels, size_t fixedPhases = 0)
+{
+    std::vector<double> phasesRad(problem.subbands[0].h1.GetRows());
+    const size_t settings = std::lround(std::pow(levels, phasesRad.size() - fixedPhases));
+    double best = 0;
+    for (size_t setting = 0; setting < settings; ++setting)
+    {
+        for (size_t n = 0, digits = setting; n < phasesRad.size(); ++n, digits /= levels)
+        {
+            phasesRad[n] = 2 * M_PI * (digits % levels) / levels;
+        }
+        best = std::max(best, SolveAt(problem, phasesRad).sumRate);
+    }
+    return best;
+}
+
+/** @return the element of Abeywickrama et al., whose amplitude dips to 0.2 */
+inline PimElement
+MakeLossyElement(uint32_t bits = 0)
+{
+    PimElement element{bits, std::vector<double>(360)};
+    for (size_t i = 0; i < 360; ++i)
+    {
+        element.amplitudes[i] =
+            0.8 * std::pow((std::sin(M_PI * (i / 180.0 - 0.43)) + 1) / 2, 1.6) + 0.2;
+    }
+    return element;
+}
+
+} // namespace pim::reference
+
+} // namespace ns3
+
+#endif // PIM_SOLVER_TEST_TOOLS_H
