@@ -1,0 +1,235 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-street.h"
+
+#include "ns3/boolean.h"
+#include "ns3/building.h"
+#include "ns3/buildings-channel-condition-model.h"
+#include "ns3/constant-position-mobility-model.h"
+#include "ns3/double.h"
+#include "ns3/pim-error.h"
+#include "ns3/pim-limits.h"
+#include "ns3/pointer.h"
+#include "ns3/random-walk-2d-mobility-model.h"
+#include "ns3/string.h"
+#include "ns3/three-gpp-propagation-loss-model.h"
+#include "ns3/uinteger.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+namespace
+{
+
+/** Between the 6 GHz and the 30 GHz column of Table 7.8-1, on a logarithmic scale. */
+constexpr double HIGH_BAND_HZ = 13e9;
+
+constexpr double FACADE_X_M = 105;
+constexpr double FACADE_HALF_WIDTH_M = 60;
+constexpr double MIRROR_HEIGHT_M = 6;
+constexpr double MIRROR_GAP_M = 2;
+
+void
+Place(Ptr<Node> node, Ptr<MobilityModel> mobility, const Vector& position)
+{
+    if (node->GetObject<MobilityModel>())
+    {
+        throw PimError("Node ",
+                       node->GetId(),
+                       " has a MobilityModel already. The street places its nodes itself.");
+    }
+    node->AggregateObject(mobility);
+    mobility->SetPosition(position);
+}
+
+int64_t
+PlaceUsers(const NodeContainer& users, double speedMps, int64_t stream)
+{
+    const Rectangle area = Street::GetUserArea();
+    const auto uniform = CreateObject<UniformRandomVariable>();
+    uniform->SetStream(stream);
+    int64_t used = 1;
+    for (auto user = users.Begin(); user != users.End(); ++user)
+    {
+        Ptr<MobilityModel> mobility = CreateObject<ConstantPositionMobilityModel>();
+        if (speedMps > 0)
+        {
+            const auto speed =
+                CreateObjectWithAttributes<ConstantRandomVariable>("Constant",
+                                                                   DoubleValue(speedMps));
+            mobility =
+                CreateObjectWithAttributes<RandomWalk2dMobilityModel>("Bounds",
+                                                                      RectangleValue(area),
+                                                                      "Speed",
+                                                                      PointerValue(speed),
+                                                                      "Mode",
+                                                                      StringValue("Distance"),
+                                                                      "Distance",
+                                                                      DoubleValue(10));
+        }
+        const double x = uniform->GetValue(area.xMin, area.xMax);
+        const double y = uniform->GetValue(area.yMin, area.yMax);
+        Place(*user, mobility, {x, y, Street::USER_HEIGHT_M});
+        used += mobility->AssignStreams(stream + used);
+    }
+    return used;
+}
+
+/** @return the rows of the squarest mirror of exactly so many elements */
+uint32_t
+ChooseRows(uint32_t elements)
+{
+    auto rows = static_cast<uint32_t>(std::sqrt(elements));
+    while (elements % rows != 0)
+    {
+        --rows;
+    }
+    return rows;
+}
+
+/** Hangs the mirrors side by side, centred on the street's axis. */
+void
+InstallMirrors(const Street& street, const PimHelper& pim, const NodeContainer& nodes)
+{
+    std::vector<double> widthsM;
+    double totalM = -MIRROR_GAP_M;
+    for (uint32_t i = 0; i < nodes.GetN(); ++i)
+    {
+        const uint32_t elements =
+            street.elements / street.mirrors + (i < street.elements % street.mirrors);
+        const uint32_t rows = ChooseRows(elements);
+        const Ptr<PimMirror> mirror = pim.InstallMirror(nodes.Get(i),
+                                                        "Rows",
+                                                        UintegerValue(rows),
+                                                        "Columns",
+                                                        UintegerValue(elements / rows),
+                                                        "Normal",
+                                                        VectorValue({-1, 0, 0}));
+        const double spacingM = mirror->GetSpacing(street.frequencyHz);
+        widthsM.push_back(elements / rows * spacingM);
+        totalM += widthsM.back() + MIRROR_GAP_M;
+        if (totalM > 2 * FACADE_HALF_WIDTH_M || rows * spacingM > 2 * MIRROR_HEIGHT_M)
+        {
+            throw PimError("A mirror of ",
+                           rows,
+                           " x ",
+                           elements / rows,
+                           " elements does not fit on the street's facade. Use fewer elements or "
+                           "mirrors, or a count nearer to a square.");
+        }
+    }
+    double edgeM = -totalM / 2;
+    for (uint32_t i = 0; i < nodes.GetN(); ++i)
+    {
+        // A node on the wall itself would count as indoors.
+        Place(nodes.Get(i),
+              CreateObject<ConstantPositionMobilityModel>(),
+              {FACADE_X_M - 0.1, edgeM + widthsM[i] / 2, MIRROR_HEIGHT_M});
+        edgeM += widthsM[i] + MIRROR_GAP_M;
+    }
+}
+
+void
+SetLinkModel(const Street& street, PimHelper& pim)
+{
+    const PointerValue loss(CreateObjectWithAttributes<ThreeGppUmiStreetCanyonPropagationLossModel>(
+        "Frequency",
+        DoubleValue(street.frequencyHz),
+        "ShadowingEnabled",
+        BooleanValue(street.fading)));
+    // The medians of Table 7.5-6: the Rician factor in line of sight, the delay spread without it.
+    const double delaySpreadS =
+        std::pow(10, -0.24 * std::log10(1 + std::max(2.0, street.frequencyHz / 1e9)) - 6.83);
+    pim.SetLinkModel("ns3::PimGeometricLinkModel",
+                     "Frequency",
+                     DoubleValue(street.frequencyHz),
+                     "DirectLossModel",
+                     loss,
+                     "IncidentLossModel",
+                     loss,
+                     "ReflectedLossModel",
+                     loss,
+                     "ChannelConditionModel",
+                     PointerValue(CreateObject<BuildingsChannelConditionModel>()),
+                     "RicianFactorDb",
+                     DoubleValue(street.fading ? 9 : 100),
+                     "DelaySpread",
+                     TimeValue(Seconds(delaySpreadS)));
+}
+
+} // namespace
+
+Rectangle
+Street::GetUserArea()
+{
+    return {75, 100, 25, 50};
+}
+
+double
+Street::GetTxPowerDbm() const
+{
+    return frequencyHz < HIGH_BAND_HZ ? 44 : 35;
+}
+
+double
+Street::GetBandwidthHz() const
+{
+    return frequencyHz < HIGH_BAND_HZ ? 20e6 : 100e6;
+}
+
+int64_t
+Street::Install(PimHelper& pim,
+                Ptr<Node> baseStation,
+                const NodeContainer& users,
+                const NodeContainer& mirrorNodes,
+                int64_t stream) const
+{
+    if (!(frequencyHz >= 0.5e9 && frequencyHz <= 100e9))
+    {
+        throw PimError("The street's path loss holds from 0.5 to 100 GHz, and the carrier is ",
+                       frequencyHz,
+                       " Hz. Choose one in that range.");
+    }
+    if (!(speedMps >= 0 && speedMps <= 1000))
+    {
+        throw PimError("The users' speed is ", speedMps, " m/s. Give one from 0 to 1000.");
+    }
+    if (mirrorNodes.GetN() > 0 &&
+        (mirrorNodes.GetN() != mirrors || elements < mirrors || elements > MAX_ELEMENTS))
+    {
+        throw PimError(
+            "The street has ",
+            elements,
+            " elements, ",
+            mirrors,
+            " mirrors and ",
+            mirrorNodes.GetN(),
+            " nodes for them. Give each mirror a node and at least one element, and at most ",
+            MAX_ELEMENTS,
+            " elements in all.");
+    }
+    CreateObject<Building>()->SetBoundaries({20, 70, 10, 60, 0, 20});
+    CreateObject<Building>()->SetBoundaries(
+        {FACADE_X_M, FACADE_X_M + 15, -FACADE_HALF_WIDTH_M, FACADE_HALF_WIDTH_M, 0, 20});
+    Place(baseStation, CreateObject<ConstantPositionMobilityModel>(), {0, 0, 10});
+    const int64_t used = PlaceUsers(users, speedMps, stream);
+
+    SetLinkModel(*this, pim);
+    pim.SetArrayAttribute("AntennaElement", StringValue("ns3::ThreeGppAntennaModel"));
+    pim.SetArrayAttribute("BearingAngle", DoubleValue(0));
+    pim.SetArrayAttribute("DowntiltAngle", DoubleValue(DegreesToRadians(12)));
+    pim.SetPhyAttribute("Frequency", DoubleValue(frequencyHz));
+    pim.SetPhyAttribute("BaseStationTxPowerDbm", DoubleValue(GetTxPowerDbm()));
+    pim.SetPhyAttribute("UserNoiseFigureDb", DoubleValue(USER_NOISE_FIGURE_DB));
+    pim.SetPhyAttribute("UserTxPowerDbm", DoubleValue(23));
+    pim.SetPhyAttribute("BaseStationNoiseFigureDb", DoubleValue(5));
+    InstallMirrors(*this, pim, mirrorNodes);
+    return used;
+}
+
+} // namespace pim
+
+} // namespace ns3

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_STREET_H
+#define PIM_STREET_H
+
+#include "pim-helper.h"
+
+#include "ns3/rectangle.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/**
+ * A street that ends at a square, with the users behind a building and mirrors on the facade that
+ * faces the base station. The radio is the urban microcell of 3GPP TR 38.901; the layout is ours.
+ */
+struct Street
+{
+    static constexpr double USER_HEIGHT_M = 1.5;
+    static constexpr double USER_NOISE_FIGURE_DB = 9;
+
+    double frequencyHz{3.5e9};
+    uint32_t elements{1024}; //!< Over all mirrors.
+    uint32_t mirrors{1};
+    double speedMps{3 / 3.6}; //!< 0 keeps the users still.
+    bool fading{true};        //!< Without it there is neither scattering nor shadowing.
+
+    /**
+     * Places the nodes, makes the buildings and the mirrors, and sets the helper's link model,
+     * carrier, antenna element and orientation, powers and noise figures. The bandwidth and the
+     * array's size are left to the caller, who then calls PimHelper::Install.
+     * @param mirrorNodes one for each mirror, or none for the same street without mirrors
+     * @return how many streams were used, which does not depend on the mirrors
+     */
+    int64_t Install(PimHelper& pim,
+                    Ptr<Node> baseStation,
+                    const NodeContainer& users,
+                    const NodeContainer& mirrorNodes,
+                    int64_t stream) const;
+
+    /** @return the base station's power in TR 38.901's Table 7.8-1: 44 dBm, or 35 from 13 GHz */
+    double GetTxPowerDbm() const;
+
+    /** @return the bandwidth that goes with that power: 20 MHz, or 100 from 13 GHz */
+    double GetBandwidthHz() const;
+
+    /** @return where the users walk */
+    static Rectangle GetUserArea();
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_STREET_H
