@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Chooses the charts of a study."""
+
+import itertools
+import re
+from functools import partial
+from typing import Callable, Optional
+
+import numpy as np
+
+from .drawing import Chart, Curve
+from .statistics import Estimate, pool_quantiles
+from .study import THROUGHPUT, Point, Study
+
+ARM_NAMES = {"off": "no mirror", "random": "random phases", "optimized": "optimised"}
+METRIC_NAMES = {THROUGHPUT: "Throughput (Mbit/s)", "meanDelayMs": "Mean delay (ms)",
+                "fairness": "Jain's fairness", "outageShare": "Outage share",
+                "bitsPerJoule": "Energy efficiency (bit/J)", "blockErrorRate": "Block error rate"}
+DISTRIBUTIONS = [("sinr", "sinrQuantilesDb", "SINR", "dB"),
+                 ("delay", "delayQuantilesMs", "delay", "ms")]
+MOST_PANELS = 12
+MOST_METRICS = 8
+
+
+def name_comparison(arm: str, base: str) -> str:
+    return f"{ARM_NAMES[arm]} over {ARM_NAMES[base]}"
+
+
+def name_point(flags: list[str], point: Point) -> str:
+    return ", ".join(f"{flag} = {value}" for flag, value in zip(flags, point))
+
+
+def thin_out(points: list[Point]) -> tuple[list[Point], str]:
+    """Gives as many panels as can be read, and a remark if that is not all."""
+    if len(points) <= MOST_PANELS:
+        return points, ""
+    chosen = np.linspace(0, len(points) - 1, MOST_PANELS).round().astype(int)
+    return [points[i] for i in chosen], f" Shown: {MOST_PANELS} of {len(points)} settings."
+
+
+def find_positions(study: Study) -> Optional[dict[str, float]]:
+    """The first swept flag as the program read it, so that 1GHz lies beyond 20MHz."""
+    if not study.sweeps:
+        return None
+    flag = next(iter(study.sweeps))
+    try:
+        positions = {run.point[0]: float(run.result["parameters"][flag]) for run in study.runs}
+    except (KeyError, TypeError, ValueError):
+        return None
+    if len(set(positions.values())) < len(positions):
+        return None
+    return dict(sorted(positions.items(), key=lambda item: item[1]))
+
+
+def chart_sweep(study: Study, name: str, title: str, y_label: str, caption: str,
+                series: dict[str, Callable[[Point], Estimate]]) -> Chart:
+    """Estimates against the first swept flag, with a panel for each setting of the others."""
+    flags = list(study.sweeps)
+    numeric = find_positions(study)
+    positions = numeric or {value: float(i) for i, value in
+                            enumerate(study.sweeps[flags[0]] if flags else [""])}
+    settings, remark = thin_out(list(itertools.product(*list(study.sweeps.values())[1:])))
+    x = list(positions.values())
+    panels = []
+    for rest in settings:
+        curves = []
+        for label, estimate in series.items():
+            estimates = [estimate((value, *rest) if flags else ()) for value in positions]
+            curves.append(Curve(label, x, [e.mean for e in estimates], [e.ci95 for e in estimates]))
+        panels.append((name_point(flags[1:], rest), curves))
+    # Values that double, or grow about as fast, are spread evenly.
+    steps = np.diff(x)
+    is_log = len(x) > 2 and x[0] > 0 and x[-1] >= 4 * x[0] and steps[-1] >= 2 * steps[0]
+    ticks = {} if numeric and len(x) > 10 else {at: text for text, at in positions.items()}
+    return Chart(name, title + (f" against {flags[0]}" if flags else ""), "".join(flags[:1]),
+                 y_label, panels, "log" if is_log else "linear", ticks=ticks, bars=not numeric,
+                 caption=caption + remark)
+
+
+def chart_metric(study: Study, metric: str) -> Chart:
+    label = METRIC_NAMES.get(metric, metric)
+    name = "throughput" if metric == THROUGHPUT else re.sub(r"[^\w.]", "-", metric)
+    return chart_sweep(study, name, label.partition(" (")[0], label,
+                       "Means with 95% confidence intervals (Student's t).",
+                       {ARM_NAMES.get(arm, arm): partial(study.estimate, arm=arm, metric=metric)
+                        for arm in study.arms})
+
+
+def chart_gains(study: Study) -> Chart:
+    # Over an arm that carries nothing, a gain has no percentage.
+    in_mbps = any(study.compare(point, *pair)[0].mean is None
+                  for point in study.points for pair in study.comparisons)
+
+    def estimate(pair: tuple[str, str], point: Point) -> Estimate:
+        return study.compare(point, *pair)[in_mbps]
+
+    return chart_sweep(study, "gain", "Paired gain", "Gain (Mbit/s)" if in_mbps else "Gain (%)",
+                       "Throughput compared on the same channel draws, with 95% intervals.",
+                       {name_comparison(*pair): partial(estimate, pair)
+                        for pair in study.comparisons})
+
+
+def chart_distribution(study: Study, name: str, key: str, what: str, unit: str) -> Chart:
+    points, remark = thin_out(list(study.points))
+    panels = []
+    for point in points:
+        curves = []
+        for arm in study.arms:
+            runs = [run.arms.get(arm, {}).get(key) for run in study.points[point]]
+            known = [run for run in runs if run and None not in run]
+            x, y = pool_quantiles(known) if known else ([], [])
+            curves.append(Curve(ARM_NAMES.get(arm, arm), x, y))
+        panels.append((name_point(list(study.sweeps), point), curves))
+    return Chart(name, f"Distribution of {what}", f"{what[0].upper()}{what[1:]} ({unit})",
+                 "Cumulative share", panels,
+                 caption="Of what was sent or delivered; each run weighs the same." + remark)
+
+
+def choose_charts(study: Study, metrics: list[str]) -> list[Chart]:
+    """The usual charts of the program, and one for each of the metrics."""
+    has_throughput = THROUGHPUT in study.metric_names
+    usual = [THROUGHPUT] if has_throughput else [] if metrics else study.metric_names[:MOST_METRICS]
+    charts = [chart_metric(study, metric) for metric in usual]
+    if study.comparisons:
+        charts.append(chart_gains(study))
+    for name, key, what, unit in DISTRIBUTIONS:
+        if any(arm.get(key) for run in study.runs for arm in run.arms.values()):
+            charts.append(chart_distribution(study, name, key, what, unit))
+    return charts + [chart_metric(study, metric) for metric in metrics if metric not in usual]

@@ -1,0 +1,153 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""What a campaign is to run: the program, its flags, and the list of runs."""
+
+import csv
+import difflib
+import hashlib
+import itertools
+import json
+import math
+import os
+import re
+import shlex
+import shutil
+import subprocess
+from dataclasses import dataclass
+from typing import Optional
+
+from . import UserError
+from .files import Json
+from .launch import UTILS
+from .worker import NS3_VARIABLES, hash_build, hash_file
+
+MOST_RUNS = 1_000_000
+READING_FLAGS = ("channels", "amplitudes")
+WRITING_FLAGS = ("export", "pcap")  # Their values name files to write, not inputs.
+
+
+def locate(program: str) -> str:
+    """Finds a path, a program of this checkout (which is built), or an installed one."""
+    if "/" not in program and (UTILS.parent / "examples" / f"{program}.cc").exists():
+        done = subprocess.run([UTILS / "run", "--locate", program], stdout=subprocess.PIPE)
+        if done.returncode != 0:
+            raise UserError(f"{program} did not build")
+        return os.fsdecode(done.stdout).rstrip("\n")
+    beside = UTILS.parent.parent / "bin"  # From PREFIX/share/pim.
+    found = shutil.which(program, path=f"{beside}{os.pathsep}{os.environ.get('PATH', '')}")
+    if not found:
+        raise UserError(f"there is no program {program}; give a name such as pim-compare, or the "
+                        "path of an executable")
+    return os.path.abspath(found)
+
+
+def parse_flags(arguments: list[str]) -> dict[str, str]:
+    flags = {}
+    for argument in arguments:
+        if not (match := re.fullmatch(r"--([^=]+)(?:=(.*))?", argument, re.DOTALL)):
+            raise UserError(f"{argument}: the program's flags have the form --name=value")
+        flags[match[1]] = "true" if match[2] is None else match[2]
+    return flags
+
+
+def parse_sweeps(arguments: list[str]) -> dict[str, list[str]]:
+    sweeps = {}
+    for argument in arguments:
+        name, _, text = argument.lstrip("-").partition("=")
+        try:
+            values = [cell.strip() for cell in
+                      next(csv.reader([text], skipinitialspace=True, strict=True), [])]
+        except csv.Error:
+            values = []
+        if not values or "" in values:
+            raise UserError(f"--sweep {argument}: expected FLAG=A,B,...; put a value that has a "
+                            "comma in double quotes")
+        if name in sweeps or len(set(values)) < len(values):
+            raise UserError(f"--sweep {argument}: give each flag, and each of its values, once")
+        sweeps[name] = values
+    return sweeps
+
+
+def check_flags(program: str, names: list[str]) -> None:
+    """A slip should fail here, once, and not in every run."""
+    text = ""
+    for request in ("--PrintHelp", "--PrintGlobals"):
+        done = subprocess.run([program, request], capture_output=True, text=True, errors="replace",
+                              stdin=subprocess.DEVNULL)
+        if done.returncode != 0:
+            raise UserError(f"{shlex.join([program, request])} failed: {done.stderr.strip()}")
+        text += done.stdout
+    known = re.findall(r"^ +--(\w[\w-]*)[:=]", text, re.MULTILINE)
+    if "output" not in known:
+        raise UserError(f"{program} has no --output; a campaign needs a JSON result from each run")
+    for name in names:
+        if name in ("output", "RngRun"):
+            raise UserError(f"the campaign sets --{name} itself; use --folder, --runs and "
+                            "--first-run")
+        if name not in known and "::" not in name:
+            close = difflib.get_close_matches(name, known, 1)
+            raise UserError(f"{os.path.basename(program)} has no flag --{name}"
+                            + (f"; did you mean --{close[0]}?" if close else ""))
+        if names.count(name) > 1:
+            raise UserError(f"--{name} is both swept and fixed")
+
+
+def find_input(name: str, value: str) -> Optional[str]:
+    """Runs start in folders of their own, so a value that names a file needs its whole path."""
+    if name.startswith(WRITING_FLAGS):
+        if "/" in value:
+            raise UserError(f"--{name}={value}: every run would write this file; give a bare name, "
+                            "and each run keeps its own")
+        return None
+    is_word = re.fullmatch(r"[a-z]+|[\d.]+", value)  # A file may happen to be called "street".
+    is_input = os.path.isfile(value) and (name in READING_FLAGS or not is_word)
+    return os.path.abspath(value) if is_input else None
+
+
+@dataclass
+class Job:
+    point: tuple[str, ...]
+    task: Json  # All that a worker needs.
+    name: str  # Differs whenever anything that the result depends on differs.
+
+    def format_command(self) -> str:
+        settings = [f"{name}={shlex.quote(value)} "
+                    for name, value in self.task["environment"].items()]
+        return "".join(settings) + shlex.join(self.task["command"])
+
+
+class Design:
+    def __init__(self, program: str, fixed: dict[str, str], sweeps: dict[str, list[str]]) -> None:
+        self.program = locate(program)
+        check_flags(self.program, [*fixed, *sweeps])
+        self.fixed = fixed
+        self.sweeps = sweeps
+        self.build = hash_build(self.program)
+        self.environment = {name: os.environ[name] for name in NS3_VARIABLES if name in os.environ}
+
+    def identify(self, flags: dict[str, str]) -> dict[str, str]:
+        """An input file counts by its contents."""
+        return {name: f"sha256:{hash_file(path)}" if (path := find_input(name, value)) else value
+                for name, value in sorted(flags.items())}
+
+    def describe(self) -> Json:
+        """What the runs of one folder have in common. More values and runs may be added."""
+        return {"program": os.path.basename(self.program), "build": self.build,
+                "fixed flags": self.identify(self.fixed), "swept flags": sorted(self.sweeps),
+                "environment": self.environment}
+
+    def list_jobs(self, runs: range, timeout: Optional[float]) -> list[Job]:
+        count = len(runs) * math.prod(map(len, self.sweeps.values()))
+        if count > MOST_RUNS:
+            raise UserError(f"{count} runs are above the limit of {MOST_RUNS}; split the campaign")
+        jobs = []
+        for point in itertools.product(*self.sweeps.values()):
+            flags = {**self.fixed, **dict(zip(self.sweeps, point))}
+            paths = {name: find_input(name, value) for name, value in flags.items()}
+            command = [self.program, *(f"--{name}={paths[name] or flags[name]}" for name in flags)]
+            shared = {"build": self.build, "environment": self.environment, "timeout": timeout,
+                      "inputs": {path: hash_file(path) for path in paths.values() if path}}
+            identity = json.dumps([self.build, self.environment, self.identify(flags)])
+            digest = hashlib.sha256(identity.encode()).hexdigest()[:16]
+            jobs += [Job(point, {**shared, "command": [*command, f"--RngRun={run}"]},
+                         f"{digest}-{run}") for run in runs]
+        return jobs

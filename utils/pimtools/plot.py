@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Draws a program's result: each figure as PNG and PDF, and for pim-compare an HTML report too."""
+
+import argparse
+import re
+from pathlib import Path
+
+from . import UserError
+from .drawing import draw_figure, render
+from .files import Json, parse_result, write_whole
+from .launch import require
+
+
+def draw(result: Json, folder: Path, stem: str) -> None:
+    for spec in result.get("figures", []):
+        figure = draw_figure(spec)
+        name = stem + "-" + re.sub(r"[^\w.]", "-", spec["name"])
+        for kind in ("pdf", "png"):
+            write_whole(folder / f"{name}.{kind}", render(figure, kind))
+        print(f"Drew {folder / name}.png and .pdf")
+    if result.get("arms") and "throughputMbps" in result["arms"][0]:
+        require(["numpy", "matplotlib", "scipy"], "campaign")  # Only intervals need SciPy.
+        from .report import write_report
+        from .study import Run, Study
+        write_report(Study({}, [Run((), result)]), [], folder / f"{stem}.html", stem + "-")
+        print(f"Wrote {folder / stem}.html, with its figures as {stem}-*.png and .pdf")
+    elif not result.get("figures"):
+        raise UserError(f"a result of {result.get('program')} has nothing to draw; to plot its "
+                        "numbers against a flag, sweep it in a campaign")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("results", nargs="+", type=Path, metavar="RESULT.json",
+                        help="the --output file of a program")
+    parser.add_argument("--folder", type=Path, help="where to write (default: beside the result)")
+    arguments = parser.parse_args()
+    for path in arguments.results:
+        result = parse_result(path.read_bytes(), path)
+        folder = arguments.folder or path.parent
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            draw(result, folder, path.stem)
+        except (KeyError, TypeError, ValueError, AttributeError, ZeroDivisionError) as error:
+            raise UserError(f"{path} is not as a pim program writes it: {error!r}") from None
+    return 0

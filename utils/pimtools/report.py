@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Writes a study as one HTML page that needs no other file, with its figures beside it."""
+
+import base64
+import html
+import math
+from pathlib import Path
+from typing import Iterable, Sequence
+
+from .charts import ARM_NAMES, METRIC_NAMES, MOST_METRICS, choose_charts, name_comparison
+from .drawing import draw_chart, render
+from .files import write_whole
+from .statistics import Estimate
+from .study import Study
+
+HEAD = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<style>
+body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white;
+       max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
+figure { margin: 2rem 0; text-align: center; break-inside: avoid }
+img { max-width: 100% }
+figcaption, dt, .note { color: #555; font-size: 0.9rem }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.2rem 1rem;
+     align-items: baseline }
+dd, pre { margin: 0; white-space: pre-wrap; overflow-wrap: anywhere }
+.table { overflow-x: auto }
+table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabular-nums }
+th, td { padding: 0.25rem 0.6rem; text-align: right; border-bottom: 1px solid #ddd }
+td { white-space: nowrap }
+.failed { border-left: 4px solid #d55e00; background: #fff4ec; padding: 0.5rem 1rem;
+          margin: 1rem 0 }
+</style>"""
+
+
+def tag(name: str, text: object) -> str:
+    return f"<{name}>{html.escape(str(text))}</{name}>"
+
+
+def embed(data: bytes, kind: str) -> str:
+    return f"data:{kind};base64,{base64.b64encode(data).decode()}"
+
+
+def format_estimate(estimate: Estimate) -> str:
+    """Rounds to the two digits of the interval."""
+    mean, ci95, _ = estimate
+    if mean is None:
+        return "–"
+    if not ci95 or ci95 < 1e-9 * abs(mean):
+        return f"{mean:.5g}"
+    power = math.floor(math.log10(ci95)) - 1
+    if abs(power) > 6 or abs(mean) >= 1e6:
+        return f"{mean:.3e} ± {ci95:.1e}"
+    return " ± ".join(f"{round(value, -power):.{max(0, -power)}f}" for value in (mean, ci95))
+
+
+def make_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = ["".join(tag("th", cell) for cell in header)]
+    lines += ["".join(tag("td", cell) for cell in row) for row in rows]
+    return '<div class="table"><table><tr>' + "</tr>\n<tr>".join(lines) + "</tr></table></div>"
+
+
+def make_tables(study: Study, metrics: list[str]) -> list[str]:
+    usual = [name for name in METRIC_NAMES if name in study.metric_names]
+    shown = list(dict.fromkeys((usual or study.metric_names[:MOST_METRICS]) + metrics))
+    parts = [tag("h2", "Means"), make_table(
+        [*study.sweeps, "Arm", "Runs", *(METRIC_NAMES.get(name, name) for name in shown)],
+        ([*point, ARM_NAMES.get(arm, arm), len(runs),
+          *(format_estimate(study.estimate(point, arm, name)) for name in shown)]
+         for point, runs in study.points.items() for arm in study.arms))]
+    if study.comparisons:
+        parts += [tag("h2", "Paired gains"), make_table(
+            [*study.sweeps, "Throughput of", "Gain (%)", "Gain (Mbit/s)"],
+            ([*point, name_comparison(*pair), *map(format_estimate, study.compare(point, *pair))]
+             for point in study.points for pair in study.comparisons))]
+    return parts + ['<p class="note">± gives the 95% confidence interval over the runs. Where '
+                    "there is one run, throughput and gains have theirs over its drops.</p>"]
+
+
+def list_parameters(study: Study) -> list[tuple[str, object]]:
+    """The parameters that every run shares, defaults included."""
+    first, *others = (run.result.get("parameters", {}) for run in study.runs)
+    return [(name, value) for name, value in first.items()
+            if name != "output" and value not in ("", [], None)
+            and all(other.get(name) == value for other in others)]
+
+
+def make_list(items: Iterable[tuple[str, object]]) -> str:
+    return "<dl>" + "\n".join(tag("dt", name) + tag("dd", value) for name, value in items) + "</dl>"
+
+
+def write_report(study: Study, metrics: list[str], page: Path, prefix: str = "") -> None:
+    """Each figure also goes to PREFIXname.pdf and .png, in the folder of the page."""
+    result = study.runs[0].result
+    title = str(result.get("program", "Result"))
+    title += f" against {', '.join(study.sweeps)}" if study.sweeps else ""
+    versions = ", ".join(f"{name} {value}" for name, value in result.get("versions", {}).items())
+    parts = [HEAD, tag("title", title), tag("h1", title),
+             make_list([*study.facts.items(), ("Versions", versions)])]
+    parameters = list_parameters(study)
+    if ("scenario", "paper") in parameters and "channels" not in dict(parameters):
+        parts.append('<p class="note">The paper scenario has no path loss, so any mirror gains '
+                     "much. What optimising adds is its gain over random phases.</p>")
+    if study.failures:
+        parts.append('<div class="failed">' + tag("h2", f"Failed runs: {len(study.failures)}")
+                     + tag("p", "The figures leave them out, which can bias them."))
+        parts += [tag("pre", command) + tag("p", reason) for command, reason in study.failures]
+        parts.append("</div>")
+    for chart in choose_charts(study, metrics):
+        figure = draw_chart(chart)
+        name = prefix + chart.name
+        pdf = render(figure, "pdf")
+        write_whole(page.parent / f"{name}.pdf", pdf)
+        write_whole(page.parent / f"{name}.png", render(figure, "png"))
+        parts.append(f'<figure><img alt="{html.escape(chart.title)}" '
+                     f'src="{embed(render(figure, "svg"), "image/svg+xml")}">'
+                     f'<figcaption>{html.escape(chart.caption)} '
+                     f'<a download="{html.escape(name)}.pdf" '
+                     f'href="{embed(pdf, "application/pdf")}">PDF</a></figcaption></figure>')
+    parts += [*make_tables(study, metrics), tag("h2", "Parameters"), make_list(parameters)]
+    write_whole(page, "\n".join(parts + ["</html>\n"]).encode(errors="replace"))

@@ -1,0 +1,118 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Turns the results of runs into tidy rows and estimates."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Iterator, Optional
+
+from .files import Json
+from .statistics import Estimate, estimate_difference, estimate_gain_percent, estimate_mean
+
+Point = tuple[str, ...]  # A value for each swept flag, as the user typed it.
+Metrics = dict[str, Optional[float]]
+
+NOT_METRICS = {"formatVersion", "versions", "parameters", "figures"}
+THROUGHPUT = "throughputMbps"
+COMPARISONS = [("random", "off"), ("optimized", "off"), ("optimized", "random")]
+
+
+def find_metrics(item: Json, prefix: str = "") -> Metrics:
+    """Every number, by its path. A list of objects, such as users or drops, gives its means."""
+    metrics: Metrics = {}
+    for key, value in item.items():
+        if value is None and "Quantiles" not in key or isinstance(value, (int, float)):
+            metrics[prefix + key] = None if value is None else value * 1  # True counts as 1.
+        elif isinstance(value, dict):
+            metrics.update(find_metrics(value, f"{prefix}{key}."))
+        elif isinstance(value, list) and all(isinstance(entry, dict) for entry in value):
+            entries = [find_metrics(entry, f"{prefix}{key}.") for entry in value]
+            for name in dict.fromkeys(name for entry in entries for name in entry):
+                metrics[name] = estimate_mean([entry.get(name) for entry in entries]).mean
+            if value and all("status" in entry for entry in value):
+                share = sum(entry["status"] == "ok" for entry in value) / len(value)
+                metrics[f"{prefix}{key}.okShare"] = share
+    return metrics
+
+
+@dataclass
+class Run:
+    point: Point
+    result: Json
+
+    @cached_property
+    def arms(self) -> dict[str, Json]:
+        """A program without arms has one, without a name."""
+        if "arms" in self.result:
+            return {str(arm.get("mirror", i)): arm for i, arm in enumerate(self.result["arms"])}
+        return {"": {key: value for key, value in self.result.items() if key not in NOT_METRICS}}
+
+    @cached_property
+    def metrics(self) -> dict[str, Metrics]:
+        return {name: find_metrics(arm) for name, arm in self.arms.items()}
+
+
+@dataclass
+class Study:
+    sweeps: dict[str, list[str]]
+    runs: list[Run]
+    facts: dict[str, str] = field(default_factory=dict)  # For the head of the report.
+    failures: list[tuple[str, str]] = field(default_factory=list)  # Command and reason.
+
+    @cached_property
+    def points(self) -> dict[Point, list[Run]]:
+        points: dict[Point, list[Run]] = {}
+        for run in self.runs:
+            points.setdefault(run.point, []).append(run)
+        return points
+
+    @cached_property
+    def arms(self) -> list[str]:
+        return list(dict.fromkeys(arm for run in self.runs for arm in run.arms))
+
+    @cached_property
+    def metric_names(self) -> list[str]:
+        return list(dict.fromkeys(
+            name for run in self.runs for metrics in run.metrics.values() for name in metrics))
+
+    @cached_property
+    def comparisons(self) -> list[tuple[str, str]]:
+        has_throughput = THROUGHPUT in self.metric_names
+        return [pair for pair in COMPARISONS if has_throughput and set(pair) <= set(self.arms)]
+
+    def get_samples(self, point: Point, arm: str, metric: str) -> list[Optional[float]]:
+        """One value for each run. A lone run's throughput has one for each drop instead."""
+        runs = self.points.get(point, [])
+        if len(runs) == 1 and metric == THROUGHPUT:
+            if drops := runs[0].arms.get(arm, {}).get("dropThroughputsMbps"):
+                return list(drops)
+        return [run.metrics.get(arm, {}).get(metric) for run in runs]
+
+    def estimate(self, point: Point, arm: str, metric: str) -> Estimate:
+        return estimate_mean(self.get_samples(point, arm, metric))
+
+    def compare(self, point: Point, arm: str, base: str) -> tuple[Estimate, Estimate]:
+        """The gain in throughput on the same draws: in percent, and in Mbit/s."""
+        samples = zip(*(self.get_samples(point, name, THROUGHPUT) for name in (arm, base)))
+        pairs = [(a, b) for a, b in samples if a is not None and b is not None]
+        return estimate_gain_percent(pairs), estimate_difference(pairs)
+
+    def list_runs(self) -> Iterator[list[Any]]:
+        """The rows of results.csv: one for each run and arm."""
+        yield [*self.sweeps, "RngRun", "arm", *self.metric_names]
+        for run in self.runs:
+            for arm, metrics in run.metrics.items():
+                yield [*run.point, run.result.get("parameters", {}).get("RngRun"), arm,
+                       *map(metrics.get, self.metric_names)]
+
+    def list_estimates(self) -> Iterator[list[Any]]:
+        """The rows of summary.csv: one for each point, arm and metric."""
+        yield [*self.sweeps, "arm", "baseline", "metric", *Estimate._fields]
+        for point in self.points:
+            for arm in self.arms:
+                for metric in self.metric_names:
+                    if metric not in ("ci95Mbps", "gainPercent"):  # These do not average.
+                        yield [*point, arm, "", metric, *self.estimate(point, arm, metric)]
+            for arm, base in self.comparisons:
+                percent, mbps = self.compare(point, arm, base)
+                yield [*point, arm, base, "gainPercent", *percent]
+                yield [*point, arm, base, "gainMbps", *mbps]
