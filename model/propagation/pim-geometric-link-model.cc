@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
+#include "pim-arithmetic.h"
 #include "pim-link-model.h"
-#include "pim-multiply.h"
 #include "pim-path-loss.h"
 #include "pim-scattering.h"
 #include "pim-warning.h"
@@ -132,12 +132,7 @@ class PhaseSweep
   private:
     std::vector<std::complex<double>> Compute(double frequencyHz) const
     {
-        std::vector<std::complex<double>> phasors(m_lengthsM.size());
-        for (size_t i = 0; i < phasors.size(); ++i)
-        {
-            phasors[i] = pim::Phasor(-frequencyHz / pim::LIGHT_SPEED_MPS * m_lengthsM[i]);
-        }
-        return phasors;
+        return pim::MakePhasors(m_lengthsM, -frequencyHz / pim::LIGHT_SPEED_MPS);
     }
 
     const std::vector<double>& m_lengthsM;

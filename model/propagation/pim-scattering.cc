@@ -2,7 +2,7 @@
 
 #include "pim-scattering.h"
 
-#include "pim-multiply.h"
+#include "pim-arithmetic.h"
 
 namespace ns3
 {
@@ -133,13 +133,13 @@ Scattering::GetField(double frequencyHz) const
     const size_t antennas = m_atAntenna.GetRows();
     const size_t rows = m_atRow.GetRows();
     const size_t columns = m_atColumn.GetColumns();
-    std::vector<Complex> gains;
-    gains.reserve(m_waves.size());
+    std::vector<double> turns;
+    turns.reserve(m_waves.size());
     for (const Wave& wave : m_waves)
     {
-        gains.push_back(
-            Phasor(wave.turnsNow - (frequencyHz - m_carrierHz) * (m_flightS + wave.delayS)));
+        turns.push_back(wave.turnsNow - (frequencyHz - m_carrierHz) * (m_flightS + wave.delayS));
     }
+    const std::vector<Complex> gains = MakePhasors(turns, 1);
 
     PimMatrix ringSums(m_rings, columns * antennas);
     std::vector<Complex> weights(m_rings);
@@ -152,6 +152,14 @@ Scattering::GetField(double frequencyHz) const
             for (size_t i = 0; i < m_rings; ++i)
             {
                 weights[i] = Multiply(gains[first + i], m_atAntenna(antenna, first + i));
+            }
+            if (columns == 1) // Too short for the kernel to pay.
+            {
+                for (size_t i = 0; i < m_rings; ++i)
+                {
+                    ringSums(ring, antenna) += Multiply(weights[i], m_atColumn(first + i, 0));
+                }
+                continue;
             }
             sum.assign(columns, 0);
             MultiplyAdd(weights.data(), &m_atColumn(first, 0), sum.data(), 1, m_rings, columns);

@@ -2,7 +2,7 @@
 
 #include "pim-scene-paths.h"
 
-#include "pim-multiply.h"
+#include "pim-arithmetic.h"
 #include "pim-scene.h"
 
 #include "ns3/pim-error.h"

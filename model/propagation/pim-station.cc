@@ -4,6 +4,7 @@
 
 #include "pim-vector.h"
 
+#include "ns3/constant-position-mobility-model.h"
 #include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
 #include "ns3/simulator.h"
@@ -96,6 +97,7 @@ Station::Follow(bool& onCourseChange)
                        " has no MobilityModel, and the channel needs its position. Install one "
                        "with MobilityHelper.");
     }
+    m_still = DynamicCast<ConstantPositionMobilityModel>(m_mobility) != nullptr;
     m_onCourseChange = &onCourseChange;
     m_mobility->TraceConnectWithoutContext("CourseChange",
                                            MakeCallback(&Station::NoteCourseChange, this));
@@ -118,7 +120,7 @@ Station::NoteCourseChange(Ptr<const MobilityModel>)
 bool
 Station::Locate(Time time)
 {
-    if (m_locatedAt == time)
+    if (m_locatedAt && (m_still || *m_locatedAt == time))
     {
         return false;
     }

@@ -51,6 +51,7 @@ class Station
     void NoteCourseChange(Ptr<const MobilityModel> mobility);
 
     Ptr<MobilityModel> m_mobility;
+    bool m_still{false}; //!< It moves only by a course change.
     bool* m_onCourseChange{nullptr};
     Time m_courseChangedAt;
     std::optional<Time> m_locatedAt; //!< Empty after a course change.

@@ -2,7 +2,7 @@
 
 #include "pim-stock-links.h"
 
-#include "pim-multiply.h"
+#include "pim-arithmetic.h"
 #include "pim-scene.h"
 #include "pim-signal.h"
 

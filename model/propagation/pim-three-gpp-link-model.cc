@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
+#include "pim-arithmetic.h"
 #include "pim-link-model.h"
-#include "pim-multiply.h"
 #include "pim-path-loss.h"
 
 #include "ns3/boolean.h"

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#ifndef PIM_MULTIPLY_H
-#define PIM_MULTIPLY_H
+#ifndef PIM_ARITHMETIC_H
+#define PIM_ARITHMETIC_H
 
 #include <complex>
 #include <cstddef>
+#include <vector>
 
 namespace ns3
 {
@@ -20,6 +21,9 @@ void MultiplyAdd(const std::complex<double>* left,
                  size_t inner,
                  size_t columns);
 
+/** @return exp(j·2π·scale·value) for each value, several times faster than sine and cosine */
+std::vector<std::complex<double>> MakePhasors(const std::vector<double>& values, double scale);
+
 /** @return a · b, without the standard product's slow care for infinities */
 inline std::complex<double>
 Multiply(std::complex<double> a, std::complex<double> b)
@@ -31,4 +35,4 @@ Multiply(std::complex<double> a, std::complex<double> b)
 
 } // namespace ns3
 
-#endif // PIM_MULTIPLY_H
+#endif // PIM_ARITHMETIC_H

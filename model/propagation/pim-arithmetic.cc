@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "pim-multiply.h"
+#include "pim-arithmetic.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 namespace ns3
@@ -11,7 +12,7 @@ namespace ns3
 namespace pim
 {
 
-// Eigen fixes its instruction set when it is compiled. This kernel chooses at run time, so that a
+// Eigen fixes its instruction set when it is compiled. These kernels choose at run time, so that a
 // portable build keeps up with moving users.
 namespace
 {
@@ -85,7 +86,59 @@ AddProduct(const Complex* left,
     }
 }
 
+template <typename Lanes>
+[[gnu::always_inline]] inline void
+FillPhasors(const double* values, double scale, Complex* phasors, size_t count)
+{
+    constexpr size_t width = sizeof(Lanes) / sizeof(double);
+    constexpr double rounder = 0x1.8p52; // Adding it drops a number's fraction.
+    for (size_t first = 0; first < count; first += width)
+    {
+        Lanes turns = {};
+#pragma GCC unroll 4
+        for (size_t lane = 0; lane < width; ++lane)
+        {
+            turns[lane] = values[std::min(first + lane, count - 1)];
+        }
+        turns *= scale;
+        // Taylor series are exact to rounding at a quarter of the angle, which is then doubled
+        // twice.
+        const Lanes x = (turns - ((turns + rounder) - rounder)) * (M_PI / 2);
+        const Lanes square = x * x;
+        Lanes cosine = Lanes{} + 1;
+        Lanes sine = cosine;
+#pragma GCC unroll 8
+        for (int n = 16; n > 0; n -= 2)
+        {
+            cosine = 1 - cosine * (square * (1.0 / (n * (n - 1))));
+            sine = 1 - sine * (square * (1.0 / (n * (n + 1))));
+        }
+        sine *= x;
+        const Lanes halfCosine = cosine * cosine - sine * sine;
+        const Lanes halfSine = 2 * cosine * sine;
+        cosine = halfCosine * halfCosine - halfSine * halfSine;
+        sine = 2 * halfCosine * halfSine;
+#pragma GCC unroll 4
+        for (size_t lane = 0; lane < width; ++lane)
+        {
+            phasors[std::min(first + lane, count - 1)] = {cosine[lane], sine[lane]};
+        }
+    }
+}
+
 #ifdef __x86_64__
+bool
+HasAvx2()
+{
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+}
+
+[[gnu::target("avx2,fma")]] void
+FillPhasorsAvx2(const double* values, double scale, Complex* phasors, size_t count)
+{
+    FillPhasors<TwoComplex>(values, scale, phasors, count);
+}
+
 [[gnu::target("avx2,fma")]] void
 AddProductAvx2(const Complex* left,
                const Complex* right,
@@ -109,13 +162,28 @@ MultiplyAdd(const Complex* left,
             size_t columns)
 {
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    if (HasAvx2())
     {
         AddProductAvx2(left, right, sum, rows, inner, columns);
         return;
     }
 #endif
     AddProduct<OneComplex>(left, right, sum, rows, inner, columns);
+}
+
+std::vector<Complex>
+MakePhasors(const std::vector<double>& values, double scale)
+{
+    std::vector<Complex> phasors(values.size());
+#ifdef __x86_64__
+    if (HasAvx2())
+    {
+        FillPhasorsAvx2(values.data(), scale, phasors.data(), values.size());
+        return phasors;
+    }
+#endif
+    FillPhasors<OneComplex>(values.data(), scale, phasors.data(), values.size());
+    return phasors;
 }
 
 } // namespace pim
