@@ -49,9 +49,8 @@ BlockedLink::BlockedLink(const Settings& settings, bool mirrorOn)
                                          {ends.Get(1), Vector(lengthM, 0, 1.5)},
                                          {mirrors.Get(0), Vector(0.3 * lengthM, 0.4 * lengthM, 3)}})
     {
-        node->AggregateObject(
-            CreateObjectWithAttributes<ConstantPositionMobilityModel>("Position",
-                                                                      VectorValue(position)));
+        node->AggregateObject(CreateObject<ConstantPositionMobilityModel>());
+        node->GetObject<MobilityModel>()->SetPosition(position);
     }
     CreateObject<Building>()->SetBoundaries(
         {0.4 * lengthM, 0.6 * lengthM, -0.1 * lengthM, 0.1 * lengthM, 0, 10});
