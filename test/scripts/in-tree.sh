@@ -55,11 +55,9 @@ EOF
 
 # CMake is driven directly because ./ns3 refuses to run as root.
 configure() {
-    local modules="pim;pimuser;spectrum;internet;applications;flow-monitor;energy;buildings"
     cmake -S . -B cmake-cache -G Ninja -DCMAKE_BUILD_TYPE=default -DNS3_ASSERT=ON -DNS3_LOG=ON \
         -DNS3_WARNINGS_AS_ERRORS=OFF -DNS3_EXAMPLES=ON -DNS3_TESTS=ON \
-        -DNS3_ENABLED_MODULES="$modules;internet-apps;point-to-point" \
-        -DNS3_FILTER_MODULE_EXAMPLES_AND_TESTS=pim
+        -DNS3_ENABLED_MODULES="pim;pimuser" -DNS3_FILTER_MODULE_EXAMPLES_AND_TESTS=pim
 }
 
 refuse_other_folder() {
@@ -111,7 +109,7 @@ check "the examples are built" find_examples
 check "pim-first runs from scratch/" run_script pim-first
 check "another module can depend on pim" run_script pimuser-script
 
-python3 test.py --no-build --nocolor --jobs "$CMAKE_BUILD_PARALLEL_LEVEL" --text "$work/test.txt" |
+python3 test.py --no-build --nocolor --jobs "$CMAKE_BUILD_PARALLEL_LEVEL" --text "$work/test" |
     tee "$work/test.log" || { cat "$work/test.txt" && exit 1; }
 check "test.py ran the suites" grep "PASS: TestSuite pim-" "$work/test.log"
 passed=$((passed + $(grep -c "PASS: " "$work/test.log")))
