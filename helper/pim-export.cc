@@ -131,6 +131,7 @@ class Recorder : public SimpleRefCount<Recorder>
 void
 ExportCell(const std::string& path, PimMac& mac, Ptr<PimSpectrumLossModel> lossModel)
 {
+    CheckExportPath(path);
     const auto recorder = Create<Recorder>(path, mac.GetCell(), lossModel);
     mac.GetControl().onChannelUse.ConnectWithoutContext(
         MakeCallback(&Recorder::AddChannels, recorder));

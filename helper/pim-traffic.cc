@@ -2,6 +2,8 @@
 
 #include "pim-traffic.h"
 
+#include "pim-defaults.h"
+
 #include "ns3/arp-cache.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
@@ -82,9 +84,7 @@ class FlowTag : public Tag
 void
 Prefer(Ptr<Socket> socket, const std::string& name, uint64_t value)
 {
-    TypeId::AttributeInformation info;
-    socket->GetInstanceTypeId().LookupAttributeByName(name, &info);
-    if (info.initialValue == info.originalInitialValue)
+    if (!IsDefaultChanged(socket->GetInstanceTypeId(), name))
     {
         socket->SetAttribute(name, UintegerValue(value));
     }

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_ARM_H
+#define PIM_ARM_H
+
+#include "pim-experiment.h"
+#include "pim-traffic.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/** What one mirror setting gave over all drops. */
+struct Arm
+{
+    std::string mirror;            //!< off, random, optimized or codebook.
+    std::vector<FlowCounts> users; //!< Summed over the drops.
+    std::vector<double> dropThroughputsMbps;
+    std::vector<double> dropFairness; //!< Of the drops that carried anything.
+    std::vector<double> dropOutageShares;
+    uint64_t outages{0};
+    double energyJ{0};
+    double durationS{0};
+
+    /** @return the users' counts together */
+    FlowCounts GetTotal() const;
+};
+
+/**
+ * Runs every drop of a resolved experiment with one mirror setting. Drop d has the same channel
+ * draws whatever the setting.
+ * @param showProgress on standard error
+ */
+Arm RunArm(const Experiment& experiment, const std::string& mirror, bool showProgress = false);
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_ARM_H

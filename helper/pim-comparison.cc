@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-comparison.h"
+
+#include "ns3/pim-error.h"
+
+#include <algorithm>
+#include <iomanip>
+#include <sstream>
+
+namespace ns3
+{
+
+namespace pim
+{
+namespace
+{
+
+double
+Divide(double numerator, double denominator)
+{
+    return denominator > 0 ? numerator / denominator : NAN;
+}
+
+/** Adds the members that an arm and a user have alike. */
+void
+DescribeCounts(Json& json, const FlowCounts& counts)
+{
+    json["sinrDb"] = counts.sinrsDb.GetMean();
+    json["meanDelayMs"] = Divide(1e3 * counts.delaySumS, counts.received);
+    json["p99DelayMs"] = 1e3 * std::exp(counts.logDelays.GetQuantile(0.99));
+    json["blockErrorRate"] = Divide(counts.lostBlocks, counts.sinrsDb.GetCount());
+    json["sent"] = counts.sent;
+    json["received"] = counts.received;
+    json["dropped"] = counts.dropped;
+    json["inFlight"] = counts.inFlight;
+}
+
+template <typename Convert>
+Json
+GetPercentiles(const Histogram& histogram, Convert convert)
+{
+    Json values;
+    for (int percent = 0; percent <= 100 && histogram.GetCount() > 0; ++percent)
+    {
+        values.push_back(convert(histogram.GetQuantile(percent / 100.0)));
+    }
+    return values;
+}
+
+/** Adds the gain over the arm without a mirror. Its interval pairs the drops, by the delta method.
+ */
+void
+DescribeGain(Json& json, const Arm& arm, const Arm* off)
+{
+    const double offMbps = off ? GetMean(off->dropThroughputsMbps) : 0;
+    const double ratio = Divide(GetMean(arm.dropThroughputsMbps), offMbps);
+    std::vector<double> residuals;
+    for (size_t drop = 0; off && drop < arm.dropThroughputsMbps.size(); ++drop)
+    {
+        residuals.push_back(arm.dropThroughputsMbps[drop] - ratio * off->dropThroughputsMbps[drop]);
+    }
+    json["gainPercent"] = 100 * (ratio - 1);
+    json["gainCi95Percent"] = offMbps > 0 ? 100 * GetCi95(residuals) / offMbps : NAN;
+}
+
+std::string
+Format(double value, int decimals, const char* unit = "")
+{
+    std::ostringstream text;
+    text << std::fixed << std::setprecision(decimals) << value << unit;
+    return std::isfinite(value) ? text.str() : "-";
+}
+
+std::string
+FormatWithInterval(double value, double ci95, int decimals)
+{
+    return Format(value, decimals) + (std::isfinite(ci95) ? " +- " + Format(ci95, decimals) : "");
+}
+
+void
+PrintRow(std::ostream& out, const std::vector<std::string>& cells)
+{
+    const int widths[] = {10, 19, 17, 9, 8, 10, 8, 9};
+    for (size_t column = 0; column < cells.size(); ++column)
+    {
+        out << (column == 0 ? std::left : std::right) << std::setw(widths[column] - 1)
+            << cells[column] << (column + 1 < cells.size() ? " " : "\n");
+    }
+}
+
+/** @return an arm's throughput, or NaN if it was not run */
+double
+FindThroughput(const Json& arms, const std::string& mirror)
+{
+    const auto found = std::find_if(arms.begin(), arms.end(), [&](const Json& arm) {
+        return arm["mirror"] == mirror;
+    });
+    return found == arms.end() ? NAN : (*found)["throughputMbps"].get<double>();
+}
+
+void
+PrintNotes(std::ostream& out, const Experiment& experiment, const Json& arms)
+{
+    const double off = FindThroughput(arms, "off");
+    const double random = FindThroughput(arms, "random");
+    const double optimized = FindThroughput(arms, "optimized");
+    std::string note;
+    if (!experiment.channels && !experiment.IsStreet())
+    {
+        note = "This scenario has no path loss, which flatters the mirror. ";
+    }
+    else if (experiment.channels && experiment.channels->drops.front().front().hd.IsEmpty() &&
+             off == 0)
+    {
+        note = "The file has no direct path Hd, so nothing arrives with the mirror off. ";
+    }
+    if (off > 0 && std::isfinite(random + optimized))
+    {
+        note += "Of its " + Format(100 * (optimized / off - 1), 1, "%") + " gain, " +
+                Format(100 * (optimized - random) / off, 1) + " points are due to optimising.";
+    }
+    else if (random > 0 && std::isfinite(optimized))
+    {
+        note += "Optimising adds " + Format(100 * (optimized / random - 1), 1, "%") +
+                " to random phases.";
+    }
+    out << (note.empty() ? "" : "\n" + note + "\n");
+}
+
+} // namespace
+
+std::vector<std::string>
+ParseArms(const std::string& list, const Experiment& experiment)
+{
+    std::vector<std::string> arms;
+    std::istringstream text(list);
+    for (std::string arm; std::getline(text, arm, ',');)
+    {
+        const bool known =
+            arm == "off" || arm == "random" || arm == "optimized" || arm == "codebook";
+        if (!known || std::find(arms.begin(), arms.end(), arm) != arms.end())
+        {
+            throw PimError("--arms has \"",
+                           arm,
+                           known ? "\" twice" : "\"",
+                           ". List any of off, random, codebook and optimized, with commas.");
+        }
+        if (arm != "off" && experiment.elements == 0)
+        {
+            throw PimError(experiment.channelsPath,
+                           " has no H1 and H2 for the arm \"",
+                           arm,
+                           "\". Add them, or use --arms=off.");
+        }
+        arms.push_back(arm);
+    }
+    return arms;
+}
+
+Json
+DescribeArms(const std::vector<Arm>& arms)
+{
+    const auto off =
+        std::find_if(arms.begin(), arms.end(), [](const Arm& arm) { return arm.mirror == "off"; });
+    Json list = Json::array();
+    for (const Arm& arm : arms)
+    {
+        const FlowCounts total = arm.GetTotal();
+        Json json;
+        json["mirror"] = arm.mirror;
+        json["throughputMbps"] = GetMean(arm.dropThroughputsMbps);
+        json["ci95Mbps"] = GetCi95(arm.dropThroughputsMbps);
+        json["predictedMbps"] = total.predictedBits / arm.durationS / 1e6;
+        DescribeGain(json, arm, off == arms.end() ? nullptr : &*off);
+        json["fairness"] = GetMean(arm.dropFairness);
+        json["outageShare"] = GetMean(arm.dropOutageShares);
+        json["outages"] = arm.outages;
+        json["meanPowerW"] = arm.energyJ / arm.durationS;
+        json["bitsPerJoule"] = Divide(total.payloadBits, arm.energyJ);
+        DescribeCounts(json, total);
+        json["dropThroughputsMbps"] = arm.dropThroughputsMbps;
+        json["sinrQuantilesDb"] = GetPercentiles(total.sinrsDb, [](double db) { return db; });
+        json["delayQuantilesMs"] =
+            GetPercentiles(total.logDelays, [](double log) { return 1e3 * std::exp(log); });
+        for (const FlowCounts& counts : arm.users)
+        {
+            Json user;
+            user["throughputMbps"] = counts.payloadBits / arm.durationS / 1e6;
+            DescribeCounts(user, counts);
+            json["users"].push_back(user);
+        }
+        list.push_back(json);
+    }
+    return list;
+}
+
+void
+PrintArms(std::ostream& out, const Experiment& experiment, const Json& arms)
+{
+    out << experiment.Describe() << "\n\n";
+    PrintRow(out, {"mirror", "throughput", "gain", "delay", "p99", "fairness", "outage", "energy"});
+    PrintRow(out, {"", "Mbit/s, 95%", "%", "ms", "ms", "Jain", "%", "Mbit/J"});
+    for (const Json& arm : arms)
+    {
+        const double mbps = arm["throughputMbps"];
+        PrintRow(out,
+                 {arm["mirror"].get<std::string>(),
+                  FormatWithInterval(mbps, arm["ci95Mbps"], mbps < 10 ? 3 : 1),
+                  arm["mirror"] == "off"
+                      ? ""
+                      : FormatWithInterval(arm["gainPercent"], arm["gainCi95Percent"], 1),
+                  Format(arm["meanDelayMs"], 1),
+                  Format(arm["p99DelayMs"], 1),
+                  Format(arm["fairness"], 3),
+                  Format(100 * arm["outageShare"].get<double>(), 1),
+                  Format(arm["bitsPerJoule"].get<double>() / 1e6, 1)});
+    }
+    PrintNotes(out, experiment, arms);
+}
+
+} // namespace pim
+
+} // namespace ns3
