@@ -14,7 +14,7 @@ namespace
 {
 
 constexpr double ROUNDING = 1e-12; //!< A relative gain that rounding errors could fake.
-constexpr double TOLERANCE = 1e-6; //!< A sweep's relative gain that counts as none.
+constexpr double TOLERANCE = 1e-4; //!< A sweep's relative gain that counts as none.
 
 /** Moves one group's phase for as long as that raises the score. */
 void

@@ -21,11 +21,37 @@ Precoding::Precoding(const Shape& shape, const Demands& demands)
       m_gram(m_users, m_users),
       m_inverse(m_users, m_users),
       m_prices(m_users),
+      m_shares(m_users),
       m_zeros(m_users),
       m_priced(shape.elements > 0 ? m_users : 0, m_users),
       m_sandwich(m_priced),
       m_derivative(m_priced.GetRows(), shape.antennas)
 {
+}
+
+void
+Precoding::Restart(const std::vector<double>& shares)
+{
+    for (size_t k = 0; k < m_users; ++k)
+    {
+        // The tilt breaks the tie between users with the same channel.
+        m_shares[k] =
+            (shares.empty() ? 1 : shares[k]) * m_demands.weights[k] * (1 - 0.05 * k / m_users);
+    }
+    const double sum = std::accumulate(m_shares.begin(), m_shares.end(), 0.0);
+    for (double& share : m_shares)
+    {
+        share /= sum;
+    }
+}
+
+std::pair<double, double>
+Precoding::GetHeldRate(size_t user, double sinr) const
+{
+    const double bend = 1 / (1 + sinr / std::max(m_demands.caps[user], MIN_SNR));
+    const double weight = m_demands.weights[user];
+    return {weight * std::log1p(bend * sinr),
+            weight * bend * bend * (1 + sinr) / (1 + bend * sinr)};
 }
 
 void

@@ -51,14 +51,13 @@ class Precoding
     /** Builds the precoder for H as it stands. */
     virtual Beams Finish() = 0;
 
-    /** Forgets earlier powers, where they matter. @param shares where to begin; empty: anywhere */
-    virtual void Restart(const std::vector<double>& shares)
-    {
-    }
+    /** Forgets earlier powers. @param shares which users to begin with, as 0 or 1; empty: all */
+    virtual void Restart(const std::vector<double>& shares);
 
-    /** Keeps the powers at Restart's shares, where they matter, or lets them move again. */
-    virtual void HoldPowers(bool hold)
+    /** Keeps the powers at Restart's shares, whatever the floors, or lets them move. */
+    void HoldPowers(bool hold)
     {
+        m_isHeld = hold;
     }
 
     /** Makes the last powers the start of later assessments, where that matters. */
@@ -72,6 +71,13 @@ class Precoding
 
     /** Fills m_prices: how much the outcome loses for each unit of R_kk. */
     virtual void ComputePrices() = 0;
+
+    /**
+     * While the powers are held, a cap is a smooth bend, so that no user stops pulling on the
+     * phases.
+     * @return the user's weighted rate, and its derivative by log(1 + SINR)
+     */
+    std::pair<double, double> GetHeldRate(size_t user, double sinr) const;
 
     /** @return a·b */
     static SplitMatrix Multiply(const SplitMatrix& a, const SplitMatrix& b);
@@ -95,6 +101,8 @@ class Precoding
     SplitMatrix m_gram;
     SplitMatrix m_inverse; //!< R
     std::vector<double> m_prices;
+    std::vector<double> m_shares; //!< Transmit powers that add up to 1.
+    bool m_isHeld{false};
 
   private:
     std::vector<double> m_zeros;

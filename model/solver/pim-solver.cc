@@ -19,7 +19,7 @@ using namespace pim::solver;
 
 constexpr uint32_t MAX_ITERATIONS = 2000;
 constexpr uint32_t MAX_PLAIN_ITERATIONS = 20000;
-constexpr uint32_t HELD_ITERATIONS = 5;
+constexpr uint32_t HELD_ITERATIONS = 15;
 
 /** SplitMix64. Unlike a Mersenne Twister it costs nothing to seed, which small problems notice. */
 class Sequence
@@ -152,9 +152,8 @@ void
 Search::Prepare(Lanes& phases, Progress& progress)
 {
     const PhaseMap& map = m_problem.map;
-    if (m_problem.precoder == PimPrecoder::WMMSE)
-    {
-        // A user without power does not pull on the phases, so the choice of users must wait.
+    if (m_problem.precoder == PimPrecoder::WMMSE || m_options.method != PimMethod::PLAIN_MM)
+    { // A user without power does not pull on the phases, so the choice of users must wait.
         Progress held{0, std::min(HELD_ITERATIONS, progress.limit / 4), {}};
         m_objective.Relax(true, true);
         m_ascent->Run(phases, false, held);
@@ -231,12 +230,13 @@ Search::Run(size_t start)
         isWarm = false; // There is no slope to follow here.
         phases = DrawPhases(first);
     }
-    if (!isWarm)
+    // Relaxed optima are few, so every other start goes straight to the grid.
+    const bool relaxes = !map.HasDiscretePhases() || start % 2 == 0;
+    if (relaxes && !isWarm)
     {
         Prepare(phases, progress);
     }
-    // Relaxed optima are few, so every other start goes straight to the grid.
-    if (map.HasDiscretePhases() && start % 2 == 0)
+    if (relaxes && map.HasDiscretePhases())
     {
         Lanes rounded = phases;
         Progress relaxed{progress.iterations, progress.limit * 3 / 4, {}};

@@ -22,13 +22,25 @@ constexpr double OFF = 1e-30;       //!< The power of a user that is not served;
 constexpr double LOADING = 1e-13;   //!< Keeps R computable where the SNR exceeds 130 dB.
 constexpr double CAP_MARGIN = 1e-4; //!< Aiming this far above a cap reaches it in finite time.
 constexpr double SETTLED = 1e-4;    //!< A change of the powers that no longer matters.
-constexpr int MAX_STEPS = 200;
-constexpr int MAX_HALVINGS = 6;
+constexpr int MAX_STEPS = 100;
+constexpr int PATIENCE = 15; //!< So many steps without a new best end the search.
+constexpr int MAX_HALVINGS = 3;
 
 double
 Sum(const std::vector<double>& values)
 {
     return std::accumulate(values.begin(), values.end(), 0.0);
+}
+
+/** Scales the powers so that they spend the budget. */
+void
+Normalize(std::vector<double>& powers)
+{
+    const double sum = Sum(powers);
+    for (double& power : powers)
+    {
+        power = power > OFF ? std::max(power / sum, OFF) : OFF;
+    }
 }
 
 } // namespace
@@ -37,8 +49,10 @@ Wmmse::Wmmse(const Shape& shape, const Demands& demands)
     : Precoding(shape, demands),
       m_filling(demands),
       m_accepted(m_users),
+      m_acceptedWeights(m_users),
       m_powers(m_users),
       m_previous(m_users),
+      m_best(m_users),
       m_proposal(m_users),
       m_sinrs(m_users),
       m_rates(m_users),
@@ -51,30 +65,21 @@ Wmmse::Wmmse(const Shape& shape, const Demands& demands)
 void
 Wmmse::Restart(const std::vector<double>& shares)
 {
+    Precoding::Restart(shares);
     m_isCold = shares.empty();
-    for (size_t k = 0; k < m_users; ++k)
-    {
-        // The tilt breaks the tie between users with the same channel.
-        m_accepted[k] =
-            (m_isCold ? 1 : shares[k]) * m_demands.weights[k] * (1 - 0.05 * k / m_users);
-    }
-    const double sum = Sum(m_accepted);
-    for (double& power : m_accepted)
-    {
-        power = std::max(power / sum, OFF);
-    }
-}
-
-void
-Wmmse::HoldPowers(bool hold)
-{
-    m_isHeld = hold;
+    m_accepted = m_shares;
+    m_acceptedWeights = m_demands.weights;
+    Normalize(m_accepted);
 }
 
 void
 Wmmse::Accept()
 {
     m_accepted = m_powers;
+    for (size_t k = 0; k < m_users; ++k)
+    {
+        m_acceptedWeights[k] = std::min(m_weights[k], m_demands.weights[k]);
+    }
     m_isCold = m_isCold && m_isHeld;
 }
 
@@ -166,11 +171,8 @@ Wmmse::Propose()
                                           boost::math::tools::eps_tolerance<double>(44),
                                           evaluations)
             .first;
-    const double sum = Respond(price);
-    for (double& power : m_proposal)
-    {
-        power = std::max(power / sum, OFF);
-    }
+    Respond(price);
+    Normalize(m_proposal);
     return price;
 }
 
@@ -181,72 +183,129 @@ Wmmse::GetLagrangian(double price) const
            price * Sum(m_powers);
 }
 
-Outcome
-Wmmse::Settle()
+bool
+Wmmse::Reweigh(double price)
 {
-    const auto& [weights, floors, caps] = m_demands;
-    m_weights = weights;
-    Filter();
-    for (int step = 0; step < MAX_STEPS && !m_isHeld; ++step)
+    // A user at its cap loses only the power that restores its SINR, which lowers its weight.
+    bool hasChanged = false;
+    for (size_t k = 0; k < m_users; ++k)
     {
-        // A user at its cap loses only the power that restores its SINR, which lowers its weight.
-        double price = 0;
-        for (int round = 0; round < MAX_STEPS; ++round)
-        {
-            ComputeHarms();
-            price = Propose();
-            double change = 0;
-            for (size_t k = 0; k < m_users; ++k)
-            {
-                const double atCap = (price + m_harms[k]) * (GetCapPower(k) + m_costs[k]);
-                const double weight = atCap < weights[k] ? atCap : weights[k];
-                change = std::max(change, std::abs(weight - m_weights[k]) / weights[k]);
-                m_weights[k] = weight;
-            }
-            if (change < 10 * SETTLED)
-            {
-                break;
-            }
-        }
-
-        bool isSettled = true;
-        bool areAllCapped = true;
-        for (size_t k = 0; k < m_users; ++k)
-        {
-            const bool isCapped = m_weights[k] < weights[k];
-            const double limit = isCapped ? CAP_MARGIN / 2 * m_powers[k]
-                                          : SETTLED * std::min(1.0, m_powers[k] + m_costs[k]);
-            isSettled = isSettled && std::abs(m_proposal[k] - m_powers[k]) <= limit;
-            areAllCapped = areAllCapped && isCapped;
-        }
-        if (isSettled)
-        {
-            break;
-        }
-
-        // The proposal is a direction of ascent, but all users moving at once can overshoot.
-        const double before = GetLagrangian(price);
-        m_previous = m_powers;
-        m_powers = m_proposal;
-        Filter();
-        for (int halvings = 0; !areAllCapped && GetLagrangian(price) < before; ++halvings)
-        {
-            for (size_t k = 0; k < m_users; ++k)
-            {
-                m_powers[k] =
-                    halvings < MAX_HALVINGS ? (m_powers[k] + m_previous[k]) / 2 : m_previous[k];
-            }
-            Filter();
-            if (halvings == MAX_HALVINGS)
-            {
-                return GetOutcome();
-            }
-        }
+        const double atCap = (price + m_harms[k]) * (GetCapPower(k) + m_costs[k]);
+        const double weight = atCap < m_demands.weights[k] ? atCap : m_demands.weights[k];
+        hasChanged =
+            hasChanged || std::abs(weight - m_weights[k]) > 10 * SETTLED * m_demands.weights[k];
+        m_weights[k] = std::max(weight, m_weights[k] / 10); // A sudden fall starts a cycle.
     }
-    return GetOutcome();
+    return hasChanged;
 }
 
-void
+bool
+Wmmse::Trim()
+{
+    // From above, q_k ← cap_k·q_k/SINR_k falls to the least powers and never leaves the caps.
+    bool isMoving = false;
+    for (size_t k = 0; k < m_users; ++k)
+    {
+        const double power = std::clamp(GetCapPower(k), OFF, m_powers[k]);
+        isMoving = isMoving || power < (1 - 10 * CAP_MARGIN) * m_powers[k];
+        m_powers[k] = power;
+    }
+    Filter();
+    return isMoving;
+}
+
+bool
+Wmmse::Step()
+{
+    ComputeHarms();
+    const double price = Propose();
+    bool isMoving = Reweigh(price);
+    bool areAllCapped = true;
+    for (size_t k = 0; k < m_users; ++k)
+    {
+        const bool isCapped = m_weights[k] < m_demands.weights[k];
+        const double limit = isCapped ? CAP_MARGIN / 2 * m_powers[k]
+                                      : SETTLED * std::min(1.0, m_powers[k] + m_costs[k]);
+        isMoving = isMoving || std::abs(m_proposal[k] - m_powers[k]) > limit;
+        areAllCapped = areAllCapped && m_proposal[k] >= GetCapPower(k);
+    }
+    if (!isMoving)
+    {
+        return false;
+    }
+
+    // The proposal is a direction of ascent, but all users moving at once can overshoot.
+    const double before = GetLagrangian(price);
+    m_previous = m_powers;
+    m_powers = m_proposal;
+    Filter();
+    for (int halvings = 0;
+         halvings < MAX_HALVINGS && !areAllCapped && GetLagrangian(price) < before;
+         ++halvings)
+    {
+        for (size_t k = 0; k < m_users; ++k)
+        {
+            m_powers[k] = (m_powers[k] + m_previous[k]) / 2;
+        }
+        Filter();
+    }
+    return true;
+}
+
+double
+Wmmse::GetRate() const
+{
+    double rate = 0;
+    for (size_t k = 0; k < m_users; ++k)
+    {
+        const double cap = m_demands.caps[k];
+        rate += m_demands.weights[k] * (m_sinrs[k] >= cap ? std::log1p(cap) : m_rates[k]);
+    }
+    return rate;
+}
+
+Outcome
+Wmmse::Settle(const std::vector<double>& weights)
+{
+    m_weights = weights;
+    Filter();
+    // With caps, the way to the optimum can lead through lower rates, so the best is kept.
+    double rate = GetRate();
+    double bestRate = rate;
+    m_best = m_powers;
+    for (int step = 0, idle = 0; step < MAX_STEPS && idle < PATIENCE && !IsSaturated() && Step();
+         ++step)
+    {
+        rate = GetRate();
+        idle = rate > bestRate * (1 + 1e-6) ? 0 : idle + 1;
+        if (rate >= bestRate)
+        {
+            bestRate = rate;
+            m_best = m_powers;
+        }
+    }
+    if (rate < bestRate)
+    {
+        m_powers = m_best;
+        Filter();
+    }
+    if (!IsSaturated())
+    {
+        return {Regime::LIMITED, bestRate, 1};
+    }
+    for (int step = 0; step < MAX_STEPS && Trim(); ++step)
+    {
+    }
+    return {Regime::SATURATED, bestRate, PriceCaps()};
+}
+
+bool
+Wmmse::IsSaturated() const
+{
+    return std::equal(m_sinrs.begin(), m_sinrs.end(), m_demands.caps.begin(), std::greater_equal());
+}
+
+double
 Wmmse::PriceCaps()
 {
     std::fill(m_weights.begin(), m_weights.end(), 0.0);
@@ -263,31 +322,13 @@ Wmmse::PriceCaps()
             break;
         }
     }
-}
-
-Outcome
-Wmmse::GetOutcome()
-{
-    const auto& [weights, floors, caps] = m_demands;
-    Outcome outcome{Regime::SATURATED, 0, Sum(m_powers)};
+    // Finish gives back what is spent above the caps. This is that power, to first order.
+    double saving = 0;
     for (size_t k = 0; k < m_users; ++k)
     {
-        const bool isCapped = !m_isHeld && m_sinrs[k] >= caps[k];
-        outcome.rate += weights[k] * (isCapped ? std::log1p(caps[k]) : m_rates[k]);
-        outcome.regime = isCapped ? outcome.regime : Regime::LIMITED;
+        saving += m_weights[k] * (m_rates[k] - std::log1p(m_demands.caps[k]));
     }
-    if (outcome.regime == Regime::SATURATED)
-    {
-        // Finish gives back what is spent above the caps. This is that power, to first order.
-        PriceCaps();
-        double saving = 0;
-        for (size_t k = 0; k < m_users; ++k)
-        {
-            saving += m_weights[k] * (m_rates[k] - std::log1p(caps[k]));
-        }
-        outcome.power -= std::min(saving, outcome.power / 2);
-    }
-    return outcome;
+    return std::max(Sum(m_powers) - saving, Sum(m_powers) / 2);
 }
 
 Outcome
@@ -306,7 +347,7 @@ Wmmse::Challenge(Outcome outcome)
     {
         std::fill(m_powers.begin(), m_powers.end(), OFF);
         m_powers[best] = 1;
-        outcome = Settle();
+        outcome = Settle(weights);
     }
 
     // With zero forcing's powers, the MMSE filters give each user at least zero forcing's SINR.
@@ -327,7 +368,7 @@ Wmmse::Challenge(Outcome outcome)
             {
                 m_powers[k] = std::max(m_costs[k] * m_filling.GetReceived()[k], OFF);
             }
-            return Settle();
+            return Settle(weights);
         }
     }
     Filter();
@@ -339,8 +380,20 @@ Wmmse::Assess()
 {
     ComputeGram();
     m_powers = m_accepted;
-    const Outcome outcome = Settle();
-    return m_isCold && !m_isHeld ? Challenge(outcome) : outcome;
+    if (m_isHeld)
+    {
+        Filter();
+        Outcome outcome{Regime::LIMITED, 0, 1};
+        for (size_t k = 0; k < m_users; ++k)
+        {
+            const auto [rate, weight] = GetHeldRate(k, m_sinrs[k]);
+            outcome.rate += rate;
+            m_weights[k] = weight;
+        }
+        return outcome;
+    }
+    const Outcome outcome = Settle(m_acceptedWeights);
+    return m_isCold ? Challenge(outcome) : outcome;
 }
 
 void

@@ -26,7 +26,7 @@ class Wmmse : public Precoding
     Outcome Assess() override;
     Beams Finish() override;
     void Restart(const std::vector<double>& shares) override;
-    void HoldPowers(bool hold) override;
+
     void Accept() override;
 
   private:
@@ -50,23 +50,39 @@ class Wmmse : public Precoding
     /** @return the rate at the effective weights, less the price of the power */
     double GetLagrangian(double price) const;
 
-    /** Improves m_powers until they settle. */
-    Outcome Settle();
+    /** Updates the effective weights. @return whether they changed */
+    bool Reweigh(double price);
+
+    /** Lowers the powers of users that all have their caps. @return whether much has changed */
+    bool Trim();
+
+    /** Moves m_powers toward a proposal. @return false if they have settled */
+    bool Step();
+
+    /** @return the weighted rate, up to the caps */
+    double GetRate() const;
+
+    /** @return whether every user has its cap */
+    bool IsSaturated() const;
+
+    /** Improves m_powers until they settle. @param weights a guess at the effective weights */
+    Outcome Settle(const std::vector<double>& weights);
 
     /** Settles from simple allocations that beat the outcome, and so leaves a poor optimum. */
     Outcome Challenge(Outcome outcome);
 
-    /** Sets the effective weights to the power that a nat of each capped user takes. */
-    void PriceCaps();
-
-    Outcome GetOutcome();
+    /** Sets the effective weights to the power that a nat of each capped user takes. @return the
+     * power that the caps take */
+    double PriceCaps();
 
     WaterFilling m_filling;
-    bool m_isHeld{false};
+
     bool m_isCold{true}; //!< No powers were given or accepted.
     std::vector<double> m_accepted;
+    std::vector<double> m_acceptedWeights;
     std::vector<double> m_powers; //!< q
     std::vector<double> m_previous;
+    std::vector<double> m_best;
     std::vector<double> m_proposal;
     std::vector<double> m_sinrs;
     std::vector<double> m_rates;

@@ -4,6 +4,8 @@
 
 #include "pim-kernels.h"
 
+#include <cmath>
+
 namespace ns3
 {
 
@@ -55,7 +57,15 @@ ZeroForcing::ComputeCosts()
 Outcome
 ZeroForcing::Assess()
 {
-    const Outcome outcome = ComputeCosts() ? m_filling.Fill(m_costs) : Outcome{};
+    if (!ComputeCosts())
+    {
+        return {};
+    }
+    Outcome outcome = m_isHeld ? Outcome{Regime::LIMITED, 0, 1} : m_filling.Fill(m_costs);
+    for (size_t k = 0; m_isHeld && k < m_users; ++k)
+    {
+        outcome.rate += GetHeldRate(k, m_shares[k] / m_costs[k]).first;
+    }
     m_regime = outcome.regime;
     return outcome;
 }
@@ -68,6 +78,11 @@ ZeroForcing::ComputePrices()
     for (size_t k = 0; k < m_users; ++k)
     {
         m_prices[k] = worth * m_filling.GetReceived()[k];
+        if (m_isHeld)
+        {
+            const double sinr = m_shares[k] / m_costs[k];
+            m_prices[k] = GetHeldRate(k, sinr).second * sinr / (m_costs[k] * (1 + sinr));
+        }
     }
 }
 
