@@ -56,6 +56,15 @@ Ascent::Differentiate(bool holdDiscrete)
     }
 }
 
+bool
+Ascent::IsStationary()
+{
+    const Kernels& kernels = GetKernels();
+    Differentiate(false);
+    return kernels.dot(m_slopes.data(), m_slopes.data(), m_slopes.size()) <=
+           1e-26 * kernels.dot(m_radial.data(), m_radial.data(), m_radial.size());
+}
+
 void
 Ascent::Forget()
 {

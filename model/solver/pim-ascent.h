@@ -49,6 +49,10 @@ class Ascent
      */
     Score Run(Lanes& phases, bool holdDiscrete, Progress& progress);
 
+    /** @return whether the slopes at the objective's last evaluation are no more than rounding
+     * errors */
+    bool IsStationary();
+
   private:
     /** Fills m_slopes and m_radial for the last evaluation. */
     void Differentiate(bool holdDiscrete);

@@ -202,7 +202,10 @@ Search::Run(size_t start)
     bool isWarm = isFirst && !m_options.startPhasesRad.empty();
     Lanes phases = isWarm ? map.FromElements(m_options.startPhasesRad)
                           : DrawPhases(isFirst ? first : sequence);
-    map.Quantize(phases);
+    if (isWarm || !m_ascent)
+    {
+        map.Quantize(phases);
+    }
     m_objective.Restart(start > 0 && m_problem.precoder == PimPrecoder::WMMSE
                             ? DrawUsers(sequence)
                             : std::vector<double>());
@@ -225,9 +228,11 @@ Search::Run(size_t start)
         };
     }
     const Score warmScore = isWarm ? m_objective.Evaluate(phases) : Score{};
-    if (isWarm && warmScore.regime == Regime::SINGULAR)
+    if (isWarm && (warmScore.regime == Regime::SINGULAR || m_ascent->IsStationary()))
     {
-        isWarm = false; // There is no slope to follow here.
+        // There is no slope to follow, as at flat phases on real channels, so start afresh.
+        Offer(warmScore, start, phases);
+        isWarm = false;
         phases = DrawPhases(first);
     }
     // Relaxed optima are few, so every other start goes straight to the grid.

@@ -48,9 +48,13 @@ struct PimProblem
     double maxPowerW{1};   //!< Over the whole band.
     double noisePowerW{1}; //!< Over the whole band.
     PimPrecoder precoder{PimPrecoder::ZF};
-    std::vector<double> weights;      //!< Positive. Empty: all 1.
-    std::vector<double> minRates;     //!< In bit/s/Hz, held in each subband. Empty: none. ZF only.
-    std::vector<double> maxSinrs;     //!< Linear; no power is spent above. Empty or infinite: none.
+    std::vector<double> weights; //!< Positive. Empty: all 1.
+    std::vector<double>
+        minRates; //!< In bit/s/Hz, held in each subband. Empty: none. WMMSE refuses.
+
+    /** Linear; no power is spent above, unless a minimum rate needs it. Empty or infinite: none. */
+    std::vector<double> maxSinrs;
+
     std::vector<PimSurface> surfaces; //!< Their elements add up to N. Empty: ideal hardware.
 
     /** For each element its group, counted from 0. A group shares one phase. Empty: no groups. */
@@ -67,7 +71,11 @@ struct PimSolverOptions
     uint32_t threads{1};                //!< For the starts; 0 is all cores. The result is the same.
     uint32_t maxIterations{0};          //!< For each start. 0: the method's own limit.
 
-    /** Called after each iteration with the weighted sum rate and the phases. Forces one thread. */
+    /**
+     * Called after each iteration with the weighted sum rate and the phases. Forces one thread.
+     * The steps on easier problems, with which a cold start or a search on a grid begins, are left
+     * out.
+     */
     std::function<void(double, const std::vector<double>&)> onIteration;
 };
 

@@ -7,7 +7,6 @@
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
 #include <numeric>
-#include <utility>
 
 namespace ns3
 {
@@ -18,23 +17,25 @@ namespace pim::solver
 namespace
 {
 
-constexpr double OFF = 1e-30;       //!< The power of a user that is not served; Q⁻¹ must exist.
-constexpr double LOADING = 1e-13;   //!< Keeps R computable where the SNR exceeds 130 dB.
-constexpr double CAP_MARGIN = 1e-4; //!< Aiming this far above a cap reaches it in finite time.
-constexpr double SETTLED = 1e-4;    //!< A change of the powers that no longer matters.
+constexpr double LOADING = 1e-13; //!< Keeps R computable where the SNR exceeds 130 dB.
+
+constexpr double SETTLED = 1e-4; //!< A change of the powers that no longer matters.
+
 constexpr int MAX_STEPS = 100;
+constexpr size_t MAX_RECLAIMS = 10;
 constexpr int PATIENCE = 15; //!< So many steps without a new best end the search.
 constexpr int MAX_HALVINGS = 3;
 
+} // namespace
+
 double
-Sum(const std::vector<double>& values)
+Wmmse::Sum(const std::vector<double>& values)
 {
     return std::accumulate(values.begin(), values.end(), 0.0);
 }
 
-/** Scales the powers so that they spend the budget. */
 void
-Normalize(std::vector<double>& powers)
+Wmmse::Normalize(std::vector<double>& powers)
 {
     const double sum = Sum(powers);
     for (double& power : powers)
@@ -42,8 +43,6 @@ Normalize(std::vector<double>& powers)
         power = power > OFF ? std::max(power / sum, OFF) : OFF;
     }
 }
-
-} // namespace
 
 Wmmse::Wmmse(const Shape& shape, const Demands& demands)
     : Precoding(shape, demands),
@@ -58,7 +57,8 @@ Wmmse::Wmmse(const Shape& shape, const Demands& demands)
       m_rates(m_users),
       m_costs(m_users),
       m_harms(m_users),
-      m_weights(m_users)
+      m_weights(m_users),
+      m_responses(m_users, m_users)
 {
 }
 
@@ -200,21 +200,6 @@ Wmmse::Reweigh(double price)
 }
 
 bool
-Wmmse::Trim()
-{
-    // From above, q_k ← cap_k·q_k/SINR_k falls to the least powers and never leaves the caps.
-    bool isMoving = false;
-    for (size_t k = 0; k < m_users; ++k)
-    {
-        const double power = std::clamp(GetCapPower(k), OFF, m_powers[k]);
-        isMoving = isMoving || power < (1 - 10 * CAP_MARGIN) * m_powers[k];
-        m_powers[k] = power;
-    }
-    Filter();
-    return isMoving;
-}
-
-bool
 Wmmse::Step()
 {
     ComputeHarms();
@@ -289,46 +274,16 @@ Wmmse::Settle(const std::vector<double>& weights)
         m_powers = m_best;
         Filter();
     }
-    if (!IsSaturated())
-    {
-        return {Regime::LIMITED, bestRate, 1};
-    }
-    for (int step = 0; step < MAX_STEPS && Trim(); ++step)
+    for (size_t round = 0; round < m_users + MAX_RECLAIMS && Reclaim(); ++round)
     {
     }
-    return {Regime::SATURATED, bestRate, PriceCaps()};
+    return {IsSaturated() ? Regime::SATURATED : Regime::LIMITED, GetRate(), Sum(m_powers)};
 }
 
 bool
 Wmmse::IsSaturated() const
 {
     return std::equal(m_sinrs.begin(), m_sinrs.end(), m_demands.caps.begin(), std::greater_equal());
-}
-
-double
-Wmmse::PriceCaps()
-{
-    std::fill(m_weights.begin(), m_weights.end(), 0.0);
-    double total = 0;
-    for (int round = 0; round < MAX_STEPS; ++round)
-    {
-        ComputeHarms();
-        for (size_t k = 0; k < m_users; ++k)
-        {
-            m_weights[k] = m_powers[k] > OFF ? (1 + m_harms[k]) * (m_powers[k] + m_costs[k]) : 0;
-        }
-        if (std::exchange(total, Sum(m_weights)) >= (1 - SETTLED) * Sum(m_weights))
-        {
-            break;
-        }
-    }
-    // Finish gives back what is spent above the caps. This is that power, to first order.
-    double saving = 0;
-    for (size_t k = 0; k < m_users; ++k)
-    {
-        saving += m_weights[k] * (m_rates[k] - std::log1p(m_demands.caps[k]));
-    }
-    return std::max(Sum(m_powers) - saving, Sum(m_powers) / 2);
 }
 
 Outcome

@@ -30,6 +30,14 @@ class Wmmse : public Precoding
     void Accept() override;
 
   private:
+    static constexpr double OFF = 1e-30; //!< The power of a user not served; Q⁻¹ must exist.
+    static constexpr double CAP_MARGIN = 1e-4; //!< Aiming this far above a cap gets there in time.
+
+    static double Sum(const std::vector<double>& values);
+
+    /** Scales powers so that they spend the budget. */
+    static void Normalize(std::vector<double>& powers);
+
     void ComputePrices() override;
 
     /** Computes R and the SINRs for m_powers. */
@@ -53,9 +61,6 @@ class Wmmse : public Precoding
     /** Updates the effective weights. @return whether they changed */
     bool Reweigh(double price);
 
-    /** Lowers the powers of users that all have their caps. @return whether much has changed */
-    bool Trim();
-
     /** Moves m_powers toward a proposal. @return false if they have settled */
     bool Step();
 
@@ -71,9 +76,22 @@ class Wmmse : public Precoding
     /** Settles from simple allocations that beat the outcome, and so leaves a poor optimum. */
     Outcome Challenge(Outcome outcome);
 
-    /** Sets the effective weights to the power that a nat of each capped user takes. @return the
-     * power that the caps take */
-    double PriceCaps();
+    /** @return the derivative of a user's cost by another's power */
+    double GetCoupling(size_t user, size_t other) const;
+
+    /**
+     * Sets m_proposal to the least powers that keep the SINRs, up to the caps. Column k of
+     * m_responses is what all must add to keep them if user k adds a unit, and m_harms[k] is that
+     * column's sum.
+     * @return whether they could be computed
+     */
+    bool ComputeResponses();
+
+    /** Adds spare power to m_proposal for the user that gains most, at no loss to the others. */
+    void Donate(double spare);
+
+    /** Takes back the power above the caps, and donates it. @return whether to do so again */
+    bool Reclaim();
 
     WaterFilling m_filling;
 
@@ -89,6 +107,7 @@ class Wmmse : public Precoding
     std::vector<double> m_costs; //!< q_k/SINR_k
     std::vector<double> m_harms;
     std::vector<double> m_weights; //!< Effective: ω_k, or less for a user at its cap.
+    SplitMatrix m_responses;
 };
 
 } // namespace pim::solver
