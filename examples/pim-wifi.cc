@@ -44,7 +44,7 @@ InstallWifi(pim::BlockedLink& link)
     phy.Set("TxPowerStart", DoubleValue(TX_POWER_DBM));
     phy.Set("TxPowerEnd", DoubleValue(TX_POWER_DBM));
     WifiHelper wifi;
-    wifi.SetStandard(WIFI_STANDARD_80211a);
+    wifi.SetStandard(WIFI_STANDARD_80211ax);
     wifi.SetRemoteStationManager("ns3::IdealWifiManager");
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
@@ -70,10 +70,10 @@ int
 main(int argc, char* argv[])
 {
     PimCommandLine cmd(__FILE__, "Stock Wi-Fi over a blocked link, with the mirror off and on.");
-    const pim::BlockedLink::Direction direction{CARRIER_HZ, TX_POWER_DBM, 20e6};
+    const pim::BlockedLink::Direction direction{CARRIER_HZ, TX_POWER_DBM, 60e6};
     return pim::BlockedLink::Compare(cmd,
                                      argc,
                                      argv,
-                                     {20, 24, 16.6e6, {direction, direction}},
+                                     {20, 24, 18.9e6, {direction, direction}},
                                      InstallWifi);
 }

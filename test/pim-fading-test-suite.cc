@@ -299,7 +299,8 @@ PIM_TEST(
 double
 GetStockMeanGain(Ptr<ChannelConditionModel> condition,
                  const Vector& from,
-                 const std::vector<Vector>& places)
+                 const std::vector<Vector>& places,
+                 const std::vector<double>& frequenciesHz)
 {
     const auto loss = CreateObjectWithAttributes<ThreeGppUmiStreetCanyonPropagationLossModel>(
         "Frequency",
@@ -318,8 +319,7 @@ GetStockMeanGain(Ptr<ChannelConditionModel> condition,
         return antenna;
     };
     const auto signal = Create<SpectrumSignalParameters>();
-    signal->psd = Create<SpectrumValue>(
-        Create<SpectrumModel>(std::vector<double>{CARRIER_HZ, CARRIER_HZ + 1e6}));
+    signal->psd = Create<SpectrumValue>(Create<SpectrumModel>(frequenciesHz));
     *signal->psd = 1;
     const auto sender = TestScene::MakeNode(from)->GetObject<MobilityModel>();
     const Ptr<PhasedArrayModel> antenna = makeAntenna();
@@ -330,14 +330,14 @@ GetStockMeanGain(Ptr<ChannelConditionModel> condition,
         const auto received =
             fading->CalcRxPowerSpectralDensity(signal, sender, receiver, antenna, makeAntenna());
         sum +=
-            (*pim::GetPsd(received))[0] * std::pow(10, loss->CalcRxPower(0, receiver, sender) / 10);
+            Sum(*pim::GetPsd(received)) * std::pow(10, loss->CalcRxPower(0, receiver, sender) / 10);
     }
-    return sum / places.size();
+    return sum / places.size() / frequenciesHz.size();
 }
 
 PIM_TEST(g_suite, ThreeGppPower, "A 3GPP hop has the mean power of ns-3's own model")
 {
-    const std::vector<Vector> places = Arc(1500, 60, 1.5);
+    const std::vector<Vector> places = Arc(400, 60, 1.5);
     for (const char* type :
          {"ns3::AlwaysLosChannelConditionModel", "ns3::NeverLosChannelConditionModel"})
     {
@@ -351,17 +351,24 @@ PIM_TEST(g_suite, ThreeGppPower, "A 3GPP hop has the mean power of ns-3's own mo
         scene.AddMirror({0, 0, 6}, {1, 0, 0}, 1, 2)
             ->SetAttribute("ElementModel", StringValue("isotropic"));
         scene.AddCell({0.001, 0, 10}, places);
-        const PimHops hops = scene.GetHops()->front();
-        PIM_EXPECT_NEAR(10 * std::log10(MeanPower(hops.hd) /
-                                        GetStockMeanGain(condition, {0.001, 0, 10}, places)),
-                        0,
-                        0.6,
-                        "direct, " << type);
-        PIM_EXPECT_NEAR(
-            10 * std::log10(MeanPower(hops.h2) / GetStockMeanGain(condition, {0, 0, 6}, places)),
-            0,
-            0.6,
-            "reflected, " << type);
+        while (scene.frequenciesHz.size() < 32) // Subbands average the fading.
+        {
+            scene.frequenciesHz.push_back(scene.frequenciesHz.back() + 10e6);
+        }
+        double direct = 0;
+        double reflected = 0;
+        const pim::Hops subbands = scene.GetHops();
+        for (const PimHops& hops : *subbands)
+        {
+            direct += MeanPower(hops.hd) / subbands->size();
+            reflected += MeanPower(hops.h2) / subbands->size();
+        }
+        const auto overStockDb = [&](double power, const Vector& from) {
+            return 10 * std::log10(power /
+                                   GetStockMeanGain(condition, from, places, scene.frequenciesHz));
+        };
+        PIM_EXPECT_NEAR(overStockDb(direct, {0.001, 0, 10}), 0, 0.5, "direct, " << type);
+        PIM_EXPECT_NEAR(overStockDb(reflected, {0, 0, 6}), 0, 0.5, "reflected, " << type);
     }
 }
 

@@ -254,6 +254,11 @@ PIM_TEST(g_suite,
     scene.users.Get(1)->GetObject<MobilityModel>()->SetPosition({0, 0.01, 0});
     scene.GetGains();
     NS_TEST_EXPECT_MSG_EQ(warnings.Has("closer than a wavelength"), true, "outside the model");
+    scene.frequenciesHz = {6e9};
+    scene.GetGains();
+    NS_TEST_EXPECT_MSG_EQ(warnings.Has("far from the link model's Frequency"),
+                          true,
+                          "another band");
 }
 
 PIM_TEST(g_suite, Array, "The base station's array has ns-3's steering vector and element pattern")
@@ -329,6 +334,17 @@ PIM_TEST(g_suite, Buildings, "A building blocks the hops that cross it, and only
     umi->SetFrequency(0.5e9);
     urban.users.Get(0)->GetObject<MobilityModel>()->SetPosition({0, 60, 1.5});
     PIM_EXPECT_ERROR(urban.GetGains(), "Frequency near the carrier");
+    blocked.mirrors[0]->GetObject<MobilityModel>()->SetPosition({25, -5, 5});
+    PIM_EXPECT_ERROR(blocked.GetGains(), "in a building's wall");
+
+    TestScene indoors("PimThreeGppLinkModel",
+                      3e9,
+                      "ChannelConditionModel",
+                      PointerValue(condition));
+    indoors.AddCell({0, 0, 10}, {{25, 0, 1.5}});
+    NS_TEST_EXPECT_MSG_LT(indoors.GetGainDb(),
+                          -22.4 - 35.3 * std::log10(25) - 21.3 * std::log10(3),
+                          "through the wall");
 }
 
 PIM_TEST(g_suite, BadPlaces, "Nodes in one place, or without a place, are refused")

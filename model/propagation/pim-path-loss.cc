@@ -2,16 +2,43 @@
 
 #include "pim-path-loss.h"
 
+#include "ns3/building-list.h"
+#include "ns3/building.h"
 #include "ns3/buildings-channel-condition-model.h"
 #include "ns3/buildings-helper.h"
 #include "ns3/mobility-building-info.h"
 #include "ns3/mobility-model.h"
+#include "ns3/pim-error.h"
 
 namespace ns3
 {
 
 namespace pim
 {
+
+namespace
+{
+
+/** ns-3 counts a node on a wall as indoors, which would block every hop of a mirror on a facade. */
+void
+CheckOffWalls(const PimHopEnd& mirror)
+{
+    const Vector inFront = mirror.position + Scale(mirror.mirror->GetNormal(), 1e-6);
+    for (auto building = BuildingList::Begin(); building != BuildingList::End(); ++building)
+    {
+        if ((*building)->IsInside(mirror.position) && !(*building)->IsInside(inFront))
+        {
+            throw PimError(
+                "The mirror on node ",
+                mirror.node->GetId(),
+                " lies in a building's wall, at ",
+                mirror.position,
+                ", where ns-3 counts it as indoors. Move it a little in front of the wall.");
+        }
+    }
+}
+
+} // namespace
 
 bool
 PathLoss::IsStale(const PimHopEnd& from, const PimHopEnd& to) const
@@ -27,12 +54,18 @@ PathLoss::AskCondition(Ptr<ChannelConditionModel> model, const PimHopEnd& from, 
     {
         return CreateObject<ChannelCondition>(ChannelCondition::LOS);
     }
-    for (const Ptr<Node>& node : {from.node, to.node})
+    if (DynamicCast<BuildingsChannelConditionModel>(model))
     {
-        if (DynamicCast<BuildingsChannelConditionModel>(model) &&
-            !node->GetObject<MobilityBuildingInfo>())
+        for (const PimHopEnd* end : {&from, &to})
         {
-            BuildingsHelper::Install(node);
+            if (!end->node->GetObject<MobilityBuildingInfo>())
+            {
+                BuildingsHelper::Install(end->node);
+            }
+            if (end->mirror)
+            {
+                CheckOffWalls(*end);
+            }
         }
     }
     model->AssignStreams(m_draws.GetStream());

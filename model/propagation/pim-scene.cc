@@ -456,6 +456,19 @@ Scene::GetHop(Station& from, Station& to, const std::vector<double>& frequencies
                        MAX_ENTRIES,
                        " gains.");
     }
+    const double carrierHz = m_linkModel->GetFrequency();
+    const auto isNear = [carrierHz](double hz) { return std::abs(hz / carrierHz - 1) < 0.2; };
+    if (m_hasGeometry && !m_warnedOfCarrier &&
+        std::none_of(frequenciesHz.begin(), frequenciesHz.end(), isNear))
+    {
+        m_warnedOfCarrier = true;
+        Warn("A signal at ",
+             frequenciesHz.front(),
+             " Hz is far from the link model's Frequency, ",
+             carrierHz,
+             " Hz, for which its arrays, loss models and fading are made. Set that attribute, or "
+             "give each band a channel of its own.");
+    }
     if (scalar || m_hasGeometry)
     {
         Follow(from);

@@ -119,7 +119,8 @@ class Scene : public std::enable_shared_from_this<Scene>
     std::map<size_t, Station> m_mirrorStations; //!< By place in m_mirrors.
     std::vector<Station*> m_followed;
     std::vector<const Station*> m_shaped; //!< The arrays and mirrors.
-    std::set<size_t> m_warned;            //!< Mirrors.
+    bool m_warnedOfCarrier{false};
+    std::set<size_t> m_warned; //!< Mirrors.
 
     /** Each list of frequencies once, so that its address stands for it, with its paths by nodes.
      */

@@ -326,6 +326,11 @@ PimThreeGppLinkModel::GetHop(const PimHopEnd& from,
         const Ptr<ChannelCondition> now =
             memory.pathLoss.AskCondition(memory.conditionModel, from, to);
         redraw = redraw || !now->IsEqual(before->GetLosCondition(), before->GetO2iCondition());
+        if (now->IsO2i() && now->GetO2iLowHighCondition() == ChannelCondition::LH_O2I_ND)
+        {
+            now->SetO2iLowHighCondition(
+                ChannelCondition::LOW); // ns-3 aborts if the wall is unknown.
+        }
         memory.known->condition = now;
         memory.pathLoss.Ask(memory.lossModel, from, to);
     }

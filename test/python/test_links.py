@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""pim-link, pim-wifi, pim-lte and pim-coverage, seen from outside."""
+
+import json
+import math
+import subprocess
+
+import pytest
+
+
+@pytest.fixture
+def run(locate, tmp_path):
+    """Gives a function that runs a program and returns its result."""
+    def run_program(name, *flags):
+        path = tmp_path / "result.json"
+        subprocess.run([locate(name), f"--output={path}", *flags], check=True)
+        return json.loads(path.read_text())
+    return run_program
+
+
+def test_link_matches_ns3irs(run):
+    result = run("pim-link", "--element=isotropic")
+    powers = [17 + result[f"{path}GainDb"] for path in ("direct", "mirror", "total")]
+    assert powers == pytest.approx([-53.306, -59.683, -49.902], abs=0.01)
+
+
+def test_link_loses_what_two_bits_cost(run):
+    scene = ["--mirrorAt=2:-7:1", "--rows=64", "--columns=64"]
+    ideal, coarse = (run("pim-link", *scene, f"--bits={bits}")["mirrorGainDb"] for bits in (0, 2))
+    assert ideal - coarse == pytest.approx(0.91, abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["pim-wifi", "pim-lte"])
+def test_stock_devices_gain_from_the_mirror(run, name):
+    off, on = run(name)["arms"]
+    for direction in ("downlink", "uplink"):
+        assert on[direction]["throughputMbps"] > 2 * off[direction]["throughputMbps"]
+        assert on[direction]["budgetDbm"] > off[direction]["budgetDbm"] + 20
+        for arm in (off, on):
+            assert arm[direction]["tracedDbm"] == pytest.approx(arm[direction]["budgetDbm"], abs=0.1)
+
+
+def test_coverage_matches_the_budget_down_the_street(run):
+    sinr = run("pim-coverage", "--step=20", "--elements=256")["figures"][0]
+    assert (sinr["x"][4], sinr["y"][0]) == (85, 0)
+    without, tuned = (panel["values"] for panel in sinr["maps"])
+    distance = math.hypot(85, 8.5)
+    loss = 32.4 + 21 * math.log10(distance) + 20 * math.log10(28)
+    antennas = 10 * math.log10(16) + 8 - 12 * ((12 - math.degrees(math.atan2(8.5, 85))) / 65) ** 2
+    assert without[0][4] == pytest.approx(35 + antennas - loss - (-174 + 80 + 9), abs=0.1)
+    assert without[1][2] is None  # Inside the building.
+    assert tuned[2][4] > without[2][4]
