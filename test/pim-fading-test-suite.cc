@@ -398,18 +398,37 @@ PIM_TEST(
         "across");
     scene.RunUntil(MilliSeconds(2));
     const PimHops hops = scene.GetHops()->front();
+    // The line of sight's shift. The other clusters pull it toward zero.
     const double expectedRad = -2 * M_PI * 0.02 * std::sin(0.5) / 0.5 / LAMBDA_M;
-    PIM_EXPECT_NEAR(std::arg(Correlate(hops.hd, 0, first.hd, 0)), expectedRad, 0.2, "direct");
-    PIM_EXPECT_NEAR(std::arg(Correlate(hops.h2, 0, first.h2, 0)), expectedRad, 0.2, "reflected");
+    PIM_EXPECT_NEAR(std::arg(Correlate(hops.hd, 0, first.hd, 0)), expectedRad, 0.3, "direct");
+    PIM_EXPECT_NEAR(std::arg(Correlate(hops.h2, 0, first.h2, 0)), expectedRad, 0.3, "reflected");
+}
 
-    PIM_EXPECT_ERROR(scene.link->SetAttribute("Scenario", StringValue("Moon")),
-                     "Choose one of UMi");
-    for (const char* name : {"UMa", "RMa", "InH-OfficeOpen", "InH-OfficeMixed"})
+PIM_TEST(g_suite, ThreeGppScenarios, "Each 3GPP scenario has its own path loss of Table 7.4.1-1")
+{
+    const double d = std::hypot(100, 23.5);
+    const double indoorDb = 32.4 + 17.3 * std::log10(d) + 20 * std::log10(3);
+    const double ruralDb =
+        20 * std::log10(40 * M_PI * d) + 0.478 * std::log10(d) - 0.701 + 0.0014 * d;
+    for (const auto& [name, lossDb] :
+         {std::pair{"UMa", 28 + 22 * std::log10(d) + 20 * std::log10(3)},
+          {"RMa", ruralDb},
+          {"InH-OfficeOpen", indoorDb},
+          {"InH-OfficeMixed", indoorDb}})
     {
-        TestScene other(THREE_GPP, CARRIER_HZ, "Scenario", StringValue(name));
-        other.AddCell({0, 0, 25}, {{50, 0, 1.5}});
-        PIM_EXPECT_NEAR(other.GetGainDb(), -100, 50, name);
+        TestScene scene(THREE_GPP,
+                        CARRIER_HZ,
+                        "Scenario",
+                        StringValue(name),
+                        "ShadowingEnabled",
+                        BooleanValue(false),
+                        "ChannelConditionModel",
+                        PointerValue(CreateObject<AlwaysLosChannelConditionModel>()));
+        scene.AddCell({0, 0, 25}, Arc(200, 100, 1.5));
+        PIM_EXPECT_NEAR(10 * std::log10(MeanPower(scene.GetGains()->front())), -lossDb, 0.8, name);
     }
+    PIM_EXPECT_ERROR(TestScene(THREE_GPP, CARRIER_HZ, "Scenario", StringValue("Moon")),
+                     "Choose one of UMi");
     TestScene low(THREE_GPP, 1e8);
     low.AddCell({0, 0, 10}, {{50, 0, 1.5}});
     PIM_EXPECT_ERROR(low.GetGains(), "from 0.5 to 100 GHz");
