@@ -84,6 +84,10 @@ Describe(const matvar_t& variable)
         return {{}, "is a struct; save its fields as variables, with save -struct"};
     case MAT_C_SPARSE:
         return {{}, "is sparse; convert it with full()"};
+    case MAT_C_EMPTY:
+        return {{},
+                "has a class that matio does not know; save it as double with save -v7 or "
+                "scipy.io.savemat"};
     default:
         return {{}, "is not an array of numbers; convert it with double()"};
     }
@@ -98,7 +102,7 @@ class MatFile : public ArrayFile
     {
         ListenToMatio();
         m_file.reset(Mat_Open(path.c_str(), MAT_ACC_RDONLY));
-        if (!m_file)
+        if (!m_file || g_hasComplained)
         {
             throw PimError("matio cannot open it: it is cut short or damaged",
                            m_framing.IsHdf5() ? ", or this matio lacks HDF5 (then use save -v7)"

@@ -26,6 +26,7 @@ def stand_in(tmp_path, monkeypatch):
     monkeypatch.setenv("STAND_IN", str(tmp_path))
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     path = tmp_path / "stand in"
-    path.write_text(f"#!{sys.executable} -S\n" + Path(__file__).with_name("stand_in.py").read_text())
+    source = Path(__file__).with_name("stand_in.py").read_text()
+    path.write_text(f"#!{sys.executable} -S\n{source}")
     path.chmod(0o755)
     return path

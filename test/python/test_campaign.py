@@ -90,7 +90,8 @@ def test_results_are_tidy_and_can_be_extended(stand_in):
     assert (float(gain["mean"]), float(gain["ci95"])) == (300, 0)
     assert {path.stem for path in Path("campaign").glob("*.pdf")} == {
         "throughput", "gain", "sinr", "delay"}
-    assert sorted(path.read_text() for path in Path().glob("campaign/runs/*/run.txt")) == [*"112233"]
+    exports = Path().glob("campaign/runs/*/run.txt")
+    assert sorted(path.read_text() for path in exports) == list("112233")
 
 
 def test_other_builds_and_parameters_are_not_mixed_in(stand_in, monkeypatch):
@@ -203,7 +204,8 @@ def test_a_cluster_survives_a_killed_worker_and_a_killed_driver(stand_in, start)
     assert len(list_starts()) > 8  # The other worker made the lost runs again.
 
     for name in ("results.csv", "summary.csv", "throughput.pdf"):
-        assert len({Path(folder, name).read_bytes() for folder in ("local", "driver", "worker")}) == 1
+        for folder in ("driver", "worker"):
+            assert Path(folder, name).read_bytes() == Path("local", name).read_bytes()
 
 
 def test_a_real_program_gives_what_it_gives_alone(locate, tmp_path, monkeypatch):

@@ -30,13 +30,20 @@ def drops_last(hops):
     return convert(hops, lambda hop: np.moveaxis(hop, 0, -1))
 
 
+def mark_double(dataset):
+    """MATLAB's own kind of string; matio 1.5.23 misreads the kind that h5py would choose."""
+    kind = h5py.h5t.C_S1.copy()
+    kind.set_size(6)
+    attribute = h5py.h5a.create(dataset.id, b"MATLAB_class", kind, h5py.h5s.create(h5py.h5s.SCALAR))
+    attribute.write(np.array(b"double"), kind)
+
+
 def save_v73(path, hops):
-    """MATLAB's layout: HDF5 behind a header, with reversed axes and named real and imaginary parts."""
+    """MATLAB's layout: HDF5 behind a header, with reversed axes and the two parts named."""
     with h5py.File(path, "w", userblock_size=512) as file:
         for name, hop in hops.items():
             parts = np.ascontiguousarray(hop.T).view([("real", "<f8"), ("imag", "<f8")])
-            dataset = file.create_dataset(name, data=parts, compression="gzip")
-            dataset.attrs["MATLAB_class"] = np.bytes_("double")
+            mark_double(file.create_dataset(name, data=parts, compression="gzip"))
     with open(path, "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
 
@@ -54,7 +61,8 @@ def solve(locate, tmp_path, monkeypatch):
         assert done.returncode in (0, 1)
         if done.returncode:
             return done.stderr.decode(errors="replace")
-        return [(d["rates"], d["phases"]) for d in json.loads(Path("out.json").read_text())["drops"]]
+        drops = json.loads(Path("out.json").read_text())["drops"]
+        return [(drop["rates"], drop["phases"]) for drop in drops]
 
     return solve_one
 
@@ -141,8 +149,7 @@ def test_a_header_that_claims_too_much_is_refused_within_a_gigabyte(solve, drops
         struct.pack("3i", 2, 3, 4), struct.pack("3i", 1000, 1000, drops)))
     save_v73("b.mat", {})
     with h5py.File("b.mat", "r+") as file:
-        dataset = file.create_dataset("Hd", (drops, 1000, 1000), "f8", chunks=True)
-        dataset.attrs["MATLAB_class"] = np.bytes_("double")
+        mark_double(file.create_dataset("Hd", (drops, 1000, 1000), "f8", chunks=True))
     for name in ("a.npz", "a.mat", "b.mat"):
         assert message in solve(name)
 

@@ -14,7 +14,8 @@ from pimtools.report import format_estimate
 from pimtools.statistics import Estimate, estimate_gain_percent, estimate_mean, pool_quantiles
 from pimtools.study import Run, Study
 
-CURVES = {"name": "../rate", "title": r"$5 or $\bad{", "xLabel": "x", "yLabel": "y", "yScale": "log",
+CURVES = {"name": "../rate", "title": r"$5 or $\bad{", "xLabel": "x", "yLabel": "y",
+          "yScale": "log",
           "curves": [{"label": "_a", "x": [1, 2, 3], "y": [1, None, 9], "ci95": [0.5, None, 1]}]}
 MAPS = {"name": "map", "title": "t", "colorLabel": "dB", "x": [0, 1, 2], "y": [0, 1],
         "maps": [{"title": "off", "values": [[1, 2, None], [4, 5, 6]]},

@@ -13,10 +13,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from . import UserError
-from .cluster import count_cores, run_jobs
 from .design import Design, Job, parse_flags, parse_sweeps
 from .files import Json, write_csv
-from .report import write_report
 from .store import Store
 from .study import Run, Study
 
@@ -86,6 +84,7 @@ def complete(jobs: list[Job], store: Store,
     progress = Progress(len(results) + len(missing), len(results))
     if not missing:
         return results, failures
+    from .cluster import count_cores, run_jobs  # Dask is slow to load; refusals need not wait.
     with ExitStack() as stack:
         try:
             for job, problem, files in run_jobs(missing, arguments.scheduler,
@@ -141,6 +140,7 @@ def main() -> int:
         if metric not in study.metric_names:
             raise UserError(f"there is no metric {metric}; the runs are kept, and have "
                             + ", ".join(study.metric_names))
+    from .report import write_report  # So is Matplotlib.
     write_report(study, arguments.metric, folder / "report.html")
     print(f"Wrote {folder / 'report.html'}, with results.csv, summary.csv and the figures")
     return 1 if failures else 0

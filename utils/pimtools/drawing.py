@@ -60,10 +60,10 @@ def to_array(values: Any) -> Any:
     return np.array(values, dtype=float)  # None becomes NaN, which leaves a gap.
 
 
-def make_panels(count: int, title: str, width: float, height: float) -> tuple[Figure, list[Any]]:
+def make_panels(count: int, title: str, width: float) -> tuple[Figure, list[Any]]:
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(max(6.4, width * columns), max(4.6, height * rows + 0.8)),
+    figure = Figure(figsize=(max(6.4, width * columns), max(4.6, 2.7 * rows + 0.8)),
                     constrained_layout=True)
     panels = list(figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flat)
     for index in range(count, len(panels)):
@@ -90,7 +90,7 @@ def draw_curve(axes: Any, curve: Curve, style: int, slot: tuple[float, float], b
 
 
 def draw_chart(chart: Chart) -> Figure:
-    figure, panels = make_panels(len(chart.panels), chart.title, 3.4, 2.7)
+    figure, panels = make_panels(len(chart.panels), chart.title, 3.4)
     labels = list(dict.fromkeys(curve.label for _, curves in chart.panels for curve in curves))
     handles = {}
     for axes, (title, curves) in zip(panels, chart.panels):
@@ -130,7 +130,10 @@ def draw_maps(spec: Json) -> Figure:
     finite = np.concatenate([grid[np.isfinite(grid)] for grid in grids])
     # A few cells next to a transmitter or in a null would take up most of the scale.
     low, high = np.percentile(finite, [1, 99]) if finite.size else (0, 1)
-    figure, panels = make_panels(len(grids), spec.get("title", ""), 4.6, 4.2)
+    aspect = np.clip(np.ptp(y) / np.ptp(x), 0.3, 1.5) if np.ptp(x) > 0 else 1
+    figure, panels = make_panels(len(grids), spec.get("title", ""), 4.8)
+    rows = panels[0].get_gridspec().nrows
+    figure.set_figheight(rows * (0.8 + aspect * (4.8 if len(grids) == 1 else 3.8)) + 0.4)
     handles = {}
     for axes, item, grid in zip(panels, spec["maps"], grids):
         mesh = axes.pcolormesh(x, y, grid, shading="nearest", vmin=low, vmax=high, rasterized=True)
@@ -145,8 +148,7 @@ def draw_maps(spec: Json) -> Figure:
         axes.set(title=plain(item.get("title", ""), 44), aspect="equal", facecolor="0.85",
                  xlabel=plain(spec.get("xLabel", "x (m)")))
     panels[0].set_ylabel(plain(spec.get("yLabel", "y (m)")))
-    figure.colorbar(mesh, ax=panels, label=plain(spec.get("colorLabel", "")), extend="both",
-                    shrink=0.8)
+    figure.colorbar(mesh, ax=panels, label=plain(spec.get("colorLabel", "")), extend="both")
     if handles:
         figure.legend(handles.values(), [plain(label) for label in handles], ncol=len(handles),
                       loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)

@@ -11,7 +11,8 @@ from .files import Json, parse_result, write_whole
 from .launch import require
 
 
-def draw(result: Json, folder: Path, stem: str) -> None:
+def draw(result: Json, path: Path, folder: Path) -> None:
+    stem = path.stem
     for spec in result.get("figures", []):
         figure = draw_figure(spec)
         name = stem + "-" + re.sub(r"[^\w.]", "-", spec["name"])
@@ -25,8 +26,8 @@ def draw(result: Json, folder: Path, stem: str) -> None:
         write_report(Study({}, [Run((), result)]), [], folder / f"{stem}.html", stem + "-")
         print(f"Wrote {folder / stem}.html, with its figures as {stem}-*.png and .pdf")
     elif not result.get("figures"):
-        raise UserError(f"a result of {result.get('program')} has nothing to draw; to plot its "
-                        "numbers against a flag, sweep it in a campaign")
+        raise UserError(f"{path} has nothing to draw; to plot its numbers against a flag, sweep "
+                        "that flag in a campaign")
 
 
 def main() -> int:
@@ -40,7 +41,7 @@ def main() -> int:
         folder = arguments.folder or path.parent
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            draw(result, folder, path.stem)
+            draw(result, path, folder)
         except (KeyError, TypeError, ValueError, AttributeError, ZeroDivisionError) as error:
             raise UserError(f"{path} is not as a pim program writes it: {error!r}") from None
     return 0

@@ -40,7 +40,8 @@ def estimate_gain_percent(pairs: Sequence[tuple[float, float]]) -> Estimate:
 
 def pool_quantiles(runs: Sequence[Sequence[float]]) -> tuple[list[float], list[float]]:
     """Gives points of the mean of the runs' distribution functions, from even quantiles."""
-    values = np.unique(np.quantile(np.concatenate(runs), np.linspace(0, 1, 401)))
+    values = np.union1d(np.quantile(np.concatenate(runs), np.linspace(0, 1, 401)),
+                        [(run[0], run[-1]) for run in runs])
     # Just below each value too, so that an atom shows as a step.
     values = np.sort(np.concatenate([np.nextafter(values, -np.inf), values]))
     shares = [np.interp(values, run, np.linspace(0, 1, len(run)), left=0) for run in runs]
