@@ -24,7 +24,7 @@ GRID = ["--sweep", "elements=4,8", "--runs", "4"]
 def campaign(*arguments, status=0):
     done = subprocess.run([CAMPAIGN, *arguments], capture_output=True, text=True, timeout=600)
     assert done.returncode == status, done.stderr
-    assert "Traceback" not in done.stderr
+    assert "Traceback" not in done.stderr and "Warning" not in done.stderr
     return done.stderr
 
 

@@ -12,7 +12,8 @@ from .drawing import Chart, Curve
 from .statistics import Estimate, pool_quantiles
 from .study import THROUGHPUT, Point, Study
 
-ARM_NAMES = {"off": "no mirror", "random": "random phases", "optimized": "optimised"}
+ARM_NAMES = {"off": "no mirror", "random": "random phases", "optimized": "optimised",
+             "codebook": "codebook"}
 METRIC_NAMES = {THROUGHPUT: "Throughput (Mbit/s)", "meanDelayMs": "Mean delay (ms)",
                 "fairness": "Jain's fairness", "outageShare": "Outage share",
                 "bitsPerJoule": "Energy efficiency (bit/J)", "blockErrorRate": "Block error rate"}

@@ -5,6 +5,7 @@ import logging
 import os
 import sys
 import tempfile
+import warnings
 from concurrent.futures import CancelledError
 from contextlib import ExitStack
 from typing import Any, Iterator, Optional
@@ -28,6 +29,7 @@ def start_local_cluster(workers: int, stack: ExitStack) -> Any:
     # Otherwise Dask asks for a route to the internet, only to put an address in its own name.
     setattr(distributed.comm.inproc.global_manager, "_ip", "127.0.0.1")
     # Dask always serves its health pages; they stay on loopback, without a dashboard.
+    warnings.filterwarnings("ignore", "Setting `dashboard` is discouraged")
     return stack.enter_context(distributed.LocalCluster(
         n_workers=1, threads_per_worker=workers, processes=False, memory_limit=0,
         dashboard_address="127.0.0.1:0", worker_dashboard_address="127.0.0.1:0",

@@ -13,7 +13,8 @@ Metrics = dict[str, Optional[float]]
 
 NOT_METRICS = {"formatVersion", "versions", "parameters", "figures"}
 THROUGHPUT = "throughputMbps"
-COMPARISONS = [("random", "off"), ("optimized", "off"), ("optimized", "random")]
+COMPARISONS = [("random", "off"), ("optimized", "off"), ("optimized", "random"),
+               ("codebook", "off"), ("optimized", "codebook")]
 
 
 def find_metrics(item: Json, prefix: str = "") -> Metrics:
@@ -110,7 +111,8 @@ class Study:
         for point in self.points:
             for arm in self.arms:
                 for metric in self.metric_names:
-                    if metric not in ("ci95Mbps", "gainPercent"):  # These do not average.
+                    # Intervals and ratios do not average.
+                    if "ci95" not in metric.lower() and metric != "gainPercent":
                         yield [*point, arm, "", metric, *self.estimate(point, arm, metric)]
             for arm, base in self.comparisons:
                 percent, mbps = self.compare(point, arm, base)
