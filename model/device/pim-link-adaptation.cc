@@ -81,21 +81,22 @@ LinkAdaptation::GetErrorProbability(const PimFormat& format,
 void
 LinkAdaptation::Update(bool lost, bool couldBeFaster)
 {
-    m_lossesInRow = lost ? m_lossesInRow + 1 : 0;
+    // A run that chance hardly explains means that the margin is far off.
+    m_runChance =
+        (lost == m_lastLost ? m_runChance : 1) * (lost ? m_targetErrorRate : 1 - m_targetErrorRate);
+    m_lastLost = lost;
+    const bool farOff = m_runChance < 2e-3;
     if (lost)
     {
-        // A run of losses that chance hardly explains means that the prediction is far off.
-        const bool farOff = std::pow(m_targetErrorRate, m_lossesInRow) < 2e-3;
         m_marginDb = std::min(m_marginDb + (farOff ? 4 : 1) * STEP_DB, MAX_MARGIN_DB);
     }
     else
     {
-        // Without the floor, a link at its fastest format would store up a margin that it never
-        // tried.
+        // Without the floor, a link at its fastest format would store up an untried margin.
         const double floorDb =
             couldBeFaster ? m_model->GetMinMarginDb() : std::min(m_marginDb, 0.0);
-        m_marginDb =
-            std::max(m_marginDb - STEP_DB * m_targetErrorRate / (1 - m_targetErrorRate), floorDb);
+        const double share = farOff ? 1 : m_targetErrorRate / (1 - m_targetErrorRate);
+        m_marginDb = std::max(m_marginDb - share * STEP_DB, floorDb);
     }
     m_margin = std::pow(10, m_marginDb / 10);
 }

@@ -43,7 +43,8 @@ class LinkAdaptation
     double m_targetErrorRate;
     double m_marginDb{0};
     double m_margin{1};
-    uint32_t m_lossesInRow{0};
+    bool m_lastLost{false};
+    double m_runChance{1}; //!< Of the latest run of like outcomes, at the target.
 };
 
 } // namespace pim

@@ -28,6 +28,12 @@ PimNetDevice::GetTypeId()
                           UintegerValue(1500),
                           MakeUintegerAccessor(&PimNetDevice::m_mtu),
                           MakeUintegerChecker<uint16_t>(68))
+            .AddAttribute("Controller",
+                          "The cell's controller.",
+                          TypeId::ATTR_GET,
+                          PointerValue(),
+                          MakePointerAccessor(&PimNetDevice::GetController),
+                          MakePointerChecker<PimController>())
             .AddAttribute("Phy",
                           "The device's PHY.",
                           TypeId::ATTR_GET,
