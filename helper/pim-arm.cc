@@ -54,6 +54,10 @@ Configure(PimHelper& pim, const Experiment& experiment, const std::string& mirro
     {
         pim.SetControllerAttribute("ChannelKnowledge", Capitalize(experiment.knowledge));
     }
+    if (!experiment.tuningInterval.IsZero())
+    {
+        pim.SetControllerAttribute("TuningInterval", TimeValue(experiment.tuningInterval));
+    }
     if (experiment.groupSize != 0)
     {
         pim.SetControllerAttribute("GroupSize", UintegerValue(experiment.groupSize));
@@ -160,6 +164,7 @@ RunDrop(const Experiment& experiment, uint32_t drop, Arm& arm)
         street.mirrors = experiment.mirrors;
         street.speedMps = experiment.speedMps;
         street.Install(pim, baseStation, users, mirrors, stream + STREAMS_PER_DROP / 2);
+        pim.SetPhyAttribute("BaseStationTxPowerDbm", DoubleValue(experiment.txPowerDbm));
     }
     else
     {

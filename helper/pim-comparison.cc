@@ -115,9 +115,14 @@ PrintNotes(std::ostream& out, const Experiment& experiment, const Json& arms)
     {
         note = "The file has no direct path Hd, so nothing arrives with the mirror off. ";
     }
+    else if (off > 0 && experiment.link == "mcs" && experiment.loadBps == 0 &&
+             std::abs(optimized / off - 1) < 0.005 && arms[0]["blockErrorRate"] < 0.01)
+    {
+        note = "The users reach the fastest format without the mirror, so it can only save power. ";
+    }
     if (off > 0 && std::isfinite(random + optimized))
     {
-        note += "Of its " + Format(100 * (optimized / off - 1), 1, "%") + " gain, " +
+        note += "Of the " + Format(100 * (optimized / off - 1), 1, "%") + " gain, " +
                 Format(100 * (optimized - random) / off, 1) + " points are due to optimising.";
     }
     else if (random > 0 && std::isfinite(optimized))

@@ -47,6 +47,7 @@ RefuseOverruledAttributes()
         {"ns3::PimPhy", "Bandwidth", "bandwidth"},
         {"ns3::PimPhy", "Subbands", "subbands"},
         {"ns3::PimPhy", "Frequency", "frequency"},
+        {"ns3::PimPhy", "BaseStationTxPowerDbm", "txPowerDbm"},
         {"ns3::PimMirror", "Rows", "elements"},
         {"ns3::PimMirror", "Columns", "elements"},
         {"ns3::UniformPlanarArray", "NumRows", "antennas"},
@@ -106,6 +107,12 @@ Experiment::AddTo(PimCommandLine& cmd)
                   300,
                   "dB");
     cmd.AddNumber("frequency", "For street, the carrier: 3.5 GHz", frequencyHz, 5e8, 1e11, "Hz");
+    cmd.AddNumber("txPowerDbm",
+                  "For street, the base station's power: 44, or 35 from 13 GHz",
+                  txPowerDbm,
+                  -100,
+                  100,
+                  "dBm");
     cmd.AddNumber("speed", "For street, the users' speed in m/s: walking", speedMps, 0, 100);
     cmd.AddText("channels",
                 "A .csv, .npz or .mat file in place of the paper's fading",
@@ -134,6 +141,10 @@ Experiment::AddTo(PimCommandLine& cmd)
                  groupSize,
                  1,
                  MAX_ELEMENTS);
+    cmd.AddTime("tuningInterval",
+                "How often the mirror is tuned: 10 ms, or as the file says",
+                tuningInterval,
+                MicroSeconds(1));
     solver.AddTo(cmd);
     cmd.AddOutput("export",
                   "Write the channels and plans of the last arm's first drop to this file",
@@ -203,7 +214,8 @@ Experiment::Resolve()
     Refuse(street && file, "channels", "would replace the street's own channels.");
     Refuse(street && !std::isnan(snrDb),
            "snrDb",
-           "does not apply to the street, whose power is --ns3::PimPhy::BaseStationTxPowerDbm.");
+           "does not apply to the street, whose power is --txPowerDbm.");
+    Refuse(!street && !std::isnan(txPowerDbm), "txPowerDbm", "applies only to --scenario=street.");
     Refuse(!street && frequencyHz != 0, "frequency", "applies only to --scenario=street.");
     Refuse(!street && !std::isnan(speedMps), "speed", "applies only to --scenario=street.");
     Refuse(!file && !layout.empty(), "layout", "applies only to --channels.");
@@ -231,6 +243,7 @@ Experiment::Resolve()
         FillIn(frequencyHz, defaults.frequencyHz);
         defaults.frequencyHz = frequencyHz;
         FillIn(bandwidthHz, defaults.GetBandwidthHz());
+        txPowerDbm = std::isnan(txPowerDbm) ? defaults.GetTxPowerDbm() : txPowerDbm;
         speedMps = std::isnan(speedMps) ? defaults.speedMps : speedMps;
     }
     else
@@ -277,7 +290,7 @@ Experiment::Describe() const
          << ", N=" << elements << ", ";
     if (IsStreet())
     {
-        text << frequencyHz / 1e9 << " GHz, ";
+        text << frequencyHz / 1e9 << " GHz, " << txPowerDbm << " dBm, ";
     }
     else
     {

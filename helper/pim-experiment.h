@@ -32,6 +32,7 @@ struct Experiment
     double bandwidthHz{0};
     double snrDb{NAN};
     double frequencyHz{0};
+    double txPowerDbm{NAN};
     double speedMps{NAN};
     std::string channelsPath;
     std::string layout;
@@ -44,6 +45,7 @@ struct Experiment
     std::string scheduler;
     std::string knowledge;
     uint32_t groupSize{0};
+    Time tuningInterval;
     SolverFlags solver;
     std::string exportPath;
     std::string pcapPrefix;

@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+// Where does a larger mirror, or a faster user, stop paying? Runs the street with channels that
+// are known for free, and with channels that are estimated from pilots and a frame old.
+
+#include "ns3/config.h"
+#include "ns3/pim-arm.h"
+#include "ns3/pim-result.h"
+
+#include <iomanip>
+#include <iostream>
+
+using namespace ns3;
+
+namespace
+{
+
+struct Curve
+{
+    const char* label;
+    const char* mirror;
+    bool estimated;
+    uint32_t groupSize;
+};
+
+/** @return whether training, at 35.7 µs for each group, leaves a part of the interval for data */
+bool
+LeavesTime(const pim::Experiment& experiment)
+{
+    return experiment.knowledge == "perfect" || experiment.groupSize == 0 ||
+           NanoSeconds(35714) * (experiment.elements / experiment.groupSize + 2) <
+               experiment.tuningInterval;
+}
+
+template <typename Number>
+pim::Json
+Sweep(pim::Experiment experiment,
+      Number pim::Experiment::*swept,
+      const std::vector<Number>& values,
+      const std::vector<Curve>& curves)
+{
+    std::cout << std::setw(30) << "";
+    for (const Number value : values)
+    {
+        std::cout << std::setw(8) << value;
+    }
+    pim::Json drawn;
+    for (const Curve& curve : curves)
+    {
+        Config::SetDefault("ns3::PimController::EstimationDelay",
+                           TimeValue(MilliSeconds(curve.estimated ? 1 : 0)));
+        experiment.knowledge = curve.estimated ? "estimated" : "perfect";
+        experiment.groupSize = curve.groupSize;
+        std::cout << '\n' << std::left << std::setw(30) << curve.label << std::right;
+        pim::Json points{{"label", curve.label}};
+        for (const Number value : values)
+        {
+            experiment.*swept = value;
+            if (!LeavesTime(experiment))
+            {
+                break;
+            }
+            const auto mbps = pim::RunArm(experiment, curve.mirror).dropThroughputsMbps;
+            points["x"].push_back(value);
+            points["y"].push_back(pim::GetMean(mbps));
+            points["ci95"].push_back(pim::GetCi95(mbps));
+            std::cout << std::setw(8) << pim::GetMean(mbps) << std::flush;
+        }
+        if (points.contains("x"))
+        {
+            drawn.push_back(points);
+        }
+    }
+    std::cout << '\n';
+    return drawn;
+}
+
+} // namespace
+
+int
+main(int argc, char* argv[])
+{
+    pim::Experiment experiment;
+    experiment.scenario = "street";
+    experiment.users = 4;
+    experiment.antennas = 8;
+    experiment.subbands = 1;
+    experiment.txPowerDbm = 10;
+    experiment.drops = 6;
+    experiment.tuningInterval = MilliSeconds(200);
+    experiment.duration = MilliSeconds(400);
+    std::string output = "pim-mobility.json";
+    PimCommandLine cmd(__FILE__,
+                       "Plots throughput against the users' speed and the mirror's size.");
+    cmd.AddNumber("txPowerDbm",
+                  "The base station's power",
+                  experiment.txPowerDbm,
+                  -100,
+                  100,
+                  "dBm");
+    cmd.AddTime("tuningInterval",
+                "How often the mirror is tuned",
+                experiment.tuningInterval,
+                MilliSeconds(1));
+    cmd.AddCount("drops", "Independent runs for each point", experiment.drops, 1, 1000000);
+    cmd.AddTime("duration", "Simulated time of each drop", experiment.duration, MilliSeconds(10));
+    cmd.AddOutput("output", "Write the results to this JSON file", output);
+    cmd.Parse(argc, argv);
+    experiment.Resolve();
+
+    const Curve offKnown{"no mirror, known", "off", false, 0};
+    const Curve offEstimated{"no mirror, estimated", "off", true, 0};
+    const Curve known{"mirror, known", "optimized", false, 1};
+    const Curve single{"mirror, estimated singly", "optimized", true, 1};
+    const Curve grouped{"mirror, estimated in fours", "optimized", true, 4};
+    const std::string title = experiment.Describe();
+
+    std::cout << std::fixed << std::setprecision(1) << title << "\n\nMbit/s against speed in m/s\n";
+    const auto bySpeed = Sweep<double>(experiment,
+                                       &pim::Experiment::speedMps,
+                                       {0, 1, 2, 5, 10, 20},
+                                       {offKnown, offEstimated, known, single});
+    std::cout << "\nMbit/s against elements, walking\n";
+    const auto bySize = Sweep<uint32_t>(experiment,
+                                        &pim::Experiment::elements,
+                                        {16, 64, 256, 576, 1024, 2304, 4096},
+                                        {offEstimated, known, single, grouped});
+
+    const auto describe = [](const char* name, const char* title, const char* xLabel) {
+        return pim::Json{{"name", name},
+                         {"title", title},
+                         {"xLabel", xLabel},
+                         {"yLabel", "Throughput (Mbit/s)"}};
+    };
+    pim::Json figures = {describe("speed", "Street, 1,024 elements", "Speed (m/s)"),
+                         describe("elements", "Street, walking users", "Elements N")};
+    figures[0]["curves"] = bySpeed;
+    figures[1]["curves"] = bySize;
+    figures[1]["xScale"] = "log";
+    pim::WriteResult(output, cmd, {{"figures", figures}});
+    std::cout << "\nTo draw the figures: utils/plot " << output << '\n';
+    return 0;
+}

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+// What do two cells on one channel do to each other? Each tunes its own mirror, and each one's
+// signal bounces off both.
+
+#include "ns3/constant-position-mobility-model.h"
+#include "ns3/double.h"
+#include "ns3/pim-module.h"
+#include "ns3/pim-traffic.h"
+#include "ns3/simulator.h"
+#include "ns3/uinteger.h"
+
+#include <iostream>
+
+using namespace ns3;
+
+namespace
+{
+
+Ptr<Node>
+MakeNode(const Vector& position)
+{
+    const auto node = CreateObject<Node>();
+    node->AggregateObject(CreateObject<ConstantPositionMobilityModel>());
+    node->GetObject<MobilityModel>()->SetPosition(position);
+    return node;
+}
+
+/** A base station at x, two users further along the street, and a mirror on the wall beside them.
+ */
+NetDeviceContainer
+InstallCell(const PimHelper& pim, double x)
+{
+    const auto mirror = MakeNode({x + 30, 12, 5});
+    pim.InstallMirror(mirror,
+                      "Rows",
+                      UintegerValue(16),
+                      "Columns",
+                      UintegerValue(16),
+                      "Normal",
+                      VectorValue({0, -1, 0}));
+    return pim.Install(
+        MakeNode({x, 0, 10}),
+        NodeContainer(NodeContainer(MakeNode({x + 28, 8, 1.5})), MakeNode({x + 35, -6, 1.5})),
+        mirror);
+}
+
+} // namespace
+
+int
+main(int argc, char* argv[])
+{
+    double distanceM = 100;
+    Time duration = MilliSeconds(200);
+    PimCommandLine cmd(__FILE__, "Runs two cells with a mirror each, alone and on one channel.");
+    cmd.AddNumber("distance", "Between the base stations, in m", distanceM, 1, 1e5);
+    cmd.AddTime("duration", "Simulated time", duration, MilliSeconds(1));
+    cmd.Parse(argc, argv);
+
+    for (const bool both : {false, true})
+    {
+        PimHelper pim;
+        pim.SetLinkModel("ns3::PimGeometricLinkModel");
+        pim.SetRateModel("ns3::PimMcsRateModel");
+        const NetDeviceContainer west = InstallCell(pim, 0);
+        const NetDeviceContainer east = InstallCell(pim, distanceM);
+        pim.AssignStreams(NetDeviceContainer(west, east), 0);
+
+        const pim::Traffic westTraffic(west);
+        const auto eastTraffic = both ? std::make_unique<pim::Traffic>(east) : nullptr;
+        pim::Traffic::Run(duration);
+        std::cout << (both ? "both send:  " : "west alone: ") << "west "
+                  << westTraffic.GetThroughputMbps() << " Mbit/s";
+        if (both)
+        {
+            std::cout << ", east " << eastTraffic->GetThroughputMbps() << " Mbit/s";
+        }
+        std::cout << '\n';
+        Simulator::Destroy();
+    }
+    return 0;
+}

@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The examples that ns-3's test.py and utils/test run: (command, run it, run it in valgrind)."""
+
+cpp_examples = [
+    ("pim-first --users=2", "True", "False"),
+    ("pim-compare --drops=2 --duration=20ms", "True", "True"),
+    ("pim-compare --scenario=street --elements=64 --drops=1 --duration=20ms --traffic=tcp",
+     "True", "True"),
+    ("pim-compare --users=4 --arms=off,codebook --knowledge=estimated --duration=20ms",
+     "True", "True"),
+    ("pim-own-optimizer --duration=20ms", "True", "True"),
+    ("pim-agent --duration=100ms", "True", "True"),
+    ("pim-two-cells --duration=20ms", "True", "True"),
+    ("pim-mobility --drops=1 --duration=10ms", "True", "False"),
+    ("pim-paper --drops=2", "True", "False"),
+    ("pim-link", "True", "True"),
+    ("pim-coverage --elements=64", "True", "False"),
+    ("pim-wifi", "'ns3-wifi' in NS3_ENABLED_MODULES", "False"),
+    ("pim-lte", "'ns3-lte' in NS3_ENABLED_MODULES", "False"),
+    ("pim-benchmark --quick",
+     "{'ns3-wifi', 'ns3-point-to-point'} <= set(NS3_ENABLED_MODULES)", "False"),
+]
+python_examples = []
