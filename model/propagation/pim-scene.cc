@@ -3,16 +3,15 @@
 #include "pim-scene.h"
 
 #include "pim-scene-paths.h"
-#include "pim-vector.h"
 #include "pim-warning.h"
 
-#include "ns3/double.h"
 #include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 namespace ns3
@@ -23,22 +22,6 @@ namespace pim
 
 namespace
 {
-
-/** In the order in which a hop's ends are sorted. */
-enum class Role : uint64_t
-{
-    BASE_STATION,
-    USER,
-    STRANGER,
-    CELL_MIRROR,
-    LOOSE_MIRROR
-};
-
-uint64_t
-MakeId(Role role, uint64_t cell, uint32_t number)
-{
-    return static_cast<uint64_t>(role) << 60 | cell << 32 | number;
-}
 
 void
 CheckGains(const Hop& hop, const PimLinkModel& model)
@@ -219,138 +202,6 @@ Scene::GetPaths(Ptr<Node> from, const NodeContainer& to, const std::vector<doubl
 }
 
 void
-Scene::LayOut()
-{
-    if (!m_linkModel)
-    {
-        throw PimError("PimSpectrumLossModel has no link model. Set its LinkModel attribute.");
-    }
-    if (m_linkModel->GetFrequency() == 0)
-    {
-        m_linkModel->SetAttribute("Frequency", DoubleValue(m_firstCarrierHz));
-    }
-    m_laidOut = false;
-    m_hasGeometry = m_linkModel->HasGeometry();
-    m_layout = m_blockBeganAt = ++m_revision;
-    m_hops.clear();
-    m_followed.clear();
-    m_shaped.clear();
-    m_stations.clear();
-    m_mirrorStations.clear();
-    for (size_t mirror = 0; mirror < m_mirrors.size(); ++mirror)
-    {
-        Station& station = m_mirrorStations[mirror];
-        station.end.node = m_mirrors[mirror]->GetObject<Node>();
-        station.end.mirror = m_mirrors[mirror];
-        station.end.id = MakeId(Role::LOOSE_MIRROR, 0, mirror);
-        station.Shape(m_linkModel->GetFrequency());
-        m_shaped.push_back(&station);
-    }
-    for (uint32_t cell = 0; cell < m_cells.size(); ++cell)
-    {
-        LayOutCell(cell);
-    }
-    m_laidOut = true;
-}
-
-void
-Scene::LayOutCell(uint32_t number)
-{
-    const Cell& cell = m_cells[number];
-    const auto enrol = [&](Station& station, Role role, uint32_t place, uint32_t index) {
-        if (!station.cell)
-        {
-            station.cell = number;
-            station.end.id = MakeId(role, number, place);
-            station.end.index = index;
-        }
-        else if (!m_hasGeometry)
-        {
-            throw PimError("Node ",
-                           station.end.node->GetId(),
-                           " is in two cells, which a link model without geometry cannot describe. "
-                           "Give each cell its own nodes and mirrors.");
-        }
-    };
-
-    Station& base = GetStation(cell.baseStation);
-    enrol(base, Role::BASE_STATION, 0, 0);
-    base.end.isBaseStation = true;
-    if (cell.array && cell.array != base.end.array)
-    {
-        if (base.end.array)
-        {
-            throw PimError("Node ",
-                           cell.baseStation->GetId(),
-                           " has two antenna arrays. Give each array a node of its own.");
-        }
-        base.end.array = cell.array;
-        base.Shape(m_linkModel->GetFrequency());
-        m_shaped.push_back(&base);
-    }
-    for (uint32_t user = 0; user < cell.users.GetN(); ++user)
-    {
-        enrol(GetStation(cell.users.Get(user)), Role::USER, user, user);
-    }
-    std::vector<uint32_t> elements;
-    uint64_t total = 0;
-    for (size_t mirror : cell.mirrors)
-    {
-        enrol(m_mirrorStations[mirror], Role::CELL_MIRROR, elements.size(), total);
-        elements.push_back(m_mirrorStations[mirror].GetSize());
-        total += elements.back();
-    }
-    m_linkModel->CheckCell(number, base.GetSize(), cell.users.GetN(), elements);
-    if (m_hasGeometry)
-    {
-        CheckPlaces(cell);
-    }
-}
-
-void
-Scene::CheckPlaces(const Cell& cell)
-{
-    std::vector<Station*> stations{&GetStation(cell.baseStation)};
-    for (auto user = cell.users.Begin(); user != cell.users.End(); ++user)
-    {
-        stations.push_back(&GetStation(*user));
-    }
-    for (size_t mirror : cell.mirrors)
-    {
-        stations.push_back(&m_mirrorStations[mirror]);
-    }
-    for (size_t i = 0; i < stations.size(); ++i)
-    {
-        Follow(*stations[i]);
-        for (size_t j = 0; j < i; ++j)
-        {
-            CheckApart(stations[j]->end, stations[i]->end);
-        }
-    }
-    for (size_t number : cell.mirrors)
-    {
-        const PimHopEnd& mirror = m_mirrorStations[number].end;
-        const auto inFront = [&mirror](const Station* station) {
-            return Dot(station->end.position - mirror.position, mirror.mirror->GetNormal()) > 0;
-        };
-        const auto users = stations.begin() + 1;
-        const bool seesBase = inFront(stations[0]);
-        const bool seesUser =
-            cell.users.GetN() == 0 || std::any_of(users, users + cell.users.GetN(), inFront);
-        if (!(seesBase && seesUser) && m_warned.insert(number).second)
-        {
-            Warn("The mirror on node ",
-                 mirror.node->GetId(),
-                 " faces away from ",
-                 seesBase ? "all users" : "the base station",
-                 ", so it reflects nothing between them. Check its Normal, ",
-                 mirror.mirror->GetNormal(),
-                 ".");
-        }
-    }
-}
-
-void
 Scene::Follow(Station& station)
 {
     if (!station.IsFollowed())
@@ -400,19 +251,6 @@ uint64_t
 Scene::GetLayout() const
 {
     return m_layout;
-}
-
-Station&
-Scene::GetStation(Ptr<Node> node)
-{
-    Station& station = m_stations[node->GetId()];
-    if (!station.end.node)
-    {
-        station.end.node = node;
-        station.end.id = MakeId(Role::STRANGER, 0, node->GetId());
-        station.Shape(m_linkModel->GetFrequency());
-    }
-    return station;
 }
 
 Hop&

@@ -36,8 +36,8 @@ def test_stock_devices_gain_from_the_mirror(run, name):
     for direction in ("downlink", "uplink"):
         assert on[direction]["throughputMbps"] > 2 * off[direction]["throughputMbps"]
         assert on[direction]["budgetDbm"] > off[direction]["budgetDbm"] + 20
-        for arm in (off, on):
-            assert arm[direction]["tracedDbm"] == pytest.approx(arm[direction]["budgetDbm"], abs=0.1)
+        for link in (off[direction], on[direction]):
+            assert link["tracedDbm"] == pytest.approx(link["budgetDbm"], abs=0.1)
 
 
 def test_coverage_matches_the_budget_down_the_street(run):
