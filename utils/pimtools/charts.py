@@ -110,11 +110,11 @@ def chart_distribution(study: Study, name: str, key: str, what: str, unit: str) 
             runs = [run.arms.get(arm, {}).get(key) for run in study.points[point]]
             known = [run for run in runs if run and None not in run]
             x, y = pool_quantiles(known) if known else ([], [])
-            curves.append(Curve(ARM_NAMES.get(arm, arm), x, y))
+            curves.append(Curve(ARM_NAMES.get(arm, arm), x, y, marked=False))
         panels.append((name_point(list(study.sweeps), point), curves))
     return Chart(name, f"Distribution of {what}", f"{what[0].upper()}{what[1:]} ({unit})",
                  "Cumulative share", panels,
-                 caption="Of what was sent or delivered; each run weighs the same." + remark)
+                 caption="Pooled over the runs, which weigh the same." + remark)
 
 
 def choose_charts(study: Study, metrics: list[str]) -> list[Chart]:

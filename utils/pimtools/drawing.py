@@ -33,6 +33,7 @@ class Curve:
     x: Numbers
     y: Numbers
     ci95: Optional[Numbers] = None
+    marked: bool = True
 
 
 @dataclass
@@ -85,8 +86,9 @@ def draw_curve(axes: Any, curve: Curve, style: int, slot: tuple[float, float], b
         axes.fill_between(x, y - ci95, y + ci95, color=color, alpha=0.2, linewidth=0)
         if np.count_nonzero(np.isfinite(ci95)) == 1:  # A band needs two points.
             axes.errorbar(x, y, ci95, fmt="none", color=color, capsize=3)
+    marker = MARKERS[style % len(MARKERS)] if curve.marked and len(x) <= 30 else ""
     return axes.plot(x, y, color=color, linestyle=DASHES[style // len(COLORS) % len(DASHES)],
-                     marker=MARKERS[style % len(MARKERS)] if len(x) <= 30 else "", markersize=4)[0]
+                     marker=marker, markersize=4)[0]
 
 
 def draw_chart(chart: Chart) -> Figure:

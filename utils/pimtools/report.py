@@ -21,7 +21,7 @@ HEAD = """<!doctype html>
       content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <style>
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white;
-       max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
+       max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
 figure { margin: 2rem 0; text-align: center; break-inside: avoid }
 img { max-width: 100% }
 figcaption, dt, .note { color: #555; font-size: 0.9rem }
@@ -29,8 +29,8 @@ dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.2rem 1rem;
      align-items: baseline }
 dd, pre { margin: 0; white-space: pre-wrap; overflow-wrap: anywhere }
 .table { overflow-x: auto }
-table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabular-nums }
-th, td { padding: 0.25rem 0.6rem; text-align: right; border-bottom: 1px solid #ddd }
+table { border-collapse: collapse; font-size: 0.8rem; font-variant-numeric: tabular-nums }
+th, td { padding: 0.25rem 0.5rem; text-align: right; border-bottom: 1px solid #ddd }
 td { white-space: nowrap }
 .failed { border-left: 4px solid #d55e00; background: #fff4ec; padding: 0.5rem 1rem;
           margin: 1rem 0 }
@@ -103,8 +103,8 @@ def write_report(study: Study, metrics: list[str], page: Path, prefix: str = "")
              make_list([*study.facts.items(), ("Versions", versions)])]
     parameters = list_parameters(study)
     if ("scenario", "paper") in parameters and "channels" not in dict(parameters):
-        parts.append('<p class="note">The paper scenario has no path loss, so any mirror gains '
-                     "much. What optimising adds is its gain over random phases.</p>")
+        parts.append('<p class="note">The paper scenario has no path loss, which favours any '
+                     "mirror. What optimising adds is its gain over random phases.</p>")
     if study.failures:
         parts.append('<div class="failed">' + tag("h2", f"Failed runs: {len(study.failures)}")
                      + tag("p", "The figures leave them out, which can bias them."))
