@@ -8,8 +8,10 @@
 #include "ns3/double.h"
 #include "ns3/global-value.h"
 #include "ns3/integer.h"
+#include "ns3/object-factory.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-text.h"
+#include "ns3/pointer.h"
 #include "ns3/string.h"
 #include "ns3/type-id.h"
 #include "ns3/uinteger.h"
@@ -105,6 +107,27 @@ DescribeRange(double min, double max)
     return " from " + FormatNumber(min) + " to " + FormatNumber(max);
 }
 
+TypeId
+FindClass(const std::string& name)
+{
+    TypeId type;
+    if (!TypeId::LookupByNameFailSafe(name, &type))
+    {
+        throw PimError("there is no class ", name, "; --PrintTypeIds lists them");
+    }
+    return type;
+}
+
+/** Without asserts, ns-3 crashes on an unknown class in Class[Attribute=ns3::Other[...]|...]. */
+void
+CheckClasses(const std::string& text)
+{
+    for (size_t start = 0; start != std::string::npos; start = text.find("ns3::", start + 1))
+    {
+        FindClass(text.substr(start, text.find_first_of("[|]", start) - start));
+    }
+}
+
 /** ns-3 reads -1 as a huge count and aborts on 20x, so the common types are read here. */
 Ptr<AttributeValue>
 ReadAttributeValue(const AttributeChecker& checker, const std::string& text)
@@ -143,6 +166,11 @@ ReadAttributeValue(const AttributeChecker& checker, const std::string& text)
             const auto bps = static_cast<uint64_t>(std::round(ReadQuantity(text, 0, 1e18, "bps")));
             return Create<DataRateValue>(DataRate(bps));
         }
+    }
+    if (DynamicCast<PointerValue>(blank) || DynamicCast<ObjectFactoryValue>(blank) ||
+        DynamicCast<TypeIdValue>(blank))
+    {
+        CheckClasses(text);
     }
     return Create<StringValue>(text);
 }
@@ -284,11 +312,7 @@ SetAttributeOrGlobal(const std::string& name, const std::string& text)
         return SetGlobal(name, text);
     }
     const std::string className = name.substr(0, colons);
-    TypeId type;
-    if (!TypeId::LookupByNameFailSafe(className, &type))
-    {
-        throw PimError("there is no class ", className, "; --PrintTypeIds lists them");
-    }
+    const TypeId type = FindClass(className);
     std::vector<std::string> known;
     for (size_t i = 0; i < type.GetAttributeN(); ++i)
     {

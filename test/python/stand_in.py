@@ -14,7 +14,7 @@ flags = {"elements": "4", "label": "", "channels": "", "export": "", "fail": "",
 if sys.argv[1].startswith("--Print"):
     print("".join(f"    --{name}:  [{value}]\n" for name, value in flags.items()))
     sys.exit()
-flags.update(argument[2:].split("=", 1) for argument in sys.argv[1:])
+flags.update(argument[2:].partition("=")[::2] for argument in sys.argv[1:])
 run, elements = int(flags["RngRun"]), float(flags["elements"])
 
 folder = os.environ["STAND_IN"]
