@@ -139,7 +139,9 @@ TraceRates(const PimProblem& problem, PimSolverOptions options)
     std::vector<double> rates{PimSolve(problem, options).sumRate};
     options.method = PimMethod::MM;
     options.onIteration = [&](double rate, const std::vector<double>&) { rates.push_back(rate); };
-    PimSolve(problem, options);
+    const size_t unreported = PimSolve(problem, options).iterations + 1 - rates.size();
+    // A cold start's first steps are on an easier problem. They count, but show no progress.
+    rates.insert(rates.begin(), unreported, double{rates.front()});
     return rates;
 }
 

@@ -207,8 +207,8 @@ PIM_TEST(g_suite, Infeasible, "floors beyond the budget are reported, with their
     problem.maxPowerW = 6.49; // The first subband needs 2·(1/4 + 3).
     const PimSolution solution = PimSolve(problem);
     NS_TEST_ASSERT_MSG_EQ((solution.status == PimStatus::INFEASIBLE), true, "just short");
-    PIM_EXPECT_NEAR(solution.minRateCostsW[0], 2, 1e-12, "dearest in the second subband");
-    PIM_EXPECT_NEAR(solution.minRateCostsW[1], 6, 1e-12, "dearest in the first subband");
+    PIM_EXPECT_NEAR(solution.minRateCostsW.at(0), 2, 1e-12, "dearest in the second subband");
+    PIM_EXPECT_NEAR(solution.minRateCostsW.at(1), 6, 1e-12, "dearest in the first subband");
     problem.maxPowerW = 6.51;
     NS_TEST_EXPECT_MSG_EQ((PimSolve(problem).status == PimStatus::OK), true, "just enough");
 }
