@@ -7,10 +7,10 @@
 #include "ns3/pim-result.h"
 #include "ns3/pim-solver-drops.h"
 #include "ns3/pim-solver.h"
+#include "ns3/pim-statistics.h"
 
 #include <array>
-#include <boost/math/distributions/students_t.hpp>
-#include <boost/math/statistics/univariate_statistics.hpp>
+#include <cmath>
 #include <cstdio>
 
 using namespace ns3;
@@ -96,14 +96,10 @@ Solve(const Point& point, const Draw& draw, int arm, bool floors, uint32_t start
 double
 AddPoint(Json& curve, double x, const std::vector<double>& samples)
 {
-    const size_t count = samples.size();
-    const double mean = boost::math::statistics::mean(samples);
+    const double mean = pim::GetMean(samples);
     curve["x"].push_back(x);
     curve["y"].push_back(mean);
-    curve["ci95"].push_back(
-        count < 2 ? NAN
-                  : quantile(boost::math::students_t(count - 1), 0.975) *
-                        std::sqrt(boost::math::statistics::sample_variance(samples) / count));
+    curve["ci95"].push_back(pim::GetCi95(samples));
     return mean;
 }
 

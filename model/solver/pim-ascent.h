@@ -75,7 +75,7 @@ class Ascent
     /** Learns from the step from the phases to m_trial, and from m_lastSlopes to m_slopes. */
     void Remember(const Lanes& phases);
 
-    static constexpr size_t MEMORY = 8;
+    static constexpr size_t MEMORY = 5;
 
     /** A step, and how the slopes fell along it. */
     struct Secant

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cmath>
+#include <cstdint>
 
 // The loops are written once, in the vector types of GCC and Clang, and inlined into one wrapper
 // for each instruction set. The file needs no flag, and all of it has internal linkage, so no
@@ -36,6 +37,8 @@ MakeTaylorSeries(size_t firstPower)
 
 constexpr auto COSINE = MakeTaylorSeries(0);
 constexpr auto SINE = MakeTaylorSeries(1);
+
+constexpr size_t FETCH_BYTES = 128; //!< Fetched ahead for each 64 complex multiplications.
 
 /** Read at an offset, this clears one lane. */
 constexpr double HOLE[2 * MAX_LANES] = {1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1};
@@ -77,7 +80,8 @@ struct Simd
                                  SplitMatrix& c,
                                  bool add,
                                  size_t row,
-                                 size_t column)
+                                 size_t column,
+                                 uintptr_t& fetched)
     {
         const size_t width = b.GetWidth();
         double* out = c.Re(row) + column;
@@ -98,6 +102,9 @@ struct Simd
         const double* right = b.Re(0) + column;
         for (size_t p = 0; p < a.columns; ++p, left += a.toNextColumn, right += 2 * width)
         {
+            __builtin_prefetch(reinterpret_cast<const void*>(fetched));
+            __builtin_prefetch(reinterpret_cast<const void*>(fetched + FETCH_BYTES / 2));
+            fetched += FETCH_BYTES * ROWS * VECTORS * LANES / 64;
 #pragma GCC unroll 8
             for (size_t t = 0; t < ROWS * VECTORS; ++t)
             {
@@ -125,29 +132,31 @@ struct Simd
                                  const SplitMatrix& b,
                                  SplitMatrix& c,
                                  bool add,
-                                 size_t row)
+                                 size_t row,
+                                 uintptr_t& fetched)
     {
         size_t column = 0;
         for (; column + LANES < b.GetColumns(); column += 2 * LANES)
         {
-            MultiplyTile<ROWS, 2>(a, b, c, add, row, column);
+            MultiplyTile<ROWS, 2>(a, b, c, add, row, column, fetched);
         }
         if (column < b.GetColumns())
         {
-            MultiplyTile<ROWS, 1>(a, b, c, add, row, column);
+            MultiplyTile<ROWS, 1>(a, b, c, add, row, column, fetched);
         }
     }
 
     PIM_KERNEL void Multiply(const Factor& a, const SplitMatrix& b, SplitMatrix& c, bool add)
     {
+        auto fetched = reinterpret_cast<uintptr_t>(a.upcoming);
         size_t row = 0;
         for (; row + TILE_ROWS <= a.rows; row += TILE_ROWS)
         {
-            MultiplyRows<TILE_ROWS>(a, b, c, add, row);
+            MultiplyRows<TILE_ROWS>(a, b, c, add, row, fetched);
         }
         for (; row < a.rows; ++row)
         {
-            MultiplyRows<1>(a, b, c, add, row);
+            MultiplyRows<1>(a, b, c, add, row, fetched);
         }
     }
 

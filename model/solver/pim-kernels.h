@@ -20,13 +20,14 @@ struct Factor
     size_t toNextColumn;
     size_t rows;
     size_t columns;
+    const double* upcoming; //!< What is read after the product, which fetches it in passing.
 };
 
 /** @return the whole matrix as a left factor */
 inline Factor
 AsFactor(const SplitMatrix& a)
 {
-    return {a.Re(0), a.GetWidth(), 2 * a.GetWidth(), 1, a.GetRows(), a.GetColumns()};
+    return {a.Re(0), a.GetWidth(), 2 * a.GetWidth(), 1, a.GetRows(), a.GetColumns(), a.Re(0)};
 }
 
 /**

@@ -67,10 +67,11 @@ ScaledHops::AddPaths(size_t first,
     const Kernels& kernels = GetKernels();
     const size_t users = m_shape.users;
     kernels.scaleRows(m_h1, first, count, re, im, scratch);
-    kernels.multiply({&m_h2[2 * users * first], 1, 2, 2 * users, users, count},
-                     scratch,
-                     channel,
-                     true);
+    kernels.multiply(
+        {&m_h2[2 * users * first], 1, 2, 2 * users, users, count, m_h1.Re(first + count)},
+        scratch,
+        channel,
+        true);
 }
 
 void
@@ -113,7 +114,7 @@ ScaledHops::AddDerivative(const SplitMatrix& byChannel,
     for (size_t first = 0; first < m_shape.elements; first += BLOCK)
     {
         const size_t count = std::min(BLOCK, m_shape.elements - first);
-        kernels.multiply({&m_h2[2 * users * first], 1, 2 * users, 2, count, users},
+        kernels.multiply({&m_h2[2 * users * first], 1, 2 * users, 2, count, users, m_h1.Re(first)},
                          byChannel,
                          scratch,
                          false);
