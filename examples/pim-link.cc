@@ -2,10 +2,10 @@
 
 // The free-space budget of one link, with a mirror tuned to it.
 
-#include "ns3/constant-position-mobility-model.h"
 #include "ns3/object-factory.h"
 #include "ns3/pim-limits.h"
 #include "ns3/pim-link-model.h"
+#include "ns3/pim-nodes.h"
 #include "ns3/pim-paths.h"
 #include "ns3/pim-result.h"
 #include "ns3/pim-solver.h"
@@ -21,15 +21,6 @@ using namespace ns3;
 
 namespace
 {
-
-Ptr<Node>
-MakeNode(const Vector& position)
-{
-    const auto node = CreateObject<Node>();
-    node->AggregateObject(CreateObject<ConstantPositionMobilityModel>());
-    node->GetObject<MobilityModel>()->SetPosition(position);
-    return node;
-}
 
 /** @return the phases of the greatest total gain */
 std::vector<double>
@@ -78,19 +69,20 @@ main(int argc, char* argv[])
     cmd.AddOutput("output", "The JSON file to write", output);
     cmd.Parse(argc, argv);
 
-    const auto mirror = CreateObjectWithAttributes<PimMirror>("Rows",
-                                                              UintegerValue(rows),
-                                                              "Columns",
-                                                              UintegerValue(columns),
-                                                              "Normal",
-                                                              VectorValue(normal),
-                                                              "ElementModel",
-                                                              StringValue(element),
-                                                              "PhaseBits",
-                                                              UintegerValue(bits));
-    const Ptr<Node> sender = MakeNode(tx);
-    const NodeContainer receiver(MakeNode(rx));
-    MakeNode(mirrorAt)->AggregateObject(mirror);
+    const auto mirror = CreateObjectWithAttributes<PimMirror>(
+        "Rows",
+        UintegerValue(rows),
+        "Columns",
+        UintegerValue(columns),
+        "Normal",
+        VectorValue(normal),
+        "ElementModel",
+        StringValue(element == "aperture" ? "Aperture" : "Isotropic"),
+        "PhaseBits",
+        UintegerValue(bits));
+    const Ptr<Node> sender = pim::MakeNodeAt(tx);
+    const NodeContainer receiver(pim::MakeNodeAt(rx));
+    pim::MakeNodeAt(mirrorAt)->AggregateObject(mirror);
     const auto loss =
         CreateObjectWithAttributes<PimSpectrumLossModel>("LinkModel",
                                                          StringValue("ns3::PimGeometricLinkModel"));

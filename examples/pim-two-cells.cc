@@ -3,9 +3,9 @@
 // What do two cells on one channel do to each other? Each tunes its own mirror, and each one's
 // signal bounces off both.
 
-#include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
 #include "ns3/pim-module.h"
+#include "ns3/pim-nodes.h"
 #include "ns3/pim-traffic.h"
 #include "ns3/simulator.h"
 #include "ns3/uinteger.h"
@@ -17,21 +17,12 @@ using namespace ns3;
 namespace
 {
 
-Ptr<Node>
-MakeNode(const Vector& position)
-{
-    const auto node = CreateObject<Node>();
-    node->AggregateObject(CreateObject<ConstantPositionMobilityModel>());
-    node->GetObject<MobilityModel>()->SetPosition(position);
-    return node;
-}
-
 /** A base station at x, two users further along the street, and a mirror on the wall beside them.
  */
 NetDeviceContainer
 InstallCell(const PimHelper& pim, double x)
 {
-    const auto mirror = MakeNode({x + 30, 12, 5});
+    const auto mirror = pim::MakeNodeAt({x + 30, 12, 5});
     pim.InstallMirror(mirror,
                       "Rows",
                       UintegerValue(16),
@@ -39,10 +30,10 @@ InstallCell(const PimHelper& pim, double x)
                       UintegerValue(16),
                       "Normal",
                       VectorValue({0, -1, 0}));
-    return pim.Install(
-        MakeNode({x, 0, 10}),
-        NodeContainer(NodeContainer(MakeNode({x + 28, 8, 1.5})), MakeNode({x + 35, -6, 1.5})),
-        mirror);
+    return pim.Install(pim::MakeNodeAt({x, 0, 10}),
+                       NodeContainer(NodeContainer(pim::MakeNodeAt({x + 28, 8, 1.5})),
+                                     pim::MakeNodeAt({x + 35, -6, 1.5})),
+                       mirror);
 }
 
 } // namespace

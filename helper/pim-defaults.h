@@ -3,7 +3,7 @@
 #ifndef PIM_DEFAULTS_H
 #define PIM_DEFAULTS_H
 
-#include "ns3/type-id.h"
+#include "ns3/object.h"
 
 #include <string>
 
@@ -21,6 +21,16 @@ IsDefaultChanged(TypeId type, const std::string& attribute)
     TypeId::AttributeInformation info;
     return type.LookupAttributeByName(attribute, &info) &&
            info.initialValue != info.originalInitialValue;
+}
+
+/** Sets an attribute, unless the user has chosen its default. */
+inline void
+Prefer(Ptr<Object> object, const std::string& attribute, const AttributeValue& value)
+{
+    if (!IsDefaultChanged(object->GetInstanceTypeId(), attribute))
+    {
+        object->SetAttribute(attribute, value);
+    }
 }
 
 } // namespace pim

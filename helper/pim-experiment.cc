@@ -48,6 +48,7 @@ RefuseOverruledAttributes()
         {"ns3::PimPhy", "Subbands", "subbands"},
         {"ns3::PimPhy", "Frequency", "frequency"},
         {"ns3::PimPhy", "BaseStationTxPowerDbm", "txPowerDbm"},
+        {"ns3::PimLinkModel", "Frequency", "frequency"},
         {"ns3::PimMirror", "Rows", "elements"},
         {"ns3::PimMirror", "Columns", "elements"},
         {"ns3::UniformPlanarArray", "NumRows", "antennas"},

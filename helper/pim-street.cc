@@ -2,6 +2,8 @@
 
 #include "pim-street.h"
 
+#include "pim-defaults.h"
+
 #include "ns3/boolean.h"
 #include "ns3/building.h"
 #include "ns3/buildings-channel-condition-model.h"
@@ -135,29 +137,27 @@ InstallMirrors(const Street& street, const PimHelper& pim, const NodeContainer& 
 void
 SetLinkModel(const Street& street, PimHelper& pim)
 {
-    const PointerValue loss(CreateObjectWithAttributes<ThreeGppUmiStreetCanyonPropagationLossModel>(
+    const auto umi = CreateObjectWithAttributes<ThreeGppUmiStreetCanyonPropagationLossModel>(
         "Frequency",
-        DoubleValue(street.frequencyHz),
-        "ShadowingEnabled",
-        BooleanValue(street.fading)));
+        DoubleValue(street.frequencyHz));
+    Prefer(umi, "ShadowingEnabled", BooleanValue(street.fading));
+    const PointerValue loss(umi);
     // The medians of Table 7.5-6: the Rician factor in line of sight, the delay spread without it.
     const double delaySpreadS =
         std::pow(10, -0.24 * std::log10(1 + std::max(2.0, street.frequencyHz / 1e9)) - 6.83);
-    pim.SetLinkModel("ns3::PimGeometricLinkModel",
-                     "Frequency",
-                     DoubleValue(street.frequencyHz),
-                     "DirectLossModel",
-                     loss,
-                     "IncidentLossModel",
-                     loss,
-                     "ReflectedLossModel",
-                     loss,
-                     "ChannelConditionModel",
-                     PointerValue(CreateObject<BuildingsChannelConditionModel>()),
-                     "RicianFactorDb",
-                     DoubleValue(street.fading ? 9 : 100),
-                     "DelaySpread",
-                     TimeValue(Seconds(delaySpreadS)));
+    const auto model =
+        ObjectFactory("ns3::PimGeometricLinkModel", "Frequency", DoubleValue(street.frequencyHz))
+            .Create<PimLinkModel>();
+    for (const char* hop : {"DirectLossModel", "IncidentLossModel", "ReflectedLossModel"})
+    {
+        Prefer(model, hop, loss);
+    }
+    Prefer(model,
+           "ChannelConditionModel",
+           PointerValue(CreateObject<BuildingsChannelConditionModel>()));
+    Prefer(model, "RicianFactorDb", DoubleValue(street.fading ? 9 : 100));
+    Prefer(model, "DelaySpread", TimeValue(Seconds(delaySpreadS)));
+    pim.SetLinkModel(model);
 }
 
 } // namespace
@@ -218,14 +218,24 @@ Street::Install(PimHelper& pim,
     const int64_t used = PlaceUsers(users, speedMps, stream);
 
     SetLinkModel(*this, pim);
-    pim.SetArrayAttribute("AntennaElement", StringValue("ns3::ThreeGppAntennaModel"));
-    pim.SetArrayAttribute("BearingAngle", DoubleValue(0));
-    pim.SetArrayAttribute("DowntiltAngle", DoubleValue(DegreesToRadians(12)));
+    const auto preferForArray = [&pim](const std::string& name, const AttributeValue& value) {
+        if (!IsDefaultChanged(TypeId::LookupByName("ns3::UniformPlanarArray"), name))
+        {
+            pim.SetArrayAttribute(name, value);
+        }
+    };
+    preferForArray("AntennaElement", StringValue("ns3::ThreeGppAntennaModel"));
+    preferForArray("DowntiltAngle", DoubleValue(DegreesToRadians(12)));
     pim.SetPhyAttribute("Frequency", DoubleValue(frequencyHz));
-    pim.SetPhyAttribute("BaseStationTxPowerDbm", DoubleValue(GetTxPowerDbm()));
-    pim.SetPhyAttribute("UserNoiseFigureDb", DoubleValue(USER_NOISE_FIGURE_DB));
-    pim.SetPhyAttribute("UserTxPowerDbm", DoubleValue(23));
-    pim.SetPhyAttribute("BaseStationNoiseFigureDb", DoubleValue(5));
+    for (const auto& [name, value] : {std::pair{"BaseStationTxPowerDbm", GetTxPowerDbm()},
+                                      {"UserNoiseFigureDb", USER_NOISE_FIGURE_DB},
+                                      {"BaseStationNoiseFigureDb", 5}})
+    {
+        if (!IsDefaultChanged(TypeId::LookupByName("ns3::PimPhy"), name))
+        {
+            pim.SetPhyAttribute(name, DoubleValue(value));
+        }
+    }
     InstallMirrors(*this, pim, mirrorNodes);
     return used;
 }

@@ -80,16 +80,6 @@ class FlowTag : public Tag
     uint64_t sentStep{0};
 };
 
-/** Sets a TCP attribute whose default suits no fast link, unless the user has chosen a value. */
-void
-Prefer(Ptr<Socket> socket, const std::string& name, uint64_t value)
-{
-    if (!IsDefaultChanged(socket->GetInstanceTypeId(), name))
-    {
-        socket->SetAttribute(name, UintegerValue(value));
-    }
-}
-
 /** Spares the flows ARP's first round trip, in which it would drop all but three packets. */
 void
 AddNeighbor(const Ipv4InterfaceContainer& interfaces, uint32_t own, uint32_t other)
@@ -144,11 +134,12 @@ class Traffic::Flow
         sink->SetRecvCallback(MakeCallback(&Flow::Drain, this));
         if (tcp)
         {
+            // ns-3's defaults suit no fast link.
             for (const auto& socket : {m_source, sink})
             {
-                Prefer(socket, "SegmentSize", TCP_PAYLOAD_BYTES);
-                Prefer(socket, "SndBufSize", 4 * queueBytes);
-                Prefer(socket, "RcvBufSize", 4 * queueBytes);
+                Prefer(socket, "SegmentSize", UintegerValue(TCP_PAYLOAD_BYTES));
+                Prefer(socket, "SndBufSize", UintegerValue(4 * queueBytes));
+                Prefer(socket, "RcvBufSize", UintegerValue(4 * queueBytes));
             }
             sink->Listen();
             sink->SetAcceptCallback(MakeNullCallback<bool, Ptr<Socket>, const Address&>(),

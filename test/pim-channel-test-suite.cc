@@ -42,7 +42,7 @@ Place(Ptr<SpectrumPhy> phy, const TestCell& cell)
     const auto loss = CreateObject<MatrixPropagationLossModel>();
     loss->SetDefaultLoss(60);
     cell.pim.GetChannel()->GetLossModel()->SetAttribute("PropagationLossModel", PointerValue(loss));
-    const auto node = MakeNodeAt({0, 50, 0});
+    const auto node = pim::MakeNodeAt({0, 50, 0});
     const auto device = CreateObject<NonCommunicatingNetDevice>();
     node->AddDevice(device);
     device->SetPhy(phy);
@@ -204,7 +204,7 @@ PIM_TEST(g_suite, TwoCells, "Two cells interfere through both mirrors as the mat
     for (int cell = 0; cell < 2; ++cell)
     {
         const double x = 6.0 * cell;
-        const auto mirror = MakeNodeAt({x + 4, 3, 2});
+        const auto mirror = pim::MakeNodeAt({x + 4, 3, 2});
         mirrors.push_back(pim.InstallMirror(mirror,
                                             "Rows",
                                             UintegerValue(16),
@@ -212,9 +212,9 @@ PIM_TEST(g_suite, TwoCells, "Two cells interfere through both mirrors as the mat
                                             UintegerValue(16),
                                             "Normal",
                                             VectorValue({0, -1, 0})));
-        users[cell].Add(MakeNodeAt({x + 5, 2, 1.5}));
-        users[cell].Add(MakeNodeAt({x + 4, -2, 1.5}));
-        devices[cell] = pim.Install(MakeNodeAt({x, 0, 3}), users[cell], mirror);
+        users[cell].Add(pim::MakeNodeAt({x + 5, 2, 1.5}));
+        users[cell].Add(pim::MakeNodeAt({x + 4, -2, 1.5}));
+        devices[cell] = pim.Install(pim::MakeNodeAt({x, 0, 3}), users[cell], mirror);
         logs[cell].Listen(devices[cell]);
         DynamicCast<PimNetDevice>(devices[cell].Get(0))
             ->GetController()
@@ -259,7 +259,8 @@ PIM_TEST(g_suite,
     loss->SetDefaultLoss(10);
     cell.pim.GetChannel()->GetLossModel()->SetAttribute("PropagationLossModel", PointerValue(loss));
     cell.Install();
-    const pim::Traffic other(cell.pim.Install(MakeNodeAt({0, 99, 0}), MakeNodeAt({9, 99, 0})));
+    const pim::Traffic other(
+        cell.pim.Install(pim::MakeNodeAt({0, 99, 0}), pim::MakeNodeAt({9, 99, 0})));
     cell.Run(MilliSeconds(1));
     PIM_EXPECT_NEAR(cell.blocks.downlink.at(0).foreignW / NOISE_W, 10, 1e-6, "20 dB less 10 dB");
 }

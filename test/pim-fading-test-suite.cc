@@ -349,7 +349,7 @@ PIM_TEST(g_suite, ThreeGppPower, "A 3GPP hop has the mean power of ns-3's own mo
                         "ChannelConditionModel",
                         PointerValue(condition));
         scene.AddMirror({0, 0, 6}, {1, 0, 0}, 1, 2)
-            ->SetAttribute("ElementModel", StringValue("isotropic"));
+            ->SetAttribute("ElementModel", StringValue("Isotropic"));
         scene.AddCell({0.001, 0, 10}, places);
         while (scene.frequenciesHz.size() < 32) // Subbands average the fading.
         {

@@ -44,7 +44,7 @@ PIM_TEST(g_suite, OneElement, "One element has the amplitude and phase of its fo
     {
         TestScene scene(GEOMETRIC, 3e9);
         scene.AddMirror({0, 0, 0}, {0, 2, 0}, 1, 1)
-            ->SetAttribute("ElementModel", StringValue(aperture ? "aperture" : "isotropic"));
+            ->SetAttribute("ElementModel", StringValue(aperture ? "Aperture" : "Isotropic"));
         scene.AddCell({-30, 40, 0}, {{0, 5, 12}});
         scene.frequenciesHz = {2.9e9, 3e9, 3.1e9, 3.15e9};
         const double area = std::pow(LIGHT_MPS / 3e9 / 2, 2);
@@ -77,7 +77,7 @@ PIM_TEST(g_suite, Plate, "Co-phased apertures give the far-field plate formula")
     const double area = 1024 * std::pow(LIGHT_MPS / 28e9 / 2, 2);
     const double apertureDb = scene.GetGainDb(false);
     PIM_EXPECT_NEAR(apertureDb, -ToDb(4 * M_PI * 100 * 60 / area), 0.001, "plate");
-    mirror->SetAttribute("ElementModel", StringValue("isotropic"));
+    mirror->SetAttribute("ElementModel", StringValue("Isotropic"));
     PIM_EXPECT_NEAR(apertureDb - scene.GetGainDb(false), 9.94, 0.01, "aperture over isotropic");
 }
 
@@ -85,7 +85,7 @@ PIM_TEST(g_suite, Ns3Irs, "The shipped results of ns3irs")
 {
     TestScene scene(GEOMETRIC, 5.21e9);
     const Ptr<PimMirror> mirror = scene.AddMirror({7.5, -1, 0}, {0, 1, 0}, 20, 20);
-    mirror->SetAttribute("ElementModel", StringValue("isotropic"));
+    mirror->SetAttribute("ElementModel", StringValue("Isotropic"));
     scene.AddCell({0, 0, 0}, {{15, 0, 0}});
     scene.Align();
     PIM_EXPECT_NEAR(17 + scene.GetGainDb(false), -59.683, 0.1, "mirror");
@@ -114,7 +114,7 @@ PIM_TEST(g_suite,
         if (elements > 0)
         {
             scene.AddMirror({80, 0, 0}, {-1, 1, 0}, elements / 5, 5)
-                ->SetAttribute("ElementModel", StringValue("isotropic"));
+                ->SetAttribute("ElementModel", StringValue("Isotropic"));
         }
         scene.AddCell({0, 0, 0}, {{80, 10, 0}});
         if (elements > 0)
@@ -235,7 +235,7 @@ PIM_TEST(g_suite,
             TestScene scene(model, 3e9);
             scene.link->SetAttributeFailSafe("RicianFactorDb", DoubleValue(0));
             scene.AddMirror({0, 0, 5}, {0, 1, 0}, 4, 4)
-                ->SetAttribute("ElementModel", StringValue("isotropic"));
+                ->SetAttribute("ElementModel", StringValue("Isotropic"));
             scene.AddCell(Vector(-10, baseY, 10), {Vector(10, userY, 1.5)});
             NS_TEST_EXPECT_MSG_EQ((scene.GetGains()->front() == scene.GetHops()->front().hd),
                                   true,

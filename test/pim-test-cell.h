@@ -6,10 +6,10 @@
 #include "pim-test-tools.h"
 
 #include "ns3/boolean.h"
-#include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
 #include "ns3/pim-file-link-model.h"
 #include "ns3/pim-helper.h"
+#include "ns3/pim-nodes.h"
 #include "ns3/pim-traffic.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
@@ -51,15 +51,6 @@ MakeDiagonalHops(const std::vector<double>& amplitudes)
     return {{}, {}, direct};
 }
 
-inline Ptr<Node>
-MakeNodeAt(const Vector& position)
-{
-    const auto node = CreateObject<Node>();
-    node->AggregateObject(CreateObject<ConstantPositionMobilityModel>());
-    node->GetObject<MobilityModel>()->SetPosition(position);
-    return node;
-}
-
 /** Keeps every block that some devices receive. */
 struct BlockLog
 {
@@ -87,12 +78,12 @@ struct TestCell
 
     /** On the paper's fading. */
     TestCell(uint32_t userCount, uint32_t antennas, uint32_t elements)
-        : baseStation(MakeNodeAt({0, 0, 0})),
+        : baseStation(pim::MakeNodeAt({0, 0, 0})),
           mirrors(elements > 0 ? 1 : 0)
     {
         for (uint32_t user = 0; user < userCount; ++user)
         {
-            users.Add(MakeNodeAt({10.0 + user, 0, 0}));
+            users.Add(pim::MakeNodeAt({10.0 + user, 0, 0}));
         }
         pim.SetLinkModel("ns3::PimIidLinkModel", "DirectPath", BooleanValue(elements == 0));
         pim.SetPhyAttribute("Bandwidth", DoubleValue(BANDWIDTH_HZ));

@@ -2,6 +2,7 @@
 
 #include "pim-algebra.h"
 
+#include "ns3/pim-arithmetic.h"
 #include "ns3/pim-error.h"
 
 #include <Eigen/Cholesky>
@@ -57,15 +58,23 @@ ScaleRow(PimMatrix& matrix, size_t row, double factor)
 PimMatrix
 CombineHops(const PimHops& hops, const std::vector<std::complex<double>>& coefficients)
 {
-    if (coefficients.empty())
+    PimMatrix reflected = hops.h2;
+    for (size_t user = 0; user < reflected.GetRows(); ++user)
     {
-        return hops.hd;
+        std::transform(coefficients.begin(),
+                       coefficients.end(),
+                       reflected.GetData() + user * coefficients.size(),
+                       reflected.GetData() + user * coefficients.size(),
+                       Multiply);
     }
-    const Eigen::Map<const Eigen::VectorXcd> diagonal(coefficients.data(), coefficients.size());
-    const Matrix reflected = View(hops.h2) * diagonal.asDiagonal();
-    Matrix sum = View(hops.hd);
-    sum.noalias() += reflected * View(hops.h1);
-    return ToPimMatrix(sum);
+    PimMatrix sum = hops.hd;
+    MultiplyAdd(reflected.GetData(),
+                hops.h1.GetData(),
+                sum.GetData(),
+                sum.GetRows(),
+                coefficients.size(),
+                sum.GetColumns());
+    return sum;
 }
 
 PimMatrix

@@ -2,6 +2,8 @@
 
 #include "pim-separation.h"
 
+#include "ns3/pim-arithmetic.h"
+
 #include <algorithm>
 
 namespace ns3
@@ -75,16 +77,16 @@ Separation::IsSeparable(size_t index)
             std::complex<double> share = 0;
             for (size_t m = 0; m < m_antennas; ++m)
             {
-                share += own.residual[m] * std::conj(chosen.residual[m]);
+                share += Multiply(own.residual[m], std::conj(chosen.residual[m]));
             }
             share /= chosen.residualPower;
             for (size_t m = 0; m < m_antennas; ++m)
             {
-                own.residual[m] -= share * chosen.residual[m];
+                own.residual[m] -= Multiply(share, chosen.residual[m]);
             }
             for (size_t i = 0; i < step; ++i)
             {
-                own.coefficients[i] -= share * chosen.coefficients[i];
+                own.coefficients[i] -= Multiply(share, chosen.coefficients[i]);
             }
             own.coefficients[step] = share;
         }

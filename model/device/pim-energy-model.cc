@@ -64,7 +64,7 @@ PimEnergyModel::Attach(Ptr<PimMirror> mirror)
 {
     m_mirror = PeekPointer(mirror);
     mirror->TraceConnectWithoutContext(
-        "Enabled",
+        "Switched",
         MakeCallback(&PimEnergyModel::OnEnabled, Ptr<PimEnergyModel>(this)));
     Update();
 }

@@ -2,6 +2,7 @@
 
 #include "pim-air.h"
 
+#include "pim-arithmetic.h"
 #include "pim-link-model.h"
 
 #include "ns3/mobility-model.h"
@@ -69,20 +70,6 @@ GetRow(const PimMatrix& gains,
             // From a user, the gains are the downlink's: reciprocity is the transpose.
             row[i] += combiners(antenna, reception.combiner) *
                       (sender.isBaseStation ? gains(antenna, i) : gains(sender.user, antenna));
-        }
-    }
-}
-
-/** Sets amplitudes to row · precoders. */
-void
-Precode(const Row& row, const PimMatrix& precoders, Row& amplitudes)
-{
-    amplitudes.assign(precoders.GetColumns(), 0.0);
-    for (size_t antenna = 0; antenna < row.size(); ++antenna)
-    {
-        for (size_t stream = 0; stream < amplitudes.size(); ++stream)
-        {
-            amplitudes[stream] += row[antenna] * precoders(antenna, stream);
         }
     }
 }
@@ -167,7 +154,13 @@ Air::Couple(const Active& source, const Active& victim)
         for (size_t subband = 0; subband < precoders.size(); ++subband)
         {
             GetRow((*gains)[subband], sender, reception, subband, row);
-            Precode(row, precoders[subband], amplitudes);
+            amplitudes.assign(precoders[subband].GetColumns(), 0.0);
+            MultiplyAdd(row.data(),
+                        precoders[subband].GetData(),
+                        amplitudes.data(),
+                        1,
+                        row.size(),
+                        amplitudes.size());
             for (size_t stream = 0; stream < amplitudes.size(); ++stream)
             {
                 auto& powersW = !sameCell                                  ? reception.foreignW

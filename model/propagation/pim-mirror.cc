@@ -125,7 +125,7 @@ PimMirror::GetTypeId()
                 EnumValue(APERTURE),
                 pim::MakeEnumMethodAccessor(&M::SetShape<&M::m_elementModel, ElementModel>,
                                             &M::GetElementModel),
-                MakeEnumChecker(APERTURE, "aperture", ISOTROPIC, "isotropic"))
+                MakeEnumChecker(APERTURE, "Aperture", ISOTROPIC, "Isotropic"))
             .AddAttribute("PhaseBits",
                           "The bits of each phase shifter. 0 is continuous.",
                           UintegerValue(0),
@@ -177,7 +177,11 @@ PimMirror::GetTypeId()
             .AddTraceSource("Phases",
                             "New phases have taken effect.",
                             MakeTraceSourceAccessor(&M::m_phasesTrace),
-                            "ns3::PimMirror::PhasesTracedCallback");
+                            "ns3::PimMirror::PhasesTracedCallback")
+            .AddTraceSource("Switched",
+                            "The mirror was turned on or off.",
+                            MakeTraceSourceAccessor(&M::m_switchedTrace),
+                            "ns3::PimMirror::SwitchedTracedCallback");
     return tid;
 }
 
@@ -186,6 +190,7 @@ PimMirror::DoDispose()
 {
     m_pending.clear();
     m_phasesTrace = {};
+    m_switchedTrace = {};
     Object::DoDispose();
 }
 
@@ -428,7 +433,11 @@ PimMirror::Rebuild()
 void
 PimMirror::SetEnabled(bool enabled)
 {
-    SetHardware<&PimMirror::m_enabled>(enabled);
+    if (enabled != m_enabled)
+    {
+        SetHardware<&PimMirror::m_enabled>(enabled);
+        m_switchedTrace(enabled);
+    }
 }
 
 bool

@@ -35,8 +35,8 @@ class PimMirror : public Object
         ISOTROPIC //!< A gain of 1.
     };
 
-    /** The signature of the Phases trace source. */
     using PhasesTracedCallback = void (*)(const std::vector<double>& phasesRad);
+    using SwitchedTracedCallback = void (*)(bool enabled);
 
     static TypeId GetTypeId();
 
@@ -56,7 +56,7 @@ class PimMirror : public Object
      */
     std::shared_ptr<const PimMirrorState> SetPhases(const std::vector<double>& phasesRad);
 
-    /** @return the state that these phases would give, without setting them */
+    /** @internal @return the state that these phases would give, without setting them */
     std::shared_ptr<const PimMirrorState> MakeState(const std::vector<double>& phasesRad) const;
 
     /** @return the state now. A new mirror has all-zero phases. */
@@ -130,6 +130,7 @@ class PimMirror : public Object
     mutable State m_state;                                //!< Null until it is needed.
     mutable std::deque<std::pair<Time, State>> m_pending; //!< With the time when each applies.
     TracedCallback<const std::vector<double>&> m_phasesTrace;
+    TracedCallback<bool> m_switchedTrace;
 };
 
 } // namespace ns3
