@@ -14,6 +14,7 @@
 #include <cstdlib>
 #include <functional>
 #include <iostream>
+#include <limits>
 #include <list>
 #include <map>
 #include <set>
@@ -25,6 +26,9 @@ using namespace pim;
 
 namespace
 {
+
+/** What a flag reports while it is left to the program. A result shows it as null. */
+constexpr double UNSET = std::numeric_limits<double>::quiet_NaN();
 
 std::terminate_handler g_previousHandler = nullptr;
 
@@ -228,7 +232,9 @@ PimCommandLine::AddCount(const std::string& name,
         {name,
          value >= min && value <= max ? std::to_string(value) : "",
          [&value, min, max](const std::string& text) { value = ReadCount(text, min, max); },
-         [&value] { return Value(uint64_t{value}); }});
+         [&value, min, max] {
+             return value >= min && value <= max ? Value(uint64_t{value}) : Value(UNSET);
+         }});
 }
 
 void
@@ -239,13 +245,14 @@ PimCommandLine::AddNumber(const std::string& name,
                           double max,
                           const std::string& unit)
 {
-    m_flags->Add(help,
-                 {name,
-                  value >= min && value <= max ? FormatNumber(value) : "",
-                  [&value, min, max, unit](const std::string& text) {
-                      value = ReadQuantity(text, min, max, unit);
-                  },
-                  [&value] { return Value(value); }});
+    m_flags->Add(
+        help,
+        {name,
+         value >= min && value <= max ? FormatNumber(value) : "",
+         [&value, min, max, unit](const std::string& text) {
+             value = ReadQuantity(text, min, max, unit);
+         },
+         [&value, min, max] { return Value(value >= min && value <= max ? value : UNSET); }});
 }
 
 void
@@ -279,7 +286,7 @@ PimCommandLine::AddTime(const std::string& name, const std::string& help, Time& 
                  {name,
                   value >= min ? FormatNumber(ToSeconds(value)) + "s" : "",
                   [&value, min](const std::string& text) { value = ReadTime(text, min); },
-                  [&value] { return Value(ToSeconds(value)); }});
+                  [&value, min] { return Value(value >= min ? ToSeconds(value) : UNSET); }});
 }
 
 void

@@ -35,6 +35,11 @@ class Recorder : public SimpleRefCount<Recorder>
         }
     }
 
+    void SetTuningInterval(Time interval)
+    {
+        m_channels.tuningIntervalS = interval.GetSeconds();
+    }
+
     void AddChannels()
     {
         const Hops hops = m_paths->GetHops(m_cell->mirrors, m_lossModel->GetMirrorStates());
@@ -133,6 +138,7 @@ ExportCell(const std::string& path, PimMac& mac, Ptr<PimSpectrumLossModel> lossM
 {
     CheckExportPath(path);
     const auto recorder = Create<Recorder>(path, mac.GetCell(), lossModel);
+    recorder->SetTuningInterval(mac.GetControl().GetTuningInterval());
     mac.GetControl().onChannelUse.ConnectWithoutContext(
         MakeCallback(&Recorder::AddChannels, recorder));
     mac.GetController()->TraceConnectWithoutContext("Plan",

@@ -12,6 +12,7 @@ cpp_examples = [
     ("pim-agent --duration=100ms", "True", "True"),
     ("pim-two-cells --duration=20ms", "True", "True"),
     ("pim-mobility --drops=1 --duration=10ms", "True", "False"),
+    ("pim-solve", "True", "True"),
     ("pim-paper --drops=2", "True", "False"),
     ("pim-link", "True", "True"),
     ("pim-coverage --elements=64", "True", "False"),

@@ -121,7 +121,7 @@ PIM_TEST(g_suite,
 {
     pim::Experiment experiment;
     experiment.channels =
-        std::make_shared<pim::ChannelSet>(pim::ChannelSet{{{DrawHops(2, 2, 4)}}, {}, {}, {}});
+        std::make_shared<pim::ChannelSet>(pim::ChannelSet{{{DrawHops(2, 2, 4)}}, {}, {}, {}, {}});
     experiment.duration = MilliSeconds(20);
     const pim::Json arms = Compare(experiment, {"off", "optimized"});
     NS_TEST_EXPECT_MSG_EQ(arms[0]["throughputMbps"].get<double>(), 0, "off");

@@ -25,6 +25,7 @@ constexpr char SUBBANDS_NAME[] = "subbands";
 constexpr char TIMES_NAME[] = "timesS";
 constexpr char MIRRORS_NAME[] = "mirrorElements";
 constexpr char SNR_NAME[] = "snrDb";
+constexpr char INTERVAL_NAME[] = "tuningIntervalS";
 constexpr char END_NAME[] = "pimEnd"; //!< The last thing in an exported .csv or .mat.
 
 constexpr uint64_t MAX_SNAPSHOTS = 1 << 22; //!< Drops times subbands in one file.

@@ -23,6 +23,7 @@ struct ChannelSet
     std::vector<double> timesS;              //!< When each drop begins; empty if not stated.
     std::vector<uint32_t> mirrorElements;    //!< Adds up to N; empty for one mirror.
     std::optional<double> snrDb;             //!< Pmax/σ² of the run that was exported.
+    std::optional<double> tuningIntervalS;   //!< Of that run.
 };
 
 /** One plan of a simulation, for export. */

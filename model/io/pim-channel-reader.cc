@@ -202,6 +202,14 @@ class ChannelReader
         {
             channels.snrDb = snrDb;
         }
+        for (const double intervalS : ReadNumbers(INTERVAL_NAME, 1))
+        {
+            if (intervalS < 1e-9 || intervalS > 1e9)
+            {
+                RefuseSetting(INTERVAL_NAME, "holds ", intervalS, "; expected 1e-9 to 1e9 seconds");
+            }
+            channels.tuningIntervalS = intervalS;
+        }
 
         const auto& times = channels.timesS = ReadNumbers(TIMES_NAME, MAX_SNAPSHOTS);
         if (!times.empty() && times.size() != shapes.drops)

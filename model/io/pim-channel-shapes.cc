@@ -204,7 +204,8 @@ class Fitter
                                                SUBBANDS_NAME,
                                                TIMES_NAME,
                                                MIRRORS_NAME,
-                                               SNR_NAME};
+                                               SNR_NAME,
+                                               INTERVAL_NAME};
         return documented.count(name) ||
                std::any_of(layout.stated.begin(), layout.stated.end(), [&name](const auto& stated) {
                    return stated.second.variable == name;

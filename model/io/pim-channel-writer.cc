@@ -224,6 +224,10 @@ MakeSettings(const ChannelSet& channels)
     {
         arrays.emplace_back(SNR_NAME, MakeScalar(*channels.snrDb));
     }
+    if (channels.tuningIntervalS)
+    {
+        arrays.emplace_back(INTERVAL_NAME, MakeScalar(*channels.tuningIntervalS));
+    }
     if (!channels.mirrorElements.empty())
     {
         arrays.emplace_back(MIRRORS_NAME, MakeList(channels.mirrorElements));

@@ -45,7 +45,8 @@ struct Entry
 bool
 IsSetting(const std::string& link)
 {
-    return link == VERSION_NAME || link == SNR_NAME || link == MIRRORS_NAME || link == END_NAME;
+    return link == VERSION_NAME || link == SNR_NAME || link == INTERVAL_NAME ||
+           link == MIRRORS_NAME || link == END_NAME;
 }
 
 class CsvFile : public ArrayFile
@@ -151,7 +152,7 @@ class CsvFile : public ArrayFile
         if (m_spellings.empty())
         {
             for (const char* name :
-                 {"H1", "H2", "Hd", VERSION_NAME, SNR_NAME, MIRRORS_NAME, END_NAME})
+                 {"H1", "H2", "Hd", VERSION_NAME, SNR_NAME, INTERVAL_NAME, MIRRORS_NAME, END_NAME})
             {
                 m_spellings[ToLower(name)] = name;
             }

@@ -61,8 +61,15 @@ TakeOperation(std::string_view& text, Layout::Source& source)
 
 Layout::Layout(const std::string& text)
 {
-    const std::vector<std::string>
-        keys{"H1", "H2", "Hd", "drops", SUBBANDS_NAME, TIMES_NAME, MIRRORS_NAME, SNR_NAME};
+    const std::vector<std::string> keys{"H1",
+                                        "H2",
+                                        "Hd",
+                                        "drops",
+                                        SUBBANDS_NAME,
+                                        TIMES_NAME,
+                                        MIRRORS_NAME,
+                                        SNR_NAME,
+                                        INTERVAL_NAME};
     for (const auto& item : Split(text, ','))
     {
         if (item.empty())

@@ -153,6 +153,10 @@ PimFileLinkModel::Schedule() const
             return start.GetTimeStep() % shortest.GetTimeStep() == 0;
         });
     m_blockLength = onGrid ? shortest : m_coherenceTime;
+    if (channels.tuningIntervalS)
+    {
+        m_blockLength = NanoSeconds(int64_t{std::llround(*channels.tuningIntervalS * 1e9)});
+    }
     m_starts = std::move(starts);
 }
 
