@@ -123,6 +123,7 @@ PIM_TEST(g_suite,
     experiment.channels =
         std::make_shared<pim::ChannelSet>(pim::ChannelSet{{{DrawHops(2, 2, 4)}}, {}, {}, {}, {}});
     experiment.duration = MilliSeconds(20);
+    experiment.Resolve();
     const pim::Json arms = Compare(experiment, {"off", "optimized"});
     NS_TEST_EXPECT_MSG_EQ(arms[0]["throughputMbps"].get<double>(), 0, "off");
     NS_TEST_EXPECT_MSG_EQ(arms[0]["users"][0]["sinrDb"].dump(), "null", "never served");

@@ -168,7 +168,7 @@ PimNetDevice::Receive(const pim::Frame& frame)
                                                      : PACKET_OTHERHOST;
     if (m_phy->isBaseStation && type != PACKET_HOST)
     {
-        Forward({frame.packet, frame.from, frame.to, frame.protocol});
+        Forward(frame);
     }
     if (!m_promiscuousReceive.IsNull())
     {

@@ -79,9 +79,10 @@ PimTxQueue::Enqueue(size_t lane, const pim::Frame& frame)
         Drop(frame.packet);
         return false;
     }
-    own.frames.push_back(frame);
-    own.bytes += GetSize(frame);
-    own.gate->NotifyQueuedBytes(GetSize(frame));
+    const uint32_t airBytes = frame.packet->GetSize() + PACKET_OVERHEAD_BYTES;
+    own.frames.push_back({frame.packet, frame.from, frame.to, frame.protocol, airBytes});
+    own.bytes += airBytes;
+    own.gate->NotifyQueuedBytes(airBytes);
     if (own.bytes >= m_limitBytes)
     {
         own.gate->Stop();
@@ -115,7 +116,7 @@ PimTxQueue::Acknowledge(size_t lane, uint64_t bytes)
     uint64_t left = own.sentBytes + bytes;
     size_t count = 0;
     Read(lane, bytes, [&](const pim::Frame& frame) {
-        left -= GetSize(frame);
+        left -= frame.airBytes;
         ++count;
     });
     Pop(own, count);
@@ -134,7 +135,7 @@ PimTxQueue::Reject(size_t lane, uint64_t bytes)
     uint64_t start = 0;
     for (size_t i = 0; i < own.frames.size() && start < own.sentBytes + bytes; ++i)
     {
-        start += GetSize(own.frames[i]);
+        start += own.frames[i].airBytes;
         // An earlier packet has failed at least as often, so the spent ones come first.
         if (++own.frames[i].failures > m_maxRetransmissions)
         {
@@ -155,7 +156,7 @@ PimTxQueue::Pop(Lane& lane, size_t count)
     const uint64_t before = lane.bytes;
     for (size_t i = 0; i < count; ++i)
     {
-        lane.bytes -= GetSize(lane.frames.front());
+        lane.bytes -= lane.frames.front().airBytes;
         lane.frames.pop_front();
     }
     lane.gate->NotifyTransmittedBytes(before - lane.bytes);

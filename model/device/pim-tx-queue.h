@@ -23,6 +23,7 @@ struct Frame
     Mac48Address from;
     Mac48Address to;
     uint16_t protocol{0};
+    uint32_t airBytes{0}; //!< Set by the queue, which so need not touch the packet again.
     uint32_t failures{0}; //!< Lost blocks in a row that held a part of it.
 };
 
@@ -68,9 +69,9 @@ class PimTxQueue : public Object
     {
         const Lane& own = m_lanes[lane];
         uint64_t left = bytes + own.sentBytes;
-        for (size_t i = 0; i < own.frames.size() && GetSize(own.frames[i]) <= left; ++i)
+        for (size_t i = 0; i < own.frames.size() && own.frames[i].airBytes <= left; ++i)
         {
-            left -= GetSize(own.frames[i]);
+            left -= own.frames[i].airBytes;
             deliver(own.frames[i]);
         }
     }
@@ -93,11 +94,6 @@ class PimTxQueue : public Object
         Ptr<NetDeviceQueue> gate;
         bool wasStopped{false}; //!< Ever.
     };
-
-    static uint64_t GetSize(const pim::Frame& frame)
-    {
-        return frame.packet->GetSize() + PACKET_OVERHEAD_BYTES;
-    }
 
     /** Removes the first packets, and lets the layer above fill the room. */
     void Pop(Lane& lane, size_t count);

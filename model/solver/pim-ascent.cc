@@ -18,6 +18,7 @@ namespace
 // The search ends after PATIENCE steps in a row whose relative gain is below the tolerance.
 constexpr double TOLERANCE = 1e-5;
 constexpr double PLAIN_TOLERANCE = 1e-6;
+constexpr double POWER_TOLERANCE = 1e-3; //!< 0.004 dB, once no rate can rise any more.
 constexpr int PATIENCE = 2;
 
 constexpr int MAX_TRIALS = 40;
@@ -253,7 +254,9 @@ Ascent::Run(Lanes& phases, bool holdDiscrete, Progress& progress)
         {
             Remember(phases);
         }
-        idle = next.Gains(score, tolerance) ? 0 : idle + 1;
+        idle = next.Gains(score, next.regime == Regime::SATURATED ? POWER_TOLERANCE : tolerance)
+                   ? 0
+                   : idle + 1;
         score = next;
         phases.swap(m_trial);
         progress.Count(score, phases);
