@@ -54,6 +54,8 @@ RefuseOverruledAttributes()
         {"ns3::UniformPlanarArray", "NumRows", "antennas"},
         {"ns3::UniformPlanarArray", "NumColumns", "antennas"},
         {"ns3::PimController", "MirrorMode", "arms"},
+        {"ns3::PimController", "Optimizer", "optimizer"},
+        {"ns3::PimController", "Scheduler", "scheduler"},
         {"ns3::PimFileLinkModel", "FileName", "channels"},
         {"ns3::PimFileLinkModel", "Layout", "layout"},
         {"ns3::PimFileLinkModel", "Drop", "drops"},

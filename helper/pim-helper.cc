@@ -66,7 +66,7 @@ CheckDistinct(const NodeContainer& nodes)
 void
 KeepTuning(std::shared_ptr<pim::Control> control)
 {
-    control->BeginFrame({true});
+    control->BeginFrame({INFINITY});
     const Time interval = control->GetTuningInterval();
     Simulator::Schedule(interval -
                             TimeStep(Simulator::Now().GetTimeStep() % interval.GetTimeStep()),
@@ -311,7 +311,7 @@ PimHelper::InstallLink(Ptr<Node> a,
     // At so high an SNR the sum rate is the product of the carriers' gains, which starves none.
     cell->downlinkPowerW = 1;
     cell->downlinkNoiseW = 1e-20;
-    const auto toSinr = [](double rate) { return std::exp2(rate) - 1; };
+    const pim::LinkNeeds needs{[](double rate) { return std::exp2(rate) - 1; }};
     Simulator::ScheduleWithContext(a->GetId(),
                                    Time(0),
                                    &KeepTuning,
@@ -319,7 +319,7 @@ PimHelper::InstallLink(Ptr<Node> a,
                                                                   cell,
                                                                   m_channel->GetLossModel(),
                                                                   Time(0),
-                                                                  toSinr));
+                                                                  needs));
     Simulator::ScheduleDestroy(&Object::Dispose, controller);
     return controller;
 }

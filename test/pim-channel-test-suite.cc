@@ -127,6 +127,43 @@ PIM_TEST(g_suite, Jammer, "A stock WaveformGenerator lowers the SINR by the comp
     }
 }
 
+PIM_TEST(g_suite, Recovery, "Both directions recover when a jammer stops")
+{
+    for (const char* link : {"ns3::PimShannonRateModel", "ns3::PimMcsRateModel"})
+    {
+        TestCell cell(MakeDiagonalHops({1}));
+        cell.pim.SetRateModel(link);
+        cell.pim.SetQueueAttribute("MaxBytes", UintegerValue(1000000));
+        const auto jammer =
+            CreateObjectWithAttributes<WaveformGenerator>("Period",
+                                                          TimeValue(MicroSeconds(200)),
+                                                          "DutyCycle",
+                                                          DoubleValue(1));
+        const auto psd = Create<SpectrumValue>(MakeWideBand());
+        *psd = 1e14 * NOISE_W / TestCell::BANDWIDTH_HZ;
+        jammer->SetTxPowerSpectralDensity(psd);
+        Place(jammer, cell);
+        cell.Install();
+        for (int packet = 0; packet < 1000; ++packet)
+        {
+            cell.devices.Get(packet % 2)
+                ->Send(Create<Packet>(1000),
+                       cell.devices.Get(1 - packet % 2)->GetAddress(),
+                       0x88b5);
+        }
+        Simulator::Schedule(MilliSeconds(5), &WaveformGenerator::Start, jammer);
+        Simulator::Schedule(MilliSeconds(600), &WaveformGenerator::Stop, jammer);
+        pim::Traffic::Run(MilliSeconds(900));
+        cell.blocks = {};
+        pim::Traffic::Run(MilliSeconds(10));
+        for (const auto& blocks : {cell.blocks.downlink, cell.blocks.uplink})
+        {
+            NS_TEST_ASSERT_MSG_EQ(blocks.size(), 10, link);
+            NS_TEST_EXPECT_MSG_GT(blocks.back().format.rate, 4.5, link);
+        }
+    }
+}
+
 void
 KeepPower(double* powerW, Ptr<const SpectrumValue> psd)
 {

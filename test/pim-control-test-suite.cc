@@ -189,6 +189,36 @@ PIM_TEST(g_suite, AverageFloor, "Under proportional fair a minimum rate holds as
     }
 }
 
+PIM_TEST(g_suite, LightUser, "A user with little data does not capture the mirror")
+{
+    // The phases that are best for user 1 cost user 0 half of its power.
+    PimHops hops{PimMatrix(2, 1), PimMatrix(2, 2), {}};
+    hops.h1(0, 0) = hops.h1(1, 0) = hops.h2(0, 0) = hops.h2(0, 1) = hops.h2(1, 0) = 1;
+    hops.h2(1, 1) = {0, 1};
+    TestCell cell(hops);
+    cell.pim.SetScheduler("ns3::PimProportionalFairScheduler");
+    cell.pim.SetPhyAttribute("Bandwidth", DoubleValue(20e6));
+    cell.pim.SetQueueAttribute("MaxBytes", UintegerValue(10000000));
+    cell.Install();
+    for (int packet = 0; packet < 3000; ++packet)
+    {
+        cell.devices.Get(0)->Send(Create<Packet>(1400), cell.devices.Get(1)->GetAddress(), 0x88b5);
+    }
+    for (int ms = 5; ms < 100; ms += 10)
+    {
+        Simulator::Schedule(MilliSeconds(ms), [&cell] {
+            cell.devices.Get(2)->Send(Create<Packet>(50),
+                                      cell.devices.Get(0)->GetAddress(),
+                                      0x88b5);
+        });
+    }
+    pim::Traffic::Run(MilliSeconds(100));
+    PIM_EXPECT_NEAR(cell.blocks.downlink.back().sinrDb,
+                    10 * std::log10(400),
+                    0.1,
+                    "co-phased for the busy user");
+}
+
 PIM_TEST(g_suite, OwnOptimizer, "An optimiser is called once for each new channel, and checked")
 {
     GivenOptimizer::answer = {0.1, 3, -3, 7};

@@ -81,6 +81,18 @@ SendUdp(Ptr<Node> from, const Address& to, Time at, uint32_t packets, uint32_t b
     });
 }
 
+void
+NoteArrival(bool* arrived,
+            Ptr<NetDevice>,
+            Ptr<const Packet>,
+            uint16_t,
+            const Address&,
+            const Address&,
+            NetDevice::PacketType)
+{
+    *arrived = true;
+}
+
 double
 GetLostShare(const std::vector<PimBlock>& blocks, size_t first = 0)
 {
@@ -225,6 +237,43 @@ PIM_TEST(g_suite, NoBlocking, "A user whose queue is stuck does not block anothe
     pim::Traffic::Run(Seconds(0.121));
     NS_TEST_EXPECT_MSG_EQ(quick.bytes.size(), 200100, "the burst is through");
     NS_TEST_EXPECT_MSG_LT(slow.bytes.size(), 400000, "while the other still waits");
+}
+
+PIM_TEST(g_suite, LargeBlocks, "Blocks of hundreds of packets lose none")
+{
+    for (const double loadBps : {0.0, 1.4e9})
+    {
+        TestCell cell(MakeDiagonalHops({1}));
+        cell.pim.SetPhyAttribute("Bandwidth", DoubleValue(200e6));
+        cell.pim.SetQueueAttribute("MaxBytes", UintegerValue(170000));
+        const auto counts = cell.Run(MilliSeconds(30), false, loadBps);
+        NS_TEST_EXPECT_MSG_EQ(counts[0].dropped, 0, "drops");
+        PIM_EXPECT_NEAR(cell.GetRate(0) / 200, std::log2(101), 0.25, "the queue is refilled");
+    }
+}
+
+PIM_TEST(g_suite, OutOfReach, "A user that cannot send takes no airtime")
+{
+    TestCell cell(MakeDiagonalHops({1, 1e-3}));
+    cell.Install();
+    cell.devices.Get(2)->Send(Create<Packet>(100), cell.devices.Get(0)->GetAddress(), 0x88b5);
+    cell.Run(MilliSeconds(20));
+    PIM_EXPECT_NEAR(cell.GetRate(0), std::log2(101), 0.05, "the whole frame");
+}
+
+PIM_TEST(g_suite, BusyRelay, "A packet is relayed to a user whose queue is kept full")
+{
+    TestCell cell(MakeDiagonalHops({1, 1}));
+    cell.Install();
+    bool arrived = false;
+    cell.users.Get(1)->RegisterProtocolHandler(MakeBoundCallback(&NoteArrival, &arrived),
+                                               0x88b5,
+                                               nullptr);
+    Simulator::Schedule(MilliSeconds(5), [&cell] {
+        cell.devices.Get(1)->Send(Create<Packet>(100), cell.devices.Get(2)->GetAddress(), 0x88b5);
+    });
+    cell.Run(MilliSeconds(50));
+    NS_TEST_EXPECT_MSG_EQ(arrived, true, "relayed");
 }
 
 PIM_TEST(g_suite, TcpThroughput, "TCP reaches 85% of UDP")

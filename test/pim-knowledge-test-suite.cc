@@ -132,7 +132,7 @@ PIM_TEST(g_suite, Airtime, "Training takes a pilot for each group, and groups sh
     TestCell cell(2, 4, 256);
     Estimate(cell);
     cell.Install();
-    PIM_EXPECT_ERROR(GetMac(cell)->GetControl().BeginFrame({true, true}), "no time for data");
+    PIM_EXPECT_ERROR(GetMac(cell)->GetControl().BeginFrame({1, 1}), "no time for data");
 }
 
 PIM_TEST(g_suite, Delay, "Knowledge that is 3 ms old is wrong for the first 3 ms of each block")

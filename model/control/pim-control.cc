@@ -5,6 +5,7 @@
 #include "pim-algebra.h"
 
 #include "ns3/object-factory.h"
+#include "ns3/pim-arithmetic.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-link-model.h"
 #include "ns3/simulator.h"
@@ -12,6 +13,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace ns3
 {
@@ -26,12 +28,14 @@ constexpr double UNLIMITED = std::numeric_limits<double>::infinity();
 double
 GetRowPower(const PimMatrix& matrix, size_t row)
 {
-    double power = 0;
-    for (size_t column = 0; column < matrix.GetColumns(); ++column)
-    {
-        power += std::norm(matrix(row, column));
-    }
-    return power;
+    return SquaredNorm(&matrix(row, 0), matrix.GetColumns());
+}
+
+/** @return a rate in coarse steps, so that a steady load does not look new at each tuning */
+double
+RoundUpRate(double rate)
+{
+    return rate > 16 ? UNLIMITED : std::exp2(std::ceil(std::log2(rate)) + 1);
 }
 
 } // namespace
@@ -40,13 +44,13 @@ Control::Control(Ptr<PimController> controller,
                  std::shared_ptr<const CellSetup> cell,
                  Ptr<PimSpectrumLossModel> lossModel,
                  Time frame,
-                 std::function<double(double)> toSinr)
+                 LinkNeeds needs)
     : m_controller(controller),
       m_cell(cell),
       m_paths(lossModel->GetPaths(cell->baseStation, cell->users, cell->frequenciesHz)),
       m_frame(frame),
       m_interval(controller->m_tuningInterval),
-      m_toSinr(std::move(toSinr)),
+      m_needs(std::move(needs)),
       m_bank(cell->mirrors, lossModel, controller->m_groupSize),
       m_knowledge(cell,
                   m_paths,
@@ -58,7 +62,7 @@ Control::Control(Ptr<PimController> controller,
       m_leakageW(m_knowledge.GetErrorVariance() * cell->downlinkPowerW),
       m_uplinkScheduler(ObjectFactory("ns3::PimRoundRobinScheduler").Create<PimScheduler>()),
       m_uplinkForeignW(cell->frequenciesHz.size()),
-      m_active(cell->users.GetN())
+      m_neededRates(cell->users.GetN())
 {
     controller->m_users = cell->users.GetN();
     if (m_interval.IsZero())
@@ -94,7 +98,15 @@ Control::Start()
     std::vector<double> minRates;
     for (double rate : settings.m_minRates)
     {
-        minRates.push_back(rate > 0 ? std::log2(1 + m_toSinr(rate)) : 0);
+        if (rate > m_needs.topRate)
+        {
+            throw PimError("A minimum rate of ",
+                           rate,
+                           " bit/s/Hz is above the link's fastest format. Ask for at most ",
+                           m_needs.topRate,
+                           ".");
+        }
+        minRates.push_back(rate > 0 ? std::log2(1 + m_needs.toSinr(rate)) : 0);
     }
     m_ledger.emplace(settings.m_weights,
                      minRates,
@@ -136,24 +148,26 @@ Control::GetTrainingTime() const
     {
         patterns = 1 + m_bank.GetGroups().size();
     }
-    return (m_knowledge.GetPilotTime() + m_bank.GetSwitchingDelay()) * patterns;
+    return patterns > 0 ? (m_knowledge.GetPilotTime() + m_bank.GetSwitchingDelay()) * patterns
+                        : Time(0);
 }
 
 Time
-Control::BeginFrame(const std::vector<bool>& backlogged)
+Control::BeginFrame(const std::vector<double>& neededRates)
 {
     if (!m_ledger)
     {
         Start();
     }
     m_knowledge.Observe(m_bank.GetAllStates());
-    if (std::find(backlogged.begin(), backlogged.end(), true) == backlogged.end())
+    if (*std::max_element(neededRates.begin(), neededRates.end()) == 0)
     {
         return Time(0);
     }
-    for (size_t user = 0; user < backlogged.size(); ++user)
+    m_ledger->Age();
+    for (size_t user = 0; user < neededRates.size(); ++user)
     {
-        m_active[user] = m_active[user] || backlogged[user];
+        m_neededRates[user] = std::max(m_neededRates[user], neededRates[user]);
     }
     Time airtime = m_controller->m_knowledge == PimController::ESTIMATED
                        ? m_knowledge.GetPilotTime()
@@ -163,7 +177,7 @@ Control::BeginFrame(const std::vector<bool>& backlogged)
         m_nextTuning = m_interval * (Simulator::Now().GetTimeStep() / m_interval.GetTimeStep() + 1);
         airtime += GetTrainingTime();
         airtime += Tune();
-        m_active.assign(m_active.size(), false);
+        m_neededRates.assign(m_neededRates.size(), 0);
     }
     return airtime;
 }
@@ -173,11 +187,16 @@ Control::Tune()
 {
     const PimController& settings = *m_controller;
     PimFeedback feedback = m_ledger->CloseInterval();
-    std::vector<double> maxSinrs(m_active.size());
-    std::transform(m_active.begin(),
-                   m_active.end(),
-                   maxSinrs.begin(),
-                   [top = m_toSinr(UNLIMITED)](bool active) { return active ? top : 0; });
+    if (!std::exchange(m_uplinkReported, false))
+    {
+        m_uplinkForeignW.assign(m_uplinkForeignW.size(), 0); // As the ledger does for the downlink.
+    }
+    // A user with little data must not capture the mirror, however large its weight.
+    std::vector<double> maxSinrs;
+    for (double rate : m_neededRates)
+    {
+        maxSinrs.push_back(rate > 0 ? m_needs.toSinr(RoundUpRate(rate)) : 0);
+    }
     Measure();
     const Service service =
         Schedule(*settings.m_scheduler, m_ledger->GetCandidates(maxSinrs), GetScaledGains(), true);
@@ -218,7 +237,7 @@ Control::Optimize(Service service)
     std::vector<double> scales;
     for (size_t subband = 0; subband < hops->size(); ++subband)
     {
-        for (uint32_t user = 0; user < m_active.size(); ++user)
+        for (uint32_t user = 0; user < m_cell->users.GetN(); ++user)
         {
             scales.push_back(GetScale(user, subband));
         }
@@ -240,7 +259,7 @@ Control::Optimize(Service service)
     for (PimHops& subband : scaled)
     {
         m_bank.Mute(subband.h2);
-        for (size_t user = 0; user < m_active.size(); ++user, ++scale)
+        for (size_t user = 0; user < m_cell->users.GetN(); ++user, ++scale)
         {
             ScaleRow(subband.h2, user, *scale);
             ScaleRow(subband.hd, user, *scale);
@@ -310,7 +329,7 @@ Control::GetScaledGains() const
     std::vector<PimMatrix> gains = *m_gains;
     for (size_t subband = 0; subband < gains.size(); ++subband)
     {
-        for (uint32_t user = 0; user < m_active.size(); ++user)
+        for (uint32_t user = 0; user < m_cell->users.GetN(); ++user)
         {
             ScaleRow(gains[subband], user, GetScale(user, subband));
         }
@@ -398,6 +417,8 @@ Control::Report(uint32_t user,
     if (uplink)
     {
         m_uplinkForeignW = reception.foreignW;
+        m_uplinkReported = true;
+        m_ledger->Credit(user, deliveredBits / (m_cell->bandwidthHz * m_frame.GetSeconds()));
     }
     else
     {

@@ -9,6 +9,7 @@
 #include "pim-mirror-bank.h"
 #include "pim-planner.h"
 
+#include <cmath>
 #include <functional>
 #include <optional>
 
@@ -18,19 +19,24 @@ namespace ns3
 namespace pim
 {
 
+/** What the controller knows of the rate model. */
+struct LinkNeeds
+{
+    /** The SINR that suffices for a rate, or for the fastest format if that is slower. */
+    std::function<double(double)> toSinr;
+    double topRate{INFINITY};
+};
+
 /** The working side of a PimController: what its MAC calls in each frame. */
 class Control
 {
   public:
-    /**
-     * @param frame the time between two calls of BeginFrame; zero for once in each interval
-     * @param toSinr the SINR that suffices for a rate; for infinity, that of the fastest format
-     */
+    /** @param frame the time between two calls of BeginFrame; zero for once in each interval */
     Control(Ptr<PimController> controller,
             std::shared_ptr<const CellSetup> cell,
             Ptr<PimSpectrumLossModel> lossModel,
             Time frame,
-            std::function<double(double)> toSinr);
+            LinkNeeds needs);
 
     Time GetTuningInterval() const;
 
@@ -39,10 +45,10 @@ class Control
 
     /**
      * Tunes the mirrors if that is due.
-     * @param backlogged for each user, in either direction
+     * @param neededRates what would empty each user's queues in this frame, in bit/s/Hz
      * @return the airtime of pilots and switching, before which no data can be sent
      */
-    Time BeginFrame(const std::vector<bool>& backlogged);
+    Time BeginFrame(const std::vector<double>& neededRates);
 
     /** Learns the channel that the frame's two plans rest on. */
     void Measure();
@@ -81,17 +87,18 @@ class Control
     std::shared_ptr<Paths> m_paths;
     Time m_frame;
     Time m_interval;
-    std::function<double(double)> m_toSinr;
+    LinkNeeds m_needs;
     MirrorBank m_bank;
     Knowledge m_knowledge;
     double m_leakageW; //!< What estimation errors are expected to add to a user's noise.
     std::optional<Ledger> m_ledger;
     Ptr<PimScheduler> m_uplinkScheduler;
     std::vector<double> m_uplinkForeignW;
-    Gains m_gains; //!< As believed in this frame.
+    bool m_uplinkReported{false}; //!< Since the last tuning.
+    Gains m_gains;                //!< As believed in this frame.
 
     Time m_nextTuning;
-    std::vector<bool> m_active; //!< Who had data since the last tuning.
+    std::vector<double> m_neededRates; //!< The most since the last tuning.
     std::vector<uint32_t> m_untuned;
 
     /** The last optimisation, which stands for as long as its inputs do. */

@@ -47,6 +47,21 @@ Ledger::GetCandidates(const std::vector<double>& maxSinrs) const
     return candidates;
 }
 
+void
+Ledger::Age()
+{
+    for (Account& account : m_accounts)
+    {
+        account.candidate.averageRate *= 1 - 1 / m_windowFrames;
+    }
+}
+
+void
+Ledger::Credit(uint32_t user, double rate)
+{
+    m_accounts[user].candidate.averageRate += rate / m_windowFrames;
+}
+
 std::vector<uint32_t>
 Ledger::Book(const std::vector<PimCandidate>& candidates,
              const std::vector<PimGrant>& grants,
@@ -66,10 +81,9 @@ Ledger::Book(const std::vector<PimCandidate>& candidates,
             rates[plan.users[stream]] += std::log2(1 + sinrs[stream]) / plan.sinrs.size();
         }
     }
-    for (size_t user = 0; user < m_accounts.size(); ++user)
+    for (uint32_t user : plan.users)
     {
-        double& average = m_accounts[user].candidate.averageRate;
-        average += (rates[user] - average) / m_windowFrames;
+        Credit(user, rates[user]);
     }
 
     std::vector<uint32_t> outage;

@@ -29,8 +29,14 @@ class Ledger
     /** @return the users whose maxSinrs are positive */
     std::vector<PimCandidate> GetCandidates(const std::vector<double>& maxSinrs) const;
 
+    /** Lets the averages forget one frame's share of the past. */
+    void Age();
+
+    /** Adds one frame's rate to a user's average. */
+    void Credit(uint32_t user, double rate);
+
     /**
-     * Books one frame.
+     * Books one downlink frame.
      * @return the users in outage: granted but left out, or a whole window behind their minimum
      * rate
      */

@@ -5,6 +5,7 @@
 #include "pim-separation.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace ns3
@@ -104,7 +105,7 @@ class PimProportionalFairScheduler : public PimScheduler
 
     std::vector<PimGrant> Schedule(const std::vector<PimCandidate>& candidates,
                                    const std::vector<PimMatrix>& gains,
-                                   bool /* newInterval */) override
+                                   bool newInterval) override
     {
         std::vector<double> weights;
         weights.reserve(candidates.size());
@@ -116,6 +117,10 @@ class PimProportionalFairScheduler : public PimScheduler
         }
 
         pim::Separation separation(candidates, gains);
+        if (newInterval)
+        {
+            DemoteContent(separation, weights);
+        }
         std::vector<PimGrant> grants;
         double reached = 0;
         while (true)
@@ -148,6 +153,21 @@ class PimProportionalFairScheduler : public PimScheduler
     }
 
   private:
+    /** A light user has a low average and so a large weight, but gains nothing from the mirror. */
+    static void DemoteContent(const pim::Separation& separation, std::vector<double>& weights)
+    {
+        double least = INFINITY;
+        for (size_t index = 0; index < weights.size(); ++index)
+        {
+            least = separation.IsContent(index) ? least : std::min(least, weights[index]);
+        }
+        for (size_t index = 0; index < weights.size(); ++index)
+        {
+            weights[index] =
+                separation.IsContent(index) ? std::min(least, weights[index]) : weights[index];
+        }
+    }
+
     static constexpr double SHORTFALL_GAIN = 10;
     static constexpr double LEAST_RATE = 1e-3; //!< Bounds the weight of a user not yet served.
 };

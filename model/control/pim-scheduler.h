@@ -18,7 +18,7 @@ struct PimCandidate
     double weight{1};      //!< The controller's weight for the user.
     double minRate{0};     //!< Due to the user as a time average.
     double maxSinr{0};     //!< Linear. More would be wasted on the user; may be infinite.
-    double averageRate{0}; //!< Over the controller's AveragingWindow.
+    double averageRate{0}; //!< In both directions, over the AveragingWindow.
     double shortfall{0};   //!< The rate still owed, from 0 (none) to 1 (a whole window's).
 };
 

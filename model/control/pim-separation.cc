@@ -5,6 +5,7 @@
 #include "ns3/pim-arithmetic.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace ns3
 {
@@ -16,17 +17,6 @@ namespace
 
 /** A row with less than this share of its power left is taken as dependent. */
 constexpr double LEAST_RESIDUAL = 1e-9;
-
-double
-SquaredNorm(const std::complex<double>* values, size_t count)
-{
-    double sum = 0;
-    for (size_t i = 0; i < count; ++i)
-    {
-        sum += std::norm(values[i]);
-    }
-    return sum;
-}
 
 } // namespace
 
@@ -57,6 +47,15 @@ Separation::IsReachable(size_t index) const
 {
     return std::all_of(m_splits.begin(), m_splits.end(), [index](const auto& splits) {
         return splits[index].power > 0;
+    });
+}
+
+bool
+Separation::IsContent(size_t index) const
+{
+    const double needed = m_candidates[index].maxSinr * std::min(m_candidates.size(), m_antennas);
+    return std::all_of(m_splits.begin(), m_splits.end(), [=](const auto& splits) {
+        return splits[index].power >= needed;
     });
 }
 

@@ -26,6 +26,9 @@ class Separation
     /** @return whether the candidate has any channel at all */
     bool IsReachable(size_t index) const;
 
+    /** @return whether an equal share of the power would give it all the SINR that it can use */
+    bool IsContent(size_t index) const;
+
     /** @return whether it is independent of the chosen users in every subband */
     bool IsSeparable(size_t index);
 

@@ -129,12 +129,16 @@ PimMac::Install(std::shared_ptr<const pim::CellSetup> cell,
                        " Hz, too few for a block. Raise the bandwidth or PimMac's FrameDuration to "
                        "give it 100.");
     }
+    const double symbols = GetSymbols(m_frame);
+    const pim::LinkAdaptation adaptation(rateModel, m_targetErrorRate);
+    pim::LinkNeeds needs{
+        [adaptation, symbols](double rate) { return adaptation.GetMaxSinr(rate, symbols); }};
+    if (const double topSinr = needs.toSinr(INFINITY); std::isfinite(topSinr))
+    {
+        needs.topRate = adaptation.Select({topSinr}, symbols).rate;
+    }
     m_control =
-        std::make_unique<pim::Control>(controller,
-                                       cell,
-                                       channel->GetLossModel(),
-                                       m_frame,
-                                       [this](double rate) { return GetSufficientSinr(rate); });
+        std::make_unique<pim::Control>(controller, cell, channel->GetLossModel(), m_frame, needs);
 
     const auto model = MakeSpectrumModel(*cell);
     NetDeviceContainer devices;
@@ -156,7 +160,6 @@ PimMac::Install(std::shared_ptr<const pim::CellSetup> cell,
         device->m_phy->onReception = [this, user](const pim::Reception& reception) {
             Receive(m_downlinks[user], reception);
         };
-        const pim::LinkAdaptation adaptation(rateModel, m_targetErrorRate);
         m_downlinks.push_back({baseStation, device, user, adaptation, {user, false}});
         m_uplinks.push_back({device, baseStation, 0, adaptation, {user, true}});
     }
@@ -166,27 +169,6 @@ PimMac::Install(std::shared_ptr<const pim::CellSetup> cell,
         Wake();
     }
     return devices;
-}
-
-double
-PimMac::GetSufficientSinr(double rate) const
-{
-    const double symbols = GetSymbols(m_frame);
-    const double sinr =
-        pim::LinkAdaptation(m_rateModel, m_targetErrorRate).GetMaxSinr(rate, symbols);
-    if (std::isfinite(rate))
-    {
-        const double reached = m_rateModel->SelectFormat({sinr}, symbols).rate;
-        if (reached < rate * (1 - 1e-9))
-        {
-            throw PimError("A minimum rate of ",
-                           rate,
-                           " bit/s/Hz is above the link's fastest format. Ask for at most ",
-                           reached,
-                           ".");
-        }
-    }
-    return sinr;
 }
 
 Ptr<PimController>

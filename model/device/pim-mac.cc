@@ -86,19 +86,23 @@ PimMac::Wake()
 void
 PimMac::BeginFrame()
 {
-    std::vector<bool> backlogged(m_downlinks.size());
-    for (size_t user = 0; user < backlogged.size(); ++user)
+    std::vector<double> neededRates(m_downlinks.size());
+    bool idle = true;
+    for (size_t user = 0; user < neededRates.size(); ++user)
     {
-        backlogged[user] = m_downlinks[user].GetBacklog() > 0 || m_uplinks[user].GetBacklog() > 0;
+        if (const uint64_t backlog = m_downlinks[user].GetBacklog() + m_uplinks[user].GetBacklog())
+        {
+            neededRates[user] = GetBitsToEmpty(backlog) / GetSymbols(m_frame);
+            idle = false;
+        }
     }
-    const bool idle = std::find(backlogged.begin(), backlogged.end(), true) == backlogged.end();
     if (idle && !m_control->NeedsIdleFrames())
     {
         m_awake = false;
         return;
     }
     // Training may outlast a frame; data then takes the rest of the one in which it ends.
-    const Time training = m_control->BeginFrame(backlogged);
+    const Time training = m_control->BeginFrame(neededRates);
     m_frameEnd = RoundUp(Simulator::Now() + training + TimeStep(1), m_frame);
     // An event of its own even without training, so that other cells' mirrors are set before it.
     Simulator::Schedule(training, &PimMac::BeginDownlink, this);
@@ -117,8 +121,9 @@ PimMac::GetUplinkNeed(Time available) const
         {
             const double rate =
                 link.adaptation.Select(GetSinrs(*m_uplinkPlan, stream), needed).rate;
-            if (rate == 0)
+            if (rate * GetSymbols(available) < 8 * (PimTxQueue::BLOCK_OVERHEAD_BYTES + 1))
             {
+                // A user that cannot send one byte must not take the downlink's airtime.
                 needed = pass * GetSymbols(available);
                 break;
             }
@@ -189,28 +194,21 @@ PimMac::BeginUplink(Time duration)
     {
         Acknowledge(m_downlinks, *m_downlinkPlan);
     }
-    if (duration.IsZero())
+    PimMatrix amplitude(1, 1);
+    amplitude(0, 0) = std::sqrt(m_cell->uplinkPowerW);
+    const auto precoders =
+        std::make_shared<std::vector<PimMatrix>>(m_cell->frequenciesHz.size(), amplitude);
+    for (size_t stream = 0; stream < m_uplinkPlan->users.size(); ++stream)
     {
-        m_uplinkPlan = nullptr;
-    }
-    else
-    {
-        PimMatrix amplitude(1, 1);
-        amplitude(0, 0) = std::sqrt(m_cell->uplinkPowerW);
-        const auto precoders =
-            std::make_shared<std::vector<PimMatrix>>(m_cell->frequenciesHz.size(), amplitude);
-        for (size_t stream = 0; stream < m_uplinkPlan->users.size(); ++stream)
+        Link& link = m_uplinks[m_uplinkPlan->users[stream]];
+        Fill(link, *m_uplinkPlan, stream, duration);
+        if (link.block.bytes > 0)
         {
-            Link& link = m_uplinks[m_uplinkPlan->users[stream]];
-            Fill(link, *m_uplinkPlan, stream, duration);
-            if (link.block.bytes > 0)
-            {
-                pim::Reception reception;
-                reception.receiver = PeekPointer(link.receiver->m_phy);
-                reception.combiners = {m_uplinkPlan, &m_uplinkPlan->precoders};
-                reception.combiner = stream;
-                link.sender->m_phy->Send(precoders, {reception}, duration);
-            }
+            pim::Reception reception;
+            reception.receiver = PeekPointer(link.receiver->m_phy);
+            reception.combiners = {m_uplinkPlan, &m_uplinkPlan->precoders};
+            reception.combiner = stream;
+            link.sender->m_phy->Send(precoders, {reception}, duration);
         }
     }
     Simulator::Schedule(duration, &PimMac::EndFrame, this);
@@ -219,10 +217,7 @@ PimMac::BeginUplink(Time duration)
 void
 PimMac::EndFrame()
 {
-    if (m_uplinkPlan)
-    {
-        Acknowledge(m_uplinks, *m_uplinkPlan);
-    }
+    Acknowledge(m_uplinks, *m_uplinkPlan);
     // After the queue discs that the acknowledgements woke.
     Simulator::ScheduleNow(&PimMac::BeginFrame, this);
 }
@@ -233,10 +228,10 @@ PimMac::Fill(Link& link, const PimPlan& plan, size_t stream, Time duration)
     const std::vector<double> sinrs = GetSinrs(plan, stream);
     const uint64_t backlog = link.GetBacklog();
     PimBlock& block = link.block;
-    link.symbols = GetSymbols(duration);
+    link.symbols = std::max(GetSymbols(duration), 1.0); // Rate models need not cope with none.
     block.format = link.adaptation.Select(sinrs, link.symbols);
     const double room =
-        std::floor(block.format.rate * link.symbols / 8) - PimTxQueue::BLOCK_OVERHEAD_BYTES;
+        std::floor(block.format.rate * GetSymbols(duration) / 8) - PimTxQueue::BLOCK_OVERHEAD_BYTES;
     block.bytes = std::clamp<double>(room, 0, backlog);
     block.lost = false;
     block.predictedSinrDb = 10 * std::log10(Flatten(sinrs));

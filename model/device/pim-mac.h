@@ -73,7 +73,6 @@ class PimMac : public Object
                                  const ObjectFactory& phys,
                                  const ObjectFactory& queues);
     double GetSymbols(Time duration) const;
-    double GetSufficientSinr(double rate) const;
 
     void BeginFrame();
     void BeginDownlink();

@@ -143,12 +143,12 @@ PimNetDevice::Forward(const pim::Frame& frame)
         const size_t sender = m_mac->FindUser(frame.from);
         for (size_t user = 0; user < users; ++user)
         {
-            queued |= user != sender && m_queue->Enqueue(user, frame);
+            queued |= user != sender && m_queue->Enqueue(user, frame, false);
         }
     }
     else if (const size_t user = m_mac->FindUser(frame.to); user < users)
     {
-        queued = m_queue->Enqueue(user, frame);
+        queued = m_queue->Enqueue(user, frame, frame.from == m_address);
     }
     else
     {

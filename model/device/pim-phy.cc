@@ -3,6 +3,7 @@
 #include "pim-phy.h"
 
 #include "ns3/double.h"
+#include "ns3/pim-arithmetic.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
 #include "ns3/simulator.h"
@@ -152,11 +153,7 @@ PimPhy::Send(pim::Gains precoders, std::vector<pim::Reception> receptions, Time 
     signal->psd = Create<SpectrumValue>(m_spectrumModel);
     for (size_t subband = 0; subband < precoders->size(); ++subband)
     {
-        const PimMatrix& precoder = (*precoders)[subband];
-        for (size_t i = 0; i < precoder.GetRows() * precoder.GetColumns(); ++i)
-        {
-            (*signal->psd)[subband] += std::norm(precoder.GetData()[i]) / m_bandwidthHz;
-        }
+        (*signal->psd)[subband] = pim::SquaredNorm((*precoders)[subband]) / m_bandwidthHz;
     }
     signal->precoders = std::move(precoders);
     signal->receptions = std::make_shared<std::vector<pim::Reception>>(std::move(receptions));

@@ -69,12 +69,12 @@ PimTxQueue::GetLimitBytes() const
 }
 
 bool
-PimTxQueue::Enqueue(size_t lane, const pim::Frame& frame)
+PimTxQueue::Enqueue(size_t lane, const pim::Frame& frame, bool flowControlled)
 {
     Lane& own = m_lanes[lane];
-    // Flow control keeps a busy lane full, so ARP and its like need room beyond the limit.
+    // Flow control keeps a busy lane full, so what bypasses it needs room beyond the limit.
     if (own.bytes >=
-        m_limitBytes + (frame.to.IsGroup() ? std::max<uint64_t>(m_limitBytes, 0x10000) : 0))
+        m_limitBytes + (flowControlled ? 0 : std::max<uint64_t>(m_limitBytes, 0x10000)))
     {
         Drop(frame.packet);
         return false;
@@ -119,8 +119,8 @@ PimTxQueue::Acknowledge(size_t lane, uint64_t bytes)
         left -= frame.airBytes;
         ++count;
     });
-    Pop(own, count);
     own.sentBytes = left;
+    Pop(own, count);
     for (size_t i = 0; i < own.frames.size() && own.frames[i].failures > 0; ++i)
     {
         own.frames[i].failures = 0;
@@ -160,10 +160,11 @@ PimTxQueue::Pop(Lane& lane, size_t count)
         lane.frames.pop_front();
     }
     lane.gate->NotifyTransmittedBytes(before - lane.bytes);
-    if (count > 0 && lane.wasStopped && lane.bytes < m_limitBytes)
+    if (count > 0 && lane.wasStopped)
     {
-        // A queue disc sends at most 64 packets for one waking, and then waits for the next.
-        for (size_t waking = 0; waking <= count / 32; ++waking)
+        // A queue disc sends at most 64 packets for one waking, and then waits for the next. From
+        // ns-3.38 it sends them at once, so the lane may be full again before the loop ends.
+        for (size_t waking = 0; waking <= count / 32 && lane.bytes < m_limitBytes; ++waking)
         {
             lane.gate->Stop();
             lane.gate->Wake();

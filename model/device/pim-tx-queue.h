@@ -52,8 +52,11 @@ class PimTxQueue : public Object
     /** @return the bytes at which a lane stops taking packets */
     uint64_t GetLimitBytes() const;
 
-    /** @return false if the lane was full, and the packet is dropped */
-    bool Enqueue(size_t lane, const pim::Frame& frame);
+    /**
+     * @param flowControlled false for broadcast copies and relayed packets
+     * @return false if the lane was full, and the packet is dropped
+     */
+    bool Enqueue(size_t lane, const pim::Frame& frame, bool flowControlled = true);
 
     /** Counts and traces a packet as dropped. */
     void Drop(Ptr<const Packet> packet);

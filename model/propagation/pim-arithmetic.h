@@ -3,6 +3,8 @@
 #ifndef PIM_ARITHMETIC_H
 #define PIM_ARITHMETIC_H
 
+#include "ns3/pim-matrix.h"
+
 #include <complex>
 #include <cstddef>
 #include <vector>
@@ -23,6 +25,23 @@ void MultiplyAdd(const std::complex<double>* left,
 
 /** @return exp(j·2π·scale·value) for each value, several times faster than sine and cosine */
 std::vector<std::complex<double>> MakePhasors(const std::vector<double>& values, double scale);
+
+inline double
+SquaredNorm(const std::complex<double>* values, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; ++i)
+    {
+        sum += std::norm(values[i]);
+    }
+    return sum;
+}
+
+inline double
+SquaredNorm(const PimMatrix& matrix)
+{
+    return SquaredNorm(matrix.GetData(), matrix.GetRows() * matrix.GetColumns());
+}
 
 /** @return a · b, without the standard product's slow care for infinities */
 inline std::complex<double>

@@ -42,12 +42,12 @@ class PimSpectrumLossModel : public SpectrumPropagationLossModel
 
     Ptr<PimLinkModel> GetLinkModel() const;
 
-    /** Adds a mirror that is aggregated to a node. Every signal bounces off it. */
+    /** @internal Adds a mirror that is aggregated to a node. Every signal bounces off it. */
     void AddMirror(Ptr<PimMirror> mirror);
     const std::vector<Ptr<PimMirror>>& GetMirrors() const;
 
     /**
-     * Declares a base station, its users and the mirrors that it tunes.
+     * @internal Declares a base station, its users and the mirrors that it tunes.
      * A null array is one isotropic antenna, which is what every other node has.
      */
     void AddCell(Ptr<Node> baseStation,

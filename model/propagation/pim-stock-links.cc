@@ -21,17 +21,6 @@ namespace
 {
 
 double
-SquaredNorm(const PimMatrix& matrix)
-{
-    double sum = 0;
-    for (size_t i = 0; i < matrix.GetRows() * matrix.GetColumns(); ++i)
-    {
-        sum += std::norm(matrix.GetData()[i]);
-    }
-    return sum;
-}
-
-double
 MeanPowerGain(const PimMatrix& gains)
 {
     return SquaredNorm(gains) / (gains.GetRows() * gains.GetColumns());
