@@ -23,16 +23,13 @@ main(int argc, char* argv[])
     cmd.Parse(argc, argv);
     experiment.Resolve();
 
+    // The last arm asks the most, so it runs first, and a setting that cannot work fails at once.
     const std::vector<std::string> mirrors = pim::ParseArms(armList, experiment);
-    std::vector<pim::Arm> arms;
-    for (const std::string& mirror : mirrors)
+    std::vector<pim::Arm> arms(mirrors.size());
+    pim::Experiment own = experiment;
+    for (size_t arm = arms.size(); arm-- > 0; own.exportPath.clear())
     {
-        pim::Experiment own = experiment;
-        if (mirror != mirrors.back())
-        {
-            own.exportPath.clear();
-        }
-        arms.push_back(pim::RunArm(own, mirror, true));
+        arms[arm] = pim::RunArm(own, mirrors[arm], true);
     }
     const pim::Json described = pim::DescribeArms(arms);
     pim::PrintArms(std::cout, experiment, described);

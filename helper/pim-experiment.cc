@@ -5,8 +5,10 @@
 #include "pim-defaults.h"
 #include "pim-street.h"
 
+#include "ns3/object-factory.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
+#include "ns3/pim-warning.h"
 
 #include <array>
 #include <sstream>
@@ -38,48 +40,12 @@ Refuse(bool given, const char* flag, const char* reason)
     }
 }
 
-/** The experiment sets these attributes itself, and must not overrule a user in silence. */
-void
-RefuseOverruledAttributes()
-{
-    const std::array<const char*, 3> overruled[] = {
-        {"ns3::PimPhy", "SnrDb", "snrDb"},
-        {"ns3::PimPhy", "Bandwidth", "bandwidth"},
-        {"ns3::PimPhy", "Subbands", "subbands"},
-        {"ns3::PimPhy", "Frequency", "frequency"},
-        {"ns3::PimPhy", "BaseStationTxPowerDbm", "txPowerDbm"},
-        {"ns3::PimLinkModel", "Frequency", "frequency"},
-        {"ns3::PimMirror", "Rows", "elements"},
-        {"ns3::PimMirror", "Columns", "elements"},
-        {"ns3::UniformPlanarArray", "NumRows", "antennas"},
-        {"ns3::UniformPlanarArray", "NumColumns", "antennas"},
-        {"ns3::PimController", "MirrorMode", "arms"},
-        {"ns3::PimController", "Optimizer", "optimizer"},
-        {"ns3::PimController", "Scheduler", "scheduler"},
-        {"ns3::PimFileLinkModel", "FileName", "channels"},
-        {"ns3::PimFileLinkModel", "Layout", "layout"},
-        {"ns3::PimFileLinkModel", "Drop", "drops"},
-        {"ns3::PimFileLinkModel", "TimeSeries", "timeSeries"}};
-    for (const auto& [type, attribute, flag] : overruled)
-    {
-        if (IsDefaultChanged(TypeId::LookupByName(type), attribute))
-        {
-            throw PimError("This program sets ",
-                           type,
-                           "::",
-                           attribute,
-                           " itself. Use --",
-                           flag,
-                           " instead.");
-        }
-    }
-}
-
 } // namespace
 
 void
 Experiment::AddTo(PimCommandLine& cmd)
 {
+    m_cmd = &cmd;
     cmd.AddChoice("scenario",
                   "The paper's fading without path loss, or users behind a building",
                   scenario,
@@ -159,6 +125,68 @@ bool
 Experiment::IsStreet() const
 {
     return scenario == "street";
+}
+
+void
+Experiment::RefuseOverruledAttributes() const
+{
+    // The experiment sets these itself, and must not overrule a user in silence.
+    const std::array<const char*, 3> overruled[] = {
+        {"ns3::PimPhy", "SnrDb", "snrDb"},
+        {"ns3::PimPhy", "Bandwidth", "bandwidth"},
+        {"ns3::PimPhy", "Subbands", "subbands"},
+        {"ns3::PimPhy", "Frequency", "frequency"},
+        {"ns3::PimPhy", "BaseStationTxPowerDbm", "txPowerDbm"},
+        {"ns3::PimLinkModel", "Frequency", "frequency"},
+        {"ns3::PimMirror", "Rows", "elements"},
+        {"ns3::PimMirror", "Columns", "elements"},
+        {"ns3::UniformPlanarArray", "NumRows", "antennas"},
+        {"ns3::UniformPlanarArray", "NumColumns", "antennas"},
+        {"ns3::PimController", "MirrorMode", "arms"},
+        {"ns3::PimController", "Optimizer", "optimizer"},
+        {"ns3::PimController", "Scheduler", "scheduler"},
+        {"ns3::PimFileLinkModel", "FileName", "channels"},
+        {"ns3::PimFileLinkModel", "Layout", "layout"},
+        {"ns3::PimFileLinkModel", "Drop", "drops"},
+        {"ns3::PimFileLinkModel", "TimeSeries", "timeSeries"}};
+    for (const auto& [type, attribute, flag] : overruled)
+    {
+        if (IsDefaultChanged(TypeId::LookupByName(type), attribute))
+        {
+            throw PimError("This program sets ",
+                           type,
+                           "::",
+                           attribute,
+                           " itself. Use --",
+                           flag,
+                           " instead.");
+        }
+    }
+    // These it sets only when asked to.
+    const std::array<const char*, 3> twins[] = {
+        {"ns3::PimController", "MinRate", "minRate"},
+        {"ns3::PimController", "Precoder", "precoder"},
+        {"ns3::PimController", "ChannelKnowledge", "knowledge"},
+        {"ns3::PimController", "GroupSize", "groupSize"},
+        {"ns3::PimController", "TuningInterval", "tuningInterval"},
+        {"ns3::PimMirror", "PhaseBits", "bits"},
+        {"ns3::PimMmOptimizer", "Method", "optimizer"},
+        {"ns3::PimMmOptimizer", "Starts", "starts"},
+        {"ns3::PimMmOptimizer", "Threads", "threads"}};
+    for (const auto& [type, attribute, flag] : twins)
+    {
+        if (m_cmd && m_cmd->WasGiven(flag) &&
+            IsDefaultChanged(TypeId::LookupByName(type), attribute))
+        {
+            throw PimError("--",
+                           flag,
+                           " and ",
+                           type,
+                           "::",
+                           attribute,
+                           " set the same thing. Give one of them.");
+        }
+    }
 }
 
 void
@@ -272,6 +300,23 @@ Experiment::Resolve()
                        " numbers. Give one for each of the ",
                        users,
                        " users.");
+    }
+    TimeValue frame;
+    ObjectFactory("ns3::PimMac").Create()->GetAttribute("FrameDuration", frame);
+    if (duration.GetTimeStep() % frame.Get().GetTimeStep() != 0)
+    {
+        throw PimError("--duration=",
+                       duration.GetSeconds(),
+                       " would cut off a frame. Give a multiple of ",
+                       frame.Get().GetSeconds(),
+                       " s.");
+    }
+    if (const double packets = loadBps * duration.GetSeconds() / (8 * 1400);
+        loadBps > 0 && packets < 20)
+    {
+        Warn("Each user is offered only ",
+             packets,
+             " packets, too few to measure a throughput. Raise --duration or --load.");
     }
     const uint64_t entries =
         (uint64_t{elements} * (users + antennas) + uint64_t{users} * antennas) * subbands;

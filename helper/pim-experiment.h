@@ -65,6 +65,9 @@ struct Experiment
 
   private:
     void ResolveFile();
+    void RefuseOverruledAttributes() const;
+
+    const PimCommandLine* m_cmd{nullptr};
 };
 
 } // namespace pim

@@ -74,6 +74,11 @@ class Recorder : public SimpleRefCount<Recorder>
             record.phasesRad.insert(record.phasesRad.end(),
                                     state->phasesRad.begin(),
                                     state->phasesRad.end());
+            for (const auto& coefficient : state->coefficients)
+            {
+                record.amplitudes.push_back(std::abs(coefficient));
+            }
+            record.amplitudes.resize(record.phasesRad.size()); // A mirror that is off has none.
         }
         const size_t antennas = m_last->front().hd.GetColumns();
         for (size_t subband = 0; subband < m_last->size(); ++subband)

@@ -107,9 +107,8 @@ InstallMirrors(const Street& street, const PimHelper& pim, const NodeContainer& 
                                                         "Rows",
                                                         UintegerValue(rows),
                                                         "Columns",
-                                                        UintegerValue(elements / rows),
-                                                        "Normal",
-                                                        VectorValue({-1, 0, 0}));
+                                                        UintegerValue(elements / rows));
+        Prefer(mirror, "Normal", VectorValue({-1, 0, 0}));
         const double spacingM = mirror->GetSpacing(street.frequencyHz);
         widthsM.push_back(elements / rows * spacingM);
         totalM += widthsM.back() + MIRROR_GAP_M;

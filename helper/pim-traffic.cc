@@ -141,9 +141,21 @@ class Traffic::Flow
                 Prefer(socket, "SndBufSize", UintegerValue(4 * queueBytes));
                 Prefer(socket, "RcvBufSize", UintegerValue(4 * queueBytes));
             }
+            UintegerValue segmentBytes;
+            m_source->GetAttribute("SegmentSize", segmentBytes);
+            m_payloadBytes = segmentBytes.Get();
             sink->Listen();
             sink->SetAcceptCallback(MakeNullCallback<bool, Ptr<Socket>, const Address&>(),
                                     MakeCallback(&Flow::Accept, this));
+        }
+        if (GetIpBytes() > from->GetMtu())
+        {
+            throw PimError("Packets of ",
+                           GetIpBytes(),
+                           " bytes would be fragmented at an MTU of ",
+                           from->GetMtu(),
+                           ", and could not be counted. Raise PimNetDevice's Mtu, or lower TCP's "
+                           "SegmentSize.");
         }
         to->GetNode()->GetObject<Ipv4L3Protocol>()->TraceConnectWithoutContext(
             "LocalDeliver",
@@ -180,6 +192,11 @@ class Traffic::Flow
     FlowCounts counts;
 
   private:
+    uint32_t GetIpBytes() const
+    {
+        return m_payloadBytes + (m_tcp ? TCP_HEADER_BYTES : UDP_HEADER_BYTES);
+    }
+
     void Pace()
     {
         m_source->Send(Create<Packet>(m_payloadBytes));
@@ -232,8 +249,7 @@ class Traffic::Flow
 
     void OnBlock(const PimBlock& block)
     {
-        const double packetBytes = m_payloadBytes + (m_tcp ? TCP_HEADER_BYTES : UDP_HEADER_BYTES) +
-                                   PimTxQueue::PACKET_OVERHEAD_BYTES;
+        const double packetBytes = GetIpBytes() + PimTxQueue::PACKET_OVERHEAD_BYTES;
         counts.predictedBits +=
             std::max(block.predictedBits - 8 * PimTxQueue::BLOCK_OVERHEAD_BYTES, 0.0) *
             m_payloadBytes / packetBytes;
@@ -252,13 +268,6 @@ class Traffic::Flow
 Traffic::Traffic(const NetDeviceContainer& devices, bool tcp, double loadBps)
     : m_baseStation(DynamicCast<PimNetDevice>(devices.Get(0)))
 {
-    if (m_baseStation->GetMtu() <
-        (tcp ? TCP_PAYLOAD_BYTES + TCP_HEADER_BYTES : UDP_PAYLOAD_BYTES + UDP_HEADER_BYTES))
-    {
-        throw PimError("An MTU of ",
-                       m_baseStation->GetMtu(),
-                       " bytes would fragment the packets that are counted. Use 1500 or more.");
-    }
     InternetStackHelper stack;
     stack.SetIpv6StackInstall(false);
     stack.SetRoutingHelper(Ipv4StaticRoutingHelper());

@@ -144,6 +144,43 @@ PIM_TEST(g_suite, TimeSharing, "With K=16, M=8, N=32 every user gets its minimum
     NS_TEST_EXPECT_MSG_EQ(cell.controller->GetOutageCount(), 0, "outages");
 }
 
+PIM_TEST(g_suite, PacedTurns, "Below capacity round robin carries every user's load")
+{
+    TestCell cell(8, 2, 16);
+    cell.pim.SetPhyAttribute("Bandwidth", DoubleValue(5e6));
+    for (const auto& user : cell.Run(Seconds(1), false, 8e6))
+    {
+        NS_TEST_EXPECT_MSG_GT(user.payloadBits, 7.6e6, "of 8 Mbit");
+    }
+}
+
+PIM_TEST(g_suite,
+         NewChannel,
+         "A new channel gets a cold start, so WMMSE is no worse than zero forcing")
+{
+    double mbps[2];
+    for (const bool wmmse : {false, true})
+    {
+        TestCell cell(8, 8, 64);
+        cell.pim.SetPhyAttribute("SnrDb", DoubleValue(10));
+        cell.pim.SetControllerAttribute("Precoder", StringValue(wmmse ? "Wmmse" : "Zf"));
+        cell.Run(MilliSeconds(300));
+        mbps[wmmse] = cell.traffic->GetThroughputMbps();
+    }
+    NS_TEST_EXPECT_MSG_GT(mbps[1], 0.99 * mbps[0], "throughput");
+}
+
+PIM_TEST(g_suite, MissedAverage, "A minimum rate that is missed by a little is an outage")
+{
+    TestCell cell(MakeDiagonalHops({1}));
+    cell.pim.SetScheduler("ns3::PimProportionalFairScheduler");
+    cell.pim.SetControllerAttribute("MinRate", DoubleValue(1.02 * std::log2(101)));
+    cell.Run(MilliSeconds(200) - MicroSeconds(1));
+    NS_TEST_EXPECT_MSG_EQ(cell.controller->GetOutageCount(),
+                          101,
+                          "from the window's last frame on");
+}
+
 PIM_TEST(g_suite,
          ProportionalFair,
          "With 64 users and M=8 proportional fair is fair, and 15% above round robin")

@@ -132,6 +132,17 @@ MakeRowBasis(const PimMatrix& matrix)
     return ToPimMatrix(basis.topRows(rank));
 }
 
+double
+GetCorrelation(const PimMatrix& a, const PimMatrix& b)
+{
+    double shared = 0;
+    for (size_t row = 0; row < a.GetRows(); ++row)
+    {
+        shared += std::abs(View(a).row(row).dot(View(b).row(row)));
+    }
+    return shared > 0 ? shared / std::sqrt(SquaredNorm(a) * SquaredNorm(b)) : 0;
+}
+
 void
 CheckPhases(const std::vector<double>& phasesRad, size_t elements, const std::string& who)
 {

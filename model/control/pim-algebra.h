@@ -33,6 +33,9 @@ PimMatrix MakeCombiners(const PimMatrix& gains, std::vector<double>& sinrs);
  */
 PimMatrix MakeRowBasis(const PimMatrix& matrix);
 
+/** @return how alike two matrices are, from 0 to 1, whatever the phase of each row */
+double GetCorrelation(const PimMatrix& a, const PimMatrix& b);
+
 /** Throws unless a user's code returned one finite phase for each element. */
 void CheckPhases(const std::vector<double>& phasesRad, size_t elements, const std::string& who);
 

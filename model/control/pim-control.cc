@@ -8,6 +8,7 @@
 #include "ns3/pim-arithmetic.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-link-model.h"
+#include "ns3/pim-warning.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -24,6 +25,7 @@ namespace
 {
 
 constexpr double UNLIMITED = std::numeric_limits<double>::infinity();
+constexpr double WARM_CORRELATION = 0.5;
 
 double
 GetRowPower(const PimMatrix& matrix, size_t row)
@@ -65,14 +67,22 @@ Control::Control(Ptr<PimController> controller,
       m_neededRates(cell->users.GetN())
 {
     controller->m_users = cell->users.GetN();
+    const Time coherenceTime = lossModel->GetLinkModel()->GetCoherenceTime();
     if (m_interval.IsZero())
     {
-        const Time coherenceTime = lossModel->GetLinkModel()->GetCoherenceTime();
         m_interval = coherenceTime.IsZero() ? MilliSeconds(10) : coherenceTime;
     }
     if (m_frame.IsZero())
     {
         m_frame = m_interval;
+    }
+    else if (coherenceTime.IsStrictlyPositive() && coherenceTime < m_frame)
+    {
+        Warn("The channel changes every ",
+             coherenceTime.GetSeconds() * 1e3,
+             " ms, but a frame of ",
+             m_frame.GetSeconds() * 1e3,
+             " ms meets only its first state. Lower PimMac's FrameDuration.");
     }
 }
 
@@ -198,8 +208,13 @@ Control::Tune()
         maxSinrs.push_back(rate > 0 ? m_needs.toSinr(RoundUpRate(rate)) : 0);
     }
     Measure();
-    const Service service =
-        Schedule(*settings.m_scheduler, m_ledger->GetCandidates(maxSinrs), GetScaledGains(), true);
+    const auto schedule = [&](bool newInterval) {
+        return Schedule(*settings.m_scheduler,
+                        m_ledger->GetCandidates(maxSinrs),
+                        GetScaledGains(),
+                        newInterval);
+    };
+    const Service service = schedule(true);
     if (!m_bank.IsEnabled())
     {
         return Time(0);
@@ -224,14 +239,15 @@ Control::Tune()
     }
     else
     {
-        phasesRad =
-            settings.m_mirrorMode == PimController::CODEBOOK ? Sweep(service) : Optimize(service);
+        phasesRad = settings.m_mirrorMode == PimController::CODEBOOK
+                        ? Sweep(schedule(false))
+                        : Optimize(service, schedule(false));
     }
     return m_bank.SetPhases(phasesRad);
 }
 
 std::vector<double>
-Control::Optimize(Service service)
+Control::Optimize(Service service, const Service& present)
 {
     const Hops hops = m_knowledge.GetHops(m_bank.GetAllStates(), m_bank.GetGroups());
     std::vector<double> scales;
@@ -250,6 +266,13 @@ Control::Optimize(Service service)
     {
         return m_tuned.phasesRad;
     }
+    // Phases that were tuned for another channel or other users are a worse start than a cold one.
+    if (m_tuned.hops &&
+        (GetCorrelation(m_tuned.hops->front().h2, hops->front().h2) < WARM_CORRELATION ||
+         2 * service.KeepThoseOf(m_tuned.service).grants.size() <= service.grants.size()))
+    {
+        m_tuned.phasesRad.clear();
+    }
     m_tuned.hops = hops;
     m_tuned.scales = scales;
     m_tuned.service = service;
@@ -267,23 +290,31 @@ Control::Optimize(Service service)
     }
     PimProblem shape = m_bank.DescribeHardware();
     shape.precoder = m_controller->GetPrecoder();
-    m_tuned.phasesRad =
-        TunePhases(*m_controller->m_optimizer, shape, scaled, service, m_tuned.phasesRad);
-
-    m_untuned.clear();
-    auto kept = service.grants.begin();
-    for (const PimGrant& grant : m_tuned.service.grants)
+    PimOptimizer& optimizer = *m_controller->m_optimizer;
+    Service fewer = service.KeepThoseOf(present);
+    const bool hasChoice = !fewer.grants.empty() && fewer.grants.size() < service.grants.size();
+    std::vector<double> phasesRad =
+        TunePhases(optimizer, shape, scaled, service, m_tuned.phasesRad);
+    if (hasChoice)
     {
-        if (kept != service.grants.end() && kept->user == grant.user)
+        // Only trying shows whether the mirror can part the users that the channel now cannot.
+        const auto otherRad = TunePhases(optimizer, shape, scaled, fewer, m_tuned.phasesRad);
+        if (GetWeightedRate(shape, scaled, fewer, otherRad) >
+            GetWeightedRate(shape, scaled, service, phasesRad))
         {
-            ++kept;
-        }
-        else
-        {
-            m_untuned.push_back(grant.user);
+            phasesRad = otherRad;
+            service = fewer;
         }
     }
-    return m_tuned.phasesRad;
+    m_leftOut.clear();
+    for (const PimGrant& grant : m_tuned.service.grants)
+    {
+        if (!service.Has(grant.user))
+        {
+            m_leftOut.push_back(grant.user);
+        }
+    }
+    return m_tuned.phasesRad = phasesRad;
 }
 
 std::vector<double>
@@ -387,7 +418,7 @@ Control::PlanDownlink(const std::vector<double>& maxSinrs)
     if (!(m_planned.plan && service == m_planned.service && gains == m_planned.gains))
     {
         auto plan = std::make_shared<PimPlan>(
-            pim::PlanDownlink(controller.GetPrecoder(), gains, service, m_untuned));
+            pim::PlanDownlink(controller.GetPrecoder(), gains, service, m_leftOut));
         for (PimMatrix& precoder : plan->precoders)
         {
             for (size_t antenna = 0; antenna < precoder.GetRows(); ++antenna)

@@ -74,7 +74,11 @@ class Control
     void Start();
 
     Time Tune();
-    std::vector<double> Optimize(Service service);
+    /**
+     * @param service whom the scheduler wants the mirror tuned for
+     * @param present whom it would serve with the mirror as it stands
+     */
+    std::vector<double> Optimize(Service service, const Service& present);
     std::vector<double> Sweep(const Service& service);
     Time GetTrainingTime() const;
 
@@ -99,7 +103,7 @@ class Control
 
     Time m_nextTuning;
     std::vector<double> m_neededRates; //!< The most since the last tuning.
-    std::vector<uint32_t> m_untuned;
+    std::vector<uint32_t> m_leftOut;   //!< Granted at the last tuning, which was not for them.
 
     /** The last optimisation, which stands for as long as its inputs do. */
     struct

@@ -101,7 +101,8 @@ Ledger::Book(const std::vector<PimCandidate>& candidates,
         };
         accrue(account.candidate.shortfall, SAFETY_FACTOR * candidate.minRate);
         accrue(account.arrears, candidate.minRate);
-        if (leftOut[candidate.user] || account.arrears == 1)
+        account.framesInArrears = account.arrears > 1e-9 ? account.framesInArrears + 1 : 0;
+        if (leftOut[candidate.user] || account.framesInArrears >= m_windowFrames)
         {
             outage.push_back(candidate.user);
         }

@@ -37,8 +37,8 @@ class Ledger
 
     /**
      * Books one downlink frame.
-     * @return the users in outage: granted but left out, or a whole window behind their minimum
-     * rate
+     * @return the users in outage: granted but left out, or behind their minimum rate for a whole
+     * window
      */
     std::vector<uint32_t> Book(const std::vector<PimCandidate>& candidates,
                                const std::vector<PimGrant>& grants,
@@ -64,6 +64,7 @@ class Ledger
     {
         PimCandidate candidate;
         double arrears{0}; //!< As shortfall, without its safety margin.
+        uint64_t framesInArrears{0};
         std::vector<double> foreignW;
         uint32_t blocks{0};
         double sinrSum{0};

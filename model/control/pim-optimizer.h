@@ -19,7 +19,7 @@ class PimOptimizer : public Object
 
     /**
      * @param problem the channels as the controller believes them, for the users that it will serve
-     * @param lastPhasesRad the last answer; empty at first
+     * @param lastPhasesRad the last phases; empty at first, and if channel or users are mostly new
      * @return one finite phase for each element. The mirror takes the nearest that it can.
      */
     virtual std::vector<double> Optimize(const PimProblem& problem,

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace ns3
 {
@@ -75,6 +76,19 @@ Precode(PimPrecoder precoder, const std::vector<PimMatrix>& gains, const Service
     return Precode(problem);
 }
 
+PimProblem
+Pose(PimProblem problem, const std::vector<PimHops>& hops, const Service& service)
+{
+    const auto users = GetUsers(service);
+    for (const PimHops& subband : hops)
+    {
+        problem.subbands.push_back(
+            {subband.h1, SelectRows(subband.h2, users), SelectRows(subband.hd, users)});
+    }
+    SetService(problem, service);
+    return problem;
+}
+
 /** @return the user whose leaving helps most: the dearest, or for want of rank the last */
 size_t
 ChooseLeaver(const PimSolution& failed, const Service& service)
@@ -86,6 +100,28 @@ ChooseLeaver(const PimSolution& failed, const Service& service)
 }
 
 } // namespace
+
+bool
+Service::Has(uint32_t user) const
+{
+    return std::any_of(grants.begin(), grants.end(), [user](const PimGrant& grant) {
+        return grant.user == user;
+    });
+}
+
+Service
+Service::KeepThoseOf(const Service& other) const
+{
+    Service kept = *this;
+    for (size_t index = grants.size(); index-- > 0;)
+    {
+        if (!other.Has(grants[index].user))
+        {
+            Remove(kept, index);
+        }
+    }
+    return kept;
+}
 
 bool
 Service::operator==(const Service& other) const
@@ -159,17 +195,9 @@ TunePhases(PimOptimizer& optimizer,
            Service& service,
            std::vector<double> phasesRad)
 {
-    PimProblem problem = shape;
-    problem.subbands = hops;
     while (!service.grants.empty())
     {
-        const auto users = GetUsers(service);
-        for (size_t subband = 0; subband < hops.size(); ++subband)
-        {
-            problem.subbands[subband].h2 = SelectRows(hops[subband].h2, users);
-            problem.subbands[subband].hd = SelectRows(hops[subband].hd, users);
-        }
-        SetService(problem, service);
+        const PimProblem problem = Pose(shape, hops, service);
         phasesRad = optimizer.Optimize(problem, phasesRad);
         CheckPhases(phasesRad,
                     hops.front().h1.GetRows(),
@@ -186,6 +214,21 @@ TunePhases(PimOptimizer& optimizer,
         Remove(service, ChooseLeaver(solution, service));
     }
     return phasesRad;
+}
+
+double
+GetWeightedRate(const PimProblem& shape,
+                const std::vector<PimHops>& hops,
+                const Service& service,
+                const std::vector<double>& phasesRad)
+{
+    if (service.grants.empty())
+    {
+        return 0;
+    }
+    const PimProblem problem = Pose(shape, hops, service);
+    const std::vector<double> rates = Precode(problem, phasesRad).rates;
+    return std::inner_product(rates.begin(), rates.end(), problem.weights.begin(), 0.0);
 }
 
 PimPlan

@@ -23,6 +23,8 @@ struct Service
     std::vector<PimGrant> grants; //!< By ascending user.
     std::vector<double> maxSinrs; //!< One for each grant.
 
+    bool Has(uint32_t user) const;
+    Service KeepThoseOf(const Service& other) const;
     bool operator==(const Service& other) const;
 };
 
@@ -45,6 +47,12 @@ std::vector<double> TunePhases(PimOptimizer& optimizer,
                                const std::vector<PimHops>& hops,
                                Service& service,
                                std::vector<double> phasesRad);
+
+/** @return the weighted sum rate at these phases, with the best precoder */
+double GetWeightedRate(const PimProblem& shape,
+                       const std::vector<PimHops>& hops,
+                       const Service& service,
+                       const std::vector<double>& phasesRad);
 
 /**
  * Precodes for as many of the users as can have their minimum rates.

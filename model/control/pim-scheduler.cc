@@ -66,7 +66,7 @@ class PimRoundRobinScheduler : public PimScheduler
             {
                 separation.Choose(index);
                 grants.push_back({candidate.user, candidate.weight, candidate.minRate});
-                if (std::find(m_served.begin(), m_served.end(), candidate.user) == m_served.end())
+                if (newInterval)
                 {
                     m_served.push_back(candidate.user);
                 }
@@ -81,7 +81,7 @@ class PimRoundRobinScheduler : public PimScheduler
 
   private:
     std::vector<uint64_t> m_lastTurns;
-    std::vector<uint32_t> m_served; //!< In this interval.
+    std::vector<uint32_t> m_served; //!< Whose turn it is. Others that fill in keep their place.
     uint64_t m_turns{0};
 };
 
@@ -112,8 +112,10 @@ class PimProportionalFairScheduler : public PimScheduler
         for (const PimCandidate& candidate : candidates)
         {
             // The exponential acts as the Lagrange multiplier of the minimum rate.
-            weights.push_back(candidate.weight * std::exp(SHORTFALL_GAIN * candidate.shortfall) /
-                              std::max(candidate.averageRate, LEAST_RATE));
+            weights.push_back(
+                candidate.weight *
+                std::exp(std::min(SHORTFALL_GAIN * candidate.shortfall, MAX_EXPONENT)) /
+                std::max(candidate.averageRate, LEAST_RATE));
         }
 
         pim::Separation separation(candidates, gains);
@@ -126,12 +128,16 @@ class PimProportionalFairScheduler : public PimScheduler
         while (true)
         {
             size_t best = candidates.size();
-            double bestGain = 0;
+            double bestGain = newInterval ? -INFINITY : 0;
             for (size_t index = 0; index < candidates.size(); ++index)
             {
-                const double gain =
-                    separation.IsSeparable(index) ? separation.EstimateGain(index, weights) : 0;
-                if (gain > bestGain)
+                if (!separation.IsSeparable(index))
+                {
+                    continue;
+                }
+                const double gain = separation.EstimateGain(index, weights);
+                if (gain > bestGain &&
+                    (gain > 0 || separation.GetResidualShare(index) > TUNABLE_SHARE))
                 {
                     best = index;
                     bestGain = gain;
@@ -143,7 +149,7 @@ class PimProportionalFairScheduler : public PimScheduler
             }
             separation.Choose(best);
             const double rate = separation.GetWeightedRate(weights);
-            if (rate <= reached)
+            if (rate <= reached && !newInterval)
             {
                 return grants;
             }
@@ -168,7 +174,11 @@ class PimProportionalFairScheduler : public PimScheduler
         }
     }
 
-    static constexpr double SHORTFALL_GAIN = 10;
+    /** Before a tuning, a user with this share of its channel outside the others' may yet be
+     * parted. */
+    static constexpr double TUNABLE_SHARE = 0.01;
+    static constexpr double SHORTFALL_GAIN = 100;
+    static constexpr double MAX_EXPONENT = 12;
     static constexpr double LEAST_RATE = 1e-3; //!< Bounds the weight of a user not yet served.
 };
 

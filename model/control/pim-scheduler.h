@@ -37,7 +37,9 @@ class PimScheduler : public Object
     static TypeId GetTypeId();
 
     /**
-     * Called for each frame, and before each tuning, which is for the users granted then.
+     * Called for each frame, and before each tuning. The mirror is tuned for the users granted at
+     * the start of an interval, or for those of them that a second call grants too, if that gives
+     * more.
      *
      * @param candidates in the order of their indices
      * @param gains the believed K×M channel of each subband, for all users of the cell, scaled so

@@ -97,6 +97,17 @@ Separation::IsSeparable(size_t index)
 }
 
 double
+Separation::GetResidualShare(size_t index) const
+{
+    double share = 1;
+    for (const auto& splits : m_splits)
+    {
+        share = std::min(share, splits[index].residualPower / splits[index].power);
+    }
+    return share;
+}
+
+double
 Separation::GetSinr(size_t index, double cost, size_t streams) const
 {
     return std::min(1 / (cost * streams), m_candidates[index].maxSinr);

@@ -32,6 +32,9 @@ class Separation
     /** @return whether it is independent of the chosen users in every subband */
     bool IsSeparable(size_t index);
 
+    /** @return the least share of a separable candidate's power that the chosen users leave it */
+    double GetResidualShare(size_t index) const;
+
     /** @return about what a separable candidate's stream gains, less what its null costs the others
      */
     double EstimateGain(size_t index, const std::vector<double>& weights) const;

@@ -68,7 +68,10 @@ PimMac::GetTypeId()
 void
 PimMac::DoDispose()
 {
-    m_controller->Dispose();
+    if (m_controller)
+    {
+        m_controller->Dispose();
+    }
     m_controller = nullptr;
     m_control.reset();
     m_cell = nullptr;

@@ -33,6 +33,7 @@ struct PlanRecord
     std::vector<double> phasesRad;          //!< N
     std::vector<PimMatrix> precoders;       //!< [subband], M×K, scaled to a noise power of 1.
     std::vector<std::vector<double>> sinrs; //!< Predicted and linear, [subband][user].
+    std::vector<double> amplitudes{};       //!< Of the N reflection coefficients, or none.
 };
 
 /**

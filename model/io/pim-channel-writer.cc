@@ -167,6 +167,8 @@ MakeScalar(double number)
 PlanRecord
 Complete(PlanRecord plan, const Sizes& sizes, size_t phases)
 {
+    Require(plan.amplitudes.empty() || plan.amplitudes.size() == phases,
+            "a plan needs an amplitude for each phase");
     Require(plan.phasesRad.size() == phases && (phases == 0 || phases == sizes.elements),
             "a plan does not have one phase for each element");
     if (plan.precoders.empty() && plan.sinrs.empty())
@@ -194,6 +196,7 @@ AddPlans(NamedArrays& arrays,
     const size_t elements = plans[0].phasesRad.size();
     std::vector<double> timesS;
     Stack phases(format, plans.size(), 1, {elements});
+    Stack amplitudes(format, plans.size(), 1, {elements});
     Stack precoders(format, plans.size(), sizes.subbands, {sizes.antennas, sizes.users});
     Stack sinrs(format, plans.size(), sizes.subbands, {sizes.users});
     for (const auto& record : plans)
@@ -201,6 +204,8 @@ AddPlans(NamedArrays& arrays,
         const auto plan = Complete(record, sizes, elements);
         timesS.push_back(plan.timeS);
         phases.Add(plan.phasesRad);
+        amplitudes.Add(plan.amplitudes.empty() ? std::vector<double>(elements, 1)
+                                               : plan.amplitudes);
         for (size_t subband = 0; subband < sizes.subbands; ++subband)
         {
             precoders.Add(plan.precoders[subband]);
@@ -211,6 +216,7 @@ AddPlans(NamedArrays& arrays,
     if (elements > 0)
     {
         arrays.emplace_back("planPhasesRad", phases.Take());
+        arrays.emplace_back("planAmplitudes", amplitudes.Take());
     }
     arrays.emplace_back("planPrecoders", precoders.Take());
     arrays.emplace_back("planSinrs", sinrs.Take());
@@ -340,6 +346,7 @@ WriteCsvPlans(std::ostream& stream, const Sizes& sizes, const std::vector<PlanRe
         const auto plan = Complete(plans[index], sizes, plans[0].phasesRad.size());
         const std::string start = std::to_string(index) + ',' + FormatNumber(plan.timeS) + ',';
         WriteRows(stream, start + "0,phaseRad,", plan.phasesRad.data(), plan.phasesRad.size());
+        WriteRows(stream, start + "0,amplitude,", plan.amplitudes.data(), plan.amplitudes.size());
         for (size_t subband = 0; subband < sizes.subbands; ++subband)
         {
             const std::string place = start + std::to_string(subband);
