@@ -427,9 +427,9 @@ PIM_TEST(g_suite, ThreeGppScenarios, "Each 3GPP scenario has its own path loss o
         scene.AddCell({0, 0, 25}, Arc(200, 100, 1.5));
         PIM_EXPECT_NEAR(10 * std::log10(MeanPower(scene.GetGains()->front())), -lossDb, 0.8, name);
     }
-    PIM_EXPECT_ERROR(TestScene(THREE_GPP, CARRIER_HZ, "Scenario", StringValue("Moon")),
-                     "Choose one of UMi");
     TestScene low(THREE_GPP, 1e8);
+    // Not at construction: ObjectFactory leaks an object whose attribute throws.
+    PIM_EXPECT_ERROR(low.link->SetAttribute("Scenario", StringValue("Moon")), "Choose one of UMi");
     low.AddCell({0, 0, 10}, {{50, 0, 1.5}});
     PIM_EXPECT_ERROR(low.GetGains(), "from 0.5 to 100 GHz");
 }
