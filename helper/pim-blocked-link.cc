@@ -114,10 +114,11 @@ BlockedLink::GetBudgetDb(double carrierHz) const
                                     (4 * M_PI * d) * Phasor(-d / lambdaM);
         for (size_t n = 0; n < coefficients.size(); ++n)
         {
+            const size_t row = n / settings.columns;
             const Vector element =
                 centre + Vector(spacingM * (n % settings.columns - (settings.columns - 1) / 2.0),
                                 0,
-                                spacingM * (n / settings.columns - (settings.rows - 1) / 2.0));
+                                spacingM * (row - (settings.rows - 1) / 2.0));
             const double d1 = CalculateDistance(a, element);
             const double d2 = CalculateDistance(element, b);
             const double cosines = (centre.y - a.y) / d1 * (centre.y - b.y) / d2;

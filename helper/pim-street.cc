@@ -103,21 +103,22 @@ InstallMirrors(const Street& street, const PimHelper& pim, const NodeContainer& 
         const uint32_t elements =
             street.elements / street.mirrors + (i < street.elements % street.mirrors);
         const uint32_t rows = ChooseRows(elements);
+        const uint32_t columns = elements / rows;
         const Ptr<PimMirror> mirror = pim.InstallMirror(nodes.Get(i),
                                                         "Rows",
                                                         UintegerValue(rows),
                                                         "Columns",
-                                                        UintegerValue(elements / rows));
+                                                        UintegerValue(columns));
         Prefer(mirror, "Normal", VectorValue({-1, 0, 0}));
         const double spacingM = mirror->GetSpacing(street.frequencyHz);
-        widthsM.push_back(elements / rows * spacingM);
+        widthsM.push_back(columns * spacingM);
         totalM += widthsM.back() + MIRROR_GAP_M;
         if (totalM > 2 * FACADE_HALF_WIDTH_M || rows * spacingM > 2 * MIRROR_HEIGHT_M)
         {
             throw PimError("A mirror of ",
                            rows,
                            " x ",
-                           elements / rows,
+                           columns,
                            " elements does not fit on the street's facade. Use fewer elements or "
                            "mirrors, or a count nearer to a square.");
         }

@@ -45,7 +45,8 @@ MakeChannels(size_t drops, size_t subbands, size_t k = 2, size_t m = 3, size_t n
             {
                 for (size_t column = 0; column < matrix->GetColumns(); ++column)
                 {
-                    (*matrix)(row, column) = {100 * hop + 10 * (i / subbands) + i % subbands,
+                    const size_t drop = i / subbands;
+                    (*matrix)(row, column) = {100 * hop + 10 * drop + i % subbands,
                                               (10.0 * row + column + 1) / 3};
                 }
             }

@@ -152,9 +152,9 @@ PIM_TEST(g_suite,
 
 PIM_TEST(g_suite, SetsAttributes, "attributes and the run number reach ns-3")
 {
-    Program({"--RngRun=18446744073709551615",
-             "--ns3::OnOffApplication::PacketSize=1e3",
-             "--ns3::OnOffApplication::DataRate=2kB/s"});
+    const Program parsed({"--RngRun=18446744073709551615",
+                          "--ns3::OnOffApplication::PacketSize=1e3",
+                          "--ns3::OnOffApplication::DataRate=2kB/s"});
     const auto getDefault = [](const char* name) {
         TypeId::AttributeInformation info;
         TypeId::LookupByName("ns3::OnOffApplication").LookupAttributeByName(name, &info);

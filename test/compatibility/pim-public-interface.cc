@@ -168,7 +168,8 @@ UseSolver()
     PimElement element;
     element.bits = 2;
     element.amplitudes = {0.5};
-    Expect(hops.hd.IsEmpty() && hops.h1 == hops.h1 && element.Reflect(element.Quantize(0.1)) == 0.5,
+    Expect(hops.hd.IsEmpty() && hops.h1 == PimMatrix(hops.h1) &&
+               element.Reflect(element.Quantize(0.1)) == 0.5,
            "matrices and elements");
     PimProblem problem;
     problem.subbands = {hops};
