@@ -287,6 +287,16 @@ PIM_TEST(g_suite, OwnOptimizer, "An optimiser is called once for each new channe
     PIM_EXPECT_ERROR(tune(), "for element 2");
 }
 
+PIM_TEST(g_suite, KeptTunings, "Groups that take turns on a static channel are each optimised once")
+{
+    GivenOptimizer::answer = {0.1, 3, -3, 7};
+    GivenOptimizer::calls = 0;
+    TestCell cell(DrawHops(6, 2, 4));
+    cell.pim.SetOptimizer("PimTestOptimizer");
+    cell.Run(MilliSeconds(95));
+    NS_TEST_EXPECT_MSG_EQ(GivenOptimizer::calls, 3, "three groups in ten intervals");
+}
+
 PIM_TEST(g_suite, OwnScheduler, "A scheduler's grants are followed, and checked")
 {
     GivenScheduler::answer = {{1}};

@@ -26,6 +26,7 @@ namespace
 
 constexpr double UNLIMITED = std::numeric_limits<double>::infinity();
 constexpr double WARM_CORRELATION = 0.5;
+constexpr size_t MAX_TUNINGS = 32;
 
 double
 GetRowPower(const PimMatrix& matrix, size_t row)
@@ -262,20 +263,31 @@ Control::Optimize(Service service, const Service& present)
     {
         scales.push_back(mirror->IsEnabled());
     }
-    if (hops == m_tuned.hops && scales == m_tuned.scales && service == m_tuned.service)
-    {
-        return m_tuned.phasesRad;
-    }
     // Phases that were tuned for another channel or other users are a worse start than a cold one.
-    if (m_tuned.hops &&
-        (GetCorrelation(m_tuned.hops->front().h2, hops->front().h2) < WARM_CORRELATION ||
-         2 * service.KeepThoseOf(m_tuned.service).grants.size() <= service.grants.size()))
+    std::vector<double> startRad;
+    if (!m_tunings.empty() &&
+        GetCorrelation(m_tunedHops->front().h2, hops->front().h2) >= WARM_CORRELATION &&
+        2 * service.KeepThoseOf(m_tunings.front().service).grants.size() > service.grants.size())
     {
-        m_tuned.phasesRad.clear();
+        startRad = m_tunings.front().phasesRad;
     }
-    m_tuned.hops = hops;
-    m_tuned.scales = scales;
-    m_tuned.service = service;
+    if (hops != m_tunedHops || scales != m_tunedScales)
+    {
+        m_tunings.clear();
+        m_tunedHops = hops;
+        m_tunedScales = scales;
+    }
+    const auto known =
+        std::find_if(m_tunings.begin(), m_tunings.end(), [&service](const Tuning& tuning) {
+            return tuning.service == service;
+        });
+    if (known != m_tunings.end())
+    {
+        std::rotate(m_tunings.begin(), known, known + 1);
+        return m_tunings.front().phasesRad;
+    }
+    m_tunings.resize(std::min(m_tunings.size(), MAX_TUNINGS - 1));
+    Tuning& tuning = m_tunings.emplace_front(Tuning{service, {}, {}});
 
     std::vector<PimHops> scaled = *hops;
     auto scale = scales.begin();
@@ -293,12 +305,11 @@ Control::Optimize(Service service, const Service& present)
     PimOptimizer& optimizer = *m_controller->m_optimizer;
     Service fewer = service.KeepThoseOf(present);
     const bool hasChoice = !fewer.grants.empty() && fewer.grants.size() < service.grants.size();
-    std::vector<double> phasesRad =
-        TunePhases(optimizer, shape, scaled, service, m_tuned.phasesRad);
+    std::vector<double> phasesRad = TunePhases(optimizer, shape, scaled, service, startRad);
     if (hasChoice)
     {
         // Only trying shows whether the mirror can part the users that the channel now cannot.
-        const auto otherRad = TunePhases(optimizer, shape, scaled, fewer, m_tuned.phasesRad);
+        const auto otherRad = TunePhases(optimizer, shape, scaled, fewer, startRad);
         if (GetWeightedRate(shape, scaled, fewer, otherRad) >
             GetWeightedRate(shape, scaled, service, phasesRad))
         {
@@ -306,15 +317,14 @@ Control::Optimize(Service service, const Service& present)
             service = fewer;
         }
     }
-    m_leftOut.clear();
-    for (const PimGrant& grant : m_tuned.service.grants)
+    for (const PimGrant& grant : tuning.service.grants)
     {
         if (!service.Has(grant.user))
         {
-            m_leftOut.push_back(grant.user);
+            tuning.leftOut.push_back(grant.user);
         }
     }
-    return m_tuned.phasesRad = phasesRad;
+    return tuning.phasesRad = phasesRad;
 }
 
 std::vector<double>
@@ -417,8 +427,11 @@ Control::PlanDownlink(const std::vector<double>& maxSinrs)
     const Service service = Schedule(*controller.m_scheduler, candidates, gains, false);
     if (!(m_planned.plan && service == m_planned.service && gains == m_planned.gains))
     {
-        auto plan = std::make_shared<PimPlan>(
-            pim::PlanDownlink(controller.GetPrecoder(), gains, service, m_leftOut));
+        auto plan = std::make_shared<PimPlan>(pim::PlanDownlink(
+            controller.GetPrecoder(),
+            gains,
+            service,
+            m_tunings.empty() ? std::vector<uint32_t>() : m_tunings.front().leftOut));
         for (PimMatrix& precoder : plan->precoders)
         {
             for (size_t antenna = 0; antenna < precoder.GetRows(); ++antenna)

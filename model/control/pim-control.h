@@ -10,6 +10,7 @@
 #include "pim-planner.h"
 
 #include <cmath>
+#include <deque>
 #include <functional>
 #include <optional>
 
@@ -103,16 +104,19 @@ class Control
 
     Time m_nextTuning;
     std::vector<double> m_neededRates; //!< The most since the last tuning.
-    std::vector<uint32_t> m_leftOut;   //!< Granted at the last tuning, which was not for them.
 
-    /** The last optimisation, which stands for as long as its inputs do. */
-    struct
+    /** An optimisation, which stands for as long as the channel does. */
+    struct Tuning
     {
-        Hops hops;
-        std::vector<double> scales;
         Service service;
         std::vector<double> phasesRad;
-    } m_tuned;
+        std::vector<uint32_t> leftOut; //!< Granted, but not tuned for.
+    };
+
+    /** The latest is first. Groups that take turns on a static channel find theirs again. */
+    std::deque<Tuning> m_tunings;
+    Hops m_tunedHops;
+    std::vector<double> m_tunedScales;
 
     /** The last downlink plan, likewise. */
     struct
