@@ -13,7 +13,7 @@
 #include "ns3/three-gpp-propagation-loss-model.h"
 #include "ns3/three-gpp-spectrum-propagation-loss-model.h"
 
-#include <boost/math/special_functions/bessel.hpp>
+#include <cmath>
 
 using namespace ns3;
 using pim::TestScene;
@@ -85,7 +85,7 @@ PIM_TEST(g_suite, InTime, "The correlation in time is J0(2 pi fd tau)")
     {
         scene.RunUntil(MilliSeconds(ms));
         const PimHops hops = scene.GetHops()->front();
-        const double expected = boost::math::cyl_bessel_j(0, 2 * M_PI * 5 / LAMBDA_M * ms / 1e3);
+        const double expected = j0(2 * M_PI * 5 / LAMBDA_M * ms / 1e3);
         PIM_EXPECT_NEAR(std::abs(Correlate(hops.hd, 0, first.hd, 0) - expected),
                         0,
                         0.05,
