@@ -190,6 +190,8 @@ Control::BeginFrame(const std::vector<double>& neededRates)
         airtime += Tune();
         m_neededRates.assign(m_neededRates.size(), 0);
     }
+    m_controller->m_trainingAirtime += airtime;
+    m_controller->m_busyAirtime += m_frame * (airtime.GetTimeStep() / m_frame.GetTimeStep() + 1);
     return airtime;
 }
 

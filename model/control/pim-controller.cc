@@ -212,6 +212,12 @@ PimController::GetOutageShare() const
     return m_demands > 0 ? static_cast<double>(m_outages) / m_demands : 0;
 }
 
+double
+PimController::GetTrainingShare() const
+{
+    return m_busyAirtime.IsZero() ? 0 : m_trainingAirtime.GetDouble() / m_busyAirtime.GetDouble();
+}
+
 int64_t
 PimController::AssignStreams(int64_t stream)
 {

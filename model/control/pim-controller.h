@@ -67,6 +67,9 @@ class PimController : public Object
     /** @return the outages' share of the frames in which a user had data waiting */
     double GetOutageShare() const;
 
+    /** @return the share of the frames with data that went to pilots, training and switching */
+    double GetTrainingShare() const;
+
     /** Fixes the random streams. @return how many were used */
     int64_t AssignStreams(int64_t stream);
 
@@ -110,6 +113,8 @@ class PimController : public Object
     bool m_started{false};
     uint64_t m_outages{0};
     uint64_t m_demands{0};
+    Time m_trainingAirtime;
+    Time m_busyAirtime;
     TracedCallback<const PimPlan&> m_planTrace;
     TracedCallback<uint32_t> m_outageTrace;
 };

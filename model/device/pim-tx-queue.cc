@@ -2,6 +2,7 @@
 
 #include "pim-tx-queue.h"
 
+#include "ns3/simulator.h"
 #include "ns3/uinteger.h"
 
 #include <algorithm>
@@ -32,11 +33,11 @@ PimTxQueue::GetTypeId()
                 UintegerValue(4),
                 MakeUintegerAccessor(&PimTxQueue::m_maxRetransmissions),
                 MakeUintegerChecker<uint32_t>(0, 1000))
-            .AddTraceSource(
-                "Drop",
-                "A packet met a full queue, had no known receiver, or ran out of retransmissions.",
-                MakeTraceSourceAccessor(&PimTxQueue::m_dropTrace),
-                "ns3::Packet::TracedCallback");
+            .AddTraceSource("Drop",
+                            "A packet met a full queue, had no known receiver or one out of reach, "
+                            "or ran out of retransmissions.",
+                            MakeTraceSourceAccessor(&PimTxQueue::m_dropTrace),
+                            "ns3::Packet::TracedCallback");
     return tid;
 }
 
@@ -80,7 +81,9 @@ PimTxQueue::Enqueue(size_t lane, const pim::Frame& frame, bool flowControlled)
         return false;
     }
     const uint32_t airBytes = frame.packet->GetSize() + PACKET_OVERHEAD_BYTES;
-    own.frames.push_back({frame.packet, frame.from, frame.to, frame.protocol, airBytes});
+    own.frames.push_back(
+        {frame.packet, frame.from, frame.to, frame.protocol, airBytes, 0, Simulator::Now()});
+    own.arrivedBytes += airBytes;
     own.bytes += airBytes;
     own.gate->NotifyQueuedBytes(airBytes);
     if (own.bytes >= m_limitBytes)
@@ -107,6 +110,38 @@ size_t
 PimTxQueue::GetPacketCount(size_t lane) const
 {
     return m_lanes[lane].frames.size();
+}
+
+uint64_t
+PimTxQueue::GetArrivedBytes(size_t lane) const
+{
+    return m_lanes[lane].arrivedBytes;
+}
+
+bool
+PimTxQueue::IsFull(size_t lane) const
+{
+    return m_lanes[lane].bytes >= m_limitBytes || m_lanes[lane].gate->IsStopped();
+}
+
+Time
+PimTxQueue::GetHeadOfLineDelay(size_t lane) const
+{
+    const auto& frames = m_lanes[lane].frames;
+    return frames.empty() ? Time(0) : Simulator::Now() - frames.front().queuedAt;
+}
+
+void
+PimTxQueue::Flush(size_t lane)
+{
+    Lane& own = m_lanes[lane];
+    const size_t count = own.frames.size();
+    for (size_t i = 0; i < count; ++i)
+    {
+        Drop(own.frames[i].packet);
+    }
+    own.sentBytes = 0;
+    Pop(own, count);
 }
 
 void

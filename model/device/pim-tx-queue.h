@@ -5,6 +5,7 @@
 
 #include "ns3/mac48-address.h"
 #include "ns3/net-device-queue-interface.h"
+#include "ns3/nstime.h"
 #include "ns3/packet.h"
 #include "ns3/traced-callback.h"
 
@@ -25,6 +26,7 @@ struct Frame
     uint16_t protocol{0};
     uint32_t airBytes{0}; //!< Set by the queue, which so need not touch the packet again.
     uint32_t failures{0}; //!< Lost blocks in a row that held a part of it.
+    Time queuedAt{};      //!< Set by the queue.
 };
 
 } // namespace pim
@@ -66,6 +68,18 @@ class PimTxQueue : public Object
 
     size_t GetPacketCount(size_t lane) const;
 
+    /** @return the bytes that a lane has taken since it was made */
+    uint64_t GetArrivedBytes(size_t lane) const;
+
+    /** @return whether a lane holds back or refuses packets, so that more may wait above it */
+    bool IsFull(size_t lane) const;
+
+    /** @return how long a lane's first packet has waited */
+    Time GetHeadOfLineDelay(size_t lane) const;
+
+    /** Drops all that a lane holds. No block of it may be on the air. */
+    void Flush(size_t lane);
+
     /** Calls deliver for each packet that a block of these bytes completes. */
     template <typename Deliver>
     void Read(size_t lane, uint64_t bytes, Deliver deliver) const
@@ -94,6 +108,7 @@ class PimTxQueue : public Object
         std::deque<pim::Frame> frames;
         uint64_t bytes{0};     //!< Of all frames.
         uint64_t sentBytes{0}; //!< Of the first.
+        uint64_t arrivedBytes{0};
         Ptr<NetDeviceQueue> gate;
         bool wasStopped{false}; //!< Ever.
     };

@@ -119,11 +119,28 @@ Air::Start(Ptr<AddressedSignal> signal)
 void
 Air::Couple(const Active& source, const Active& victim)
 {
+    const Time shared = std::min(source.end, victim.end) - Simulator::Now();
+    const double overlap = shared.GetDouble() / victim.signal->duration.GetDouble();
+    const std::vector<Reception>& receptions = *victim.signal->receptions;
+    if (source.sender->cell != victim.sender->cell || receptions.empty() ||
+        !receptions.front().ages)
+    {
+        AddPowers(source, victim, overlap);
+        return;
+    }
+    // Only a cell's own streams are nulled, so only for them does the instant matter.
+    Simulator::Schedule(TimeStep(shared.GetTimeStep() / 2), [this, source, victim, overlap] {
+        GetPaths(*source.sender, *victim.signal->receptions->front().receiver).UpdatePositions();
+        AddPowers(source, victim, overlap);
+    });
+}
+
+void
+Air::AddPowers(const Active& source, const Active& victim, double overlap)
+{
     const Radio& sender = *source.sender;
     const bool sameSignal = source.signal == victim.signal;
     const bool sameCell = sender.cell == victim.sender->cell;
-    const double overlap = (std::min(source.end, victim.end) - Simulator::Now()).GetDouble() /
-                           victim.signal->duration.GetDouble();
     const auto& precoders = *source.signal->precoders;
 
     if (!sameCell && !m_lossModel->GetLinkModel()->HasGeometry())
@@ -149,7 +166,7 @@ Air::Couple(const Active& source, const Active& victim)
     {
         if (!gains)
         {
-            gains = GetGains(sender, *reception.receiver, source.signal->mirrorStates);
+            gains = GetPaths(sender, *reception.receiver).GetGains(source.signal->mirrorStates);
         }
         for (size_t subband = 0; subband < precoders.size(); ++subband)
         {
@@ -172,8 +189,8 @@ Air::Couple(const Active& source, const Active& victim)
     }
 }
 
-Gains
-Air::GetGains(const Radio& from, const Radio& to, const MirrorStates& states)
+Paths&
+Air::GetPaths(const Radio& from, const Radio& to)
 {
     const bool uplink = to.isBaseStation && !from.isBaseStation;
     const Radio& source = uplink ? to : from;
@@ -186,7 +203,7 @@ Air::GetGains(const Radio& from, const Radio& to, const MirrorStates& states)
                                                          : sink.cell->users,
                                       sink.cell->frequenciesHz);
     }
-    return paths->GetGains(states);
+    return *paths;
 }
 
 } // namespace pim

@@ -34,8 +34,11 @@ class Air
     /** Adds what one signal does to the receptions of another, or to its own. */
     void Couple(const Active& source, const Active& victim);
 
-    /** @return the true gains between two radios, kept for the whole cell of a user */
-    Gains GetGains(const Radio& from, const Radio& to, const MirrorStates& states);
+    /** The same, with the channel of this instant. @param overlap as a share of the victim */
+    void AddPowers(const Active& source, const Active& victim, double overlap);
+
+    /** @return the true channel between two radios, kept for the whole cell of a user */
+    Paths& GetPaths(const Radio& from, const Radio& to);
 
     Ptr<PimSpectrumLossModel> m_lossModel;
     std::vector<Active> m_active;

@@ -37,6 +37,9 @@ class Paths
   public:
     virtual ~Paths() = default;
 
+    /** Moves all nodes to where they are now, without waiting for the next UpdatePeriod. */
+    virtual void UpdatePositions() = 0;
+
     /** @return the direct path plus every mirror's, with the mirrors in these states */
     virtual Gains GetGains(const MirrorStates& states) = 0;
 

@@ -44,6 +44,7 @@ struct Reception
     uint32_t stream{0};   //!< The column of the signal's precoders.
     Gains combiners;      //!< Null at a user. At an array, unit-norm columns weigh its antennas.
     uint32_t combiner{0}; //!< The column of the combiners.
+    bool ages{false};     //!< Its cell's streams meet the channel of its middle, not of its start.
     std::vector<double> wantedW;
     std::vector<double> ownCellW; //!< The cell's other streams.
     std::vector<double> foreignW; //!< Other cells and other kinds of signal.

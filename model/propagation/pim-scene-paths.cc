@@ -37,6 +37,7 @@ class ScenePaths : public Paths
     {
     }
 
+    void UpdatePositions() override;
     Gains GetGains(const MirrorStates& states) override;
     Hops GetHops(const std::vector<Ptr<PimMirror>>& mirrors, const MirrorStates& states) override;
     bool IsScalar(size_t receiver) override;
@@ -196,6 +197,15 @@ ScenePaths::Refresh()
         m_sceneRevision = sceneRevision;
     }
     return scene;
+}
+
+void
+ScenePaths::UpdatePositions()
+{
+    if (const std::shared_ptr<Scene> scene = m_scene.lock())
+    {
+        scene->UpdatePositions();
+    }
 }
 
 bool

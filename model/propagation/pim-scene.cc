@@ -212,13 +212,20 @@ Scene::Follow(Station& station)
     }
 }
 
+void
+Scene::UpdatePositions()
+{
+    m_positionsAskedAt = Simulator::Now();
+}
+
 uint64_t
 Scene::Refresh()
 {
     if (m_linkModel)
     {
         const int64_t period = m_linkModel->GetUpdatePeriod().GetTimeStep();
-        const Time start = TimeStep(Simulator::Now().GetTimeStep() / period * period);
+        const Time start = std::max(TimeStep(Simulator::Now().GetTimeStep() / period * period),
+                                    m_positionsAskedAt);
         m_courseChanged |= start != m_periodStart;
         m_periodStart = start;
     }

@@ -60,6 +60,9 @@ class Scene : public std::enable_shared_from_this<Scene>
                                     const NodeContainer& to,
                                     const std::vector<double>& frequenciesHz);
 
+    /** Makes the next Refresh take the positions of this instant, not of the period's start. */
+    void UpdatePositions();
+
     /**
      * Catches up with the clock. The methods below are valid only after this.
      * @return the revision, which grows when anything has changed
@@ -114,6 +117,7 @@ class Scene : public std::enable_shared_from_this<Scene>
     int64_t m_block{0};
     uint64_t m_blockBeganAt{0}; //!< A revision.
     Time m_periodStart;
+    Time m_positionsAskedAt; //!< By UpdatePositions.
 
     std::map<uint32_t, Station> m_stations;     //!< By node.
     std::map<size_t, Station> m_mirrorStations; //!< By place in m_mirrors.
