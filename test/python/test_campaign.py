@@ -110,6 +110,55 @@ def test_other_builds_and_parameters_are_not_mixed_in(stand_in, monkeypatch):
     assert len(list_starts()) == 1
 
 
+def read_files(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def test_a_campaign_removes_and_replaces_only_what_it_wrote(stand_in):
+    campaign(stand_in, "--runs=1", "--metric=users.sinrDb")
+    folder = Path("campaign")
+    mine = {folder / "thesis.pdf": b"%PDF", folder / "failures.csv": b"my list",
+            folder / "copy.png": (folder / "gain.png").read_bytes(),
+            folder / "users.sinrDb.png": b"retouched"}
+    for path, data in {**mine, folder / "summary.csv": b"edited"}.items():
+        path.write_bytes(data)
+    before = read_files(folder)
+    assert "will not overwrite summary.csv" in campaign(stand_in, "--runs=2", status=1)
+    assert before.items() <= read_files(folder).items()
+
+    (folder / "summary.csv").unlink()
+    campaign(stand_in, "--runs=2")
+    assert len(list_starts()) == 2 and len(read_rows(folder / "results.csv")) == 6
+    assert mine.items() <= read_files(folder).items()
+    assert not (folder / "users.sinrDb.pdf").exists()
+
+
+@pytest.mark.parametrize("files", [
+    {"runs/1.log": "", "figure.pdf": "%PDF"}, {"runs/1/result.json": "{}"},
+    {"runs/.lock": "", "campaign.json": '{"formatVersion": 1, "name": "spring sale"}'},
+    {"campaign.json": "[1]"}, {"campaign.json": "not JSON"},
+])
+def test_a_strangers_folder_is_left_alone(stand_in, files):
+    for name, text in files.items():
+        Path("campaign", name).parent.mkdir(parents=True, exist_ok=True)
+        Path("campaign", name).write_text(text)
+    before = read_files("campaign")
+    assert "holds other files" in campaign(stand_in, "--runs=1", status=1)
+    assert read_files("campaign") == before and not list_starts()
+
+
+def test_a_campaign_without_a_record_goes_on_and_loses_nothing(stand_in):
+    """The first release left such folders."""
+    campaign(stand_in, "--runs=2", "--fail=2", status=1)
+    Path("campaign/.campaign.pim-outputs").unlink()
+    Path("campaign/photo.png").write_bytes(b"mine")
+    before = read_files("campaign")
+    campaign(stand_in, "--first-run=3", "--runs=1", "--fail=2")
+    assert set(before.values()) <= set(read_files("campaign").values())
+    assert read_rows("campaign/results.csv")[0]["RngRun"] == "3"
+    assert Path("campaign/photo.png").exists() and not Path("campaign/failures.csv").exists()
+
+
 def test_a_build_includes_its_library(locate, tmp_path, monkeypatch):
     program = locate("pim-solve")
     before = hash_build(program)

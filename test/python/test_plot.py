@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pimtools.charts import choose_charts
-from pimtools.drawing import draw_figure
+from pimtools.drawing import draw_figure, render_files
 from pimtools.launch import UTILS
-from pimtools.report import format_estimate
+from pimtools.report import format_estimate, make_report
 from pimtools.statistics import Estimate, estimate_gain_percent, estimate_mean, pool_quantiles
 from pimtools.study import Run, Study
 
@@ -36,6 +36,33 @@ def test_each_figure_becomes_png_and_pdf(tmp_path):
     assert {path.name: path.read_bytes()[:4] for path in tmp_path.glob("a b-*")} == {
         f"a b-{name}.{kind}": magic for name in ("..-rate", "map")
         for kind, magic in (("png", b"\x89PNG"), ("pdf", b"%PDF"))}
+
+
+def test_plot_replaces_only_its_own_figures(tmp_path):
+    result, png, pdf = (tmp_path / name for name in ("a.json", "a-map.png", "a-map.pdf"))
+    png.write_bytes(b"mine")
+    done = plot(result, json.dumps({"formatVersion": 1, "figures": [MAPS]}))
+    assert done.returncode == 1 and "will not overwrite a-map.png" in done.stderr
+    assert png.read_bytes() == b"mine" and not pdf.exists()
+    png.unlink()
+    assert plot(result).returncode == 0
+    first = png.read_bytes()
+    changed = json.dumps({"formatVersion": 1, "figures": [{**MAPS, "title": "new"}]})
+    assert plot(result, changed).returncode == 0 and png.read_bytes() != first
+    assert not list(tmp_path.glob("*.old"))
+    pdf.write_bytes(annotated := pdf.read_bytes() + b"% my remarks")
+    assert plot(result).returncode == 1 and pdf.read_bytes() == annotated
+
+
+def test_notes_are_shown_and_missing_energy_is_not():
+    arms = [{"mirror": "off", "throughputMbps": 3, "bitsPerJoule": None}]
+    runs = [Run((size,), {"parameters": {"RngRun": 1}, "arms": arms, "notes": notes})
+            for size, notes in (("4", []), ("8", ["User <2> got 0."]), ("9", ["User <5> got 0."]))]
+    page = make_report(Study({"size": ["4", "8", "9"]}, runs), [], "page")["page"].decode()
+    assert "User &lt;2&gt; got 0. (From size = 8, RngRun = 1; 2 of 3 runs" in page
+    assert "User &lt;5&gt;" not in page and "bit/J" not in page
+    bare, noted = (render_files(draw_figure(CURVES), "a", notes)["a.png"] for notes in ([], ["$"]))
+    assert noted[20:24] > bare[20:24]  # The image's height, big-endian.
 
 
 def test_figures_show_the_data():

@@ -14,11 +14,13 @@ from pathlib import Path
 
 from . import UserError
 from .design import Design, Job, parse_flags, parse_sweeps
-from .files import Json, write_csv
+from .files import Json, format_csv
+from .outputs import Outputs
 from .store import Store
 from .study import Run, Study
 
 MOST_FAILURES_SHOWN = 10
+USUAL_FILES = ["report.html", "results.csv", "summary.csv", "failures.csv"]
 
 
 def positive(text: str) -> int:
@@ -103,13 +105,24 @@ def complete(jobs: list[Job], store: Store,
 
 
 def show_failures(study: Study, path: Path) -> None:
-    path.unlink(missing_ok=True)
     if study.failures:
-        write_csv(path, [("command", "reason"), *study.failures])
         for command, reason in study.failures[:MOST_FAILURES_SHOWN]:
             print(f"failed: {command}\n  {reason}", file=sys.stderr)
         print(f"Failed runs: {len(study.failures)}, listed in {path}. The same command tries them "
               "again.", file=sys.stderr)
+
+
+def make_files(study: Study, metrics: list[str], report: bool) -> dict[str, bytes]:
+    files = {}
+    if study.failures:
+        files["failures.csv"] = format_csv([("command", "reason"), *study.failures])
+    if study.runs:
+        files["results.csv"] = format_csv(study.list_runs())
+        files["summary.csv"] = format_csv(study.list_estimates())
+    if study.runs and report:
+        from .report import make_report  # Matplotlib is slow to load.
+        files.update(make_report(study, metrics, "report.html"))
+    return files
 
 
 def main() -> int:
@@ -119,6 +132,7 @@ def main() -> int:
     jobs = design.list_jobs(range(first, first + arguments.runs), arguments.timeout)
     folder = arguments.folder
     store = Store(folder, design.describe())
+    outputs = Outputs(folder, "campaign")
     results, failures = complete(jobs, store, arguments)
 
     study = Study(design.sweeps,
@@ -128,19 +142,14 @@ def main() -> int:
                   [(job.format_command(), failures[job.name])
                    for job in jobs if job.name in failures])
     show_failures(study, folder / "failures.csv")
+    lacking = [metric for metric in arguments.metric if metric not in study.measured_names]
     # What an earlier command drew would pass for part of this report.
-    for pattern in ("*.pdf", "*.png", "report.html", "results.csv", "summary.csv"):
-        for stale in folder.glob(pattern):
-            stale.unlink()
+    outputs.write(make_files(study, arguments.metric, report=not lacking),
+                  outdated=[*USUAL_FILES, *outputs.digests])
     if not study.runs:
         return 1
-    write_csv(folder / "results.csv", study.list_runs())
-    write_csv(folder / "summary.csv", study.list_estimates())
-    for metric in arguments.metric:
-        if metric not in study.metric_names:
-            raise UserError(f"there is no metric {metric}; the runs are kept, and have "
-                            + ", ".join(study.metric_names))
-    from .report import write_report  # So is Matplotlib.
-    write_report(study, arguments.metric, folder / "report.html")
+    if lacking:
+        raise UserError(f"there is no metric {lacking[0]}; the runs are kept, and have "
+                        + ", ".join(study.measured_names))
     print(f"Wrote {folder / 'report.html'}, with results.csv, summary.csv and the figures")
     return 1 if failures else 0

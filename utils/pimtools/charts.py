@@ -10,7 +10,7 @@ import numpy as np
 
 from .drawing import Chart, Curve
 from .statistics import Estimate, pool_quantiles
-from .study import THROUGHPUT, Point, Study
+from .study import THROUGHPUT, Point, Study, name_point
 
 ARM_NAMES = {"off": "no mirror", "random": "random phases", "optimized": "optimised",
              "codebook": "codebook"}
@@ -25,10 +25,6 @@ MOST_METRICS = 8
 
 def name_comparison(arm: str, base: str) -> str:
     return f"{ARM_NAMES[arm]} over {ARM_NAMES[base]}"
-
-
-def name_point(flags: list[str], point: Point) -> str:
-    return ", ".join(f"{flag} = {value}" for flag, value in zip(flags, point))
 
 
 def thin_out(points: list[Point]) -> tuple[list[Point], str]:
@@ -120,7 +116,8 @@ def chart_distribution(study: Study, name: str, key: str, what: str, unit: str) 
 def choose_charts(study: Study, metrics: list[str]) -> list[Chart]:
     """The usual charts of the program, and one for each of the metrics."""
     has_throughput = THROUGHPUT in study.metric_names
-    usual = [THROUGHPUT] if has_throughput else [] if metrics else study.metric_names[:MOST_METRICS]
+    first = [] if metrics else study.measured_names[:MOST_METRICS]
+    usual = [THROUGHPUT] if has_throughput else first
     charts = [chart_metric(study, metric) for metric in usual]
     if study.comparisons:
         charts.append(chart_gains(study))

@@ -80,7 +80,8 @@ def draw_curve(axes: Any, curve: Curve, style: int, slot: tuple[float, float], b
     color = COLORS[style % len(COLORS)]
     if bars:
         offset, width = slot
-        axes.errorbar(x + offset, y, ci95, fmt="none", color="black", capsize=3, linewidth=1)
+        if ci95 is not None and np.isfinite(ci95).any():
+            axes.errorbar(x + offset, y, ci95, fmt="none", color="black", capsize=3, linewidth=1)
         return axes.bar(x + offset, y, width, color=color)
     if ci95 is not None:
         axes.fill_between(x, y - ci95, y + ci95, color=color, alpha=0.2, linewidth=0)
@@ -175,3 +176,13 @@ def render(figure: Figure, kind: str) -> bytes:
         warnings.filterwarnings("ignore", message="Glyph .* missing")
         figure.savefig(data, format=kind, dpi=150, bbox_inches="tight", metadata=undated.get(kind))
     return data.getvalue()
+
+
+def render_files(figure: Figure, name: str, notes: Sequence[str]) -> dict[str, bytes]:
+    """Gives NAME.pdf and NAME.png. They travel without the report, so they carry its notes."""
+    lines = [plain(f"Note: {note}", round(15 * figure.get_figwidth())) for note in notes]
+    below = -0.1 if figure.legends else -0.02
+    footnote = figure.text(0.02, below, "\n".join(lines), va="top", fontsize="small", color="0.3")
+    files = {f"{name}.{kind}": render(figure, kind) for kind in ("pdf", "png")}
+    footnote.remove()
+    return files

@@ -44,7 +44,7 @@ def guard_cell(cell: object) -> object:
     return cell
 
 
-def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
+def format_csv(rows: Iterable[Sequence[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows([guard_cell(cell) for cell in row] for row in rows)
-    write_whole(path, text.getvalue().encode(errors="surrogateescape"))
+    return text.getvalue().encode(errors="surrogateescape")

@@ -6,28 +6,31 @@ import re
 from pathlib import Path
 
 from . import UserError
-from .drawing import draw_figure, render
-from .files import Json, parse_result, write_whole
+from .drawing import draw_figure, render_files
+from .files import Json, parse_result
 from .launch import require
+from .outputs import Outputs
 
 
 def draw(result: Json, path: Path, folder: Path) -> None:
     stem = path.stem
+    files, messages = {}, []
+    notes = result.get("notes") or []
     for spec in result.get("figures", []):
-        figure = draw_figure(spec)
         name = stem + "-" + re.sub(r"[^\w.]", "-", spec["name"])
-        for kind in ("pdf", "png"):
-            write_whole(folder / f"{name}.{kind}", render(figure, kind))
-        print(f"Drew {folder / name}.png and .pdf")
+        files.update(render_files(draw_figure(spec), name, notes))
+        messages.append(f"Drew {folder / name}.png and .pdf")
     if result.get("arms") and "throughputMbps" in result["arms"][0]:
         require(["numpy", "matplotlib", "scipy"], "campaign")  # Only intervals need SciPy.
-        from .report import write_report
+        from .report import make_report
         from .study import Run, Study
-        write_report(Study({}, [Run((), result)]), [], folder / f"{stem}.html", stem + "-")
-        print(f"Wrote {folder / stem}.html, with its figures as {stem}-*.png and .pdf")
-    elif not result.get("figures"):
+        files.update(make_report(Study({}, [Run((), result)]), [], f"{stem}.html", stem + "-"))
+        messages.append(f"Wrote {folder / stem}.html, with its figures as {stem}-*.png and .pdf")
+    if not files:
         raise UserError(f"{path} has nothing to draw; to plot its numbers against a flag, sweep "
                         "that flag in a campaign")
+    Outputs(folder, f"plot-{stem}").write(files)
+    print("\n".join(messages))
 
 
 def main() -> int:

@@ -1,15 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Writes a study as one HTML page that needs no other file, with its figures beside it."""
+"""Renders a study as one HTML page that needs no other file, with its figures beside it."""
 
 import base64
 import html
 import math
-from pathlib import Path
 from typing import Iterable, Sequence
 
 from .charts import ARM_NAMES, METRIC_NAMES, MOST_METRICS, choose_charts, name_comparison
-from .drawing import draw_chart, render
-from .files import write_whole
+from .drawing import draw_chart, render, render_files
 from .statistics import Estimate
 from .study import Study
 
@@ -32,8 +30,8 @@ dd, pre { margin: 0; white-space: pre-wrap; overflow-wrap: anywhere }
 table { border-collapse: collapse; font-size: 0.8rem; font-variant-numeric: tabular-nums }
 th, td { padding: 0.25rem 0.5rem; text-align: right; border-bottom: 1px solid #ddd }
 td { white-space: nowrap }
-.failed { border-left: 4px solid #d55e00; background: #fff4ec; padding: 0.5rem 1rem;
-          margin: 1rem 0 }
+.failed, .notes { border-left: 4px solid #d55e00; background: #fff4ec; padding: 0.5rem 1rem;
+                  margin: 1rem 0 }
 </style>"""
 
 
@@ -65,8 +63,8 @@ def make_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def make_tables(study: Study, metrics: list[str]) -> list[str]:
-    usual = [name for name in METRIC_NAMES if name in study.metric_names]
-    shown = list(dict.fromkeys((usual or study.metric_names[:MOST_METRICS]) + metrics))
+    usual = [name for name in METRIC_NAMES if name in study.measured_names]
+    shown = list(dict.fromkeys((usual or study.measured_names[:MOST_METRICS]) + metrics))
     parts = [tag("h2", "Means"), make_table(
         [*study.sweeps, "Arm", "Runs", *(METRIC_NAMES.get(name, name) for name in shown)],
         ([*point, ARM_NAMES.get(arm, arm), len(runs),
@@ -93,8 +91,8 @@ def make_list(items: Iterable[tuple[str, object]]) -> str:
     return "<dl>" + "\n".join(tag("dt", name) + tag("dd", value) for name, value in items) + "</dl>"
 
 
-def write_report(study: Study, metrics: list[str], page: Path, prefix: str = "") -> None:
-    """Each figure also goes to PREFIXname.pdf and .png, in the folder of the page."""
+def make_report(study: Study, metrics: list[str], page: str, prefix: str = "") -> dict[str, bytes]:
+    """Gives the page, and each figure as PREFIXname.pdf and .png, by the names of their files."""
     result = study.runs[0].result
     title = str(result.get("program", "Result"))
     title += f" against {', '.join(study.sweeps)}" if study.sweeps else ""
@@ -110,16 +108,19 @@ def write_report(study: Study, metrics: list[str], page: Path, prefix: str = "")
                      + tag("p", "The figures leave them out, which can bias them."))
         parts += [tag("pre", command) + tag("p", reason) for command, reason in study.failures]
         parts.append("</div>")
+    if study.notes:
+        parts += ['<div class="notes">', tag("h2", "Notes"),
+                  *(tag("p", note) for note in study.notes), "</div>"]
+    files = {}
     for chart in choose_charts(study, metrics):
         figure = draw_chart(chart)
         name = prefix + chart.name
-        pdf = render(figure, "pdf")
-        write_whole(page.parent / f"{name}.pdf", pdf)
-        write_whole(page.parent / f"{name}.png", render(figure, "png"))
+        files.update(render_files(figure, name, study.notes))
+        pdf = files[f"{name}.pdf"]
         parts.append(f'<figure><img alt="{html.escape(chart.title)}" '
                      f'src="{embed(render(figure, "svg"), "image/svg+xml")}">'
                      f'<figcaption>{html.escape(chart.caption)} '
                      f'<a download="{html.escape(name)}.pdf" '
                      f'href="{embed(pdf, "application/pdf")}">PDF</a></figcaption></figure>')
     parts += [*make_tables(study, metrics), tag("h2", "Parameters"), make_list(parameters)]
-    write_whole(page, "\n".join(parts + ["</html>\n"]).encode(errors="replace"))
+    return {**files, page: "\n".join(parts + ["</html>\n"]).encode(errors="replace")}

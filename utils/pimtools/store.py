@@ -11,26 +11,36 @@ from .files import FORMAT_VERSION, Json, parse_result, write_whole
 from .worker import RESULT
 
 
+def is_manifest(path: Path, description: Json) -> bool:
+    try:
+        return {"formatVersion", *description} <= json.loads(path.read_bytes()).keys()
+    except (FileNotFoundError, IsADirectoryError, ValueError, AttributeError):
+        return False
+
+
 class Store:
     def __init__(self, folder: Path, description: Json) -> None:
         self.runs = folder / "runs"
-        manifest = folder / "campaign.json"
-        if folder.exists() and not self.runs.exists() and any(folder.iterdir()):
-            raise UserError(f"{folder} holds other files; give a new or empty --folder")
+        manifest, lock = folder / "campaign.json", self.runs / ".lock"
+        # A campaign that was stopped before it wrote its manifest leaves only the lock.
+        if not is_manifest(manifest, description) and any(
+                path not in (self.runs, lock) or path.is_symlink() for path in folder.rglob("*")):
+            raise UserError(f"{folder} holds other files, and no campaign.json of a campaign; "
+                            "give a new or empty --folder")
         self.runs.mkdir(parents=True, exist_ok=True)
-        self.lock = open(self.runs / ".lock", "w")  # It is let go however the process ends.
+        self.lock = open(lock, "a")  # It is let go however the process ends.
         try:
             fcntl.flock(self.lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise UserError(f"another campaign is running in {folder}") from None
-        if any(self.runs.glob(f"*/{RESULT}")):
-            before = parse_result(manifest.read_bytes(), manifest)
-            for key, value in description.items():
-                if before.get(key) != value:
-                    raise UserError(f"{folder} holds runs with the {key} {before.get(key)}, not "
-                                    f"{value}; give another --folder, or delete this one")
-        write_whole(manifest, json.dumps({"formatVersion": FORMAT_VERSION, **description},
-                                         indent=1).encode())
+        before = parse_result(manifest.read_bytes(), manifest) if manifest.exists() else {}
+        if changed := [key for key, value in description.items() if before.get(key) != value]:
+            if any(self.runs.glob(f"*/{RESULT}")):
+                key = changed[0]
+                raise UserError(f"{folder} holds runs with the {key} {before.get(key)}, not "
+                                f"{description[key]}; give another --folder")
+            write_whole(manifest, json.dumps({"formatVersion": FORMAT_VERSION, **before,
+                                              **description}, indent=1).encode())
 
     def load(self, name: str) -> Optional[Json]:
         """Gives nothing for a run that has to be made, or made again."""

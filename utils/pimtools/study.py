@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Turns the results of runs into tidy rows and estimates."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Iterator, Optional
@@ -11,10 +12,14 @@ from .statistics import Estimate, estimate_difference, estimate_gain_percent, es
 Point = tuple[str, ...]  # A value for each swept flag, as the user typed it.
 Metrics = dict[str, Optional[float]]
 
-NOT_METRICS = {"formatVersion", "versions", "parameters", "figures"}
+NOT_METRICS = {"formatVersion", "versions", "parameters", "figures", "notes"}
 THROUGHPUT = "throughputMbps"
 COMPARISONS = [("random", "off"), ("optimized", "off"), ("optimized", "random"),
                ("codebook", "off"), ("optimized", "codebook")]
+
+
+def name_point(flags: list[str], point: Point) -> str:
+    return ", ".join(f"{flag} = {value}" for flag, value in zip(flags, point))
 
 
 def find_metrics(item: Json, prefix: str = "") -> Metrics:
@@ -74,6 +79,31 @@ class Study:
     def metric_names(self) -> list[str]:
         return list(dict.fromkeys(
             name for run in self.runs for metrics in run.metrics.values() for name in metrics))
+
+    @cached_property
+    def measured_names(self) -> list[str]:
+        """The metrics that have a value somewhere. Energy has none where powers are relative."""
+        return [name for name in self.metric_names
+                if any(metrics.get(name) is not None
+                       for run in self.runs for metrics in run.metrics.values())]
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """The runs' caveats. Of those that differ only in their numbers, one run's are shown."""
+        kinds: dict[str, dict[int, list[str]]] = {}
+        for index, run in enumerate(self.runs):
+            for note in run.result.get("notes") or []:
+                kind = re.sub(r"\d+([.,]\d+)*", "0", note)
+                kinds.setdefault(kind, {}).setdefault(index, []).append(note)
+        notes = []
+        for by_run in kinds.values():
+            index, texts = next(iter(by_run.items()))
+            run = self.runs[index]
+            where = name_point([*self.sweeps, "RngRun"],
+                               (*run.point, run.result.get("parameters", {}).get("RngRun")))
+            source = f" (From {where}; {len(by_run)} of {len(self.runs)} runs have such a note.)"
+            notes.append(" ".join(texts) + (source if len(self.runs) > 1 else ""))
+        return notes
 
     @cached_property
     def comparisons(self) -> list[tuple[str, str]]:
