@@ -348,16 +348,8 @@ PimHelper::AddEnergyModel(Ptr<Object> energySource, const ObjectFactory& factory
             " has neither a PimNetDevice nor a mirror. Install those before their energy model.");
     }
     const auto model = factory.Create<PimEnergyModel>();
-    model->SetEnergySource(source);
     source->AppendDeviceEnergyModel(model);
-    if (mirror)
-    {
-        model->Attach(mirror);
-    }
-    else
-    {
-        model->Attach(device);
-    }
+    model->SetEnergySource(source);
     return model;
 }
 

@@ -50,98 +50,149 @@ PimEnergyModel::GetTypeId()
 }
 
 void
-PimEnergyModel::Attach(Ptr<PimNetDevice> device)
+PimEnergyModel::DoDispose()
 {
-    m_device = PeekPointer(device);
-    device->m_phy->TraceConnectWithoutContext(
-        "TxPowerW",
-        MakeCallback(&PimEnergyModel::OnTxPower, Ptr<PimEnergyModel>(this)));
-    Update();
-}
-
-void
-PimEnergyModel::Attach(Ptr<PimMirror> mirror)
-{
-    m_mirror = PeekPointer(mirror);
-    mirror->TraceConnectWithoutContext(
-        "Switched",
-        MakeCallback(&PimEnergyModel::OnEnabled, Ptr<PimEnergyModel>(this)));
-    Update();
-}
-
-void
-PimEnergyModel::OnTxPower(double /* beforeW */, double radiatedW)
-{
-    m_radiatedW = radiatedW;
-    Update();
-}
-
-void
-PimEnergyModel::OnEnabled(bool /* enabled */)
-{
-    Update();
-}
-
-void
-PimEnergyModel::Update()
-{
-    m_source->UpdateEnergySource();
-    m_settledJ = GetTotalEnergyConsumption();
-    m_settledAt = Simulator::Now();
-    m_drawW = m_drained  ? 0
-              : m_device ? m_staticPowerW + m_radiatedW / m_amplifierEfficiency
-                         : m_elementPowerW * m_mirror->GetElementCount() * m_mirror->IsEnabled();
+    Disconnect();
+    DeviceEnergyModel::DoDispose();
 }
 
 void
 PimEnergyModel::SetEnergySource(Ptr<EnergySource> source)
 {
     m_source = PeekPointer(source);
+    m_node = PeekPointer(source->GetNode());
+    const auto first = DynamicCast<PimEnergyModel>(
+        source->FindDeviceEnergyModels(PimEnergyModel::GetTypeId()).Get(0));
+    m_monitor = first->m_monitor ? first->m_monitor : Create<pim::EnergyMonitor>(m_source);
+    Simulator::ScheduleDestroy(&PimEnergyModel::Disconnect, Ptr<PimEnergyModel>(this));
+    m_monitor->Add(this);
+}
+
+void
+PimEnergyModel::Disconnect()
+{
+    if (m_node)
+    {
+        SetDraw(0);
+        m_monitor->Remove(this);
+        m_node = nullptr;
+    }
+}
+
+void
+PimEnergyModel::FindConsumers()
+{
+    for (; m_devicesSeen < m_node->GetNDevices(); ++m_devicesSeen)
+    {
+        if (const auto device = DynamicCast<PimNetDevice>(m_node->GetDevice(m_devicesSeen)))
+        {
+            m_devices.push_back(PeekPointer(device));
+            device->m_phy->TraceConnectWithoutContext(
+                "TxPowerW",
+                MakeCallback(&PimEnergyModel::OnTxPower, Ptr<PimEnergyModel>(this)));
+        }
+    }
+    if (const auto mirror = m_mirror ? nullptr : m_node->GetObject<PimMirror>())
+    {
+        m_mirror = PeekPointer(mirror);
+        mirror->TraceConnectWithoutContext(
+            "Switched",
+            MakeCallback(&PimEnergyModel::OnSwitched, Ptr<PimEnergyModel>(this)));
+    }
+}
+
+void
+PimEnergyModel::OnTxPower(double /* beforeW */, double /* radiatedW */)
+{
+    m_monitor->Update();
+}
+
+void
+PimEnergyModel::OnSwitched(bool /* enabled */)
+{
+    m_monitor->Update();
+}
+
+double
+PimEnergyModel::GetDemandW()
+{
+    FindConsumers();
+    double demandW = 0;
+    for (const PimNetDevice* device : m_devices)
+    {
+        demandW += m_staticPowerW + device->m_phy->GetTxPowerW() / m_amplifierEfficiency;
+    }
+    if (m_mirror && (m_mirror->IsEnabled() || !m_powered))
+    {
+        demandW += m_elementPowerW * m_mirror->GetElementCount();
+    }
+    return demandW;
+}
+
+double
+PimEnergyModel::Supply(bool drained)
+{
+    const bool powered = m_switchedOn && !drained;
+    if (!powered || !m_powered)
+    {
+        m_powered = powered;
+        for (PimNetDevice* device : m_devices)
+        {
+            device->SetLinkUp(powered);
+        }
+        if (m_mirror)
+        {
+            m_mirror->SetPowered(powered);
+        }
+    }
+    SetDraw(powered ? GetDemandW() : 0);
+    return m_drawW;
+}
+
+void
+PimEnergyModel::SetDraw(double drawW)
+{
+    m_settledJ = GetTotalEnergyConsumption();
+    m_settledAt = Simulator::Now();
+    m_drawW = drawW;
 }
 
 double
 PimEnergyModel::GetTotalEnergyConsumption() const
 {
-    return m_settledJ + m_drawW * (Simulator::Now() - m_settledAt).GetSeconds();
+    return m_settledJ + (m_drawW > 0 ? m_drawW * (Simulator::Now() - m_settledAt).GetSeconds() : 0);
 }
 
 double
 PimEnergyModel::DoGetCurrentA() const
 {
-    return m_drawW / m_source->GetSupplyVoltage();
+    // GenericBatteryModel has no voltage before its first update.
+    return m_drawW > 0 ? m_drawW / m_source->GetSupplyVoltage() : 0;
 }
 
 void
 PimEnergyModel::ChangeState(int newState)
 {
-    m_drained = newState == 0;
-    if (m_device)
-    {
-        m_device->SetLinkUp(!m_drained);
-    }
-    else
-    {
-        m_mirror->SetEnabled(!m_drained);
-    }
-    Update();
+    m_switchedOn = newState != 0;
+    m_monitor->Update();
 }
 
 void
 PimEnergyModel::HandleEnergyDepletion()
 {
-    ChangeState(0);
+    m_monitor->SetDrained(true);
 }
 
 void
 PimEnergyModel::HandleEnergyRecharged()
 {
-    ChangeState(1);
+    m_monitor->SetDrained(false);
 }
 
 void
 PimEnergyModel::HandleEnergyChanged()
 {
-    // The draw does not depend on the charge.
+    m_monitor->UpdateSoon(); // Another kind of model may be about to draw more.
 }
 
 } // namespace ns3

@@ -3,56 +3,69 @@
 #ifndef PIM_ENERGY_MODEL_H
 #define PIM_ENERGY_MODEL_H
 
+#include "pim-energy-monitor.h"
 #include "pim-net-device.h"
 
 #include "ns3/device-energy-model.h"
-#include "ns3/energy-source.h"
-#include "ns3/nstime.h"
-#include "ns3/pim-compat.h"
 #include "ns3/pim-mirror.h"
+
+#include <vector>
 
 namespace ns3
 {
 
 /**
- * The power that a device or a mirror draws from an energy source. A device draws its static power
- * plus what it radiates over the amplifier's efficiency, and a mirror a fixed power for each
- * element while it is on. When the source is drained, the link goes down or the mirror off.
+ * The power that a node's devices and mirror draw from an energy source. A device draws its static
+ * power plus what it radiates over the amplifier's efficiency, and a mirror a fixed power for each
+ * element while it is on. While the source is drained, the links are down and the mirror is off.
  */
-class PimEnergyModel : public DeviceEnergyModel
+class PimEnergyModel : public DeviceEnergyModel, private pim::Load
 {
   public:
     static TypeId GetTypeId();
 
-    /** Begins to draw for a device, or for a mirror. The source is set first. */
-    void Attach(Ptr<PimNetDevice> device);
-    void Attach(Ptr<PimMirror> mirror);
-
+    /** Begins to draw for the source's node. The source must have this model already. */
     void SetEnergySource(Ptr<EnergySource> source) override;
     double GetTotalEnergyConsumption() const override;
+
+    /** 0 switches the node's devices and mirror off, and any other state on. */
     void ChangeState(int newState) override;
     void HandleEnergyDepletion() override;
     void HandleEnergyRecharged() override;
     void HandleEnergyChanged() override;
 
+  protected:
+    void DoDispose() override;
+
   private:
     double DoGetCurrentA() const override;
-    void OnTxPower(double beforeW, double radiatedW);
-    void OnEnabled(bool enabled);
+    double GetDemandW() override;
+    double Supply(bool drained) override;
 
-    /** Settles the past with the source, and takes up what is drawn from now on. */
-    void Update();
+    /** Takes on the devices and the mirror that the node has gained. */
+    void FindConsumers();
+    void OnTxPower(double beforeW, double radiatedW);
+    void OnSwitched(bool enabled);
+    void SetDraw(double drawW);
+
+    /** Stops drawing for good, so that the total can be read after Simulator::Destroy. */
+    void Disconnect();
 
     double m_staticPowerW{0};
     double m_amplifierEfficiency{1};
     double m_elementPowerW{0};
 
-    // Plain pointers: the source owns this model, and its node owns all three.
+    Ptr<pim::EnergyMonitor> m_monitor; //!< Shared by the models of one source.
+
+    // Plain pointers: the source owns this model, and its node owns the rest.
     EnergySource* m_source{nullptr};
-    PimNetDevice* m_device{nullptr};
+    Node* m_node{nullptr};
+    std::vector<PimNetDevice*> m_devices;
     PimMirror* m_mirror{nullptr};
-    bool m_drained{false};
-    double m_radiatedW{0};
+    uint32_t m_devicesSeen{0}; //!< Of any kind.
+
+    bool m_switchedOn{true};
+    bool m_powered{true};
     double m_drawW{0};
     double m_settledJ{0};
     Time m_settledAt;

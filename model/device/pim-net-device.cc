@@ -198,9 +198,12 @@ PimNetDevice::Sniff(const pim::Frame& frame)
 void
 PimNetDevice::SetLinkUp(bool up)
 {
-    m_linkUp = up;
-    m_linkChanges();
-    m_mac->Wake();
+    if (up != m_linkUp)
+    {
+        m_linkUp = up;
+        m_linkChanges();
+        m_mac->Wake();
+    }
 }
 
 void

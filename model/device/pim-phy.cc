@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace ns3
 {
@@ -91,7 +92,7 @@ PimPhy::GetTypeId()
                           MakeDoubleChecker<double>(0, 200))
             .AddTraceSource("TxPowerW",
                             "The power being radiated.",
-                            MakeTraceSourceAccessor(&PimPhy::m_txPowerW),
+                            MakeTraceSourceAccessor(&PimPhy::m_txPowerTrace),
                             "ns3::TracedValueCallback::Double");
     return tid;
 }
@@ -105,6 +106,7 @@ PimPhy::DoDispose()
     m_mobility = nullptr;
     m_channel = nullptr;
     m_foreign.clear();
+    m_txPowerTrace = {};
     Radio::DoDispose();
 }
 
@@ -157,9 +159,25 @@ PimPhy::Send(pim::Gains precoders, std::vector<pim::Reception> receptions, Time 
     }
     signal->precoders = std::move(precoders);
     signal->receptions = std::make_shared<std::vector<pim::Reception>>(std::move(receptions));
-    m_txPowerW = Integral(*signal->psd);
-    Simulator::Schedule(duration, [this] { m_txPowerW = 0; });
+    SetTxPower(Integral(*signal->psd));
+    Simulator::Schedule(duration, &PimPhy::SetTxPower, this, 0.0);
     m_channel->StartTx(signal);
+}
+
+void
+PimPhy::SetTxPower(double powerW)
+{
+    // Unlike a TracedValue, this has the new value by the time that its listeners hear of it.
+    if (powerW != m_txPowerW)
+    {
+        m_txPowerTrace(std::exchange(m_txPowerW, powerW), powerW);
+    }
+}
+
+double
+PimPhy::GetTxPowerW() const
+{
+    return m_txPowerW;
 }
 
 void

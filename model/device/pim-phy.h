@@ -7,7 +7,7 @@
 #include "ns3/net-device.h"
 #include "ns3/pim-channel.h"
 #include "ns3/pim-radio.h"
-#include "ns3/traced-value.h"
+#include "ns3/traced-callback.h"
 
 #include <functional>
 
@@ -28,6 +28,9 @@ class PimPhy : public pim::Radio
 
     /** Sends one signal now. */
     void Send(pim::Gains precoders, std::vector<pim::Reception> receptions, Time duration);
+
+    /** @return the power being radiated */
+    double GetTxPowerW() const;
 
     /** Is called when a stream has ended, with all powers in. */
     std::function<void(const pim::Reception&)> onReception;
@@ -56,6 +59,8 @@ class PimPhy : public pim::Radio
         Time end;
     };
 
+    void SetTxPower(double powerW);
+
     double m_frequencyHz{0};
     double m_bandwidthHz{0};
     uint32_t m_subbands{1};
@@ -72,7 +77,8 @@ class PimPhy : public pim::Radio
     std::vector<Foreign> m_foreign;
     Time m_receptionStart;
     Time m_receptionEnd;
-    TracedValue<double> m_txPowerW;
+    double m_txPowerW{0};
+    TracedCallback<double, double> m_txPowerTrace;
 };
 
 } // namespace ns3

@@ -346,7 +346,7 @@ PimMirror::MakeState(const std::vector<double>& phasesRad) const
     const PimElement element = GetElement();
     auto state = std::make_shared<PimMirrorState>();
     state->phasesRad.reserve(phasesRad.size());
-    state->coefficients.reserve(m_enabled ? phasesRad.size() : 0);
+    state->coefficients.reserve(IsEnabled() ? phasesRad.size() : 0);
     for (double phaseRad : phasesRad)
     {
         if (!std::isfinite(phaseRad))
@@ -358,7 +358,7 @@ PimMirror::MakeState(const std::vector<double>& phasesRad) const
                            ". Give a finite number of radians.");
         }
         state->phasesRad.push_back(element.Quantize(phaseRad));
-        if (m_enabled)
+        if (IsEnabled())
         {
             state->coefficients.push_back(element.Reflect(state->phasesRad.back()));
         }
@@ -431,19 +431,33 @@ PimMirror::Rebuild()
 }
 
 void
+PimMirror::SetCondition(bool& condition, bool value)
+{
+    const bool wasOn = IsEnabled();
+    condition = value;
+    if (IsEnabled() != wasOn)
+    {
+        Rebuild();
+        m_switchedTrace(!wasOn);
+    }
+}
+
+void
 PimMirror::SetEnabled(bool enabled)
 {
-    if (enabled != m_enabled)
-    {
-        SetHardware<&PimMirror::m_enabled>(enabled);
-        m_switchedTrace(enabled);
-    }
+    SetCondition(m_enabled, enabled);
+}
+
+void
+PimMirror::SetPowered(bool powered)
+{
+    SetCondition(m_powered, powered);
 }
 
 bool
 PimMirror::IsEnabled() const
 {
-    return m_enabled;
+    return m_enabled && m_powered;
 }
 
 } // namespace ns3

@@ -64,7 +64,12 @@ class PimMirror : public Object
 
     /** A mirror that is off reflects nothing, as if it were not there. */
     void SetEnabled(bool enabled);
+
+    /** @return whether it is on: enabled, and not on a drained energy source */
     bool IsEnabled() const;
+
+    /** @internal A mirror without power is off, and keeps what SetEnabled was last told. */
+    void SetPowered(bool powered);
 
     ElementModel GetElementModel() const;
 
@@ -101,6 +106,9 @@ class PimMirror : public Object
     void SetUp(Vector up);
     void SetAmplitudeTable(std::string path);
 
+    /** Sets one of the two conditions for being on. */
+    void SetCondition(bool& condition, bool value);
+
     /** Makes the states anew, for other hardware. */
     void Rebuild();
 
@@ -125,6 +133,7 @@ class PimMirror : public Object
     std::vector<double> m_table;
     Time m_switchingDelay;
     bool m_enabled{true};
+    bool m_powered{true};
 
     mutable PimElement m_element{0, {}};                  //!< No amplitudes until it is needed.
     mutable State m_state;                                //!< Null until it is needed.
