@@ -26,7 +26,7 @@ class Recorder : public SimpleRefCount<Recorder>
         : m_path(std::move(path)),
           m_cell(std::move(cell)),
           m_lossModel(lossModel),
-          m_paths(lossModel->GetPaths(m_cell->baseStation, m_cell->users, m_cell->frequenciesHz))
+          m_paths(lossModel->GetPaths(*m_cell))
     {
         m_channels.snrDb = 10 * std::log10(m_cell->downlinkPowerW / m_cell->downlinkNoiseW);
         for (const auto& mirror : m_cell->mirrors)

@@ -265,6 +265,7 @@ PimHelper::Install(Ptr<Node> baseStation,
         m_phys.Create<PimPhy>()->DescribeCell(GetLinkModel()->HasGeometry(),
                                               std::min<uint64_t>(users.GetN(), antennas)));
     cell->baseStation = baseStation;
+    cell->array = array;
     cell->users = users;
     cell->mirrors = ClaimMirrors(mirrors);
     m_channel->GetLossModel()->AddCell(baseStation, array, users, cell->mirrors);

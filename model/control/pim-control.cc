@@ -50,7 +50,7 @@ Control::Control(Ptr<PimController> controller,
                  LinkNeeds needs)
     : m_controller(controller),
       m_cell(cell),
-      m_paths(lossModel->GetPaths(cell->baseStation, cell->users, cell->frequenciesHz)),
+      m_paths(lossModel->GetPaths(*cell)),
       m_frame(frame),
       m_interval(controller->m_tuningInterval),
       m_needs(std::move(needs)),

@@ -3,9 +3,9 @@
 #include "pim-air.h"
 
 #include "pim-arithmetic.h"
-#include "pim-link-model.h"
+#include "pim-scene.h"
 
-#include "ns3/mobility-model.h"
+#include "ns3/net-device.h"
 #include "ns3/pim-error.h"
 #include "ns3/simulator.h"
 #include "ns3/spectrum-value.h"
@@ -143,27 +143,29 @@ Air::AddPowers(const Active& source, const Active& victim, double overlap)
     const bool sameCell = sender.cell == victim.sender->cell;
     const auto& precoders = *source.signal->precoders;
 
-    if (!sameCell && !m_lossModel->GetLinkModel()->HasGeometry())
-    {
-        for (Reception& reception : *victim.signal->receptions)
-        {
-            const auto psd =
-                m_lossModel->CalcRxPowerSpectralDensity(source.signal,
-                                                        sender.GetMobility(),
-                                                        reception.receiver->GetMobility());
-            for (size_t subband = 0; subband < precoders.size(); ++subband)
-            {
-                reception.foreignW[subband] += overlap * (*psd)[subband] * sender.cell->bandwidthHz;
-            }
-        }
-        return;
-    }
+    const bool scalar = !sameCell && !m_lossModel->GetLinkModel()->HasGeometry();
 
     Gains gains;
     Row row;
     Row amplitudes;
     for (Reception& reception : *victim.signal->receptions)
     {
+        if (!sameCell && reception.receiver->GetEndpoint().node == sender.GetEndpoint().node)
+        {
+            m_lossModel->GetScene().WarnOfFullDuplex(*sender.GetEndpoint().node);
+            continue;
+        }
+        if (scalar)
+        {
+            const auto psd = m_lossModel->Receive(*source.signal,
+                                                  sender.GetEndpoint(),
+                                                  reception.receiver->GetEndpoint());
+            for (size_t subband = 0; subband < precoders.size(); ++subband)
+            {
+                reception.foreignW[subband] += overlap * (*psd)[subband] * sender.cell->bandwidthHz;
+            }
+            continue;
+        }
         if (!gains)
         {
             gains = GetPaths(sender, *reception.receiver).GetGains(source.signal->mirrorStates);
@@ -198,10 +200,10 @@ Air::GetPaths(const Radio& from, const Radio& to)
     auto& paths = m_paths[{&source, sink.cell.get(), sink.isBaseStation}];
     if (!paths)
     {
-        paths = m_lossModel->GetPaths(source.GetDevice()->GetNode(),
-                                      sink.isBaseStation ? NodeContainer(sink.cell->baseStation)
-                                                         : sink.cell->users,
-                                      sink.cell->frequenciesHz);
+        paths = m_lossModel->GetScene().GetPaths(
+            source.GetEndpoint(),
+            sink.isBaseStation ? std::vector{sink.GetEndpoint()} : sink.cell->GetUserEndpoints(),
+            sink.cell->frequenciesHz);
     }
     return *paths;
 }

@@ -3,9 +3,15 @@
 #include "pim-channel.h"
 
 #include "pim-air.h"
+#include "pim-radio-port.h"
+#include "pim-scene.h"
 
+#include "ns3/net-device.h"
 #include "ns3/pim-error.h"
 #include "ns3/pointer.h"
+#include "ns3/spectrum-model.h"
+
+#include <algorithm>
 
 namespace ns3
 {
@@ -41,6 +47,8 @@ void
 PimChannel::DoDispose()
 {
     m_air.reset();
+    m_stockReceivers.clear();
+    m_ports.clear();
     m_lossModel->Dispose();
     m_lossModel = nullptr;
     MultiModelSpectrumChannel::DoDispose();
@@ -55,18 +63,76 @@ PimChannel::GetLossModel() const
 void
 PimChannel::AddRx(Ptr<SpectrumPhy> phy)
 {
-    MultiModelSpectrumChannel::AddRx(phy);
-    if (!DynamicCast<pim::Radio>(phy))
+    if (const auto radio = DynamicCast<pim::Radio>(phy))
     {
-        m_stockReceivers.insert(PeekPointer(phy));
+        MultiModelSpectrumChannel::AddRx(
+            m_ports.try_emplace(phy, pim::RadioPort::Make(radio)).first->second);
+        return;
+    }
+    MultiModelSpectrumChannel::AddRx(phy);
+    if (std::find(m_stockReceivers.begin(), m_stockReceivers.end(), phy) == m_stockReceivers.end())
+    {
+        m_stockReceivers.push_back(phy);
     }
 }
 
 void
 PimChannel::RemoveRx(Ptr<SpectrumPhy> phy)
 {
-    MultiModelSpectrumChannel::RemoveRx(phy);
-    m_stockReceivers.erase(PeekPointer(phy));
+    const auto port = m_ports.find(phy);
+    MultiModelSpectrumChannel::RemoveRx(port == m_ports.end() ? phy : port->second);
+    m_stockReceivers.erase(std::remove(m_stockReceivers.begin(), m_stockReceivers.end(), phy),
+                           m_stockReceivers.end());
+}
+
+void
+PimChannel::WarnOfIgnoredSettings()
+{
+    if (pim::IsChanged(*this, "MaxLossDb"))
+    {
+        pim::Warn("PimChannel::MaxLossDb leaves out no weak path, since ns-3 applies it before the "
+                  "loss model that gives the whole gain.");
+    }
+    if (m_propagationDelay && !m_ports.empty())
+    {
+        pim::Warn("The channel's PropagationDelayModel has no effect on the cells, whose blocks "
+                  "arrive at once. It delays only what stock PHYs send or receive.");
+    }
+}
+
+void
+PimChannel::CheckReceivers(const SpectrumSignalParameters& params) const
+{
+    const auto hears = [&params](const SpectrumPhy& phy) {
+        return !phy.GetRxSpectrumModel()->IsOrthogonal(*params.psd->GetSpectrumModel());
+    };
+    const auto getNode = [](const SpectrumPhy& phy) {
+        return phy.GetDevice() ? phy.GetDevice()->GetNode() : nullptr;
+    };
+    const Ptr<Node> sender = getNode(*params.txPhy);
+    const auto checkNode = [&](const SpectrumPhy& phy) {
+        if (sender && getNode(phy) == sender && hears(phy))
+        {
+            m_lossModel->GetScene().WarnOfFullDuplex(*sender);
+        }
+    };
+    pim::RequireMobility(*params.txPhy);
+    const bool fromRadio = m_ports.count(params.txPhy) > 0;
+    for (const Ptr<SpectrumPhy>& phy : m_stockReceivers)
+    {
+        if (!phy->GetMobility() && hears(*phy))
+        {
+            pim::RequireMobility(*phy);
+        }
+        if (fromRadio)
+        {
+            checkNode(*phy);
+        }
+    }
+    for (auto port = m_ports.begin(); port != m_ports.end() && !fromRadio; ++port)
+    {
+        checkNode(*port->first);
+    }
 }
 
 void
@@ -79,6 +145,12 @@ PimChannel::StartTx(Ptr<SpectrumSignalParameters> params)
             "A second loss model was added to the PimChannel, and ns-3 cannot add it to the "
             "mirror's path coherently. Remove it, and give it to the link model instead.");
     }
+    if (!m_checkedSettings)
+    {
+        PimSpectrumLossModel::RefuseWraparound(*this);
+        WarnOfIgnoredSettings();
+        m_checkedSettings = true;
+    }
     const auto signal = DynamicCast<pim::AddressedSignal>(params);
     if (signal)
     {
@@ -88,6 +160,7 @@ PimChannel::StartTx(Ptr<SpectrumSignalParameters> params)
     // The parent makes an event for every PHY, so it is spared when only radios of ours listen.
     if (!signal || !m_stockReceivers.empty())
     {
+        CheckReceivers(*params);
         MultiModelSpectrumChannel::StartTx(params);
     }
     else

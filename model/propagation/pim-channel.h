@@ -7,8 +7,9 @@
 
 #include "ns3/multi-model-spectrum-channel.h"
 
+#include <map>
 #include <memory>
-#include <set>
+#include <vector>
 
 namespace ns3
 {
@@ -40,9 +41,17 @@ class PimChannel : public MultiModelSpectrumChannel
     void DoDispose() override;
 
   private:
+    /** Warns of the parent's attributes that precoded streams ignore. */
+    void WarnOfIgnoredSettings();
+
+    /** Checks what the parent would pass over in silence. */
+    void CheckReceivers(const SpectrumSignalParameters& params) const;
+
     Ptr<PimSpectrumLossModel> m_lossModel;
-    std::set<const SpectrumPhy*> m_stockReceivers;
+    std::vector<Ptr<SpectrumPhy>> m_stockReceivers;
+    std::map<Ptr<SpectrumPhy>, Ptr<SpectrumPhy>> m_ports; //!< By radio.
     std::unique_ptr<pim::Air> m_air;
+    bool m_checkedSettings{false};
 };
 
 } // namespace ns3

@@ -3,6 +3,7 @@
 #ifndef PIM_RADIO_H
 #define PIM_RADIO_H
 
+#include "pim-endpoint.h"
 #include "pim-signal.h"
 
 #include "ns3/node-container.h"
@@ -30,6 +31,10 @@ struct CellSetup
     double downlinkNoiseW{0};
     double uplinkPowerW{0}; //!< Of each user.
     double uplinkNoiseW{0};
+    Ptr<PhasedArrayModel> array; //!< The base station's. Null is one isotropic antenna.
+
+    Endpoint GetBaseStationEndpoint() const;
+    std::vector<Endpoint> GetUserEndpoints() const;
 };
 
 class Radio;
@@ -70,6 +75,8 @@ class Radio : public SpectrumPhy
 
     /** It has ended, and the powers of all precoded signals are in. */
     virtual void EndReception(Reception& reception) = 0;
+
+    Endpoint GetEndpoint() const;
 
     std::shared_ptr<const CellSetup> cell;
     bool isBaseStation{false};

@@ -4,7 +4,6 @@
 
 #include "pim-scene.h"
 #include "pim-vector.h"
-#include "pim-warning.h"
 
 #include "ns3/double.h"
 #include "ns3/pim-error.h"
@@ -70,7 +69,57 @@ Scene::LayOut()
     {
         LayOutCell(cell);
     }
+    WarnOfIgnoredSettings();
     m_laidOut = true;
+}
+
+void
+Scene::WarnOfIgnoredSettings()
+{
+    const std::string model = m_linkModel->GetInstanceTypeId().GetName();
+    if (m_hasGeometry && m_scalarLoss)
+    {
+        m_warn("PropagationLossModel",
+               "PimSpectrumLossModel::PropagationLossModel has no effect, since ",
+               model,
+               " has geometry and gives the loss between any two nodes. Set the loss there.");
+    }
+    for (const auto& [number, station] : m_mirrorStations)
+    {
+        const PimMirror& mirror = *station.end.mirror;
+        const uint32_t node = station.end.node->GetId();
+        const auto ignored = [&](std::initializer_list<const char*> names, const std::string& why) {
+            for (const char* name : names)
+            {
+                if (IsChanged(mirror, name))
+                {
+                    m_warn(name, "PimMirror::", name, " has no effect on node ", node, why);
+                }
+            }
+        };
+        if (!m_hasGeometry)
+        {
+            ignored({"Spacing", "Frequency", "Normal", "Up", "ElementModel"},
+                    ", since " + model + " has no geometry.");
+        }
+        if (IsChanged(mirror, "Spacing"))
+        {
+            ignored({"Frequency"}, ", since it only stands in for a Spacing of 0.");
+        }
+        if (!IsChanged(mirror, "MinAmplitude"))
+        {
+            ignored({"AmplitudeExponent", "AmplitudeOffsetRad"}, " while MinAmplitude is 1.");
+        }
+        if (!m_hasGeometry && !station.cell)
+        {
+            m_warn("loose mirror",
+                   "The mirror on node ",
+                   node,
+                   " has no effect, since it is in no cell and ",
+                   model,
+                   " has no geometry. Pass its node to Install.");
+        }
+    }
 }
 
 void
@@ -88,29 +137,17 @@ Scene::LayOutCell(uint32_t number)
         {
             throw PimError("Node ",
                            station.end.node->GetId(),
-                           " is in two cells, which a link model without geometry cannot describe. "
-                           "Give each cell its own nodes and mirrors.");
+                           " has the same role in two cells, which a link model without geometry "
+                           "cannot describe. Give each cell its own users and mirrors.");
         }
     };
 
     Station& base = GetStation(cell.baseStation);
     enrol(base, Role::BASE_STATION, 0, 0);
     base.end.isBaseStation = true;
-    if (cell.array && cell.array != base.end.array)
-    {
-        if (base.end.array)
-        {
-            throw PimError("Node ",
-                           cell.baseStation->GetId(),
-                           " has two antenna arrays. Give each array a node of its own.");
-        }
-        base.end.array = cell.array;
-        base.Shape(m_linkModel->GetFrequency());
-        m_shaped.push_back(&base);
-    }
     for (uint32_t user = 0; user < cell.users.GetN(); ++user)
     {
-        enrol(GetStation(cell.users.Get(user)), Role::USER, user, user);
+        enrol(GetStation({cell.users.Get(user), nullptr}), Role::USER, user, user);
     }
     std::vector<uint32_t> elements;
     uint64_t total = 0;
@@ -133,7 +170,7 @@ Scene::CheckPlaces(const Cell& cell)
     std::vector<Station*> stations{&GetStation(cell.baseStation)};
     for (auto user = cell.users.Begin(); user != cell.users.End(); ++user)
     {
-        stations.push_back(&GetStation(*user));
+        stations.push_back(&GetStation({*user, nullptr}));
     }
     for (size_t mirror : cell.mirrors)
     {
@@ -157,28 +194,34 @@ Scene::CheckPlaces(const Cell& cell)
         const bool seesBase = inFront(stations[0]);
         const bool seesUser =
             cell.users.GetN() == 0 || std::any_of(users, users + cell.users.GetN(), inFront);
-        if (!(seesBase && seesUser) && m_warned.insert(number).second)
+        if (!(seesBase && seesUser))
         {
-            Warn("The mirror on node ",
-                 mirror.node->GetId(),
-                 " faces away from ",
-                 seesBase ? "all users" : "the base station",
-                 ", so it reflects nothing between them. Check its Normal, ",
-                 mirror.mirror->GetNormal(),
-                 ".");
+            m_warn("facing " + std::to_string(number),
+                   "The mirror on node ",
+                   mirror.node->GetId(),
+                   " faces away from ",
+                   seesBase ? "all users" : "the base station",
+                   ", so it reflects nothing between them. Check its Normal, ",
+                   mirror.mirror->GetNormal(),
+                   ".");
         }
     }
 }
 
 Station&
-Scene::GetStation(Ptr<Node> node)
+Scene::GetStation(const Endpoint& endpoint)
 {
-    Station& station = m_stations[node->GetId()];
+    Station& station = m_stations[endpoint.GetKey()];
     if (!station.end.node)
     {
-        station.end.node = node;
-        station.end.id = MakeId(Role::STRANGER, 0, node->GetId());
+        station.end.node = endpoint.node;
+        station.end.array = endpoint.array;
+        station.end.id = MakeId(Role::STRANGER, 0, endpoint.node->GetId());
         station.Shape(m_linkModel->GetFrequency());
+        if (endpoint.array)
+        {
+            m_shaped.push_back(&station);
+        }
     }
     return station;
 }

@@ -27,8 +27,8 @@ class ScenePaths : public Paths
 {
   public:
     ScenePaths(std::weak_ptr<Scene> scene,
-               Ptr<Node> from,
-               const NodeContainer& to,
+               const Endpoint& from,
+               const std::vector<Endpoint>& to,
                const std::vector<double>& frequenciesHz)
         : m_scene(std::move(scene)),
           m_from(from),
@@ -47,7 +47,7 @@ class ScenePaths : public Paths
     {
         const Station* station;
         size_t firstRow;
-        Hop* direct;
+        Hop* direct;               //!< Null on the sender's own node.
         std::vector<Hop*> mirrors; //!< Null where a mirror does not reach it.
     };
 
@@ -74,8 +74,8 @@ class ScenePaths : public Paths
     const Hop* GetIncident(Scene& scene, size_t mirror) const;
 
     std::weak_ptr<Scene> m_scene;
-    Ptr<Node> m_from;
-    NodeContainer m_to;
+    Endpoint m_from;
+    std::vector<Endpoint> m_to;
     const std::vector<double>& m_frequenciesHz;
 
     uint64_t m_layout{0};
@@ -146,16 +146,16 @@ ScenePaths::Bind(Scene& scene)
         m_incident.push_back(scene.GetMirrorHop(sender, mirror, m_frequenciesHz));
     }
     m_allHops.assign(m_incident.begin(), m_incident.end());
-    for (auto node = m_to.Begin(); node != m_to.End(); ++node)
+    for (const Endpoint& endpoint : m_to)
     {
-        Station& station = scene.GetStation(*node);
+        Station& station = scene.GetStation(endpoint);
         Receiver receiver{&station,
                           m_rows,
-                          &scene.GetDirectHop(sender, station, m_frequenciesHz),
+                          scene.GetDirectHop(sender, station, m_frequenciesHz),
                           {}};
         for (size_t mirror = 0; mirror < mirrors; ++mirror)
         {
-            receiver.mirrors.push_back(receiver.direct->scalar
+            receiver.mirrors.push_back(!receiver.direct || receiver.direct->scalar
                                            ? nullptr
                                            : scene.GetMirrorHop(station, mirror, m_frequenciesHz));
         }
@@ -212,7 +212,8 @@ bool
 ScenePaths::IsScalar(size_t receiver)
 {
     Refresh();
-    return m_receivers.at(receiver).direct->scalar;
+    const Hop* direct = m_receivers.at(receiver).direct;
+    return direct && direct->scalar;
 }
 
 const Hop*
@@ -231,6 +232,10 @@ ScenePaths::AddDirect(Scene& scene, std::vector<PimMatrix>& sums) const
 {
     for (const Receiver& receiver : m_receivers)
     {
+        if (!receiver.direct)
+        {
+            continue;
+        }
         Hop& hop = *receiver.direct;
         scene.Update(hop);
         const bool reversed = hop.to != receiver.station;
@@ -405,8 +410,8 @@ ScenePaths::GetHops(const std::vector<Ptr<PimMirror>>& mirrors, const MirrorStat
 
 std::shared_ptr<Paths>
 MakeScenePaths(std::weak_ptr<Scene> scene,
-               Ptr<Node> from,
-               const NodeContainer& to,
+               const Endpoint& from,
+               const std::vector<Endpoint>& to,
                const std::vector<double>& frequenciesHz)
 {
     return std::make_shared<ScenePaths>(std::move(scene), from, to, frequenciesHz);

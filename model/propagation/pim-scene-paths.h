@@ -3,9 +3,8 @@
 #ifndef PIM_SCENE_PATHS_H
 #define PIM_SCENE_PATHS_H
 
+#include "pim-endpoint.h"
 #include "pim-paths.h"
-
-#include "ns3/node-container.h"
 
 namespace ns3
 {
@@ -17,8 +16,8 @@ class Scene;
 
 /** @return paths that add up the scene's hops. The scene owns the list of frequencies. */
 std::shared_ptr<Paths> MakeScenePaths(std::weak_ptr<Scene> scene,
-                                      Ptr<Node> from,
-                                      const NodeContainer& to,
+                                      const Endpoint& from,
+                                      const std::vector<Endpoint>& to,
                                       const std::vector<double>& frequenciesHz);
 
 } // namespace pim

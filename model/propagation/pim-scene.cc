@@ -3,7 +3,6 @@
 #include "pim-scene.h"
 
 #include "pim-scene-paths.h"
-#include "pim-warning.h"
 
 #include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
@@ -161,7 +160,7 @@ Scene::AddCell(Ptr<Node> baseStation,
     {
         throw PimError("A cell has a null node, or one node or mirror twice. List each once.");
     }
-    Cell cell{baseStation, array, users, {}};
+    Cell cell{{baseStation, array}, users, {}};
     for (const Ptr<PimMirror>& mirror : mirrors)
     {
         AddMirror(mirror);
@@ -172,8 +171,30 @@ Scene::AddCell(Ptr<Node> baseStation,
     m_laidOut = false;
 }
 
+Endpoint
+Scene::GetFirstEndpoint(Ptr<Node> node) const
+{
+    const auto cell = std::find_if(m_cells.begin(), m_cells.end(), [node](const Cell& each) {
+        return each.baseStation.node == node;
+    });
+    return cell == m_cells.end() ? Endpoint{node, nullptr} : cell->baseStation;
+}
+
+void
+Scene::WarnOfFullDuplex(const Node& node)
+{
+    m_warn("full duplex",
+           "Node ",
+           node.GetId(),
+           " sends on one PHY while it receives on another in the same band. The two are taken as "
+           "perfectly isolated, which is ideal full duplex. If they are not, give them bands that "
+           "do not overlap, or nodes of their own.");
+}
+
 std::shared_ptr<Paths>
-Scene::GetPaths(Ptr<Node> from, const NodeContainer& to, const std::vector<double>& frequenciesHz)
+Scene::GetPaths(const Endpoint& from,
+                const std::vector<Endpoint>& to,
+                const std::vector<double>& frequenciesHz)
 {
     if (frequenciesHz.empty() ||
         !std::all_of(frequenciesHz.begin(), frequenciesHz.end(), [](double frequencyHz) {
@@ -187,13 +208,13 @@ Scene::GetPaths(Ptr<Node> from, const NodeContainer& to, const std::vector<doubl
     {
         m_firstCarrierHz = (frequenciesHz.front() + frequenciesHz.back()) / 2;
     }
-    std::vector<uint32_t> nodes{from->GetId()};
-    for (auto node = to.Begin(); node != to.End(); ++node)
+    std::vector<Endpoint::Key> keys{from.GetKey()};
+    for (const Endpoint& receiver : to)
     {
-        nodes.push_back((*node)->GetId());
+        keys.push_back(receiver.GetKey());
     }
-    auto& [band, pathsByNodes] = *m_bands.try_emplace(frequenciesHz).first;
-    std::shared_ptr<Paths>& paths = pathsByNodes[nodes];
+    auto& [band, pathsByEndpoints] = *m_bands.try_emplace(frequenciesHz).first;
+    std::shared_ptr<Paths>& paths = pathsByEndpoints[keys];
     if (!paths)
     {
         paths = MakeScenePaths(weak_from_this(), from, to, band);
@@ -260,13 +281,17 @@ Scene::GetLayout() const
     return m_layout;
 }
 
-Hop&
+Hop*
 Scene::GetDirectHop(Station& a, Station& b, const std::vector<double>& frequenciesHz)
 {
+    if (a.end.node == b.end.node)
+    {
+        return nullptr;
+    }
     Station& from = a.end.id < b.end.id ? a : b;
     Station& to = a.end.id < b.end.id ? b : a;
     const bool inCell = from.end.isBaseStation && !to.end.isBaseStation && from.cell == to.cell;
-    return GetHop(from, to, frequenciesHz, !m_hasGeometry && !inCell);
+    return &GetHop(from, to, frequenciesHz, !m_hasGeometry && !inCell);
 }
 
 Hop*
@@ -274,7 +299,8 @@ Scene::GetMirrorHop(Station& station, size_t mirror, const std::vector<double>& 
 {
     Station& to = m_mirrorStations[mirror];
     const bool inCell = station.cell && station.cell == to.cell;
-    return m_hasGeometry || inCell ? &GetHop(station, to, frequenciesHz, false) : nullptr;
+    const bool reaches = (m_hasGeometry || inCell) && station.end.node != to.end.node;
+    return reaches ? &GetHop(station, to, frequenciesHz, false) : nullptr;
 }
 
 Hop&
@@ -303,16 +329,15 @@ Scene::GetHop(Station& from, Station& to, const std::vector<double>& frequencies
     }
     const double carrierHz = m_linkModel->GetFrequency();
     const auto isNear = [carrierHz](double hz) { return std::abs(hz / carrierHz - 1) < 0.2; };
-    if (m_hasGeometry && !m_warnedOfCarrier &&
-        std::none_of(frequenciesHz.begin(), frequenciesHz.end(), isNear))
+    if (m_hasGeometry && std::none_of(frequenciesHz.begin(), frequenciesHz.end(), isNear))
     {
-        m_warnedOfCarrier = true;
-        Warn("A signal at ",
-             frequenciesHz.front(),
-             " Hz is far from the link model's Frequency, ",
-             carrierHz,
-             " Hz, for which its arrays, loss models and fading are made. Set that attribute, or "
-             "give each band a channel of its own.");
+        m_warn("carrier",
+               "A signal at ",
+               frequenciesHz.front(),
+               " Hz is far from the link model's Frequency, ",
+               carrierHz,
+               " Hz, for which its arrays, loss models and fading are made. Set that attribute, or "
+               "give each band a channel of its own.");
     }
     if (scalar || m_hasGeometry)
     {

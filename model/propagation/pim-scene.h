@@ -3,16 +3,17 @@
 #ifndef PIM_SCENE_H
 #define PIM_SCENE_H
 
+#include "pim-endpoint.h"
 #include "pim-link-model.h"
 #include "pim-paths.h"
 #include "pim-station.h"
+#include "pim-warning.h"
 
 #include "ns3/node-container.h"
 #include "ns3/propagation-loss-model.h"
 
 #include <map>
 #include <memory>
-#include <set>
 #include <tuple>
 #include <vector>
 
@@ -56,9 +57,16 @@ class Scene : public std::enable_shared_from_this<Scene>
                  const NodeContainer& users,
                  const std::vector<Ptr<PimMirror>>& mirrors);
 
-    std::shared_ptr<Paths> GetPaths(Ptr<Node> from,
-                                    const NodeContainer& to,
+    /** @return the node with the first array that it was given, or without one if it has none */
+    Endpoint GetFirstEndpoint(Ptr<Node> node) const;
+
+    /** There is no path between two endpoints of one node. Equal arguments give the same object. */
+    std::shared_ptr<Paths> GetPaths(const Endpoint& from,
+                                    const std::vector<Endpoint>& to,
                                     const std::vector<double>& frequenciesHz);
+
+    /** A node sends and receives in one band at once: says what is assumed then. */
+    void WarnOfFullDuplex(const Node& node);
 
     /** Makes the next Refresh take the positions of this instant, not of the period's start. */
     void UpdatePositions();
@@ -72,12 +80,12 @@ class Scene : public std::enable_shared_from_this<Scene>
     /** @return the revision at which all stations and hops were last thrown away */
     uint64_t GetLayout() const;
 
-    Station& GetStation(Ptr<Node> node);
+    Station& GetStation(const Endpoint& endpoint);
 
-    /** @return the direct hop, whose direction is the scene's choice */
-    Hop& GetDirectHop(Station& a, Station& b, const std::vector<double>& frequenciesHz);
+    /** @return the direct hop, whose direction is the scene's choice; null within a node */
+    Hop* GetDirectHop(Station& a, Station& b, const std::vector<double>& frequenciesHz);
 
-    /** @return the hop to a mirror; null if the link model has none */
+    /** @return the hop to a mirror; null within a node, or if the link model has none */
     Hop* GetMirrorHop(Station& station, size_t mirror, const std::vector<double>& frequenciesHz);
 
     /** @return the revision at which the hop last changed */
@@ -89,8 +97,7 @@ class Scene : public std::enable_shared_from_this<Scene>
   private:
     struct Cell
     {
-        Ptr<Node> baseStation;
-        Ptr<PhasedArrayModel> array;
+        Endpoint baseStation;
         NodeContainer users;
         std::vector<size_t> mirrors;
     };
@@ -99,6 +106,7 @@ class Scene : public std::enable_shared_from_this<Scene>
     void LayOut();
     void LayOutCell(uint32_t number);
     void CheckPlaces(const Cell& cell);
+    void WarnOfIgnoredSettings();
     void Follow(Station& station);
     Hop& GetHop(Station& from, Station& to, const std::vector<double>& frequenciesHz, bool scalar);
     std::vector<PimMatrix> ComputeScalar(const PimHopEnd& from, const PimHopEnd& to) const;
@@ -119,16 +127,15 @@ class Scene : public std::enable_shared_from_this<Scene>
     Time m_periodStart;
     Time m_positionsAskedAt; //!< By UpdatePositions.
 
-    std::map<uint32_t, Station> m_stations;     //!< By node.
+    std::map<Endpoint::Key, Station> m_stations;
     std::map<size_t, Station> m_mirrorStations; //!< By place in m_mirrors.
     std::vector<Station*> m_followed;
     std::vector<const Station*> m_shaped; //!< The arrays and mirrors.
-    bool m_warnedOfCarrier{false};
-    std::set<size_t> m_warned; //!< Mirrors.
+    WarnOnce m_warn;
 
-    /** Each list of frequencies once, so that its address stands for it, with its paths by nodes.
-     */
-    std::map<std::vector<double>, std::map<std::vector<uint32_t>, std::shared_ptr<Paths>>> m_bands;
+    /** Each list of frequencies once, so that its address stands for it, with its paths. */
+    std::map<std::vector<double>, std::map<std::vector<Endpoint::Key>, std::shared_ptr<Paths>>>
+        m_bands;
     std::map<std::tuple<uint64_t, uint64_t, const std::vector<double>*>, Hop> m_hops;
 };
 

@@ -2,6 +2,7 @@
 
 #include "pim-spectrum-loss-model.h"
 
+#include "pim-radio-port.h"
 #include "pim-scene.h"
 #include "pim-stock-links.h"
 
@@ -106,6 +107,11 @@ PimSpectrumLossModel::SetSource(Ptr<PimSpectrumLossModel> source)
             throw PimError("A PimSpectrumLossModel cannot be its own Source. Name another one.");
         }
     }
+    if (source && m_scene->GetLinkModel() && m_scene->GetLinkModel() != source->GetLinkModel())
+    {
+        pim::Warn("The LinkModel of a PimSpectrumLossModel has no effect, since it has a Source. "
+                  "Set the source's LinkModel instead.");
+    }
     m_source = source;
     *m_stockLinks = {};
 }
@@ -172,7 +178,42 @@ PimSpectrumLossModel::GetPaths(Ptr<Node> from,
                                const NodeContainer& to,
                                const std::vector<double>& frequenciesHz)
 {
-    return GetScene().GetPaths(from, to, frequenciesHz);
+    pim::Scene& scene = GetScene();
+    std::vector<pim::Endpoint> receivers;
+    for (auto node = to.Begin(); node != to.End(); ++node)
+    {
+        receivers.push_back(scene.GetFirstEndpoint(*node));
+    }
+    return scene.GetPaths(scene.GetFirstEndpoint(from), receivers, frequenciesHz);
+}
+
+std::shared_ptr<pim::Paths>
+PimSpectrumLossModel::GetPaths(const pim::CellSetup& cell)
+{
+    return GetScene().GetPaths(cell.GetBaseStationEndpoint(),
+                               cell.GetUserEndpoints(),
+                               cell.frequenciesHz);
+}
+
+Ptr<SpectrumValue>
+PimSpectrumLossModel::Receive(const SpectrumSignalParameters& params,
+                              const pim::Endpoint& from,
+                              const pim::Endpoint& to) const
+{
+    return m_stockLinks->Receive(GetScene(), params, from, to, m_resolutionHz);
+}
+
+void
+PimSpectrumLossModel::RefuseWraparound(const Object& channel)
+{
+    // It moves the sender alone, for each receiver, so it cannot place a path over a mirror.
+    if (TypeId tid; TypeId::LookupByNameFailSafe("ns3::WraparoundModel", &tid) &&
+                    channel.GetObject<Object>(tid))
+    {
+        throw PimError("A channel with mirrors has a WraparoundModel, but every hop is computed "
+                       "from the nodes' real positions. Remove it, and surround the cells that you "
+                       "measure with a ring of further cells.");
+    }
 }
 
 int64_t
@@ -209,6 +250,7 @@ PimSpectrumLossModel::CheckAlone(Ptr<const SpectrumSignalParameters> params,
         if (PeekPointer(first) == this)
         {
             found = true;
+            RefuseWraparound(*channel);
             second |= channel->GetPropagationLossModel() ||
                       channel->GetPhasedArraySpectrumPropagationLossModel();
         }
@@ -239,13 +281,25 @@ PimSpectrumLossModel::DoCalcRxPowerSpectralDensity(Ptr<const SpectrumSignalParam
     {
         return m_probe;
     }
-    const Ptr<Node> from = GetNode(a, "sending");
-    const Ptr<Node> to = GetNode(b, "receiving");
+    const auto* sender = dynamic_cast<const pim::Radio*>(PeekPointer(params->txPhy));
+    const pim::Radio* receiver = b ? pim::RadioPort::FindRadio(*b) : nullptr;
+    if (sender && receiver)
+    {
+        return params->psd; // Unused: the channel accounts for it antenna by antenna.
+    }
+    // A stock PHY has one antenna, whatever arrays its node has. A caller that is no PHY means the
+    // base station, and so does a PHY on its node if there is no geometry to tell them apart.
+    const auto find = [&](Ptr<Node> node) {
+        const bool stock = params->txPhy && GetLinkModel() && GetLinkModel()->HasGeometry();
+        return stock ? pim::Endpoint{node, nullptr} : GetScene().GetFirstEndpoint(node);
+    };
+    const pim::Endpoint from = sender ? sender->GetEndpoint() : find(GetNode(a, "sending"));
+    const pim::Endpoint to = receiver ? receiver->GetEndpoint() : find(GetNode(b, "receiving"));
     if (!m_knownAlone)
     {
         CheckAlone(params, a, b);
     }
-    return m_stockLinks->Receive(GetScene(), *params, from, to, m_resolutionHz);
+    return Receive(*params, from, to);
 }
 
 } // namespace ns3

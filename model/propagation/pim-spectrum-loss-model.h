@@ -23,6 +23,8 @@ namespace pim
 class Paths;
 class Scene;
 class StockLinks;
+struct CellSetup;
+struct Endpoint;
 } // namespace pim
 
 /**
@@ -58,10 +60,24 @@ class PimSpectrumLossModel : public SpectrumPropagationLossModel
     /** @internal @return the states of all mirrors now */
     std::vector<std::shared_ptr<const PimMirrorState>> GetMirrorStates() const;
 
-    /** @internal @return the channel between these nodes; equal arguments give the same object */
+    /** @internal @return the channel from a cell's base station to its users */
+    std::shared_ptr<pim::Paths> GetPaths(const pim::CellSetup& cell);
+
+    /** @internal @return the channel between nodes, each with its first array if it has any */
     std::shared_ptr<pim::Paths> GetPaths(Ptr<Node> from,
                                          const NodeContainer& to,
                                          const std::vector<double>& frequenciesHz);
+
+    /** @internal @return what arrives of a signal, as the mean over the receiver's antennas */
+    Ptr<SpectrumValue> Receive(const SpectrumSignalParameters& params,
+                               const pim::Endpoint& from,
+                               const pim::Endpoint& to) const;
+
+    /** @internal @return the true channel */
+    pim::Scene& GetScene() const;
+
+    /** @internal Throws if a channel that uses this model has ns-3's wrap-around. */
+    static void RefuseWraparound(const Object& channel);
 
     /** Fixes the random streams. @return how many were used */
     int64_t AssignStreams(int64_t stream);
@@ -89,7 +105,6 @@ class PimSpectrumLossModel : public SpectrumPropagationLossModel
                     Ptr<const MobilityModel> a,
                     Ptr<const MobilityModel> b) const;
 
-    pim::Scene& GetScene() const;
     void SetLinkModel(Ptr<PimLinkModel> model);
     void SetScalarLoss(Ptr<PropagationLossModel> model);
     Ptr<PropagationLossModel> GetScalarLoss() const;

@@ -70,14 +70,18 @@ GetSubbands(const Signal& signal)
 
 StockLinks::Link&
 StockLinks::GetLink(Scene& scene,
-                    Ptr<Node> from,
-                    Ptr<Node> to,
+                    const Endpoint& from,
+                    const Endpoint& to,
                     const SpectrumModel& model,
                     double resolutionHz)
 {
-    Link& link = m_links[{from->GetId(), to->GetId(), model.GetUid(), resolutionHz}];
+    Link& link = m_links[{from.GetKey(), to.GetKey(), model.GetUid(), resolutionHz}];
     if (!link.paths)
     {
+        if (from.node == to.node)
+        {
+            scene.WarnOfFullDuplex(*from.node);
+        }
         const auto bands = model.Begin();
         std::vector<size_t> samples;
         std::vector<double> frequenciesHz;
@@ -90,7 +94,7 @@ StockLinks::GetLink(Scene& scene,
                 frequenciesHz.push_back(bands[band].fc);
             }
         }
-        link.paths = scene.GetPaths(from, NodeContainer(to), frequenciesHz);
+        link.paths = scene.GetPaths(from, {to}, frequenciesHz);
         link.samples = samples;
     }
     return link;
@@ -99,8 +103,8 @@ StockLinks::GetLink(Scene& scene,
 Ptr<SpectrumValue>
 StockLinks::Receive(Scene& scene,
                     const SpectrumSignalParameters& params,
-                    Ptr<Node> from,
-                    Ptr<Node> to,
+                    const Endpoint& from,
+                    const Endpoint& to,
                     double resolutionHz)
 {
     const auto* signal = dynamic_cast<const Signal*>(&params);
@@ -127,7 +131,10 @@ StockLinks::Receive(Scene& scene,
 }
 
 Ptr<SpectrumValue>
-StockLinks::ReceivePrecoded(Scene& scene, const Signal& signal, Ptr<Node> from, Ptr<Node> to)
+StockLinks::ReceivePrecoded(Scene& scene,
+                            const Signal& signal,
+                            const Endpoint& from,
+                            const Endpoint& to)
 {
     const Ptr<const SpectrumModel> subbands = GetSubbands(signal);
     Paths& paths = *GetLink(scene, from, to, *subbands, 0).paths;
@@ -148,7 +155,7 @@ StockLinks::ReceivePrecoded(Scene& scene, const Signal& signal, Ptr<Node> from, 
         if (w.GetRows() != h.GetColumns())
         {
             throw PimError("Node ",
-                           from->GetId(),
+                           from.node->GetId(),
                            " has ",
                            h.GetColumns(),
                            " antennas and sent a precoder for ",

@@ -3,9 +3,9 @@
 #ifndef PIM_STOCK_LINKS_H
 #define PIM_STOCK_LINKS_H
 
+#include "pim-endpoint.h"
 #include "pim-paths.h"
 
-#include "ns3/node.h"
 #include "ns3/spectrum-signal-parameters.h"
 #include "ns3/spectrum-value.h"
 
@@ -31,12 +31,12 @@ class StockLinks
      */
     Ptr<SpectrumValue> Receive(Scene& scene,
                                const SpectrumSignalParameters& params,
-                               Ptr<Node> from,
-                               Ptr<Node> to,
+                               const Endpoint& from,
+                               const Endpoint& to,
                                double resolutionHz);
 
   private:
-    /** Two nodes on one SpectrumModel. */
+    /** Two endpoints on one SpectrumModel. */
     struct Link
     {
         std::vector<size_t> samples; //!< The bands at which the channel is computed.
@@ -46,16 +46,16 @@ class StockLinks
     };
 
     Link& GetLink(Scene& scene,
-                  Ptr<Node> from,
-                  Ptr<Node> to,
+                  const Endpoint& from,
+                  const Endpoint& to,
                   const SpectrumModel& model,
                   double resolutionHz);
     Ptr<SpectrumValue> ReceivePrecoded(Scene& scene,
                                        const Signal& signal,
-                                       Ptr<Node> from,
-                                       Ptr<Node> to);
+                                       const Endpoint& from,
+                                       const Endpoint& to);
 
-    std::map<std::tuple<uint32_t, uint32_t, SpectrumModelUid_t, double>, Link> m_links;
+    std::map<std::tuple<Endpoint::Key, Endpoint::Key, SpectrumModelUid_t, double>, Link> m_links;
 };
 
 } // namespace pim

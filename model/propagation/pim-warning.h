@@ -4,9 +4,13 @@
 #define PIM_WARNING_H
 
 #include <iostream>
+#include <set>
+#include <string>
 
 namespace ns3
 {
+
+class Object;
 
 namespace pim
 {
@@ -18,6 +22,26 @@ Warn(const Parts&... parts)
 {
     ((std::cerr << "Warning: ") << ... << parts) << std::endl;
 }
+
+/** Gives the first warning on each topic, and drops the others. */
+class WarnOnce
+{
+  public:
+    template <typename... Parts>
+    void operator()(const std::string& topic, const Parts&... parts)
+    {
+        if (m_topics.insert(topic).second)
+        {
+            Warn(parts...);
+        }
+    }
+
+  private:
+    std::set<std::string> m_topics;
+};
+
+/** @return whether an attribute differs from the default that its class declares */
+bool IsChanged(const Object& object, const std::string& attribute);
 
 } // namespace pim
 
