@@ -4,13 +4,13 @@
 
 #include "pim-mac.h"
 #include "pim-phy.h"
+#include "pim-queue-gate.h"
 #include "pim-tx-queue.h"
 
 #include "ns3/double.h"
 #include "ns3/pim-error.h"
 #include "ns3/queue-item.h"
 #include "ns3/spectrum-model.h"
-#include "ns3/uinteger.h"
 
 #include <cmath>
 
@@ -97,12 +97,11 @@ PimMac::MakeDevice(Ptr<Node> node,
 
     // The base station has one queue more, never stopped, for what is not for one user.
     const bool isBaseStation = node == m_cell->baseStation;
-    auto flowControl =
-        CreateObjectWithAttributes<NetDeviceQueueInterface>("NTxQueues",
-                                                            UintegerValue(lanes + isBaseStation));
-    flowControl->SetSelectQueueCallback([this](Ptr<QueueItem> item) {
-        return FindUser(Mac48Address::ConvertFrom(StaticCast<QueueDiscItem>(item)->GetAddress()));
-    });
+    const auto flowControl =
+        PimQueueGate::MakeInterface(lanes + isBaseStation, [this](Ptr<QueueItem> item) {
+            return FindUser(
+                Mac48Address::ConvertFrom(StaticCast<QueueDiscItem>(item)->GetAddress()));
+        });
     device->m_phy->isBaseStation = isBaseStation;
     device->m_queue->Setup(lanes, flowControl, GetSymbols(m_frame));
     device->AggregateObject(flowControl);

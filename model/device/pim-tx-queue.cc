@@ -90,7 +90,7 @@ PimTxQueue::Enqueue(size_t lane, const pim::Frame& frame, bool flowControlled)
     {
         own.gate->Stop();
     }
-    own.wasStopped = own.wasStopped || own.gate->IsStopped();
+    own.wasStopped = own.wasStopped || IsFull(lane);
     return true;
 }
 
@@ -121,7 +121,8 @@ PimTxQueue::GetArrivedBytes(size_t lane) const
 bool
 PimTxQueue::IsFull(size_t lane) const
 {
-    return m_lanes[lane].bytes >= m_limitBytes || m_lanes[lane].gate->IsStopped();
+    // The gate's own state: a PimQueueGate may be answering for another lane.
+    return m_lanes[lane].bytes >= m_limitBytes || m_lanes[lane].gate->NetDeviceQueue::IsStopped();
 }
 
 Time
