@@ -2,6 +2,7 @@
 
 #include "pim-net-device.h"
 
+#include "pim-cell-channel.h"
 #include "pim-mac.h"
 #include "pim-phy.h"
 #include "pim-tx-queue.h"
@@ -80,6 +81,7 @@ PimNetDevice::DoDispose()
     m_phy = nullptr;
     m_mac = nullptr;
     m_queue = nullptr;
+    m_cellChannel = nullptr;
     m_receive.Nullify();
     m_promiscuousReceive.Nullify();
     m_blockTrace = {};
@@ -221,7 +223,7 @@ PimNetDevice::GetIfIndex() const
 Ptr<Channel>
 PimNetDevice::GetChannel() const
 {
-    return m_phy->GetChannel();
+    return m_cellChannel ? m_cellChannel : Ptr<Channel>(m_phy->GetChannel());
 }
 
 void
@@ -304,6 +306,14 @@ PimNetDevice::IsBridge() const
 bool
 PimNetDevice::IsPointToPoint() const
 {
+    // Global routing asks this just before it asks for the channel, and gives no other notice.
+    if (const auto cell = m_cellChannel ? nullptr : PimCellChannel::MakeIfNeeded(*this))
+    {
+        for (size_t i = 0; i < cell->GetNDevices(); ++i)
+        {
+            StaticCast<PimNetDevice>(cell->GetDevice(i))->m_cellChannel = cell;
+        }
+    }
     return false;
 }
 

@@ -62,6 +62,11 @@ class PimNetDevice : public NetDevice
 
     void SetIfIndex(const uint32_t index) override;
     uint32_t GetIfIndex() const override;
+
+    /**
+     * @return the PimChannel. Once global routing has found several subnets on that, it is a
+     * channel with this cell's devices alone.
+     */
     Ptr<Channel> GetChannel() const override;
     void SetAddress(Address address) override;
     Address GetAddress() const override;
@@ -105,6 +110,7 @@ class PimNetDevice : public NetDevice
     Ptr<PimPhy> m_phy;
     Ptr<PimMac> m_mac;
     Ptr<PimTxQueue> m_queue;
+    Ptr<Channel> m_cellChannel; //!< Null unless global routing needs it.
     Mac48Address m_address;
     uint32_t m_ifIndex{0};
     uint16_t m_mtu{0};
