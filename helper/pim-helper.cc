@@ -2,8 +2,12 @@
 
 #include "pim-helper.h"
 
+#include "pim-defaults.h"
 #include "pim-export.h"
+#include "pim-settings.h"
+#include "pim-sharing.h"
 
+#include "ns3/pim-compat.h"
 #include "ns3/pim-energy-model.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
@@ -85,8 +89,10 @@ PimHelper::PimHelper()
       m_rateModels("ns3::PimShannonRateModel"),
       m_phys("ns3::PimPhy"),
       m_macs("ns3::PimMac"),
-      m_queues("ns3::PimTxQueue")
+      m_queues("ns3::PimTxQueue"),
+      m_settings(std::make_shared<pim::Settings>())
 {
+    pim::Unshare(*m_channel->GetLossModel(), PimLinkModel::GetTypeId(), m_settings->warn);
 }
 
 void
@@ -124,6 +130,27 @@ PimHelper::UseLinkModel(Ptr<PimLinkModel> model) const
     m_channel->GetLossModel()->SetAttribute("LinkModel", PointerValue(model));
 }
 
+void
+PimHelper::UseOptimizers(const ObjectFactory& factory)
+{
+    m_optimizers = factory;
+    m_settings->Note(pim::Settings::CONTROLLER, "SetOptimizer");
+}
+
+void
+PimHelper::UseSchedulers(const ObjectFactory& factory)
+{
+    m_schedulers = factory;
+    m_settings->Note(pim::Settings::CONTROLLER, "SetScheduler");
+}
+
+void
+PimHelper::UseRateModels(const ObjectFactory& factory)
+{
+    m_rateModels = factory;
+    m_settings->Note(pim::Settings::CELL, "SetRateModel");
+}
+
 Ptr<PimLinkModel>
 PimHelper::GetLinkModel() const
 {
@@ -138,36 +165,42 @@ void
 PimHelper::SetArrayAttribute(const std::string& name, const AttributeValue& value)
 {
     m_arrays.Set(name, value);
+    m_settings->Note(pim::Settings::CELL, "UniformPlanarArray::" + name);
 }
 
 void
 PimHelper::SetMirrorAttribute(const std::string& name, const AttributeValue& value)
 {
     m_mirrors.Set(name, value);
+    m_settings->Note(pim::Settings::MIRROR, "PimMirror::" + name);
 }
 
 void
 PimHelper::SetControllerAttribute(const std::string& name, const AttributeValue& value)
 {
     m_controllers.Set(name, value);
+    m_settings->Note(pim::Settings::CONTROLLER, "PimController::" + name);
 }
 
 void
 PimHelper::SetPhyAttribute(const std::string& name, const AttributeValue& value)
 {
     m_phys.Set(name, value);
+    m_settings->Note(pim::Settings::CELL, "PimPhy::" + name);
 }
 
 void
 PimHelper::SetMacAttribute(const std::string& name, const AttributeValue& value)
 {
     m_macs.Set(name, value);
+    m_settings->Note(pim::Settings::CELL, "PimMac::" + name);
 }
 
 void
 PimHelper::SetQueueAttribute(const std::string& name, const AttributeValue& value)
 {
     m_queues.Set(name, value);
+    m_settings->Note(pim::Settings::CELL, "PimTxQueue::" + name);
 }
 
 Ptr<PimChannel>
@@ -187,6 +220,7 @@ PimHelper::AddMirror(Ptr<Node> node, Ptr<PimMirror> mirror) const
                        " is a mirror already. Give each mirror a node of its own.");
     }
     node->AggregateObject(mirror);
+    m_settings->NoteUse(pim::Settings::MIRROR);
     m_channel->GetLossModel()->AddMirror(mirror);
     return mirror;
 }
@@ -236,7 +270,18 @@ PimHelper::MakeController() const
         {
             controller->SetAttribute(name, PointerValue(factory.Create()));
         }
+        else if (const std::string setter = std::string("Set") + name; m_settings->WasGiven(setter))
+        {
+            m_settings->warn(setter,
+                             setter,
+                             " has no effect, since the attribute PimController::",
+                             name,
+                             " is set too, and prevails. Use only one of them.");
+        }
     }
+    pim::Unshare(*controller, PimOptimizer::GetTypeId(), m_settings->warn);
+    pim::Unshare(*controller, PimScheduler::GetTypeId(), m_settings->warn);
+    m_settings->NoteUse(pim::Settings::CONTROLLER);
     return controller;
 }
 
@@ -261,20 +306,20 @@ PimHelper::Install(Ptr<Node> baseStation,
                        pim::MAX_ANTENNAS,
                        " antennas.");
     }
-    auto cell = std::make_shared<pim::CellSetup>(
-        m_phys.Create<PimPhy>()->DescribeCell(GetLinkModel()->HasGeometry(),
-                                              std::min<uint64_t>(users.GetN(), antennas)));
+    auto cell = std::make_shared<pim::CellSetup>(m_phys.Create<PimPhy>()->DescribeCell(
+        GetLinkModel()->HasGeometry(),
+        std::min<uint64_t>(users.GetN(), pim::CountAntennas(*array))));
     cell->baseStation = baseStation;
     cell->array = array;
     cell->users = users;
     cell->mirrors = ClaimMirrors(mirrors);
     m_channel->GetLossModel()->AddCell(baseStation, array, users, cell->mirrors);
-    return m_macs.Create<PimMac>()->Install(cell,
-                                            m_channel,
-                                            MakeController(),
-                                            m_rateModels.Create<PimRateModel>(),
-                                            m_phys,
-                                            m_queues);
+    m_settings->CheckCell(*GetLinkModel(), !cell->mirrors.empty());
+    m_settings->NoteUse(pim::Settings::CELL);
+    const auto rateModel = m_rateModels.Create<PimRateModel>();
+    pim::Unshare(*rateModel, PimRateModel::GetTypeId(), m_settings->warn);
+    return m_macs.Create<PimMac>()
+        ->Install(cell, m_channel, MakeController(), rateModel, m_phys, m_queues);
 }
 
 Ptr<PimController>
@@ -326,7 +371,7 @@ PimHelper::InstallLink(Ptr<Node> a,
 }
 
 Ptr<Object>
-PimHelper::AddEnergyModel(Ptr<Object> energySource, const ObjectFactory& factory)
+PimHelper::AddEnergyModel(Ptr<Object> energySource, const ObjectFactory& factory) const
 {
     const auto source = DynamicCast<EnergySource>(energySource);
     if (!source || !source->GetNode())
@@ -349,6 +394,22 @@ PimHelper::AddEnergyModel(Ptr<Object> energySource, const ObjectFactory& factory
             " has neither a PimNetDevice nor a mirror. Install those before their energy model.");
     }
     const auto model = factory.Create<PimEnergyModel>();
+    for (const auto& [name, applies] : {std::pair{"StaticPowerW", device != nullptr},
+                                        {"AmplifierEfficiency", device != nullptr},
+                                        {"ElementPowerW", mirror != nullptr}})
+    {
+        // A default is meant for all nodes, so only what was given for this one counts.
+        if (!applies && pim::IsChanged(*model, name) &&
+            !pim::IsDefaultChanged(PimEnergyModel::GetTypeId(), name))
+        {
+            m_settings->warn(name,
+                             "PimEnergyModel::",
+                             name,
+                             " has no effect on node ",
+                             node->GetId(),
+                             mirror ? ", which has no device." : ", which has no mirror.");
+        }
+    }
     source->AppendDeviceEnergyModel(model);
     model->SetEnergySource(source);
     return model;

@@ -11,11 +11,17 @@
 #include "ns3/pim-net-device.h"
 #include "ns3/trace-helper.h"
 
+#include <memory>
 #include <string>
 #include <vector>
 
 namespace ns3
 {
+
+namespace pim
+{
+class Settings;
+}
 
 /**
  * Builds mirrors and cells on one PimChannel. Settings apply to what is installed after them.
@@ -46,7 +52,7 @@ class PimHelper : public PcapHelperForDevice
     template <typename... Args>
     void SetOptimizer(const std::string& type, Args&&... attributes)
     {
-        m_optimizers = MakeFactory(type, PimOptimizer::GetTypeId(), attributes...);
+        UseOptimizers(MakeFactory(type, PimOptimizer::GetTypeId(), attributes...));
     }
 
     /**
@@ -56,14 +62,14 @@ class PimHelper : public PcapHelperForDevice
     template <typename... Args>
     void SetScheduler(const std::string& type, Args&&... attributes)
     {
-        m_schedulers = MakeFactory(type, PimScheduler::GetTypeId(), attributes...);
+        UseSchedulers(MakeFactory(type, PimScheduler::GetTypeId(), attributes...));
     }
 
     /** The default is ns3::PimShannonRateModel. The other is ns3::PimMcsRateModel. */
     template <typename... Args>
     void SetRateModel(const std::string& type, Args&&... attributes)
     {
-        m_rateModels = MakeFactory(type, PimRateModel::GetTypeId(), attributes...);
+        UseRateModels(MakeFactory(type, PimRateModel::GetTypeId(), attributes...));
     }
 
     /** Sets an attribute of the base station's UniformPlanarArray. The default has 4×4 antennas. */
@@ -87,7 +93,7 @@ class PimHelper : public PcapHelperForDevice
     }
 
     /**
-     * Makes a cell.
+     * Makes a cell. Its base station gets an array of its own, so a node may be in several cells.
      * @param mirrors that its controller tunes. A node that is no mirror yet becomes one.
      * @return the base station's device, then the users'
      */
@@ -105,7 +111,7 @@ class PimHelper : public PcapHelperForDevice
                                    const std::vector<double>& carriersHz) const;
 
     /**
-     * Lets the device or the mirror of an EnergySource's node draw from it.
+     * Lets the devices and the mirror of an EnergySource's node draw from it.
      * @return the ns3::PimEnergyModel, whose attribute TotalEnergyJ is the energy drawn so far
      */
     template <typename... Args>
@@ -135,11 +141,14 @@ class PimHelper : public PcapHelperForDevice
     static void CheckType(const std::string& type, TypeId base);
 
     void UseLinkModel(Ptr<PimLinkModel> model) const;
+    void UseOptimizers(const ObjectFactory& factory);
+    void UseSchedulers(const ObjectFactory& factory);
+    void UseRateModels(const ObjectFactory& factory);
     Ptr<PimLinkModel> GetLinkModel() const;
     Ptr<PimMirror> AddMirror(Ptr<Node> node, Ptr<PimMirror> mirror) const;
     std::vector<Ptr<PimMirror>> ClaimMirrors(const NodeContainer& nodes) const;
     Ptr<PimController> MakeController() const;
-    static Ptr<Object> AddEnergyModel(Ptr<Object> energySource, const ObjectFactory& factory);
+    Ptr<Object> AddEnergyModel(Ptr<Object> energySource, const ObjectFactory& factory) const;
 
     void EnablePcapInternal(std::string prefix,
                             Ptr<NetDevice> device,
@@ -157,6 +166,7 @@ class PimHelper : public PcapHelperForDevice
     ObjectFactory m_macs;
     ObjectFactory m_queues;
     mutable std::vector<Ptr<PimMirror>> m_tuned; //!< Mirrors that have a controller.
+    std::shared_ptr<pim::Settings> m_settings;
 };
 
 } // namespace ns3

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-settings.h"
+
+#include "pim-defaults.h"
+
+#include "ns3/boolean.h"
+#include "ns3/simulator.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+void
+Settings::Note(Part part, const std::string& name)
+{
+    if (m_unused.empty())
+    {
+        Simulator::ScheduleNow([self = shared_from_this()] { self->WarnOfUnused(); });
+    }
+    m_given.insert(name);
+    m_unused[name] = part;
+}
+
+bool
+Settings::WasGiven(const std::string& name) const
+{
+    return m_given.count(name) > 0;
+}
+
+void
+Settings::NoteUse(Part part)
+{
+    m_made.insert(part);
+    for (auto setting = m_unused.begin(); setting != m_unused.end();)
+    {
+        setting = setting->second == part ? m_unused.erase(setting) : std::next(setting);
+    }
+}
+
+void
+Settings::WarnOfUnused()
+{
+    for (const auto& [name, part] : m_unused)
+    {
+        // A script may leave its mirrors out for a baseline, or install everything later.
+        if (m_made.count(part == MIRROR ? MIRROR : CONTROLLER) > 0)
+        {
+            warn(name,
+                 name,
+                 " has no effect, since it applies to a ",
+                 part == MIRROR ? "mirror"
+                 : part == CELL ? "cell"
+                                : "cell or link",
+                 " that is installed after it is set, and none was. Set it before installing.");
+        }
+    }
+    m_unused.clear();
+}
+
+void
+Settings::WarnIfGiven(const std::string& type,
+                      std::initializer_list<const char*> attributes,
+                      const std::string& why)
+{
+    const TypeId tid = TypeId::LookupByName("ns3::" + type);
+    for (const char* attribute : attributes)
+    {
+        const std::string name = type + "::" + attribute;
+        if (TypeId::AttributeInformation info; tid.LookupAttributeByName(attribute, &info) &&
+                                               (WasGiven(name) || IsDefaultChanged(tid, attribute)))
+        {
+            warn(name, name, why);
+        }
+    }
+}
+
+void
+Settings::CheckCell(const PimLinkModel& linkModel, bool hasMirrors)
+{
+    const std::string model = linkModel.GetInstanceTypeId().GetName();
+    WarnIfGiven("UniformPlanarArray",
+                {"NumVerticalPorts", "NumHorizontalPorts"},
+                " has no effect, since the precoder drives each antenna on its own.");
+    if (linkModel.HasGeometry())
+    {
+        WarnIfGiven("PimPhy",
+                    {"SnrDb"},
+                    " has no effect, since " + model +
+                        " has geometry. Set BaseStationTxPowerDbm and UserTxPowerDbm instead.");
+        return;
+    }
+    const std::string noGeometry = ", since " + model + " has no geometry. ";
+    const std::string useGeometry = "SetLinkModel(\"ns3::PimGeometricLinkModel\").";
+    WarnIfGiven("PimPhy",
+                {"BaseStationTxPowerDbm", "UserTxPowerDbm"},
+                " has no effect" + noGeometry + "Set SnrDb instead, or call " + useGeometry);
+    WarnIfGiven("PimPhy",
+                {"UserNoiseFigureDb"},
+                " does not lower the SNR" + noGeometry +
+                    "All transmit powers rise with it, to stay SnrDb above the users' noise.");
+    WarnIfGiven("UniformPlanarArray",
+                {"AntennaHorizontalSpacing",
+                 "AntennaVerticalSpacing",
+                 "BearingAngle",
+                 "DowntiltAngle",
+                 "PolSlantAngle",
+                 "AntennaElement"},
+                " has no effect" + noGeometry + "Only the number of antennas counts.");
+    if (BooleanValue direct;
+        !hasMirrors && linkModel.GetAttributeFailSafe("DirectPath", direct) && !direct.Get())
+    {
+        warn("DirectPath",
+             "A cell has no path at all, so it will deliver nothing: it has no mirror, and ",
+             model,
+             " has no direct path. Pass a mirror to Install, set that model's DirectPath, or call ",
+             useGeometry);
+    }
+}
+
+} // namespace pim
+
+} // namespace ns3

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_SHARING_H
+#define PIM_SHARING_H
+
+#include "ns3/object.h"
+#include "ns3/pim-warning.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/**
+ * Gives an object its own parts of one kind. The value of a pointer attribute is one object, even
+ * if it was given as a type's name, so all that are made with that value would share its state.
+ * The first to ask keeps the part, and the others get a new one with the same attributes.
+ *
+ * @param kind the base class of the parts. Their own parts of this kind are treated alike.
+ */
+void Unshare(Object& owner, TypeId kind, WarnOnce& warn);
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_SHARING_H
