@@ -110,7 +110,7 @@ PIM_TEST(g_suite, Information, "Mutual information meets its known values")
     }
 }
 
-PIM_TEST(g_suite, Sionna, "Thresholds for 10% errors are within 1.5 dB of Sionna's")
+PIM_TEST(g_suite, Sionna, "Thresholds for 10% errors are within 0.7 dB of Sionna's")
 {
     // From the PDSCH error curves of Sionna 1.2.1, interpolated in the inverse of Q.
     struct Thresholds
@@ -118,55 +118,66 @@ PIM_TEST(g_suite, Sionna, "Thresholds for 10% errors are within 1.5 dB of Sionna
         uint32_t table;
         double bits;
         uint32_t firstIndex;
+        double toleranceDb; //!< The largest error of the fit, rounded up.
         std::vector<double> db;
     };
 
     // clang-format off
     const std::vector<Thresholds> source{
-        {1, 2000, 3, {-2.2, -1.8, -0.2, 0.7, 1.6, 2.7, 3.4, 3.5, 4.6, 5.2, 6.4, 7.0, 8.4, 8.7, 9.1,
+        {1, 2000, 3, 0.7,
+                     {-2.2, -1.8, -0.2, 0.7, 1.6, 2.7, 3.4, 3.5, 4.6, 5.2, 6.4, 7.0, 8.4, 8.7, 9.1,
                       10.1, 10.7, 12.1, 12.7, 14.0, 14.5, 15.7, 16.6, 17.7, 18.6, 19.6}},
-        {2, 500, 2, {-1.4, 0.7, 2.6, 4.4, 5.4, 6.3, 7.3, 8.3, 9.0, 10.0, 11.0, 12.0, 13.0, 13.9,
+        {2, 500, 2, 0.3,
+                    {-1.4, 0.7, 2.6, 4.4, 5.4, 6.3, 7.3, 8.3, 9.0, 10.0, 11.0, 12.0, 13.0, 13.9,
                      15.0, 15.9, 16.9, 17.9, 19.0, 19.4, 20.5, 21.4, 22.3, 23.5, 24.5}},
-        {3, 2000, 9, {-2.3, -1.4, -0.6, 0.8, 1.6, 2.4, 3.8, 4.2, 5.4, 6.1, 7.1, 8.3, 9.1, 10.0,
+        {3, 2000, 9, 0.6,
+                     {-2.3, -1.4, -0.6, 0.8, 1.6, 2.4, 3.8, 4.2, 5.4, 6.1, 7.1, 8.3, 9.1, 10.0,
                       10.7, 11.7, 12.9, 13.7, 14.7, 15.5}},
-        {4, 2000, 2, {0.7, 4.2, 6.1, 8.3, 10.0, 10.7, 11.8, 12.9, 13.7, 14.7, 15.6, 16.6, 17.8,
+        {4, 2000, 2, 0.4,
+                     {0.7, 4.2, 6.1, 8.3, 10.0, 10.7, 11.8, 12.9, 13.7, 14.7, 15.6, 16.6, 17.8,
                       18.6, 19.3, 20.1, 21.3, 22.3, 23.3, 24.2}},
-        {4, 100, 2, {1.1, 4.9, 6.8, 8.8, 10.6, 11.5, 12.5, 13.5, 14.5, 15.5, 16.3, 18.0, 19.0,
+        {4, 100, 2, 0.6,
+                    {1.1, 4.9, 6.8, 8.8, 10.6, 11.5, 12.5, 13.5, 14.5, 15.5, 16.3, 18.0, 19.0,
                      19.7, 19.6, 21.7, 21.7, 23.0, 24.5}}};
     // clang-format on
-    for (const auto& [table, bits, firstIndex, db] : source)
+    for (const auto& [table, bits, firstIndex, toleranceDb, db] : source)
     {
         const auto model = CreateModel(table);
         auto formats = GetFormats(model);
         formats.insert({17, {6 * 438 / 1024.0, 17}}); // Table 1's is slower than its row 16.
+        double biasDb = 0;
         for (uint32_t i = 0; i < db.size(); ++i)
         {
             const double thresholdDb = GetThresholdDb(model, formats.at(firstIndex + i), bits);
             PIM_EXPECT_NEAR(thresholdDb,
                             db[i],
-                            1.5,
+                            toleranceDb,
                             table << "/" << firstIndex + i << ", " << bits << " bits");
+            biasDb += (thresholdDb - db[i]) / db.size();
         }
+        PIM_EXPECT_NEAR(biasDb, 0, 0.25, "the mean of table " << table << ", " << bits << " bits");
     }
 
-    // Sionna has no slower rows. Repeating its slowest gains the ratio of the rates.
+    // Sionna has no slower rows. Repeating its slowest gains the ratio of the rates, and a code of
+    // that lower rate gains a little more.
     const auto model = CreateModel(3);
     const auto formats = GetFormats(model);
     for (uint32_t index = 0; index < 9; ++index)
     {
         const PimFormat& format = formats.at(index);
         const double repeatedDb = -2.3 + 10 * std::log10(format.rate / (2 * 251 / 1024.0));
-        PIM_EXPECT_NEAR(GetThresholdDb(model, format, 2000), repeatedDb, 1.5, "3/" << index);
+        const double gainDb = repeatedDb - GetThresholdDb(model, format, 2000);
+        NS_TEST_EXPECT_MSG_EQ((gainDb > 0 && gainDb < 1.3), true, "3/" << index << ": " << gainDb);
     }
 }
 
 PIM_TEST(g_suite,
          Qam1024,
-         "1024-QAM is within 1.5 dB of the Wi-Fi LDPC curve at the same code rate")
+         "1024-QAM is within 1.3 dB of the Wi-Fi LDPC curve at the same code rate")
 {
     // ns-3's AwgnErrorTableLdpc1458, MCS 11: rate 5/6, 1458 bytes.
     const double thresholdDb = GetThresholdDb(CreateModel(4), {10 * 853 / 1024.0, 24}, 8 * 1458);
-    PIM_EXPECT_NEAR(thresholdDb, 28.86, 1.5, "MCS 24");
+    PIM_EXPECT_NEAR(thresholdDb, 28.86, 1.3, "MCS 24");
 }
 
 PIM_TEST(g_suite, Subbands, "The effective SINR agrees with a calibrated exponential mapping")
