@@ -35,6 +35,9 @@ std::terminate_handler g_previousHandler = nullptr;
 /** The argument that is being read. ns-3 ends the program on some bad attribute values. */
 const char* g_argument = nullptr;
 
+/** The attributes that were given. On other bad values, ns-3 ends it when it makes the object. */
+std::string g_attributes;
+
 [[noreturn]] void
 ExitWithError(const std::string& message)
 {
@@ -68,6 +71,10 @@ OnTerminate()
     if (g_argument)
     {
         ExitWithError(std::string(g_argument) + ": ns-3 cannot read this value");
+    }
+    if (!std::current_exception() && !g_attributes.empty())
+    {
+        ExitWithError("ns-3 stopped for the reason above; check" + g_attributes);
     }
     if (g_previousHandler)
     {
@@ -177,6 +184,7 @@ struct PimCommandLine::Flags
         else if (name != "RngSeed" && name != "RngRun")
         {
             attributes[name] = text;
+            g_attributes += " " + argument;
         }
     }
 
@@ -212,6 +220,7 @@ PimCommandLine::PimCommandLine(const std::string& file, const std::string& usage
     : m_flags(std::make_unique<Flags>(file))
 {
     m_flags->commandLine.Usage(usage);
+    g_attributes.clear();
     if (std::get_terminate() != OnTerminate)
     {
         g_previousHandler = std::set_terminate(OnTerminate);
@@ -307,17 +316,7 @@ PimCommandLine::AddChoice(const std::string& name,
                           const std::vector<std::string>& choices)
 {
     const auto read = [&value, choices](const std::string& text) {
-        for (const auto& choice : choices)
-        {
-            // SEM hands a default of 64 back as 64.0.
-            if (ToLower(choice) == ToLower(text) ||
-                (ParseNumber(text) && ParseNumber(text) == ParseNumber(choice)))
-            {
-                value = choice;
-                return;
-            }
-        }
-        throw PimError("expected one of ", Join(choices));
+        value = ReadChoice(text, choices);
     };
     m_flags->Add(help + " (" + Join(choices) + ")",
                  {name, value, read, [&value] { return Value(value); }});

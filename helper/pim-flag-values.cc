@@ -16,6 +16,7 @@
 #include "ns3/type-id.h"
 #include "ns3/uinteger.h"
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <limits>
@@ -118,13 +119,84 @@ FindClass(const std::string& name)
     return type;
 }
 
-/** Without asserts, ns-3 crashes on an unknown class in Class[Attribute=ns3::Other[...]|...]. */
-void
-CheckClasses(const std::string& text)
+Ptr<AttributeValue> ReadValidValue(const AttributeChecker& checker, const std::string& text);
+
+/** @return an attribute that can be given to a new object. A default is the declaring class's. */
+TypeId::AttributeInformation
+FindAttribute(TypeId type, const std::string& name, bool mayBeInherited)
 {
-    for (size_t start = 0; start != std::string::npos; start = text.find("ns3::", start + 1))
+    std::vector<std::string> known;
+    for (TypeId owner = type;; owner = owner.GetParent())
     {
-        FindClass(text.substr(start, text.find_first_of("[|]", start) - start));
+        for (size_t i = 0; i < owner.GetAttributeN(); ++i)
+        {
+            auto attribute = owner.GetAttribute(i);
+            if (attribute.name != name)
+            {
+                known.push_back(attribute.name);
+            }
+            else if ((attribute.flags & TypeId::ATTR_CONSTRUCT) && attribute.accessor->HasSetter())
+            {
+                return attribute;
+            }
+            else
+            {
+                throw PimError(name, " cannot be given to a new object; leave it out");
+            }
+        }
+        if (!mayBeInherited || !owner.HasParent())
+        {
+            throw PimError(type.GetName(),
+                           " declares no such attribute",
+                           known.empty() ? "" : "; it has " + Join(known));
+        }
+    }
+}
+
+/**
+ * Checks Class[Attribute=value|...]. Without asserts, ns-3 crashes on a class that it cannot make,
+ * and it ignores a value that is out of range.
+ */
+void
+CheckObject(const std::string& text)
+{
+    const size_t open = text.find('[');
+    const TypeId type = FindClass(text.substr(0, open));
+    if (!type.HasConstructor())
+    {
+        throw PimError("no object of ", type.GetName(), " can be made; name one of its subclasses");
+    }
+    if (open == std::string::npos)
+    {
+        return;
+    }
+    if (text.back() != ']' || text.find(' ') != std::string::npos)
+    {
+        throw PimError("expected Class[Attribute=value|Attribute=value], without spaces");
+    }
+    for (const std::string& item : Split(text.substr(open + 1, text.size() - open - 2), '|'))
+    {
+        const size_t equals = item.find('=');
+        if (equals == std::string::npos)
+        {
+            continue; // ns-3 refuses it, unless it is empty.
+        }
+        try
+        {
+            const auto checker = FindAttribute(type, item.substr(0, equals), true).checker;
+            if (DynamicCast<PointerValue>(checker->Create()))
+            {
+                CheckObject(item.substr(equals + 1)); // Making it would use up random streams.
+            }
+            else
+            {
+                ReadValidValue(*checker, item.substr(equals + 1));
+            }
+        }
+        catch (const PimError& error)
+        {
+            throw PimError(item, ": ", error.what());
+        }
     }
 }
 
@@ -167,12 +239,43 @@ ReadAttributeValue(const AttributeChecker& checker, const std::string& text)
             return Create<DataRateValue>(DataRate(bps));
         }
     }
-    if (DynamicCast<PointerValue>(blank) || DynamicCast<ObjectFactoryValue>(blank) ||
-        DynamicCast<TypeIdValue>(blank))
+    if (DynamicCast<PointerValue>(blank) || DynamicCast<ObjectFactoryValue>(blank))
     {
-        CheckClasses(text);
+        CheckObject(text);
+    }
+    if (DynamicCast<TypeIdValue>(blank))
+    {
+        FindClass(text);
+    }
+    if (checker.GetValueTypeName().rfind("ns3::EnumValue", 0) == 0)
+    {
+        // On an unknown name ns-3 aborts or, without asserts, reads past the end of its list.
+        return Create<StringValue>(
+            ReadChoice(text, Split(checker.GetUnderlyingTypeInformation(), '|')));
     }
     return Create<StringValue>(text);
+}
+
+/** @return what an attribute takes. ns-3 gives a number's range as "type min:max". */
+std::string
+DescribeValues(const AttributeChecker& checker)
+{
+    if (!checker.HasUnderlyingTypeInformation())
+    {
+        return checker.GetValueTypeName();
+    }
+    std::string text = checker.GetUnderlyingTypeInformation();
+    const auto ends = Split(text.substr(text.rfind(' ') + 1), ':');
+    if (ends.size() == 2 && text.rfind("Time ", 0) == 0)
+    {
+        return "a time from " + ends[0] + " to " + ends[1];
+    }
+    if (ends.size() != 2 || !ParseNumber(ends[0]) || !ParseNumber(ends[1]))
+    {
+        return text;
+    }
+    return "a number" + (*ParseNumber(ends[1]) > 1e300 ? " of at least " + ends[0]
+                                                       : " from " + ends[0] + " to " + ends[1]);
 }
 
 Ptr<AttributeValue>
@@ -181,10 +284,7 @@ ReadValidValue(const AttributeChecker& checker, const std::string& text)
     const auto value = checker.CreateValidValue(*ReadAttributeValue(checker, text));
     if (!value)
     {
-        throw PimError("expected ",
-                       checker.HasUnderlyingTypeInformation()
-                           ? checker.GetUnderlyingTypeInformation()
-                           : checker.GetValueTypeName());
+        throw PimError("expected ", DescribeValues(checker));
     }
     return value;
 }
@@ -288,6 +388,25 @@ ReadVector(const std::string& text)
     return {*ParseNumber(parts[0]), *ParseNumber(parts[1]), *ParseNumber(parts[2])};
 }
 
+std::string
+ReadChoice(const std::string& text, const std::vector<std::string>& choices)
+{
+    if (std::find(choices.begin(), choices.end(), text) != choices.end())
+    {
+        return text;
+    }
+    for (const auto& choice : choices)
+    {
+        // SEM hands a default of 64 back as 64.0.
+        if (ToLower(choice) == ToLower(text) ||
+            (ParseNumber(text) && ParseNumber(text) == ParseNumber(choice)))
+        {
+            return choice;
+        }
+    }
+    throw PimError("expected one of ", Join(choices));
+}
+
 bool
 ReadSwitch(const std::string& text)
 {
@@ -311,22 +430,27 @@ SetAttributeOrGlobal(const std::string& name, const std::string& text)
     {
         return SetGlobal(name, text);
     }
-    const std::string className = name.substr(0, colons);
-    const TypeId type = FindClass(className);
-    std::vector<std::string> known;
-    for (size_t i = 0; i < type.GetAttributeN(); ++i)
+    const auto attribute =
+        FindAttribute(FindClass(name.substr(0, colons)), name.substr(colons + 2), false);
+    return text.empty() ||
+           Config::SetDefaultFailSafe(name, *ReadValidValue(*attribute.checker, text));
+}
+
+void
+CheckAgainstAttribute(const std::string& flag, double value, const std::string& attribute)
+{
+    const size_t colons = attribute.rfind("::");
+    const auto checker =
+        FindAttribute(FindClass(attribute.substr(0, colons)), attribute.substr(colons + 2), false)
+            .checker;
+    try
     {
-        const auto attribute = type.GetAttribute(i);
-        if (attribute.name == name.substr(colons + 2))
-        {
-            return text.empty() ||
-                   Config::SetDefaultFailSafe(name, *ReadValidValue(*attribute.checker, text));
-        }
-        known.push_back(attribute.name);
+        ReadValidValue(*checker, FormatNumber(value));
     }
-    throw PimError(className,
-                   " declares no such attribute",
-                   known.empty() ? "" : "; it has " + Join(known));
+    catch (const PimError& error)
+    {
+        throw PimError("--", flag, "=", FormatNumber(value), ": ", error.what());
+    }
 }
 
 } // namespace pim

@@ -8,6 +8,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 namespace ns3
 {
@@ -32,6 +33,9 @@ Time ReadTime(const std::string& text, Time min);
 /** x:y:z */
 Vector ReadVector(const std::string& text);
 
+/** One of the choices, in any letter case. @return it as the list spells it */
+std::string ReadChoice(const std::string& text, const std::vector<std::string>& choices);
+
 /** True or false. */
 bool ReadSwitch(const std::string& text);
 
@@ -40,6 +44,9 @@ bool ReadSwitch(const std::string& text);
  * @return false if the name is neither
  */
 bool SetAttributeOrGlobal(const std::string& name, const std::string& text);
+
+/** Throws, naming the flag, unless the attribute ns3::Class::Attribute takes the flag's value. */
+void CheckAgainstAttribute(const std::string& flag, double value, const std::string& attribute);
 
 } // namespace pim
 

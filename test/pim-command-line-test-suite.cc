@@ -3,8 +3,11 @@
 #include "pim-test-folder.h"
 #include "pim-test-tools.h"
 
+#include "ns3/object-factory.h"
 #include "ns3/pim-command-line.h"
 #include "ns3/pim-result.h"
+#include "ns3/pointer.h"
+#include "ns3/random-variable-stream.h"
 
 using namespace ns3;
 
@@ -122,6 +125,15 @@ PIM_TEST(g_suite, RefusesBadValues, "a bad argument is named, with the remedy")
         {"--ns3::Ipv4L3Protocol::DefaultTtl=300", "255"},
         {"--ns3::OnOffApplication::MaxBytes=-1", "whole number"},
         {"--ns3::OnOffApplication::DataRate=-5Mbps", "from 0 to"},
+        {"--ns3::PimController::MinRate=150", "from 0 to 100"},
+        {"--ns3::PimMirror::Spacing=-1", "of at least 0"},
+        {"--ns3::PimMac::FrameDuration=0", "a time from"},
+        {"--ns3::PimController::Precoder=mrt", "one of Zf, Wmmse"},
+        {"--ns3::PimEnergyModel::TotalEnergyJ=1", "leave it out"},
+        {"--ns3::PimController::Scheduler=ns3::PimScheduler", "subclasses"},
+        {"--ns3::PimController::Optimizer=ns3::PimMmOptimizer[", "Class[Attribute=value"},
+        {"--ns3::PimController::Optimizer=ns3::PimMmOptimizer[Starts=0]", "from 1 to"},
+        {"--ns3::PimController::Optimizer=ns3::PimMmOptimizer[Start=2]", "it has Method"},
         {"--ns3::ArpCache::AliveTimeout=soon", "such as 2s"}};
     for (const auto& [argument, remedy] : cases)
     {
@@ -152,9 +164,11 @@ PIM_TEST(g_suite,
 
 PIM_TEST(g_suite, SetsAttributes, "attributes and the run number reach ns-3")
 {
-    const Program parsed({"--RngRun=18446744073709551615",
-                          "--ns3::OnOffApplication::PacketSize=1e3",
-                          "--ns3::OnOffApplication::DataRate=2kB/s"});
+    const Program parsed(
+        {"--RngRun=18446744073709551615",
+         "--ns3::OnOffApplication::PacketSize=1e3",
+         "--ns3::OnOffApplication::DataRate=2kB/s",
+         "--ns3::OnOffApplication::OnTime=ns3::UniformRandomVariable[Min=3|Max=3|Stream=1]"});
     const auto getDefault = [](const char* name) {
         TypeId::AttributeInformation info;
         TypeId::LookupByName("ns3::OnOffApplication").LookupAttributeByName(name, &info);
@@ -163,6 +177,9 @@ PIM_TEST(g_suite, SetsAttributes, "attributes and the run number reach ns-3")
     NS_TEST_EXPECT_MSG_EQ(RngSeedManager::GetRun(), UINT64_MAX, "run");
     NS_TEST_EXPECT_MSG_EQ(getDefault("PacketSize"), "1000", "count");
     NS_TEST_EXPECT_MSG_EQ(getDefault("DataRate"), "16000bps", "one of ns-3's own units");
+    PointerValue onTime;
+    ObjectFactory("ns3::OnOffApplication").Create()->GetAttribute("OnTime", onTime);
+    PIM_EXPECT_NEAR(onTime.Get<RandomVariableStream>()->GetValue(), 3, 0, "an object's attributes");
 }
 
 PIM_TEST(g_suite, WritesResults, "a result has every parameter, full precision, and null for NaN")
