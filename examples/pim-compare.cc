@@ -4,6 +4,9 @@
 // with random phases and with optimised ones.
 
 #include "ns3/pim-comparison.h"
+#include "ns3/pim-training.h"
+#include "ns3/pim-unused-settings.h"
+#include "ns3/pim-warning.h"
 
 #include <iostream>
 
@@ -22,9 +25,14 @@ main(int argc, char* argv[])
     cmd.AddOutput("output", "Write the results to this JSON file", output);
     cmd.Parse(argc, argv);
     experiment.Resolve();
+    const std::vector<std::string> mirrors = pim::ParseArms(armList, experiment);
+    pim::ChooseTraining(experiment, mirrors);
+    for (const std::string& sentence : pim::FindUnusedSettings(experiment, mirrors))
+    {
+        pim::Warn(sentence);
+    }
 
     // The last arm asks the most, so it runs first, and a setting that cannot work fails at once.
-    const std::vector<std::string> mirrors = pim::ParseArms(armList, experiment);
     std::vector<pim::Arm> arms(mirrors.size());
     pim::Experiment own = experiment;
     for (size_t arm = arms.size(); arm-- > 0; own.exportPath.clear())
@@ -33,6 +41,8 @@ main(int argc, char* argv[])
     }
     const pim::Json described = pim::DescribeArms(arms);
     pim::PrintArms(std::cout, experiment, described);
-    pim::WriteResult(output, cmd, {{"arms", described}});
+    const std::vector<std::string> notes = pim::FindNotes(experiment, described);
+    pim::PrintNotes(std::cout, notes);
+    pim::WriteResult(output, cmd, {{"arms", described}, {"notes", notes}});
     return 0;
 }

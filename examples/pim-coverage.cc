@@ -5,6 +5,7 @@
 #include "ns3/building-list.h"
 #include "ns3/building.h"
 #include "ns3/constant-position-mobility-model.h"
+#include "ns3/pim-defaults.h"
 #include "ns3/pim-limits.h"
 #include "ns3/pim-paths.h"
 #include "ns3/pim-result.h"
@@ -119,6 +120,13 @@ main(int argc, char* argv[])
     cmd.AddNumber("step", "Between the points of the map", stepM, 0.25, 20, "m");
     cmd.AddOutput("output", "The JSON file to write", output);
     cmd.Parse(argc, argv);
+    pim::RefuseOverruled({{"ns3::PimMirror", "Rows", "elements"},
+                          {"ns3::PimMirror", "Columns", "elements"},
+                          {"ns3::PimLinkModel", "Frequency", "frequency"},
+                          {"ns3::PimPhy", "Frequency", "frequency"},
+                          {"ns3::PimPhy", "Bandwidth", nullptr},
+                          {"ns3::PimPhy", "BaseStationTxPowerDbm", nullptr},
+                          {"ns3::PimPhy", "UserNoiseFigureDb", nullptr}});
 
     const auto baseStation = CreateObject<Node>();
     NodeContainer users;

@@ -3,6 +3,7 @@
 // The free-space budget of one link, with a mirror tuned to it.
 
 #include "ns3/object-factory.h"
+#include "ns3/pim-defaults.h"
 #include "ns3/pim-limits.h"
 #include "ns3/pim-link-model.h"
 #include "ns3/pim-nodes.h"
@@ -68,6 +69,11 @@ main(int argc, char* argv[])
     cmd.AddCount("bits", "Bits of each phase; 0 is continuous", bits, 0, pim::MAX_PHASE_BITS);
     cmd.AddOutput("output", "The JSON file to write", output);
     cmd.Parse(argc, argv);
+    pim::RefuseOverruled({{"ns3::PimMirror", "Rows", "rows"},
+                          {"ns3::PimMirror", "Columns", "columns"},
+                          {"ns3::PimMirror", "Normal", "normal"},
+                          {"ns3::PimMirror", "ElementModel", "element"},
+                          {"ns3::PimMirror", "PhaseBits", "bits"}});
 
     const auto mirror = CreateObjectWithAttributes<PimMirror>(
         "Rows",

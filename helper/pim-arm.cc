@@ -4,6 +4,7 @@
 
 #include "pim-helper.h"
 #include "pim-street.h"
+#include "pim-training.h"
 
 #include "ns3/basic-energy-source-helper.h"
 #include "ns3/boolean.h"
@@ -17,6 +18,7 @@
 #include "ns3/uinteger.h"
 
 #include <iostream>
+#include <unistd.h>
 
 namespace ns3
 {
@@ -185,14 +187,20 @@ RunDrop(const Experiment& experiment, uint32_t drop, Arm& arm)
     {
         pim.EnablePcap(experiment.pcapPrefix + "-" + arm.mirror, devices);
     }
-    const auto energyModels = InstallEnergy(pim, NodeContainer(baseStation, mirrors));
+    const auto energyModels = InstallEnergy(
+        pim,
+        experiment.IsStreet() ? NodeContainer(baseStation, mirrors) : NodeContainer());
     const Traffic traffic(devices, experiment.traffic == "tcp", experiment.loadBps);
+    // Before the next frame begins, whose training would count without its interval's data.
+    Simulator::Schedule(experiment.duration,
+                        [&] { arm.dropTrainingShares.push_back(controller->GetTrainingShare()); });
     Traffic::Run(experiment.duration);
 
     std::vector<double> bits;
     for (const FlowCounts& counts : traffic.GetCounts())
     {
         arm.users[bits.size()].Add(counts);
+        arm.unservedDrops[bits.size()] += counts.sent > 0 && counts.payloadBits == 0;
         bits.push_back(counts.payloadBits);
     }
     const double durationS = experiment.duration.GetSeconds();
@@ -211,6 +219,35 @@ RunDrop(const Experiment& experiment, uint32_t drop, Arm& arm)
         arm.energyJ += energyJ.Get();
     }
     Simulator::Destroy();
+}
+
+/** The controller's remedy for too long a training names attributes, and this one flags. */
+void
+RunDropNamingFlags(const Experiment& experiment, uint32_t drop, Arm& arm)
+{
+    try
+    {
+        RunDrop(experiment, drop, arm);
+    }
+    catch (const PimError& error)
+    {
+        const std::string message = error.what();
+        const size_t attribute = message.find("TuningInterval");
+        const size_t remedy = message.rfind(". ", attribute);
+        if (attribute == std::string::npos || remedy == std::string::npos)
+        {
+            throw;
+        }
+        throw PimError(message.substr(0, remedy + 2), AdviseOnTraining(experiment, arm.mirror));
+    }
+}
+
+double
+GetTopMcsShare(const FlowCounts& counts)
+{
+    const PimFormat top =
+        ObjectFactory("ns3::PimMcsRateModel").Create<PimRateModel>()->SelectFormat({INFINITY}, 1);
+    return counts.mcsIndices.GetShareFrom(top.index);
 }
 
 } // namespace
@@ -232,18 +269,24 @@ RunArm(const Experiment& experiment, const std::string& mirror, bool showProgres
     Arm arm;
     arm.mirror = mirror;
     arm.users.resize(experiment.users);
+    arm.unservedDrops.resize(experiment.users);
+    arm.energyJ = experiment.IsStreet() ? 0 : NAN;
     std::ostream progress(showProgress ? std::cerr.rdbuf() : nullptr);
-    progress << mirror << ", " << experiment.drops << (experiment.drops == 1 ? " drop " : " drops ")
-             << std::flush;
+    progress << mirror << ", " << experiment.drops << (experiment.drops == 1 ? " drop" : " drops")
+             << std::endl;
     for (uint32_t drop = 0; drop < experiment.drops; ++drop)
     {
-        RunDrop(experiment, drop, arm);
-        if (drop % (experiment.drops / 60 + 1) == 0)
+        RunDropNamingFlags(experiment, drop, arm);
+        if (isatty(STDERR_FILENO))
         {
-            progress << '.' << std::flush;
+            // The next line, which may be a warning, starts on top of this one.
+            progress << 100 * (drop + 1) / experiment.drops << "%\r" << std::flush;
         }
     }
-    progress << std::endl;
+    if (experiment.link == "mcs")
+    {
+        arm.topMcsShare = GetTopMcsShare(arm.GetTotal());
+    }
     return arm;
 }
 

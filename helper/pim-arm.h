@@ -20,8 +20,12 @@ struct Arm
     std::vector<double> dropThroughputsMbps;
     std::vector<double> dropFairness; //!< Of the drops that carried anything.
     std::vector<double> dropOutageShares;
+    std::vector<double> dropTrainingShares;
+    std::vector<uint32_t>
+        unservedDrops; //!< For each user: those in which none of its data arrived.
     uint64_t outages{0};
-    double energyJ{0};
+    double topMcsShare{NAN}; //!< Of the downlink's blocks. NaN on a link without a top MCS.
+    double energyJ{0};       //!< NaN where powers are only relative to the noise.
     double durationS{0};
 
     /** @return the users' counts together */

@@ -2,6 +2,7 @@
 
 #include "pim-blocked-link.h"
 
+#include "pim-defaults.h"
 #include "pim-result.h"
 
 #include "ns3/building.h"
@@ -153,6 +154,13 @@ BlockedLink::Compare(PimCommandLine& cmd,
     cmd.AddTime("duration", "How long the traffic runs", settings.duration, MilliSeconds(100));
     cmd.AddOutput("output", "The JSON file to write", output);
     cmd.Parse(argc, argv);
+    RefuseOverruled({{"ns3::PimMirror", "Rows", "rows"},
+                     {"ns3::PimMirror", "Columns", "columns"},
+                     {"ns3::PimMirror", "Normal", nullptr},
+                     {"ns3::PimMirror", "Enabled", nullptr},
+                     {"ns3::PimLinkModel", "Frequency", nullptr},
+                     {"ns3::PimGeometricLinkModel", "ChannelConditionModel", nullptr},
+                     {"ns3::PimGeometricLinkModel", "BlockageLossDb", "blockageLossDb"}});
 
     std::printf("Mirror  Direction  Throughput Mbit/s  Traced dBm  Link budget dBm\n");
     Json arms = Json::array();

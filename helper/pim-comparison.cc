@@ -79,58 +79,15 @@ FormatWithInterval(double value, double ci95, int decimals)
 }
 
 void
-PrintRow(std::ostream& out, const std::vector<std::string>& cells)
+PrintRow(std::ostream& out, const std::vector<std::string>& cells, bool withEnergy)
 {
     const int widths[] = {10, 19, 17, 9, 8, 10, 8, 9};
-    for (size_t column = 0; column < cells.size(); ++column)
+    const size_t columns = cells.size() - !withEnergy;
+    for (size_t column = 0; column < columns; ++column)
     {
         out << (column == 0 ? std::left : std::right) << std::setw(widths[column] - 1)
-            << cells[column] << (column + 1 < cells.size() ? " " : "\n");
+            << cells[column] << (column + 1 < columns ? " " : "\n");
     }
-}
-
-/** @return an arm's throughput, or NaN if it was not run */
-double
-FindThroughput(const Json& arms, const std::string& mirror)
-{
-    const auto found = std::find_if(arms.begin(), arms.end(), [&](const Json& arm) {
-        return arm["mirror"] == mirror;
-    });
-    return found == arms.end() ? NAN : (*found)["throughputMbps"].get<double>();
-}
-
-void
-PrintNotes(std::ostream& out, const Experiment& experiment, const Json& arms)
-{
-    const double off = FindThroughput(arms, "off");
-    const double random = FindThroughput(arms, "random");
-    const double optimized = FindThroughput(arms, "optimized");
-    std::string note;
-    if (!experiment.channels && !experiment.IsStreet())
-    {
-        note = "This scenario has no path loss, which flatters the mirror. ";
-    }
-    else if (experiment.channels && experiment.channels->drops.front().front().hd.IsEmpty() &&
-             off == 0)
-    {
-        note = "The file has no direct path Hd, so nothing arrives with the mirror off. ";
-    }
-    else if (off > 0 && experiment.link == "mcs" && experiment.loadBps == 0 &&
-             std::abs(optimized / off - 1) < 0.005 && arms[0]["blockErrorRate"] < 0.01)
-    {
-        note = "The users reach the fastest format without the mirror, so it can only save power. ";
-    }
-    if (off > 0 && std::isfinite(random + optimized))
-    {
-        note += "Of the " + Format(100 * (optimized / off - 1), 1, "%") + " gain, " +
-                Format(100 * (optimized - random) / off, 1) + " points are due to optimising.";
-    }
-    else if (random > 0 && std::isfinite(optimized))
-    {
-        note += "Optimising adds " + Format(100 * (optimized / random - 1), 1, "%") +
-                " to random phases.";
-    }
-    out << (note.empty() ? "" : "\n" + note + "\n");
 }
 
 } // namespace
@@ -181,6 +138,10 @@ DescribeArms(const std::vector<Arm>& arms)
         json["fairness"] = GetMean(arm.dropFairness);
         json["outageShare"] = GetMean(arm.dropOutageShares);
         json["outages"] = arm.outages;
+        json["topMcsShare"] = arm.topMcsShare;
+        json["trainingShare"] = GetMean(arm.dropTrainingShares);
+        json["unservedShare"] = GetMean({arm.unservedDrops.begin(), arm.unservedDrops.end()}) /
+                                arm.dropThroughputsMbps.size();
         json["meanPowerW"] = arm.energyJ / arm.durationS;
         json["bitsPerJoule"] = Divide(total.payloadBits, arm.energyJ);
         DescribeCounts(json, total);
@@ -188,11 +149,12 @@ DescribeArms(const std::vector<Arm>& arms)
         json["sinrQuantilesDb"] = GetPercentiles(total.sinrsDb, [](double db) { return db; });
         json["delayQuantilesMs"] =
             GetPercentiles(total.logDelays, [](double log) { return 1e3 * std::exp(log); });
-        for (const FlowCounts& counts : arm.users)
+        for (size_t index = 0; index < arm.users.size(); ++index)
         {
             Json user;
-            user["throughputMbps"] = counts.payloadBits / arm.durationS / 1e6;
-            DescribeCounts(user, counts);
+            user["throughputMbps"] = arm.users[index].payloadBits / arm.durationS / 1e6;
+            DescribeCounts(user, arm.users[index]);
+            user["unservedDrops"] = arm.unservedDrops[index];
             json["users"].push_back(user);
         }
         list.push_back(json);
@@ -203,9 +165,12 @@ DescribeArms(const std::vector<Arm>& arms)
 void
 PrintArms(std::ostream& out, const Experiment& experiment, const Json& arms)
 {
-    out << experiment.Describe() << "\n\n";
-    PrintRow(out, {"mirror", "throughput", "gain", "delay", "p99", "fairness", "outage", "energy"});
-    PrintRow(out, {"", "Mbit/s, 95%", "%", "ms", "ms", "Jain", "%", "Mbit/J"});
+    out << experiment.Describe() << "\n" << experiment.DescribeControl() << "\n\n";
+    const bool withEnergy = std::isfinite(arms.front()["meanPowerW"].get<double>());
+    PrintRow(out,
+             {"mirror", "throughput", "gain", "delay", "p99", "fairness", "outage", "energy"},
+             withEnergy);
+    PrintRow(out, {"", "Mbit/s, 95%", "%", "ms", "ms", "Jain", "%", "Mbit/J"}, withEnergy);
     for (const Json& arm : arms)
     {
         const double mbps = arm["throughputMbps"];
@@ -219,9 +184,20 @@ PrintArms(std::ostream& out, const Experiment& experiment, const Json& arms)
                   Format(arm["p99DelayMs"], 1),
                   Format(arm["fairness"], 3),
                   Format(100 * arm["outageShare"].get<double>(), 1),
-                  Format(arm["bitsPerJoule"].get<double>() / 1e6, 1)});
+                  Format(arm["bitsPerJoule"].get<double>() / 1e6, 1)},
+                 withEnergy);
     }
-    PrintNotes(out, experiment, arms);
+    out << std::flush;
+}
+
+void
+PrintNotes(std::ostream& out, const std::vector<std::string>& notes)
+{
+    out << (notes.empty() ? "" : "\n");
+    for (const std::string& note : notes)
+    {
+        out << note << "\n";
+    }
 }
 
 } // namespace pim

@@ -4,6 +4,7 @@
 #define PIM_COMPARISON_H
 
 #include "pim-arm.h"
+#include "pim-notes.h"
 #include "pim-result.h"
 
 #include <ostream>
@@ -20,8 +21,11 @@ std::vector<std::string> ParseArms(const std::string& list, const Experiment& ex
 /** @return the arms as pim-compare writes them */
 Json DescribeArms(const std::vector<Arm>& arms);
 
-/** Prints the table of what DescribeArms returned, and what a reader must know of it. */
+/** Prints the heading and the table of what DescribeArms returned. */
 void PrintArms(std::ostream& out, const Experiment& experiment, const Json& arms);
+
+/** Prints what FindNotes returned, below the table. */
+void PrintNotes(std::ostream& out, const std::vector<std::string>& notes);
 
 } // namespace pim
 

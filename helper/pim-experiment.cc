@@ -3,14 +3,14 @@
 #include "pim-experiment.h"
 
 #include "pim-defaults.h"
+#include "pim-flag-values.h"
 #include "pim-street.h"
 
-#include "ns3/object-factory.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
 #include "ns3/pim-warning.h"
+#include "ns3/string.h"
 
-#include <array>
 #include <sstream>
 
 namespace ns3
@@ -106,12 +106,12 @@ Experiment::AddTo(PimCommandLine& cmd)
                   {"rr", "pf"});
     cmd.AddChoice("knowledge", "Of the channels: perfect", knowledge, {"perfect", "estimated"});
     cmd.AddCount("groupSize",
-                 "Elements that share a phase and a pilot: 1",
+                 "Elements that share a phase and a pilot: 1, or what the street's training needs",
                  groupSize,
                  1,
                  MAX_ELEMENTS);
     cmd.AddTime("tuningInterval",
-                "How often the mirror is tuned: 10 ms, or as the file says",
+                "How often the mirror is tuned: 10 ms, or what the file says or training needs",
                 tuningInterval,
                 MicroSeconds(1));
     solver.AddTo(cmd);
@@ -122,61 +122,71 @@ Experiment::AddTo(PimCommandLine& cmd)
 }
 
 bool
+Experiment::WasGiven(const std::string& flag) const
+{
+    return m_cmd && m_cmd->WasGiven(flag);
+}
+
+bool
 Experiment::IsStreet() const
 {
     return scenario == "street";
 }
 
+bool
+Experiment::IsEstimated() const
+{
+    return knowledge.empty()
+               ? GetDefault<StringValue>("ns3::PimController", "ChannelKnowledge") == "Estimated"
+               : knowledge == "estimated";
+}
+
+bool
+Experiment::IsZeroForcing() const
+{
+    return solver.precoder == "zf" &&
+           GetDefault<StringValue>("ns3::PimController", "Precoder") == "Zf";
+}
+
+Time
+Experiment::GetFrameDuration()
+{
+    return GetDefault<TimeValue>("ns3::PimMac", "FrameDuration");
+}
+
 void
 Experiment::RefuseOverruledAttributes() const
 {
-    // The experiment sets these itself, and must not overrule a user in silence.
-    const std::array<const char*, 3> overruled[] = {
-        {"ns3::PimPhy", "SnrDb", "snrDb"},
-        {"ns3::PimPhy", "Bandwidth", "bandwidth"},
-        {"ns3::PimPhy", "Subbands", "subbands"},
-        {"ns3::PimPhy", "Frequency", "frequency"},
-        {"ns3::PimPhy", "BaseStationTxPowerDbm", "txPowerDbm"},
-        {"ns3::PimLinkModel", "Frequency", "frequency"},
-        {"ns3::PimMirror", "Rows", "elements"},
-        {"ns3::PimMirror", "Columns", "elements"},
-        {"ns3::UniformPlanarArray", "NumRows", "antennas"},
-        {"ns3::UniformPlanarArray", "NumColumns", "antennas"},
-        {"ns3::PimController", "MirrorMode", "arms"},
-        {"ns3::PimController", "Optimizer", "optimizer"},
-        {"ns3::PimController", "Scheduler", "scheduler"},
-        {"ns3::PimFileLinkModel", "FileName", "channels"},
-        {"ns3::PimFileLinkModel", "Layout", "layout"},
-        {"ns3::PimFileLinkModel", "Drop", "drops"},
-        {"ns3::PimFileLinkModel", "TimeSeries", "timeSeries"}};
-    for (const auto& [type, attribute, flag] : overruled)
-    {
-        if (IsDefaultChanged(TypeId::LookupByName(type), attribute))
-        {
-            throw PimError("This program sets ",
-                           type,
-                           "::",
-                           attribute,
-                           " itself. Use --",
-                           flag,
-                           " instead.");
-        }
-    }
+    RefuseOverruled({{"ns3::PimPhy", "SnrDb", "snrDb"},
+                     {"ns3::PimPhy", "Bandwidth", "bandwidth"},
+                     {"ns3::PimPhy", "Subbands", "subbands"},
+                     {"ns3::PimPhy", "Frequency", "frequency"},
+                     {"ns3::PimPhy", "BaseStationTxPowerDbm", "txPowerDbm"},
+                     {"ns3::PimLinkModel", "Frequency", "frequency"},
+                     {"ns3::PimMirror", "Rows", "elements"},
+                     {"ns3::PimMirror", "Columns", "elements"},
+                     {"ns3::UniformPlanarArray", "NumRows", "antennas"},
+                     {"ns3::UniformPlanarArray", "NumColumns", "antennas"},
+                     {"ns3::PimController", "MirrorMode", "arms"},
+                     {"ns3::PimController", "Optimizer", "optimizer"},
+                     {"ns3::PimController", "Scheduler", "scheduler"},
+                     {"ns3::PimFileLinkModel", "FileName", "channels"},
+                     {"ns3::PimFileLinkModel", "Layout", "layout"},
+                     {"ns3::PimFileLinkModel", "Drop", "drops"},
+                     {"ns3::PimFileLinkModel", "TimeSeries", "timeSeries"}});
     // These it sets only when asked to.
-    const std::array<const char*, 3> twins[] = {
-        {"ns3::PimController", "MinRate", "minRate"},
-        {"ns3::PimController", "Precoder", "precoder"},
-        {"ns3::PimController", "ChannelKnowledge", "knowledge"},
-        {"ns3::PimController", "GroupSize", "groupSize"},
-        {"ns3::PimController", "TuningInterval", "tuningInterval"},
-        {"ns3::PimMirror", "PhaseBits", "bits"},
-        {"ns3::PimMmOptimizer", "Method", "optimizer"},
-        {"ns3::PimMmOptimizer", "Starts", "starts"},
-        {"ns3::PimMmOptimizer", "Threads", "threads"}};
+    const OwnAttribute twins[] = {{"ns3::PimController", "MinRate", "minRate"},
+                                  {"ns3::PimController", "Precoder", "precoder"},
+                                  {"ns3::PimController", "ChannelKnowledge", "knowledge"},
+                                  {"ns3::PimController", "GroupSize", "groupSize"},
+                                  {"ns3::PimController", "TuningInterval", "tuningInterval"},
+                                  {"ns3::PimMirror", "PhaseBits", "bits"},
+                                  {"ns3::PimMmOptimizer", "Method", "optimizer"},
+                                  {"ns3::PimMmOptimizer", "Starts", "starts"},
+                                  {"ns3::PimMmOptimizer", "Threads", "threads"}};
     for (const auto& [type, attribute, flag] : twins)
     {
-        if (m_cmd && m_cmd->WasGiven(flag) &&
-            IsDefaultChanged(TypeId::LookupByName(type), attribute))
+        if (WasGiven(flag) && IsDefaultChanged(TypeId::LookupByName(type), attribute))
         {
             throw PimError("--",
                            flag,
@@ -240,6 +250,8 @@ void
 Experiment::Resolve()
 {
     RefuseOverruledAttributes();
+    // The solver alone takes more than the controller does.
+    CheckAgainstAttribute("minRate", solver.minRate, "ns3::PimController::MinRate");
     const bool street = IsStreet();
     const bool file = channels || !channelsPath.empty();
     Refuse(street && file, "channels", "would replace the street's own channels.");
@@ -301,14 +313,12 @@ Experiment::Resolve()
                        users,
                        " users.");
     }
-    TimeValue frame;
-    ObjectFactory("ns3::PimMac").Create()->GetAttribute("FrameDuration", frame);
-    if (duration.GetTimeStep() % frame.Get().GetTimeStep() != 0)
+    if (const Time frame = GetFrameDuration(); duration.GetTimeStep() % frame.GetTimeStep() != 0)
     {
         throw PimError("--duration=",
                        duration.GetSeconds(),
                        " would cut off a frame. Give a multiple of ",
-                       frame.Get().GetSeconds(),
+                       frame.GetSeconds(),
                        " s.");
     }
     if (const double packets = loadBps * duration.GetSeconds() / (8 * 1400);
@@ -354,6 +364,25 @@ Experiment::Describe() const
         text << "saturating " << traffic << ", ";
     }
     text << drops << (drops == 1 ? " drop of " : " drops of ") << duration.GetSeconds() << " s";
+    return text.str();
+}
+
+std::string
+Experiment::DescribeControl() const
+{
+    std::ostringstream text;
+    text << (scheduler == "pf" ? "proportional fair, " : "round robin, ")
+         << (IsZeroForcing() ? "zero forcing, " : "WMMSE, ")
+         << (IsEstimated() ? "channels estimated from pilots" : "channels known for free");
+    if (const Time delay = GetDefault<TimeValue>("ns3::PimController", "EstimationDelay");
+        !delay.IsZero())
+    {
+        text << " and " << delay.GetSeconds() * 1e3 << " ms late";
+    }
+    if (!chosenTraining.empty())
+    {
+        text << "; chosen so that training fits:" << chosenTraining;
+    }
     return text.str();
 }
 

@@ -51,6 +51,7 @@ struct Experiment
     std::string pcapPrefix;
 
     std::shared_ptr<const ChannelSet> channels; //!< The file's, once resolved.
+    std::string chosenTraining; //!< The flags that ChooseTraining set, each after a space.
 
     void AddTo(PimCommandLine& cmd);
 
@@ -58,10 +59,19 @@ struct Experiment
      */
     void Resolve();
 
+    bool WasGiven(const std::string& flag) const;
     bool IsStreet() const;
+
+    // These count the attributes' defaults as well as the flags.
+    bool IsEstimated() const;
+    bool IsZeroForcing() const;
+    static Time GetFrameDuration();
 
     /** @return one line that says what is run */
     std::string Describe() const;
+
+    /** @return one line with the scheduler, the precoder and what the base station knows */
+    std::string DescribeControl() const;
 
   private:
     void ResolveFile();

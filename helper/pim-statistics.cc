@@ -64,6 +64,18 @@ Histogram::GetQuantile(double share) const
 }
 
 double
+Histogram::GetShareFrom(double value) const
+{
+    double count = 0;
+    for (auto bin = m_bins.lower_bound(std::llround(value / m_binWidth)); bin != m_bins.end();
+         ++bin)
+    {
+        count += bin->second;
+    }
+    return m_count > 0 ? count / m_count : NAN;
+}
+
+double
 GetMean(const std::vector<double>& values)
 {
     return values.empty() ? NAN

@@ -29,6 +29,9 @@ class Histogram
     /** @return the middle of the bin that holds this share of the values; NaN without values */
     double GetQuantile(double share) const;
 
+    /** @return the share of the values in this value's bin or above; NaN without values */
+    double GetShareFrom(double value) const;
+
   private:
     double m_binWidth;
     std::map<int64_t, uint64_t> m_bins;

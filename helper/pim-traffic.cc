@@ -116,6 +116,7 @@ FlowCounts::Add(const FlowCounts& other)
     delaySumS += other.delaySumS;
     logDelays.Add(other.logDelays);
     sinrsDb.Add(other.sinrsDb);
+    mcsIndices.Add(other.mcsIndices);
     lostBlocks += other.lostBlocks;
 }
 
@@ -123,9 +124,11 @@ FlowCounts::Add(const FlowCounts& other)
 class Traffic::Flow
 {
   public:
-    Flow(Ptr<NetDevice> from, Ptr<NetDevice> to, bool tcp, uint64_t queueBytes)
+    Flow(Ptr<NetDevice> from, Ptr<NetDevice> to, bool tcp, Ptr<PimTxQueue> queue, uint32_t user)
         : m_tcp(tcp),
-          m_payloadBytes(tcp ? TCP_PAYLOAD_BYTES : UDP_PAYLOAD_BYTES)
+          m_payloadBytes(tcp ? TCP_PAYLOAD_BYTES : UDP_PAYLOAD_BYTES),
+          m_queue(queue),
+          m_user(user)
     {
         const TypeId factory = tcp ? TcpSocketFactory::GetTypeId() : UdpSocketFactory::GetTypeId();
         m_source = Socket::CreateSocket(from->GetNode(), factory);
@@ -138,8 +141,8 @@ class Traffic::Flow
             for (const auto& socket : {m_source, sink})
             {
                 Prefer(socket, "SegmentSize", UintegerValue(TCP_PAYLOAD_BYTES));
-                Prefer(socket, "SndBufSize", UintegerValue(4 * queueBytes));
-                Prefer(socket, "RcvBufSize", UintegerValue(4 * queueBytes));
+                Prefer(socket, "SndBufSize", UintegerValue(4 * queue->GetLimitBytes()));
+                Prefer(socket, "RcvBufSize", UintegerValue(4 * queue->GetLimitBytes()));
             }
             UintegerValue segmentBytes;
             m_source->GetAttribute("SegmentSize", segmentBytes);
@@ -183,7 +186,6 @@ class Traffic::Flow
         }
         else
         {
-            m_gate = gate;
             gate->SetWakeCallback(MakeCallback(&Flow::FillQueue, this));
             FillQueue();
         }
@@ -216,8 +218,15 @@ class Traffic::Flow
 
     void FillQueue()
     {
-        while (!m_gate->IsStopped() && m_source->Send(Create<Packet>(m_payloadBytes)) >= 0)
+        while (!m_queue->IsFull(m_user) && m_retry.IsExpired())
         {
+            const size_t queued = m_queue->GetPacketCount(m_user);
+            m_source->Send(Create<Packet>(m_payloadBytes));
+            if (m_queue->GetPacketCount(m_user) == queued)
+            {
+                // A queue that refuses packets never fills, and so never wakes its source.
+                m_retry = Simulator::Schedule(MilliSeconds(1), &Flow::FillQueue, this);
+            }
         }
     }
 
@@ -254,13 +263,16 @@ class Traffic::Flow
             std::max(block.predictedBits - 8 * PimTxQueue::BLOCK_OVERHEAD_BYTES, 0.0) *
             m_payloadBytes / packetBytes;
         counts.sinrsDb.Add(block.sinrDb);
+        counts.mcsIndices.Add(block.format.index);
         counts.lostBlocks += block.lost;
     }
 
     bool m_tcp;
     uint32_t m_payloadBytes;
     Ptr<Socket> m_source;
-    Ptr<NetDeviceQueue> m_gate;
+    Ptr<PimTxQueue> m_queue;
+    uint32_t m_user;
+    EventId m_retry;
     double m_periodS{0};
     double m_nextS{0};
 };
@@ -320,7 +332,8 @@ Traffic::Traffic(const NetDeviceContainer& devices, bool tcp, double loadBps)
         m_flows.push_back(std::make_unique<Flow>(m_baseStation,
                                                  devices.Get(user + 1),
                                                  tcp,
-                                                 queue.Get<PimTxQueue>()->GetLimitBytes()));
+                                                 queue.Get<PimTxQueue>(),
+                                                 user));
         Simulator::ScheduleWithContext(node->GetId(),
                                        Time(0),
                                        &Flow::Start,

@@ -22,13 +22,14 @@ struct FlowCounts
 {
     uint64_t sent{0};
     uint64_t received{0};
-    uint64_t dropped{0};
+    uint64_t dropped{0}; //!< By the queue disc or the device, for whatever reason.
     uint64_t inFlight{0};
     double payloadBits{0};   //!< At the sink.
     double predictedBits{0}; //!< The payload of the plans' rates.
     double delaySumS{0};
     Histogram logDelays{0.005}; //!< Of ln(delay in s).
     Histogram sinrsDb{0.05};    //!< One for each block.
+    Histogram mcsIndices{1};    //!< Likewise.
     uint64_t lostBlocks{0};
 
     void Add(const FlowCounts& other);

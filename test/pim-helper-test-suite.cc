@@ -130,6 +130,7 @@ PIM_TEST(g_suite,
     NS_TEST_EXPECT_MSG_EQ(arms[1]["ci95Mbps"].dump(), "null", "one drop");
     std::ostringstream table;
     pim::PrintArms(table, experiment, arms);
+    pim::PrintNotes(table, pim::FindNotes(experiment, arms));
     NS_TEST_EXPECT_MSG_NE(table.str().find("no direct path"), std::string::npos, table.str());
     NS_TEST_EXPECT_MSG_EQ(table.str().find("nan"), std::string::npos, table.str());
 
