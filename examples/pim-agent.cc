@@ -42,14 +42,20 @@ int
 main(int argc, char* argv[])
 {
     Time duration = Seconds(1);
+    std::string exportPath;
     PimCommandLine cmd(__FILE__, "Lets a simple learning agent set the mirror.");
     cmd.AddTime("duration", "Simulated time", duration, MilliSeconds(1));
+    cmd.AddOutput("export", "Write the channel and every setting tried to this file", exportPath);
     cmd.Parse(argc, argv);
 
     PimHelper pim;
     pim.SetLinkModel("ns3::PimIidLinkModel", "CoherenceTime", TimeValue(Time(0))); // Drawn once.
     pim.SetPhyAttribute("SnrDb", DoubleValue(-15));
     const auto devices = pim.Install(CreateObject<Node>(), NodeContainer(2), NodeContainer(1));
+    if (!exportPath.empty())
+    {
+        pim.EnableExport(exportPath, devices.Get(0));
+    }
 
     HillClimber agent;
     DynamicCast<PimNetDevice>(devices.Get(0))
