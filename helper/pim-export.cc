@@ -143,9 +143,8 @@ ExportCell(const std::string& path, PimMac& mac, Ptr<PimSpectrumLossModel> lossM
 {
     CheckExportPath(path);
     const auto recorder = Create<Recorder>(path, mac.GetCell(), lossModel);
-    recorder->SetTuningInterval(mac.GetControl().GetTuningInterval());
-    mac.GetControl().onChannelUse.ConnectWithoutContext(
-        MakeCallback(&Recorder::AddChannels, recorder));
+    recorder->SetTuningInterval(mac.GetController()->GetTuningInterval());
+    mac.GetController()->AddChannelUseCallback(MakeCallback(&Recorder::AddChannels, recorder));
     mac.GetController()->TraceConnectWithoutContext("Plan",
                                                     MakeCallback(&Recorder::AddPlan, recorder));
     Simulator::ScheduleDestroy(&Recorder::Write, recorder);

@@ -68,14 +68,14 @@ CheckDistinct(const NodeContainer& nodes)
 }
 
 void
-KeepTuning(std::shared_ptr<pim::Control> control)
+KeepTuning(Ptr<PimController> controller)
 {
-    control->BeginFrame({INFINITY});
-    const Time interval = control->GetTuningInterval();
+    controller->BeginFrame([] {});
+    const Time interval = controller->GetTuningInterval();
     Simulator::Schedule(interval -
                             TimeStep(Simulator::Now().GetTimeStep() % interval.GetTimeStep()),
                         &KeepTuning,
-                        control);
+                        controller);
 }
 
 } // namespace
@@ -354,18 +354,13 @@ PimHelper::InstallLink(Ptr<Node> a,
     cell->users.Add(b);
     cell->mirrors = ClaimMirrors(mirrors);
     cell->frequenciesHz = carriersHz;
+    cell->bandwidthHz = 1; // Nothing is sent, but the controller counts in symbols.
     // At so high an SNR the sum rate is the product of the carriers' gains, which starves none.
-    cell->downlinkPowerW = 1;
-    cell->downlinkNoiseW = 1e-20;
-    const pim::LinkNeeds needs{[](double rate) { return std::exp2(rate) - 1; }};
-    Simulator::ScheduleWithContext(a->GetId(),
-                                   Time(0),
-                                   &KeepTuning,
-                                   std::make_shared<pim::Control>(controller,
-                                                                  cell,
-                                                                  m_channel->GetLossModel(),
-                                                                  Time(0),
-                                                                  needs));
+    cell->downlinkPowerW = cell->uplinkPowerW = 1;
+    cell->downlinkNoiseW = cell->uplinkNoiseW = 1e-20;
+    static pim::SaturatedFlow saturated; // It has no state.
+    controller->Attach(cell, m_channel->GetLossModel(), Time(0), {&saturated}, {});
+    Simulator::ScheduleWithContext(a->GetId(), Time(0), &KeepTuning, controller);
     Simulator::ScheduleDestroy(&Object::Dispose, controller);
     return controller;
 }

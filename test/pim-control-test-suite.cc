@@ -4,9 +4,10 @@
 
 #include "pim-test-cell.h"
 
+#include "ns3/pim-algebra.h"
 #include "ns3/pim-planner.h"
-#include "ns3/pim-separation.h"
 #include "ns3/pim-solver.h"
+#include "ns3/pim-user-selection.h"
 
 namespace ns3
 {
@@ -66,36 +67,39 @@ Count(std::vector<uint32_t>* counts, uint32_t user)
     ++counts->at(user);
 }
 
-PIM_TEST(g_suite, SeparationCosts, "The scheduler's running costs are those of zero forcing")
+PIM_TEST(g_suite, SelectionRates, "User selection predicts the rates of zero forcing and of MMSE")
 {
-    const std::vector<PimMatrix> gains{DrawMatrix(5, 6, 1)};
-    std::vector<PimCandidate> candidates;
-    for (uint32_t user = 0; user < 5; ++user)
+    std::vector<PimMatrix> gains{DrawMatrix(5, 6, 1)};
+    const std::vector<double> weights{1, 2, 3, 4, 5};
+    const std::vector<size_t> order{3, 0, 4, 1, 2};
+    for (const bool uplink : {false, true})
     {
-        candidates.push_back({user, 1, 0, INFINITY});
-    }
-    pim::Separation separation(candidates, gains);
-    for (const size_t user : {3, 0, 4, 1, 2})
-    {
-        NS_TEST_ASSERT_MSG_EQ(separation.IsSeparable(user), true, "independent rows");
-        separation.Choose(user);
-    }
-    // A stream's cost is its precoder's power over what the user receives.
-    PimProblem problem;
-    problem.subbands = {{{}, {}, gains[0]}};
-    problem.maxPowerW = 1000;
-    const PimSolution solution = PimSolve(problem);
-    double nats = 0;
-    for (size_t user = 0; user < 5; ++user)
-    {
-        double powerW = 0;
-        for (size_t antenna = 0; antenna < 6; ++antenna)
+        std::vector<PimCandidate> candidates;
+        for (uint32_t user = 0; user < 5; ++user)
         {
-            powerW += std::norm(solution.precoders[0](antenna, user));
+            candidates.push_back({user, 1, 0, INFINITY, 0, 0, uplink});
         }
-        nats += (user + 1) * std::log1p(solution.sinrs[0][user] / powerW / 5);
+        pim::UserSelection selection(candidates, gains);
+        std::vector<double> nats;
+        for (const size_t user : order)
+        {
+            NS_TEST_ASSERT_MSG_EQ(selection.IsSeparable(user), true, "independent rows");
+            nats = selection.GetRates(user, weights);
+            selection.Choose(user);
+        }
+        PimProblem problem;
+        problem.subbands = {{{}, {}, gains[0]}};
+        problem.weights = weights;
+        std::vector<double> sinrs = PimSolve(problem).sinrs[0];
+        if (uplink)
+        {
+            pim::MakeCombiners(gains[0], std::vector<double>(5), sinrs);
+        }
+        for (size_t i = 0; i < order.size(); ++i)
+        {
+            PIM_EXPECT_NEAR(nats[i], std::log1p(sinrs[order[i]]), 1e-9, "user " << order[i]);
+        }
     }
-    PIM_EXPECT_NEAR(separation.GetWeightedRate({1, 2, 3, 4, 5}), nats, 1e-9, "weighted rate");
 }
 
 PIM_TEST(g_suite, Outage, "When the floors cost too much, as many users as possible are served")
@@ -183,7 +187,7 @@ PIM_TEST(g_suite, MissedAverage, "A minimum rate that is missed by a little is a
 
 PIM_TEST(g_suite,
          ProportionalFair,
-         "With 64 users and M=8 proportional fair is fair, and 15% above round robin")
+         "With 64 users and M=8 proportional fair is fair, and far above round robin")
 {
     double sums[2] = {};
     for (const bool fair : {false, true})
@@ -204,7 +208,9 @@ PIM_TEST(g_suite,
             NS_TEST_EXPECT_MSG_GT(pim::GetFairness(rates), 0.95, "Jain's index");
         }
     }
-    NS_TEST_EXPECT_MSG_GT(sums[1], 1.15 * sums[0], "throughput");
+    // SciPy gives 8.4 bit/s/Hz for zero forcing to 8 users who are chosen blindly.
+    PIM_EXPECT_NEAR(sums[0], 8.4, 1.2, "round robin");
+    NS_TEST_EXPECT_MSG_GT(sums[1], 2.5 * 8.4, "proportional fair");
 }
 
 PIM_TEST(g_suite, AverageFloor, "Under proportional fair a minimum rate holds as a time average")
@@ -274,12 +280,12 @@ PIM_TEST(g_suite, OwnOptimizer, "An optimiser is called once for each new channe
     }
     PIM_EXPECT_ERROR(PimHelper().SetOptimizer("ns3::PimMirror"), "ns3::PimMmOptimizer");
 
-    const auto optimizer = CreateObject<GivenOptimizer>();
-    const auto tune = [&] {
-        pim::Service service{{{0}, {1}}, {INFINITY, INFINITY}};
-        PimHops hops = DrawHops(2, 2, 4);
-        hops.hd = PimMatrix(2, 2);
-        pim::TunePhases(*optimizer, {}, {hops}, service, {});
+    const auto tune = [] {
+        TestCell cell(DrawHops(2, 2, 4));
+        cell.pim.SetOptimizer("PimTestOptimizer");
+        cell.Install();
+        cell.devices.Get(0)->Send(Create<Packet>(100), cell.devices.Get(1)->GetAddress(), 0x88b5);
+        cell.controller->BeginFrame([] {});
     };
     GivenOptimizer::answer = {1, 2, 3};
     PIM_EXPECT_ERROR(tune(), "returned 3 phases");
@@ -307,8 +313,7 @@ PIM_TEST(g_suite, OwnScheduler, "A scheduler's grants are followed, and checked"
     PIM_EXPECT_NEAR(cell.GetRate(1), std::log2(101), 0.05, "all the power");
 
     const auto schedule = [](const std::vector<PimGrant>& grants) {
-        GivenScheduler::answer = grants;
-        pim::Schedule(*CreateObject<GivenScheduler>(), {{0}, {2}}, {DrawMatrix(3, 2, 1)}, false);
+        pim::MakeScheduledSet(*CreateObject<GivenScheduler>(), grants, {{0}, {2}}, 2);
     };
     PIM_EXPECT_ERROR(schedule({{1}}), "user 1, who is no candidate");
     PIM_EXPECT_ERROR(schedule({{2}, {2}}), "came twice");

@@ -5,7 +5,7 @@
 #include "pim-test-cell.h"
 
 #include "ns3/pim-algebra.h"
-#include "ns3/pim-control.h"
+#include "ns3/pim-channel-estimator.h"
 #include "ns3/pim-mac.h"
 #include "ns3/pointer.h"
 
@@ -77,16 +77,18 @@ PIM_TEST(g_suite, CascadeError, "Each group's path is estimated with the least-s
     cell.Install();
     const auto setup = GetMac(cell)->GetCell();
     const auto loss = cell.pim.GetChannel()->GetLossModel();
-    pim::Knowledge knowledge(setup,
-                             loss->GetPaths(cell.baseStation, cell.users, setup->frequenciesHz),
-                             {true, Time(0), MicroSeconds(40), 0},
-                             CreateObject<NormalRandomVariable>());
+    pim::ChannelEstimator estimator(
+        setup,
+        loss->GetPaths(cell.baseStation, cell.users, setup->frequenciesHz),
+        {true, Time(0), MicroSeconds(40), 0},
+        CreateObject<NormalRandomVariable>());
     const std::vector<std::vector<uint32_t>> groups{{0}, {1, 2}, {3, 4, 5, 6, 7}};
     const double variance = 1 / (50.0 * 40 * 4); // Power 100/2, 40 symbols, 4 patterns.
     std::vector<double> errors(3);
     for (int trial = 0; trial < 2000; ++trial)
     {
-        const PimHops estimate = knowledge.GetHops(loss->GetMirrorStates(), groups)->front();
+        estimator.Train(loss->GetMirrorStates());
+        const PimHops estimate = estimator.EstimateHops(groups)->front();
         for (size_t group = 0; group < 3; ++group)
         {
             for (size_t antenna = 0; antenna < 3; ++antenna)
@@ -132,7 +134,7 @@ PIM_TEST(g_suite, Airtime, "Training takes a pilot for each group, and groups sh
     TestCell cell(2, 4, 256);
     Estimate(cell);
     cell.Install();
-    PIM_EXPECT_ERROR(GetMac(cell)->GetControl().BeginFrame({1, 1}), "no time for data");
+    PIM_EXPECT_ERROR(cell.controller->BeginFrame([] {}), "no time for data");
 }
 
 PIM_TEST(g_suite, Delay, "Knowledge that is 3 ms old is wrong for the first 3 ms of each block")
@@ -182,7 +184,7 @@ PIM_TEST(g_suite, Combiners, "MMSE combining has the closed form's SINR")
     gains(1, 0) = {0, 1};
     gains(1, 1) = 3;
     std::vector<double> sinrs;
-    pim::MakeCombiners(gains, sinrs);
+    pim::MakeCombiners(gains, {0, 0}, sinrs);
     // ‖a‖² - |aᴴb|²/(1 + ‖b‖²)
     PIM_EXPECT_NEAR(sinrs[0], 4 - 4 / 11.0, 1e-12, "first");
     PIM_EXPECT_NEAR(sinrs[1], 10 - 4 / 5.0, 1e-12, "second");

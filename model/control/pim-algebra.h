@@ -16,17 +16,59 @@ namespace pim
 
 PimMatrix SelectRows(const PimMatrix& matrix, const std::vector<uint32_t>& rows);
 
+PimMatrix SelectColumns(const PimMatrix& matrix, const std::vector<uint32_t>& columns);
+
+PimMatrix Transpose(const PimMatrix& matrix);
+
+PimMatrix MultiplyMatrices(const PimMatrix& left, const PimMatrix& right);
+
+/** @return the inner product of the same row of two matrices, the second one conjugated */
+std::complex<double> MultiplyRows(const PimMatrix& a, const PimMatrix& b, size_t row);
+
 void ScaleRow(PimMatrix& matrix, size_t row, double factor);
 
-/** @return hd + h2 · diag(coefficients) · h1 */
-PimMatrix CombineHops(const PimHops& hops, const std::vector<std::complex<double>>& coefficients);
+/** sum += factor · term. An empty sum counts as zeros. */
+void AddScaled(PimMatrix& sum, const PimMatrix& term, double factor);
+
+/** Copies a row in each subband. */
+void CopyRow(const std::vector<PimMatrix>& from,
+             size_t fromRow,
+             std::vector<PimMatrix>& to,
+             size_t toRow);
+
+/** @return a row's squared norm */
+double GetRowPower(const PimMatrix& matrix, size_t row);
+
+/** @return a row's squared norm in each subband */
+std::vector<double> GetRowPowers(const std::vector<PimMatrix>& gains, size_t row);
+
+/** @return the mean of those */
+double GetMeanRowPower(const std::vector<PimMatrix>& gains, size_t row);
+
+/** @return the mean of log2(1 + SINR) over the subbands */
+double GetCapacity(const std::vector<double>& sinrs);
+
+/**
+ * @param coefficients a row for each of the users, or one for all
+ * @return h2 · diag(coefficients) · h1 in each subband, for these users
+ */
+std::vector<PimMatrix> GetReflections(const std::vector<PimHops>& hops,
+                                      const std::vector<uint32_t>& users,
+                                      const PimMatrix& coefficients);
+
+/** @return hd + h2 · diag(coefficients) · h1 in each subband */
+std::vector<PimMatrix> CombineHops(const std::vector<PimHops>& hops,
+                                   const std::vector<std::complex<double>>& coefficients);
 
 /**
  * @param gains K×M, with each user's power and the noise scaled to 1
+ * @param leakages what each user adds to the noise of the others, since its gains are not exact
  * @param[out] sinrs of the users
  * @return M×K unit-norm MMSE combiners, applied without conjugation
  */
-PimMatrix MakeCombiners(const PimMatrix& gains, std::vector<double>& sinrs);
+PimMatrix MakeCombiners(const PimMatrix& gains,
+                        const std::vector<double>& leakages,
+                        std::vector<double>& sinrs);
 
 /**
  * @return rows a_j such that the a_j · matrix are an orthonormal basis of the matrix's row space

@@ -2,10 +2,18 @@
 
 #include "pim-controller.h"
 
+#include "pim-beam-sweep.h"
+#include "pim-channel-estimator.h"
+#include "pim-mirror-tuner.h"
+#include "pim-scheduler-state.h"
+
 #include "ns3/double.h"
+#include "ns3/object-factory.h"
 #include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
+#include "ns3/pim-link-model.h"
+#include "ns3/pim-warning.h"
 #include "ns3/pointer.h"
 #include "ns3/uinteger.h"
 
@@ -16,6 +24,14 @@ namespace ns3
 {
 
 NS_OBJECT_ENSURE_REGISTERED(PimController);
+
+namespace
+{
+
+constexpr int64_t DEFAULT_PILOT_NS = 35714;
+constexpr uint32_t DEFAULT_BEAMS_PER_SWEEP = 64;
+
+} // namespace
 
 TypeId
 PimController::GetTypeId()
@@ -65,22 +81,29 @@ PimController::GetTypeId()
                 TimeValue(MilliSeconds(100)),
                 MakeTimeAccessor(&PimController::m_averagingWindow),
                 MakeTimeChecker(MicroSeconds(1)))
+            .AddAttribute("UnreachableTimeout",
+                          "How long a user may be out of reach before its packets are dropped.",
+                          fixedOnceMade,
+                          TimeValue(MilliSeconds(100)),
+                          MakeTimeAccessor(&PimController::m_unreachableTimeout),
+                          MakeTimeChecker(Time(0)))
             .AddAttribute("ChannelKnowledge",
                           "Whether the channels are known or estimated from pilots.",
                           fixedOnceMade,
                           EnumValue(PERFECT),
                           pim::MakeEnumMemberAccessor(&PimController::m_knowledge),
                           MakeEnumChecker(PERFECT, "Perfect", ESTIMATED, "Estimated"))
-            .AddAttribute("EstimationDelay",
-                          "The age of what the controller knows, rounded up to frames.",
-                          fixedOnceMade,
-                          TimeValue(Time(0)),
-                          MakeTimeAccessor(&PimController::m_estimationDelay),
-                          MakeTimeChecker(Time(0)))
+            .AddAttribute(
+                "EstimationDelay",
+                "The age of what the controller knows when it plans, rounded up to frames.",
+                fixedOnceMade,
+                TimeValue(Time(0)),
+                MakeTimeAccessor(&PimController::m_estimationDelay),
+                MakeTimeChecker(Time(0)))
             .AddAttribute("PilotDuration",
                           "The shortest round of pilots: one OFDM symbol.",
                           fixedOnceMade,
-                          TimeValue(NanoSeconds(35714)),
+                          TimeValue(NanoSeconds(DEFAULT_PILOT_NS)),
                           MakeTimeAccessor(&PimController::m_pilotDuration),
                           MakeTimeChecker(NanoSeconds(1)))
             .AddAttribute("PilotBoostDb",
@@ -98,7 +121,7 @@ PimController::GetTypeId()
             .AddAttribute("BeamsPerSweep",
                           "Beams of the codebook that one tuning tries.",
                           fixedOnceMade,
-                          UintegerValue(64),
+                          UintegerValue(DEFAULT_BEAMS_PER_SWEEP),
                           MakeUintegerAccessor(&PimController::m_beamsPerSweep),
                           MakeUintegerChecker<uint32_t>(1, pim::MAX_ELEMENTS))
             .AddAttribute("Optimizer",
@@ -133,12 +156,202 @@ PimController::~PimController() = default;
 void
 PimController::DoDispose()
 {
+    if (m_started)
+    {
+        WarnOfStarvedUsers();
+    }
+    m_sweep.reset();
+    m_tuner.reset();
+    m_state.reset();
+    m_estimator.reset();
+    m_bank.reset();
+    m_cell = nullptr;
+    m_onReady = nullptr;
+    m_downlink = m_uplink = nullptr;
+    m_uplinkScheduler = nullptr;
+    m_channelUseTrace = {};
     m_optimizer = nullptr;
     m_scheduler = nullptr;
     m_phaseCallback.Nullify();
     m_planTrace = {};
     m_outageTrace = {};
     Object::DoDispose();
+}
+
+void
+PimController::Attach(std::shared_ptr<const pim::CellSetup> cell,
+                      Ptr<PimSpectrumLossModel> lossModel,
+                      Time frame,
+                      const std::vector<pim::Flow*>& downlinks,
+                      const std::vector<pim::Flow*>& uplinks)
+{
+    m_cell = cell;
+    m_users = cell->users.GetN();
+    const Time coherenceTime = lossModel->GetLinkModel()->GetCoherenceTime();
+    m_interval = !m_tuningInterval.IsZero() ? m_tuningInterval
+                 : coherenceTime.IsZero()   ? MilliSeconds(10)
+                                            : coherenceTime;
+    m_frame = frame.IsZero() ? m_interval : frame;
+    if (coherenceTime.IsStrictlyPositive() && coherenceTime < frame)
+    {
+        pim::Warn("The channel changes every ",
+                  coherenceTime.GetSeconds() * 1e3,
+                  " ms, but a block in a frame of ",
+                  frame.GetSeconds() * 1e3,
+                  " ms meets only one of its states. Lower PimMac's FrameDuration.");
+    }
+    const auto paths = lossModel->GetPaths(*cell);
+    m_bank = std::make_unique<pim::MirrorBank>(cell->mirrors, lossModel, m_groupSize);
+    m_estimator = std::make_unique<pim::ChannelEstimator>(
+        cell,
+        paths,
+        pim::ChannelEstimator::Settings{m_knowledge == ESTIMATED,
+                                        m_estimationDelay,
+                                        m_pilotDuration,
+                                        m_pilotBoostDb},
+        m_estimationErrors);
+    m_state =
+        std::make_unique<pim::SchedulerState>(pim::SchedulerState::Settings{cell->bandwidthHz,
+                                                                            m_frame,
+                                                                            m_interval,
+                                                                            m_averagingWindow,
+                                                                            m_unreachableTimeout},
+                                              downlinks,
+                                              uplinks);
+    m_tuner = std::make_unique<pim::MirrorTuner>(*m_bank, GetPrecoder());
+    m_sweep = std::make_unique<pim::BeamSweep>(*m_bank, paths, m_users);
+}
+
+void
+PimController::Start()
+{
+    m_started = true;
+    m_weights.resize(m_users, 1);
+    m_minRates.resize(m_users, m_minRate);
+    m_state->SetShares(m_weights, m_minRates);
+    m_uplinkScheduler =
+        ObjectFactory(m_scheduler->TakesTrials() ? "ns3::PimProportionalFairScheduler"
+                                                 : "ns3::PimRoundRobinScheduler")
+            .Create<PimScheduler>();
+    CheckAirtime();
+    WarnOfIdleSettings();
+}
+
+void
+PimController::CheckAirtime() const
+{
+    const Time pilots = GetFramePilotTime();
+    const Time tuning = GetTrainingTime() + m_bank->GetSwitchingDelay();
+    const Time interval = std::max(m_interval, m_frame);
+    constexpr auto remedy = "Raise PimController's TuningInterval or GroupSize, or lower its "
+                            "PilotDuration or BeamsPerSweep.";
+    if (pilots + tuning >= interval || pilots >= m_frame)
+    {
+        throw PimError("Pilots and switching take ",
+                       (pilots + tuning).GetSeconds() * 1e3,
+                       " ms of each ",
+                       m_interval.GetSeconds() * 1e3,
+                       " ms interval, and pilots ",
+                       pilots.GetSeconds() * 1e3,
+                       " ms of each ",
+                       m_frame.GetSeconds() * 1e3,
+                       " ms frame, which leaves no time for data. ",
+                       remedy);
+    }
+    const double dataShare = (1 - tuning.GetDouble() / interval.GetDouble()) *
+                             (1 - pilots.GetDouble() / m_frame.GetDouble());
+    if (dataShare < 0.5)
+    {
+        pim::Warn("Pilots, training and switching take ",
+                  std::round(100 * (1 - dataShare)),
+                  "% of the airtime. ",
+                  remedy);
+    }
+}
+
+void
+PimController::WarnOfIdleSettings() const
+{
+    const auto warnIf = [](bool isIdle, const char* attribute, const char* condition) {
+        if (isIdle)
+        {
+            pim::Warn("PimController's ", attribute, " has no effect unless ", condition, ".");
+        }
+    };
+    // A script often gives the same settings to a baseline without a mirror, where they do no harm.
+    const bool hasMirror = m_bank->GetElementCount() > 0;
+    const bool hasCallback = !m_phaseCallback.IsNull();
+    const bool sweeps = m_mirrorMode == CODEBOOK && !hasCallback;
+    warnIf(m_pilotBoostDb != 0 && m_knowledge == PERFECT,
+           "PilotBoostDb",
+           "ChannelKnowledge is Estimated");
+    warnIf(m_pilotDuration != NanoSeconds(DEFAULT_PILOT_NS) && m_knowledge == PERFECT && !sweeps,
+           "PilotDuration",
+           "ChannelKnowledge is Estimated or MirrorMode is Codebook");
+    warnIf(hasMirror && m_beamsPerSweep != DEFAULT_BEAMS_PER_SWEEP && !sweeps,
+           "BeamsPerSweep",
+           "MirrorMode is Codebook");
+    warnIf(hasMirror && m_groupSize > 1 && (m_mirrorMode != OPTIMIZED || hasCallback),
+           "GroupSize",
+           "the optimizer chooses the phases");
+    warnIf(!hasMirror && hasCallback, "phase callback", "the cell has a mirror");
+}
+
+void
+PimController::WarnOfStarvedUsers() const
+{
+    constexpr size_t mostListed = 10;
+    for (const bool uplink : {false, true})
+    {
+        const std::vector<uint32_t> users = m_state->GetStarvedUsers(uplink);
+        std::string list;
+        for (size_t i = 0; i < std::min(users.size(), mostListed); ++i)
+        {
+            list += (i > 0 ? ", " : "") + std::to_string(users[i]);
+        }
+        if (!users.empty())
+        {
+            pim::Warn("In the cell of node ",
+                      m_cell->baseStation->GetId(),
+                      ", data waited in the ",
+                      uplink ? "uplink" : "downlink",
+                      " and nothing was ever delivered for user",
+                      users.size() > 1 ? "s " : " ",
+                      list,
+                      users.size() > mostListed ? " and more" : "",
+                      ". Such a user is out of reach, or the scheduler gave it no power.");
+        }
+    }
+}
+
+Time
+PimController::GetTuningInterval() const
+{
+    return m_interval;
+}
+
+Time
+PimController::GetFramePilotTime() const
+{
+    return m_knowledge == ESTIMATED ? m_estimator->GetPilotTime() : Time(0);
+}
+
+bool
+PimController::EstimatesAge() const
+{
+    return m_estimator->Ages();
+}
+
+bool
+PimController::NeedsIdleFrames() const
+{
+    return m_estimationDelay.IsStrictlyPositive();
+}
+
+void
+PimController::AddChannelUseCallback(Callback<void> callback)
+{
+    m_channelUseTrace.ConnectWithoutContext(callback);
 }
 
 PimPrecoder

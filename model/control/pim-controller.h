@@ -11,16 +11,31 @@
 #include "ns3/random-variable-stream.h"
 #include "ns3/traced-callback.h"
 
+#include <functional>
+#include <memory>
+#include <optional>
+
 namespace ns3
 {
 
+class PimSpectrumLossModel;
+
 namespace pim
 {
-class Control;
-}
+class BeamSweep;
+class ChannelEstimator;
+class Flow;
+class MirrorBank;
+class MirrorTuner;
+class SchedulerState;
+struct CellSetup;
+struct Demand;
+} // namespace pim
 
 /**
- * Tunes a cell's mirrors once in each interval, and plans the precoder and powers of each frame.
+ * Chooses a cell's users, phases and powers together once in each interval, and the users, precoder
+ * and powers again in each frame. It works on what it believes the channels to be.
+ *
  * PimHelper makes it. Users are counted from 0, in the order in which they were installed.
  */
 class PimController : public Object
@@ -73,11 +88,68 @@ class PimController : public Object
     /** Fixes the random streams. @return how many were used */
     int64_t AssignStreams(int64_t stream);
 
+    /**
+     * @internal Takes charge of a cell. The MAC calls the methods below, in their order.
+     * @param frame zero for one frame in each tuning interval
+     * @param downlinks each user's flow; they outlive the frames
+     * @param uplinks likewise, or none
+     */
+    void Attach(std::shared_ptr<const pim::CellSetup> cell,
+                Ptr<PimSpectrumLossModel> lossModel,
+                Time frame,
+                const std::vector<pim::Flow*>& downlinks,
+                const std::vector<pim::Flow*>& uplinks);
+
+    /** @internal @return the interval in use */
+    Time GetTuningInterval() const;
+
+    /** @internal @return whether the channel moves on between an estimate and its data */
+    bool EstimatesAge() const;
+
+    /** @internal @return whether frames must go on without data, to keep the estimates' age true */
+    bool NeedsIdleFrames() const;
+
+    /** @internal Asks to be called whenever the controller looks at the channel. */
+    void AddChannelUseCallback(Callback<void> callback);
+
+    /**
+     * @internal Trains and tunes the mirrors if that is due, and estimates the channel.
+     * @param onReady is called when data can be sent
+     * @return whether there is data; if not, nothing is done
+     */
+    bool BeginFrame(std::function<void()> onReady);
+
+    /** @internal @return whether any user with downlink data is within reach of such a block */
+    bool CanSendDownlink(double symbols) const;
+
+    /** @internal @return a plan for at most these symbols, whose precoders are receive combiners */
+    std::shared_ptr<const PimPlan> PlanUplink(double symbols);
+
+    /** @internal @return a plan for blocks of these symbols */
+    std::shared_ptr<const PimPlan> PlanDownlink(double symbols);
+
+    /** @internal @return the uplink's plan as it begins, which perfect knowledge keeps fresh */
+    std::shared_ptr<const PimPlan> UpdateUplinkPlan();
+
+    /** @internal Learns, in the middle of a direction's blocks, how far the estimate has aged. */
+    void MeasureAging(bool uplink);
+
+    /** @internal Notes what the receiver of one block measured, and what arrived. */
+    void Report(bool uplink,
+                uint32_t user,
+                const std::vector<double>& externalW,
+                double sinr,
+                double deliveredBits);
+
+    /** @internal Drops the packets of users who have been out of reach for too long. */
+    void EndFrame();
+
   protected:
     void DoDispose() override;
 
   private:
-    friend class pim::Control;
+    /** A plan, and what it was made from. */
+    struct Planned;
 
     enum Precoder
     {
@@ -90,11 +162,43 @@ class PimController : public Object
     /** Throws unless the values are one for each user, in time, and at least the least. */
     void CheckPerUser(const std::vector<double>& values, const char* what, double least) const;
 
+    /** Reads and checks the settings that a user may give after installing. */
+    void Start();
+    void CheckAirtime() const;
+    void WarnOfIdleSettings() const;
+    void WarnOfStarvedUsers() const;
+
+    /** @return whether the controller itself looks for the phases of a mirror that is on */
+    bool SearchesPhases() const;
+    int64_t GetTrainingRounds() const;
+    Time GetTrainingTime() const;
+    Time GetFramePilotTime() const;
+
+    void BeginTuning();
+    void Train(int64_t roundsDone);
+    void ChoosePhases();
+
+    /** @return whom a scheduler without trials wants the mirror tuned for */
+    std::vector<PimCandidate> GrantInterval(const pim::Demand& demand,
+                                            const std::vector<PimMatrix>& gains);
+
+    /** @param phasesRad empty to leave the mirrors as they are */
+    void EndTuning(const std::vector<double>& phasesRad);
+    void EstimateGains();
+
+    /** @param symbols of this frame's block; none for the whole of the next interval */
+    pim::Demand MakeDemand(bool uplink,
+                           const std::vector<PimMatrix>& gains,
+                           std::optional<double> symbols) const;
+    std::vector<PimGrant> GrantDownlink(const pim::Demand& demand,
+                                        const std::vector<PimMatrix>& gains);
+
     MirrorMode m_mirrorMode{OPTIMIZED};
     ChannelKnowledge m_knowledge{PERFECT};
     Precoder m_precoder{ZF};
     Time m_tuningInterval;
     Time m_averagingWindow;
+    Time m_unreachableTimeout;
     Time m_estimationDelay;
     Time m_pilotDuration;
     double m_pilotBoostDb{0};
@@ -109,6 +213,24 @@ class PimController : public Object
     Ptr<UniformRandomVariable> m_randomPhases;
     Ptr<NormalRandomVariable> m_estimationErrors;
 
+    std::shared_ptr<const pim::CellSetup> m_cell;
+    Time m_frame;
+    Time m_interval;
+    std::unique_ptr<pim::MirrorBank> m_bank;
+    std::unique_ptr<pim::ChannelEstimator> m_estimator;
+    std::unique_ptr<pim::SchedulerState> m_state;
+    std::unique_ptr<pim::MirrorTuner> m_tuner;
+    std::unique_ptr<pim::BeamSweep> m_sweep;
+    Ptr<PimScheduler> m_uplinkScheduler;
+
+    Time m_nextTuning;
+    Time m_frameStart;
+    std::function<void()> m_onReady;
+    bool m_isIntervalNew{false};          //!< The scheduler has not yet been told of it.
+    std::vector<PimGrant> m_tuningGrants; //!< They are this frame's grants too.
+    std::shared_ptr<Planned> m_downlink;
+    std::shared_ptr<Planned> m_uplink;
+
     size_t m_users{0};
     bool m_started{false};
     uint64_t m_outages{0};
@@ -117,6 +239,7 @@ class PimController : public Object
     Time m_busyAirtime;
     TracedCallback<const PimPlan&> m_planTrace;
     TracedCallback<uint32_t> m_outageTrace;
+    TracedCallback<> m_channelUseTrace;
 };
 
 } // namespace ns3

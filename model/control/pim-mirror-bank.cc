@@ -2,6 +2,8 @@
 
 #include "pim-mirror-bank.h"
 
+#include "ns3/pim-error.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -76,6 +78,7 @@ MirrorBank::MirrorBank(std::vector<Ptr<PimMirror>> mirrors,
     {
         m_places.push_back(std::find(all.begin(), all.end(), mirror) - all.begin());
         AddTiles(*mirror, m_firsts.back(), groupSize, m_groups);
+        m_rows.push_back(mirror->GetRows());
         m_firsts.push_back(m_firsts.back() + mirror->GetElementCount());
     }
 }
@@ -133,16 +136,63 @@ MirrorBank::DescribeHardware() const
     return problem;
 }
 
+std::vector<double>
+MirrorBank::ListSettings() const
+{
+    std::vector<double> settings;
+    for (const auto& mirror : m_mirrors)
+    {
+        const PimElement element = mirror->GetElement();
+        settings.push_back(mirror->IsEnabled());
+        settings.push_back(element.bits);
+        settings.insert(settings.end(), element.amplitudes.begin(), element.amplitudes.end());
+    }
+    return settings;
+}
+
 void
-MirrorBank::Mute(PimMatrix& h2) const
+MirrorBank::CheckShapes() const
 {
     for (size_t i = 0; i < m_mirrors.size(); ++i)
     {
-        for (size_t user = 0; !m_mirrors[i]->IsEnabled() && user < h2.GetRows(); ++user)
+        const PimMirror& mirror = *m_mirrors[i];
+        const size_t elements = m_firsts[i + 1] - m_firsts[i];
+        if (mirror.GetRows() != m_rows[i] || mirror.GetElementCount() != elements)
         {
-            std::fill_n(&h2(user, m_firsts[i]), m_mirrors[i]->GetElementCount(), 0.0);
+            throw PimError(
+                "A mirror was installed with ",
+                m_rows[i],
+                " x ",
+                elements / m_rows[i],
+                " elements and now has ",
+                mirror.GetRows(),
+                " x ",
+                mirror.GetColumns(),
+                ". Do not resize a mirror that is in use: set Rows and Columns before Install.");
         }
     }
+}
+
+Hops
+MirrorBank::Mute(Hops hops) const
+{
+    for (size_t i = 0; i < m_mirrors.size(); ++i)
+    {
+        if (m_mirrors[i]->IsEnabled())
+        {
+            continue;
+        }
+        auto muted = std::make_shared<std::vector<PimHops>>(*hops);
+        for (PimHops& subband : *muted)
+        {
+            for (size_t user = 0; user < subband.h2.GetRows(); ++user)
+            {
+                std::fill_n(&subband.h2(user, m_firsts[i]), m_firsts[i + 1] - m_firsts[i], 0.0);
+            }
+        }
+        hops = muted;
+    }
+    return hops;
 }
 
 Time
@@ -175,6 +225,7 @@ MirrorBank::GetPhases() const
 MirrorStates
 MirrorBank::GetOwnStates() const
 {
+    CheckShapes();
     MirrorStates states = m_set;
     for (size_t i = 0; i < states.size(); ++i)
     {
@@ -188,10 +239,53 @@ MirrorBank::GetOwnStates() const
 }
 
 MirrorStates
-MirrorBank::GetAllStates() const
+MirrorBank::MakeOwnStates(const std::vector<double>& phasesRad) const
 {
-    MirrorStates states = m_lossModel->GetMirrorStates();
-    const MirrorStates own = GetOwnStates();
+    CheckShapes();
+    MirrorStates states;
+    for (size_t i = 0; i < m_mirrors.size(); ++i)
+    {
+        states.push_back(m_mirrors[i]->MakeState(
+            {phasesRad.begin() + m_firsts[i], phasesRad.begin() + m_firsts[i + 1]}));
+    }
+    return states;
+}
+
+std::vector<std::complex<double>>
+MirrorBank::JoinCoefficients(const MirrorStates& own) const
+{
+    std::vector<std::complex<double>> coefficients(GetElementCount());
+    for (size_t i = 0; i < own.size(); ++i)
+    {
+        std::copy(own[i]->coefficients.begin(),
+                  own[i]->coefficients.end(),
+                  coefficients.begin() + m_firsts[i]);
+    }
+    return coefficients;
+}
+
+std::vector<std::complex<double>>
+MirrorBank::GetCoefficients() const
+{
+    return JoinCoefficients(GetOwnStates());
+}
+
+std::vector<std::complex<double>>
+MirrorBank::GetCoefficients(const std::vector<double>& phasesRad) const
+{
+    return JoinCoefficients(MakeOwnStates(phasesRad));
+}
+
+MirrorStates
+MirrorBank::GetTrueStates() const
+{
+    return m_lossModel->GetMirrorStates();
+}
+
+MirrorStates
+MirrorBank::AddOtherStates(const MirrorStates& own) const
+{
+    MirrorStates states = GetTrueStates();
     for (size_t i = 0; i < own.size(); ++i)
     {
         states[m_places[i]] = own[i];
@@ -199,27 +293,25 @@ MirrorBank::GetAllStates() const
     return states;
 }
 
-std::vector<double>
-MirrorBank::Sweep(size_t beams, const std::function<double(const MirrorStates&)>& score)
+MirrorStates
+MirrorBank::GetAllStates() const
 {
-    std::vector<double> phasesRad = GetPhases();
-    MirrorStates best = GetAllStates();
-    double bestScore = score(best);
-    for (size_t count = 0; count < beams; ++count)
-    {
-        const size_t i =
-            std::upper_bound(m_firsts.begin(), m_firsts.end(), m_nextBeam) - m_firsts.begin() - 1;
-        const auto beam = MakeBeam(*m_mirrors[i], m_nextBeam - m_firsts[i]);
-        m_nextBeam = (m_nextBeam + 1) % GetElementCount();
-        MirrorStates tried = best;
-        tried[m_places[i]] = m_mirrors[i]->MakeState(beam);
-        if (const double triedScore = score(tried); triedScore > bestScore)
-        {
-            bestScore = triedScore;
-            best = tried;
-            std::copy(beam.begin(), beam.end(), phasesRad.begin() + m_firsts[i]);
-        }
-    }
+    return AddOtherStates(GetOwnStates());
+}
+
+MirrorStates
+MirrorBank::GetAllStates(const std::vector<double>& phasesRad) const
+{
+    return AddOtherStates(MakeOwnStates(phasesRad));
+}
+
+std::vector<double>
+MirrorBank::WithBeam(std::vector<double> phasesRad, size_t beam) const
+{
+    const size_t i =
+        std::upper_bound(m_firsts.begin(), m_firsts.end(), beam) - m_firsts.begin() - 1;
+    const std::vector<double> beamRad = MakeBeam(*m_mirrors[i], beam - m_firsts[i]);
+    std::copy(beamRad.begin(), beamRad.end(), phasesRad.begin() + m_firsts[i]);
     return phasesRad;
 }
 

@@ -7,8 +7,6 @@
 #include "ns3/pim-solver.h"
 #include "ns3/pim-spectrum-loss-model.h"
 
-#include <functional>
-
 namespace ns3
 {
 
@@ -37,8 +35,11 @@ class MirrorBank
     /** @return a problem with only the surfaces and groups filled in */
     PimProblem DescribeHardware() const;
 
-    /** Zeroes the columns of h2 that belong to mirrors that are off. */
-    void Mute(PimMatrix& h2) const;
+    /** @return all that decides the coefficients of given phases, as numbers to compare */
+    std::vector<double> ListSettings() const;
+
+    /** @return the hops without any path through the mirrors that are off */
+    Hops Mute(Hops hops) const;
 
     /** Sets the phases. @return how long they take to apply */
     Time SetPhases(const std::vector<double>& phasesRad);
@@ -46,28 +47,44 @@ class MirrorBank
     /** @return the phases as believed */
     std::vector<double> GetPhases() const;
 
-    /** @return the bank's states as they were last set, whatever has become of them since */
-    MirrorStates GetOwnStates() const;
+    /** @return the reflection coefficients as believed; 0 where a mirror is off */
+    std::vector<std::complex<double>> GetCoefficients() const;
+
+    /** @return those that these phases would give */
+    std::vector<std::complex<double>> GetCoefficients(const std::vector<double>& phasesRad) const;
 
     /** @return the states of all mirrors of the channel, with the bank's as believed */
     MirrorStates GetAllStates() const;
 
+    /** @return the same, with the bank's at these phases */
+    MirrorStates GetAllStates(const std::vector<double>& phasesRad) const;
+
+    /** @return the states of all mirrors of the channel, as they really are */
+    MirrorStates GetTrueStates() const;
+
     /**
-     * Tries the next beams of the codebook, a two-dimensional DFT with a beam for each element.
-     * @param score what the users report with all mirrors in the given states
-     * @return the best phases, which may be the present ones
+     * @param beam of a two-dimensional DFT codebook. Each mirror has as many as it has elements.
+     * @return the phases, with those of the beam's mirror replaced
      */
-    std::vector<double> Sweep(size_t beams,
-                              const std::function<double(const MirrorStates&)>& score);
+    std::vector<double> WithBeam(std::vector<double> phasesRad, size_t beam) const;
 
   private:
+    /** Throws if a mirror no longer has the rows and columns that it had at first. */
+    void CheckShapes() const;
+
+    /** @return the bank's states as they were last set, whatever has become of them since */
+    MirrorStates GetOwnStates() const;
+    MirrorStates MakeOwnStates(const std::vector<double>& phasesRad) const;
+    MirrorStates AddOtherStates(const MirrorStates& own) const;
+    std::vector<std::complex<double>> JoinCoefficients(const MirrorStates& own) const;
+
     std::vector<Ptr<PimMirror>> m_mirrors;
     Ptr<PimSpectrumLossModel> m_lossModel;
     std::vector<size_t> m_places; //!< In the loss model's list.
     std::vector<size_t> m_firsts; //!< Each mirror's first element, and the total.
+    std::vector<uint32_t> m_rows;
     std::vector<std::vector<uint32_t>> m_groups;
     MirrorStates m_set; //!< Null until set.
-    size_t m_nextBeam{0};
 };
 
 } // namespace pim

@@ -19,6 +19,14 @@ PimOptimizer::GetTypeId()
     return tid;
 }
 
+std::vector<double>
+PimOptimizer::OptimizeFrom(const PimProblem& problem,
+                           const std::vector<double>& lastPhasesRad,
+                           const std::vector<double>& /* startPhasesRad */)
+{
+    return Optimize(problem, lastPhasesRad);
+}
+
 int64_t
 PimOptimizer::AssignStreams(int64_t /* stream */)
 {
@@ -62,6 +70,13 @@ class PimMmOptimizer : public PimOptimizer
     std::vector<double> Optimize(const PimProblem& problem,
                                  const std::vector<double>& lastPhasesRad) override
     {
+        return OptimizeFrom(problem, {}, m_warmStart ? lastPhasesRad : std::vector<double>());
+    }
+
+    std::vector<double> OptimizeFrom(const PimProblem& problem,
+                                     const std::vector<double>& /* lastPhasesRad */,
+                                     const std::vector<double>& startPhasesRad) override
+    {
         PimSolverOptions options;
         options.method = m_method == MM      ? PimMethod::MM
                          : m_method == PLAIN ? PimMethod::PLAIN_MM
@@ -69,10 +84,7 @@ class PimMmOptimizer : public PimOptimizer
         options.starts = m_starts;
         options.threads = m_threads;
         options.seed = m_seeds->GetInteger(0, UINT32_MAX - 1);
-        if (m_warmStart)
-        {
-            options.startPhasesRad = lastPhasesRad;
-        }
+        options.startPhasesRad = startPhasesRad;
         return PimSolve(problem, options).phasesRad;
     }
 

@@ -25,6 +25,14 @@ class PimOptimizer : public Object
     virtual std::vector<double> Optimize(const PimProblem& problem,
                                          const std::vector<double>& lastPhasesRad) = 0;
 
+    /**
+     * The same, when the controller knows a good start, such as a beam aimed at one of the users.
+     * By default it ignores the start and calls Optimize.
+     */
+    virtual std::vector<double> OptimizeFrom(const PimProblem& problem,
+                                             const std::vector<double>& lastPhasesRad,
+                                             const std::vector<double>& startPhasesRad);
+
     /** Fixes the random streams. @return how many were used */
     virtual int64_t AssignStreams(int64_t stream);
 };

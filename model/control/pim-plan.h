@@ -19,11 +19,11 @@ struct PimPlan
     std::vector<std::vector<double>> sinrs; //!< Predicted and linear, [subband][stream].
 };
 
-/** What the last tuning interval brought. */
+/** What the last tuning interval brought, in both directions together. */
 struct PimFeedback
 {
     std::vector<double> phasesRad; //!< As the mirrors stand, one mirror after the other.
-    std::vector<double> sinrs;     //!< Each user's mean measured SINR, linear; 0 if not served.
+    std::vector<double> sinrs;     //!< Each user's mean over its blocks, linear; 0 if it had none.
     std::vector<double> throughputsBps; //!< Each user's delivered blocks.
 };
 

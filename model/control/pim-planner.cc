@@ -18,155 +18,291 @@ namespace pim
 namespace
 {
 
-std::vector<uint32_t>
-GetUsers(const Service& service)
+/** No power reaches this rate, and the solver takes no more. */
+constexpr double MAX_MIN_RATE = 200;
+
+constexpr double MAX_WEIGHT_GAP = 100;
+constexpr double MIN_WEIGHT_SHARE = 1e-25;
+constexpr int LEAKAGE_PASSES = 4;
+
+/** @return the power of each column of a precoder */
+std::vector<double>
+GetStreamPowers(const PimMatrix& precoder)
 {
-    std::vector<uint32_t> users;
-    users.reserve(service.grants.size());
-    for (const PimGrant& grant : service.grants)
+    std::vector<double> powers(precoder.GetColumns());
+    for (size_t antenna = 0; antenna < precoder.GetRows(); ++antenna)
     {
-        users.push_back(grant.user);
+        for (size_t stream = 0; stream < powers.size(); ++stream)
+        {
+            powers[stream] += std::norm(precoder(antenna, stream));
+        }
     }
-    return users;
+    return powers;
 }
 
-void
-Remove(Service& service, size_t index)
+/** @param leaked what leakage adds to each stream's noise */
+std::vector<double>
+GetDownlinkSinrs(const PimMatrix& rows, const PimMatrix& precoder, std::vector<double> leaked)
 {
-    service.grants.erase(service.grants.begin() + index);
-    service.maxSinrs.erase(service.maxSinrs.begin() + index);
-}
-
-/** Sets a problem's per-user vectors. */
-void
-SetService(PimProblem& problem, const Service& service)
-{
-    problem.weights.clear();
-    problem.minRates.clear();
-    problem.maxSinrs = service.maxSinrs;
-    for (size_t i = 0; i < service.grants.size(); ++i)
+    const size_t streams = rows.GetRows();
+    PimMatrix received = MultiplyMatrices(rows, precoder);
+    for (size_t stream = 0; stream < streams; ++stream)
     {
-        problem.weights.push_back(service.grants[i].weight);
-        // An emptying queue needs no more than its cap, whatever is due to the user.
-        problem.minRates.push_back(
-            std::min(service.grants[i].minRate, std::log2(1 + service.maxSinrs[i]) * (1 - 1e-12)));
+        const double wanted = std::norm(received(stream, stream));
+        received(stream, stream) = 0;
+        leaked[stream] = wanted / (1 + leaked[stream] + GetRowPower(received, stream));
     }
+    return leaked;
 }
 
+/**
+ * A stream's leakage grows with the power of the others. The first pass assumes the whole budget;
+ * where the users need less, further passes lower the powers and the leakage together.
+ */
 PimSolution
-Precode(const PimProblem& problem, std::vector<double> phasesRad = {})
-{
-    PimSolverOptions options;
-    options.method = PimMethod::NONE;
-    options.startPhasesRad = std::move(phasesRad);
-    return PimSolve(problem, options);
-}
-
-PimSolution
-Precode(PimPrecoder precoder, const std::vector<PimMatrix>& gains, const Service& service)
+PrecodeDownlink(PimPrecoder precoder, const std::vector<PimMatrix>& gains, const ScheduledSet& set)
 {
     PimProblem problem;
     problem.precoder = precoder;
-    SetService(problem, service);
-    const auto users = GetUsers(service);
+    SetUsers(problem, set);
     for (const PimMatrix& subband : gains)
     {
-        problem.subbands.push_back({{}, {}, SelectRows(subband, users)});
+        problem.subbands.push_back({{}, {}, SelectRows(subband, GetUsers(set))});
     }
-    return Precode(problem);
-}
-
-PimProblem
-Pose(PimProblem problem, const std::vector<PimHops>& hops, const Service& service)
-{
-    const auto users = GetUsers(service);
-    for (const PimHops& subband : hops)
+    std::vector<double> worst;
+    for (const PimCandidate& member : set)
     {
-        problem.subbands.push_back(
-            {subband.h1, SelectRows(subband.h2, users), SelectRows(subband.hd, users)});
+        worst.push_back(set.size() > 1 ? member.leakage : 0);
     }
-    SetService(problem, service);
-    return problem;
+    if (*std::max_element(worst.begin(), worst.end()) == 0)
+    {
+        return Precode(problem);
+    }
+
+    std::vector<std::vector<double>> leaked(gains.size(), worst);
+    PimSolution solution;
+    bool hasSpare = true;
+    for (int pass = 0; pass < LEAKAGE_PASSES && hasSpare; ++pass)
+    {
+        PimProblem noisier = problem;
+        for (size_t subband = 0; subband < gains.size(); ++subband)
+        {
+            for (size_t i = 0; i < set.size(); ++i)
+            {
+                ScaleRow(noisier.subbands[subband].hd, i, 1 / std::sqrt(1 + leaked[subband][i]));
+            }
+        }
+        solution = Precode(noisier);
+        if (solution.status != PimStatus::OK)
+        {
+            break;
+        }
+        for (size_t subband = 0; subband < gains.size(); ++subband)
+        {
+            const std::vector<double> powers = GetStreamPowers(solution.precoders[subband]);
+            const double total = std::accumulate(powers.begin(), powers.end(), 0.0);
+            hasSpare = hasSpare && total < 0.99;
+            for (size_t i = 0; i < set.size(); ++i)
+            {
+                leaked[subband][i] = worst[i] * (total - powers[i]);
+            }
+            solution.sinrs[subband] = GetDownlinkSinrs(problem.subbands[subband].hd,
+                                                       solution.precoders[subband],
+                                                       leaked[subband]);
+        }
+    }
+    return solution;
 }
 
-/** @return the user whose leaving helps most: the dearest, or for want of rank the last */
-size_t
-ChooseLeaver(const PimSolution& failed, const Service& service)
+PimPlan
+PlanUplink(const std::vector<PimMatrix>& gains, const ScheduledSet& set)
 {
-    const auto& costs = failed.minRateCostsW;
-    return failed.status == PimStatus::INFEASIBLE
-               ? std::max_element(costs.begin(), costs.end()) - costs.begin()
-               : service.grants.size() - 1;
+    PimPlan plan;
+    plan.users = GetUsers(set);
+    std::vector<double> leakages;
+    for (const PimCandidate& member : set)
+    {
+        leakages.push_back(member.leakage);
+    }
+    for (const PimMatrix& subband : gains)
+    {
+        plan.precoders.push_back(
+            MakeCombiners(SelectRows(subband, plan.users), leakages, plan.sinrs.emplace_back()));
+    }
+    return plan;
+}
+
+/** Plans for as many of the users as can have their minimum rates. */
+PimPlan
+PlanDownlink(PimPrecoder precoder,
+             const std::vector<PimMatrix>& gains,
+             const ScheduledSet& set,
+             const std::vector<uint32_t>& firstToLeave)
+{
+    ScheduledSet served = set;
+    PimSolution solution;
+    while (!served.empty())
+    {
+        solution = PrecodeDownlink(precoder, gains, served);
+        if (solution.status == PimStatus::OK)
+        {
+            break;
+        }
+        const auto users = GetUsers(served);
+        const auto untuned = std::find_first_of(users.begin(),
+                                                users.end(),
+                                                firstToLeave.begin(),
+                                                firstToLeave.end());
+        served.erase(served.begin() + (untuned != users.end() ? untuned - users.begin()
+                                                              : ChooseLeaver(solution, served)));
+    }
+
+    // One who left early may fit again, now that others have left too.
+    if (served.size() + 1 < set.size())
+    {
+        size_t place = 0;
+        for (const PimCandidate& member : set)
+        {
+            if (place == served.size() || served[place].user != member.user)
+            {
+                served.insert(served.begin() + place, member);
+                PimSolution tried = PrecodeDownlink(precoder, gains, served);
+                if (tried.status != PimStatus::OK)
+                {
+                    served.erase(served.begin() + place);
+                    continue;
+                }
+                solution = std::move(tried);
+            }
+            ++place;
+        }
+    }
+    if (served.empty())
+    {
+        return {};
+    }
+    return {GetUsers(served), std::move(solution.precoders), std::move(solution.sinrs)};
+}
+
+/** Removes the streams that water-filling gave no power, which changes nothing for the others. */
+void
+RemoveSilentStreams(PimPlan& plan)
+{
+    std::vector<uint32_t> kept;
+    for (uint32_t stream = 0; stream < plan.users.size(); ++stream)
+    {
+        if (std::any_of(plan.sinrs.begin(), plan.sinrs.end(), [stream](const auto& sinrs) {
+                return sinrs[stream] > 0;
+            }))
+        {
+            kept.push_back(stream);
+        }
+    }
+    if (kept.size() == plan.users.size())
+    {
+        return;
+    }
+    const auto keep = [&kept](auto& values) {
+        for (size_t i = 0; i < kept.size(); ++i)
+        {
+            values[i] = values[kept[i]];
+        }
+        values.resize(kept.size());
+    };
+    keep(plan.users);
+    for (size_t subband = 0; subband < plan.sinrs.size(); ++subband)
+    {
+        keep(plan.sinrs[subband]);
+        plan.precoders[subband] = SelectColumns(plan.precoders[subband], kept);
+    }
 }
 
 } // namespace
 
-bool
-Service::Has(uint32_t user) const
+std::vector<PimMatrix>
+Demand::Scale(std::vector<PimMatrix> gains) const
 {
-    return std::any_of(grants.begin(), grants.end(), [user](const PimGrant& grant) {
-        return grant.user == user;
+    for (size_t subband = 0; subband < gains.size(); ++subband)
+    {
+        for (size_t user = 0; user < scales[subband].size(); ++user)
+        {
+            ScaleRow(gains[subband], user, scales[subband][user]);
+        }
+    }
+    return gains;
+}
+
+std::vector<double>
+Demand::GetSnrs(const std::vector<PimMatrix>& gains, uint32_t user) const
+{
+    std::vector<double> snrs = GetRowPowers(gains, user);
+    for (size_t subband = 0; subband < snrs.size(); ++subband)
+    {
+        snrs[subband] *= scales[subband][user] * scales[subband][user];
+    }
+    return snrs;
+}
+
+const PimCandidate*
+Find(const std::vector<PimCandidate>& candidates, uint32_t user)
+{
+    const auto found =
+        std::partition_point(candidates.begin(), candidates.end(), [user](const auto& candidate) {
+            return candidate.user < user;
+        });
+    return found != candidates.end() && found->user == user ? &*found : nullptr;
+}
+
+std::vector<uint32_t>
+GetUsers(const ScheduledSet& set)
+{
+    std::vector<uint32_t> users;
+    users.reserve(set.size());
+    for (const PimCandidate& member : set)
+    {
+        users.push_back(member.user);
+    }
+    return users;
+}
+
+bool
+AreAlike(const ScheduledSet& a, const ScheduledSet& b)
+{
+    return std::equal(a.begin(), a.end(), b.begin(), b.end(), [&a](const auto& x, const auto& y) {
+        return x.user == y.user && x.minRate == y.minRate && x.maxSinr == y.maxSinr &&
+               x.uplink == y.uplink &&
+               (a.size() == 1 || (x.weight == y.weight && x.leakage == y.leakage));
     });
 }
 
-Service
-Service::KeepThoseOf(const Service& other) const
+ScheduledSet
+MakeScheduledSet(const PimScheduler& scheduler,
+                 std::vector<PimGrant> grants,
+                 const std::vector<PimCandidate>& candidates,
+                 size_t antennas)
 {
-    Service kept = *this;
-    for (size_t index = grants.size(); index-- > 0;)
-    {
-        if (!other.Has(grants[index].user))
-        {
-            Remove(kept, index);
-        }
-    }
-    return kept;
-}
-
-bool
-Service::operator==(const Service& other) const
-{
-    return maxSinrs == other.maxSinrs &&
-           std::equal(grants.begin(),
-                      grants.end(),
-                      other.grants.begin(),
-                      other.grants.end(),
-                      [](const PimGrant& a, const PimGrant& b) {
-                          return a.user == b.user && a.weight == b.weight && a.minRate == b.minRate;
-                      });
-}
-
-Service
-Schedule(PimScheduler& scheduler,
-         const std::vector<PimCandidate>& candidates,
-         const std::vector<PimMatrix>& gains,
-         bool newInterval)
-{
-    Service service{scheduler.Schedule(candidates, gains, newInterval), {}};
     const auto refuse = [&scheduler](const auto&... parts) {
         return PimError("The scheduler ",
                         scheduler.GetInstanceTypeId().GetName(),
                         " granted ",
                         parts...);
     };
-    const size_t antennas = gains.front().GetColumns();
-    if (service.grants.size() > antennas)
+    if (grants.size() > antennas)
     {
-        throw refuse(service.grants.size(),
+        throw refuse(grants.size(),
                      " users. Grant at most one for each of the ",
                      antennas,
                      " antennas.");
     }
-    std::sort(service.grants.begin(),
-              service.grants.end(),
-              [](const PimGrant& a, const PimGrant& b) { return a.user < b.user; });
-    auto candidate = candidates.begin();
-    for (const PimGrant& grant : service.grants)
+    std::sort(grants.begin(), grants.end(), [](const PimGrant& a, const PimGrant& b) {
+        return a.user < b.user;
+    });
+    ScheduledSet set;
+    set.reserve(grants.size());
+    for (const PimGrant& grant : grants)
     {
-        candidate = std::find_if(candidate, candidates.end(), [&grant](const PimCandidate& c) {
-            return c.user == grant.user;
-        });
-        if (candidate == candidates.end())
+        const PimCandidate* candidate = Find(candidates, grant.user);
+        if (!candidate || (!set.empty() && set.back().user == grant.user))
         {
             throw refuse("user ",
                          grant.user,
@@ -183,121 +319,128 @@ Schedule(PimScheduler& scheduler,
                          grant.minRate,
                          ". Both must be finite, the weight positive and the rate not negative.");
         }
-        service.maxSinrs.push_back((candidate++)->maxSinr);
+        set.push_back(*candidate);
+        set.back().weight = grant.weight;
+        set.back().minRate = grant.minRate;
     }
-    return service;
+    return set;
+}
+
+ScheduledSet
+NarrowWeights(ScheduledSet set, const std::vector<PimMatrix>& gains)
+{
+    std::vector<std::pair<double, size_t>> ranking; // By weighted rate alone.
+    for (size_t i = 0; i < set.size(); ++i)
+    {
+        ranking.emplace_back(set[i].weight *
+                                 GetUsableRate(set[i], GetRowPowers(gains, set[i].user)),
+                             i);
+    }
+    std::sort(ranking.begin(), ranking.end());
+    double factor = 1;
+    for (size_t rank = 1; rank < ranking.size(); ++rank)
+    {
+        if (ranking[rank - 1].first > 0)
+        {
+            factor *= std::min(1.0, MAX_WEIGHT_GAP * ranking[rank - 1].first / ranking[rank].first);
+        }
+        set[ranking[rank].second].weight *= factor;
+    }
+    return set;
+}
+
+void
+SetUsers(PimProblem& problem, const ScheduledSet& set)
+{
+    double largest = 0;
+    for (const PimCandidate& member : set)
+    {
+        largest = std::max(largest, member.weight);
+    }
+    for (const PimCandidate& member : set)
+    {
+        problem.weights.push_back(std::max(member.weight, MIN_WEIGHT_SHARE * largest));
+        problem.maxSinrs.push_back(member.maxSinr);
+        // An emptying queue needs no more than its cap, whatever is due to the user.
+        problem.minRates.push_back(
+            std::min({member.minRate, std::log2(1 + member.maxSinr) * (1 - 1e-12), MAX_MIN_RATE}));
+    }
+}
+
+PimSolution
+Precode(const PimProblem& problem, std::vector<double> phasesRad)
+{
+    PimSolverOptions options;
+    options.method = PimMethod::NONE;
+    options.startPhasesRad = std::move(phasesRad);
+    return PimSolve(problem, options);
+}
+
+size_t
+ChooseLeaver(const PimSolution& failed, const ScheduledSet& set)
+{
+    // The user whose minimum rate costs most, or for want of rank the last.
+    const auto& costs = failed.minRateCostsW;
+    return failed.status == PimStatus::INFEASIBLE
+               ? std::max_element(costs.begin(), costs.end()) - costs.begin()
+               : set.size() - 1;
+}
+
+PimPlan
+MakePlan(const Demand& demand,
+         PimPrecoder precoder,
+         const std::vector<PimMatrix>& gains,
+         const ScheduledSet& set,
+         const std::vector<uint32_t>& firstToLeave)
+{
+    ScheduledSet served = set;
+    while (!served.empty())
+    {
+        PimPlan plan = demand.uplink ? PlanUplink(gains, served)
+                                     : PlanDownlink(precoder, gains, served, firstToLeave);
+        RemoveSilentStreams(plan);
+        const PimCandidate* leaver = nullptr; // Of the empty streams, the one that counts least.
+        double least = INFINITY;
+        for (size_t stream = 0; stream < plan.users.size(); ++stream)
+        {
+            const std::vector<double> sinrs = GetSinrs(plan, stream);
+            if (!demand.canCarry(plan.users[stream], sinrs))
+            {
+                const PimCandidate* member = Find(served, plan.users[stream]);
+                const double worth = member->weight * GetCapacity(sinrs);
+                leaver = worth < least ? member : leaver;
+                least = std::min(least, worth);
+            }
+        }
+        if (!leaver)
+        {
+            return plan;
+        }
+        served.erase(served.begin() + (leaver - served.data()));
+    }
+    return {};
 }
 
 std::vector<double>
-TunePhases(PimOptimizer& optimizer,
-           const PimProblem& shape,
-           const std::vector<PimHops>& hops,
-           Service& service,
-           std::vector<double> phasesRad)
+GetSinrs(const PimPlan& plan, size_t stream)
 {
-    while (!service.grants.empty())
+    std::vector<double> sinrs;
+    sinrs.reserve(plan.sinrs.size());
+    for (const auto& subband : plan.sinrs)
     {
-        const PimProblem problem = Pose(shape, hops, service);
-        phasesRad = optimizer.Optimize(problem, phasesRad);
-        CheckPhases(phasesRad,
-                    hops.front().h1.GetRows(),
-                    "The optimizer " + optimizer.GetInstanceTypeId().GetName());
-        if (*std::max_element(problem.minRates.begin(), problem.minRates.end()) == 0)
-        {
-            break;
-        }
-        const PimSolution solution = Precode(problem, phasesRad);
-        if (solution.status == PimStatus::OK)
-        {
-            break;
-        }
-        Remove(service, ChooseLeaver(solution, service));
+        sinrs.push_back(subband[stream]);
     }
-    return phasesRad;
+    return sinrs;
 }
 
 double
-GetWeightedRate(const PimProblem& shape,
-                const std::vector<PimHops>& hops,
-                const Service& service,
-                const std::vector<double>& phasesRad)
+GetUsableRate(const PimCandidate& candidate, std::vector<double> sinrs)
 {
-    if (service.grants.empty())
+    for (double& sinr : sinrs)
     {
-        return 0;
+        sinr = std::min(sinr, candidate.maxSinr) / candidate.margin;
     }
-    const PimProblem problem = Pose(shape, hops, service);
-    const std::vector<double> rates = Precode(problem, phasesRad).rates;
-    return std::inner_product(rates.begin(), rates.end(), problem.weights.begin(), 0.0);
-}
-
-PimPlan
-PlanDownlink(PimPrecoder precoder,
-             const std::vector<PimMatrix>& gains,
-             const Service& service,
-             const std::vector<uint32_t>& firstToLeave)
-{
-    Service served = service;
-    PimSolution solution;
-    while (!served.grants.empty())
-    {
-        solution = Precode(precoder, gains, served);
-        if (solution.status == PimStatus::OK)
-        {
-            break;
-        }
-        const auto users = GetUsers(served);
-        const auto untuned = std::find_first_of(users.begin(),
-                                                users.end(),
-                                                firstToLeave.begin(),
-                                                firstToLeave.end());
-        Remove(served,
-               untuned != users.end() ? untuned - users.begin() : ChooseLeaver(solution, served));
-    }
-
-    // One who left early may fit again, now that others have left too.
-    if (served.grants.size() + 1 < service.grants.size())
-    {
-        size_t place = 0;
-        for (size_t i = 0; i < service.grants.size(); ++i)
-        {
-            if (place == served.grants.size() ||
-                served.grants[place].user != service.grants[i].user)
-            {
-                served.grants.insert(served.grants.begin() + place, service.grants[i]);
-                served.maxSinrs.insert(served.maxSinrs.begin() + place, service.maxSinrs[i]);
-                PimSolution tried = Precode(precoder, gains, served);
-                if (tried.status != PimStatus::OK)
-                {
-                    Remove(served, place);
-                    continue;
-                }
-                solution = std::move(tried);
-            }
-            ++place;
-        }
-    }
-    if (served.grants.empty())
-    {
-        return {};
-    }
-    return {GetUsers(served), std::move(solution.precoders), std::move(solution.sinrs)};
-}
-
-PimPlan
-PlanUplink(const std::vector<PimMatrix>& gains, const Service& service)
-{
-    PimPlan plan;
-    plan.users = GetUsers(service);
-    if (!plan.users.empty())
-    {
-        for (const PimMatrix& subband : gains)
-        {
-            plan.precoders.push_back(
-                MakeCombiners(SelectRows(subband, plan.users), plan.sinrs.emplace_back()));
-        }
-    }
-    return plan;
+    return GetCapacity(sinrs);
 }
 
 } // namespace pim

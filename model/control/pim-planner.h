@@ -3,13 +3,12 @@
 #ifndef PIM_PLANNER_H
 #define PIM_PLANNER_H
 
-#include "pim-optimizer.h"
 #include "pim-plan.h"
 #include "pim-scheduler.h"
 
-#include "ns3/pim-paths.h"
+#include "ns3/pim-solver.h"
 
-#include <memory>
+#include <functional>
 
 namespace ns3
 {
@@ -17,54 +16,74 @@ namespace ns3
 namespace pim
 {
 
-/** The users to serve, with the most SINR that each can use. */
-struct Service
-{
-    std::vector<PimGrant> grants; //!< By ascending user.
-    std::vector<double> maxSinrs; //!< One for each grant.
+/** The candidates that were granted, by ascending user, with their grants' weights and rates. */
+using ScheduledSet = std::vector<PimCandidate>;
 
-    bool Has(uint32_t user) const;
-    Service KeepThoseOf(const Service& other) const;
-    bool operator==(const Service& other) const;
+/** Who wants to be served in one direction, and how the channel counts for each. */
+struct Demand
+{
+    bool uplink{false};
+    const PimScheduler* scheduler{nullptr};
+    std::vector<PimCandidate> candidates;
+
+    /** For each subband and user, the factor that scales its gains to a power and a noise of 1. */
+    std::vector<std::vector<double>> scales;
+
+    /** Says whether a user's block would hold data at these SINRs, one for each subband. */
+    std::function<bool(uint32_t, const std::vector<double>&)> canCarry;
+
+    std::vector<PimMatrix> Scale(std::vector<PimMatrix> gains) const;
+
+    /** @return what the whole power would give a user in each subband, from gains not yet scaled */
+    std::vector<double> GetSnrs(const std::vector<PimMatrix>& gains, uint32_t user) const;
 };
 
+/** @return the candidate of a user, or null */
+const PimCandidate* Find(const std::vector<PimCandidate>& candidates, uint32_t user);
+
+std::vector<uint32_t> GetUsers(const ScheduledSet& set);
+
+/** @return whether two sets pose the same problem */
+bool AreAlike(const ScheduledSet& a, const ScheduledSet& b);
+
+/** Checks what a scheduler granted to these candidates. */
+ScheduledSet MakeScheduledSet(const PimScheduler& scheduler,
+                              std::vector<PimGrant> grants,
+                              const std::vector<PimCandidate>& candidates,
+                              size_t antennas);
+
 /**
- * Asks a scheduler and checks its answer.
- * @param gains scaled to a power and a noise of 1, as are all channels in this header
+ * Narrows the gaps between weights that differ by many orders of magnitude, as those of a new and
+ * an old user do. The order of priority stays, and the solver no longer overlooks the lesser users.
+ * @param gains scaled to a power and a noise of 1, as are all channels below
  */
-Service Schedule(PimScheduler& scheduler,
-                 const std::vector<PimCandidate>& candidates,
-                 const std::vector<PimMatrix>& gains,
-                 bool newInterval);
+ScheduledSet NarrowWeights(ScheduledSet set, const std::vector<PimMatrix>& gains);
+
+/** Sets a problem's weights, minimum rates and maximum SINRs. */
+void SetUsers(PimProblem& problem, const ScheduledSet& set);
+
+/** @return the best precoder at fixed phases */
+PimSolution Precode(const PimProblem& problem, std::vector<double> phasesRad = {});
+
+/** @return the member whose leaving helps a failed solution most */
+size_t ChooseLeaver(const PimSolution& failed, const ScheduledSet& set);
 
 /**
- * Finds phases for as many of the users as can have their minimum rates.
- * @param shape the precoder, surfaces and groups
- * @param[in,out] service loses the users that cannot be served
- */
-std::vector<double> TunePhases(PimOptimizer& optimizer,
-                               const PimProblem& shape,
-                               const std::vector<PimHops>& hops,
-                               Service& service,
-                               std::vector<double> phasesRad);
-
-/** @return the weighted sum rate at these phases, with the best precoder */
-double GetWeightedRate(const PimProblem& shape,
-                       const std::vector<PimHops>& hops,
-                       const Service& service,
-                       const std::vector<double>& phasesRad);
-
-/**
- * Precodes for as many of the users as can have their minimum rates.
+ * Plans the streams that can carry data and have their minimum rates, allowing for the leakage.
+ * In the uplink the plan's precoders are the unit-norm MMSE combiners for users at full power.
  * @param firstToLeave users that the mirror was not tuned for
  */
-PimPlan PlanDownlink(PimPrecoder precoder,
-                     const std::vector<PimMatrix>& gains,
-                     const Service& service,
-                     const std::vector<uint32_t>& firstToLeave);
+PimPlan MakePlan(const Demand& demand,
+                 PimPrecoder precoder,
+                 const std::vector<PimMatrix>& gains,
+                 const ScheduledSet& set,
+                 const std::vector<uint32_t>& firstToLeave = {});
 
-/** @return a plan whose "precoders" are the unit-norm MMSE combiners for users at full power */
-PimPlan PlanUplink(const std::vector<PimMatrix>& gains, const Service& service);
+/** @return a stream's predicted SINR in each subband */
+std::vector<double> GetSinrs(const PimPlan& plan, size_t stream);
+
+/** @return the mean of log2(1 + SINR / margin), as far as the user can use these SINRs */
+double GetUsableRate(const PimCandidate& candidate, std::vector<double> sinrs);
 
 } // namespace pim
 

@@ -2,7 +2,9 @@
 
 #include "pim-scheduler.h"
 
-#include "pim-separation.h"
+#include "pim-user-selection.h"
+
+#include "ns3/pim-error.h"
 
 #include <algorithm>
 #include <cmath>
@@ -18,6 +20,22 @@ PimScheduler::GetTypeId()
 {
     static TypeId tid = TypeId("ns3::PimScheduler").SetParent<Object>().SetGroupName("Pim");
     return tid;
+}
+
+bool
+PimScheduler::TakesTrials() const
+{
+    return false;
+}
+
+std::vector<PimGrant>
+PimScheduler::ScheduleTrial(const std::vector<PimCandidate>& /* candidates */,
+                            const std::vector<PimMatrix>& /* gains */) const
+{
+    throw PimError(
+        "The scheduler ",
+        GetInstanceTypeId().GetName(),
+        " says that it takes trials, but has no ScheduleTrial. Override both or neither.");
 }
 
 /**
@@ -48,6 +66,7 @@ class PimRoundRobinScheduler : public PimScheduler
                 m_lastTurns[user] = ++m_turns;
             }
             m_served.clear();
+            m_waiting = candidates.size();
         }
         std::vector<size_t> order(candidates.size());
         std::iota(order.begin(), order.end(), 0);
@@ -55,16 +74,14 @@ class PimRoundRobinScheduler : public PimScheduler
             return m_lastTurns[candidates[a].user] < m_lastTurns[candidates[b].user];
         });
 
-        pim::Separation separation(candidates, gains);
+        pim::UserSelection selection(candidates, gains);
         std::vector<PimGrant> grants;
-        size_t reachable = 0;
         for (size_t index : order)
         {
             const PimCandidate& candidate = candidates[index];
-            reachable += separation.IsReachable(index);
-            if (separation.IsSeparable(index))
+            if (selection.IsSeparable(index) && (grants.empty() || selection.CanAllCarry(index)))
             {
-                separation.Choose(index);
+                selection.Choose(index);
                 grants.push_back({candidate.user, candidate.weight, candidate.minRate});
                 if (newInterval)
                 {
@@ -72,9 +89,11 @@ class PimRoundRobinScheduler : public PimScheduler
                 }
             }
         }
+        // A user has its minimum rate on average if it has more during its share of the time.
+        const double users = std::max(m_waiting, candidates.size());
         for (PimGrant& grant : grants)
         {
-            grant.minRate *= static_cast<double>(reachable) / grants.size(); // Its share of time.
+            grant.minRate *= users / grants.size();
         }
         return grants;
     }
@@ -82,6 +101,7 @@ class PimRoundRobinScheduler : public PimScheduler
   private:
     std::vector<uint64_t> m_lastTurns;
     std::vector<uint32_t> m_served; //!< Whose turn it is. Others that fill in keep their place.
+    size_t m_waiting{0};            //!< At the interval's start, when blocked users count too.
     uint64_t m_turns{0};
 };
 
@@ -89,7 +109,7 @@ NS_OBJECT_ENSURE_REGISTERED(PimRoundRobinScheduler);
 
 /**
  * Weighs each user by the inverse of its average rate, and adds users one by one for as long as
- * the weighted sum rate under zero forcing with equal powers grows.
+ * the weighted sum rate grows.
  */
 class PimProportionalFairScheduler : public PimScheduler
 {
@@ -105,7 +125,32 @@ class PimProportionalFairScheduler : public PimScheduler
 
     std::vector<PimGrant> Schedule(const std::vector<PimCandidate>& candidates,
                                    const std::vector<PimMatrix>& gains,
-                                   bool newInterval) override
+                                   bool /* newInterval */) override
+    {
+        pim::UserSelection selection(candidates, gains);
+        const std::vector<double> fullWeights = GetWeights(candidates);
+        std::vector<double> weights = DeferLightUsers(candidates, fullWeights);
+        selection.AddGreedily(weights);
+        selection.AddAtLittleCost(weights, fullWeights, TOLERATED_LOSS);
+        return selection.GetGrants(weights);
+    }
+
+    bool TakesTrials() const override
+    {
+        return true;
+    }
+
+    std::vector<PimGrant> ScheduleTrial(const std::vector<PimCandidate>& candidates,
+                                        const std::vector<PimMatrix>& gains) const override
+    {
+        pim::UserSelection selection(candidates, gains);
+        const std::vector<double> weights = DeferLightUsers(candidates, GetWeights(candidates));
+        selection.AddGreedily(weights);
+        return selection.GetGrants(weights);
+    }
+
+  private:
+    static std::vector<double> GetWeights(const std::vector<PimCandidate>& candidates)
     {
         std::vector<double> weights;
         weights.reserve(candidates.size());
@@ -115,71 +160,41 @@ class PimProportionalFairScheduler : public PimScheduler
             weights.push_back(
                 candidate.weight *
                 std::exp(std::min(SHORTFALL_GAIN * candidate.shortfall, MAX_EXPONENT)) /
-                std::max(candidate.averageRate, LEAST_RATE));
+                (candidate.servedRate + LEAST_RATE));
         }
-
-        pim::Separation separation(candidates, gains);
-        if (newInterval)
-        {
-            DemoteContent(separation, weights);
-        }
-        std::vector<PimGrant> grants;
-        double reached = 0;
-        while (true)
-        {
-            size_t best = candidates.size();
-            double bestGain = newInterval ? -INFINITY : 0;
-            for (size_t index = 0; index < candidates.size(); ++index)
-            {
-                if (!separation.IsSeparable(index))
-                {
-                    continue;
-                }
-                const double gain = separation.EstimateGain(index, weights);
-                if (gain > bestGain &&
-                    (gain > 0 || separation.GetResidualShare(index) > TUNABLE_SHARE))
-                {
-                    best = index;
-                    bestGain = gain;
-                }
-            }
-            if (best == candidates.size())
-            {
-                return grants;
-            }
-            separation.Choose(best);
-            const double rate = separation.GetWeightedRate(weights);
-            if (rate <= reached && !newInterval)
-            {
-                return grants;
-            }
-            reached = rate;
-            grants.push_back({candidates[best].user, weights[best], 0});
-        }
+        return weights;
     }
 
-  private:
-    /** A light user has a low average and so a large weight, but gains nothing from the mirror. */
-    static void DemoteContent(const pim::Separation& separation, std::vector<double>& weights)
+    /**
+     * A turn that a user cannot fill is airtime lost to one that could. So such a user waits until
+     * it is urgent, but only in so far as it has got as much as a user with a full turn of data.
+     */
+    static std::vector<double> DeferLightUsers(const std::vector<PimCandidate>& candidates,
+                                               std::vector<double> weights)
     {
-        double least = INFINITY;
+        double neediest = 0;
         for (size_t index = 0; index < weights.size(); ++index)
         {
-            least = separation.IsContent(index) ? least : std::min(least, weights[index]);
+            neediest =
+                candidates[index].urgency < 1 ? neediest : std::max(neediest, weights[index]);
         }
-        for (size_t index = 0; index < weights.size(); ++index)
+        for (size_t index = 0; index < weights.size() && neediest > 0; ++index)
         {
-            weights[index] =
-                separation.IsContent(index) ? std::min(least, weights[index]) : weights[index];
+            const double exponent = DEFERRAL_EXPONENT * std::min(1.0, neediest / weights[index]);
+            weights[index] *= std::max(std::pow(candidates[index].urgency, exponent), LEAST_FACTOR);
         }
+        return weights;
     }
 
-    /** Before a tuning, a user with this share of its channel outside the others' may yet be
-     * parted. */
-    static constexpr double TUNABLE_SHARE = 0.01;
     static constexpr double SHORTFALL_GAIN = 100;
     static constexpr double MAX_EXPONENT = 12;
-    static constexpr double LEAST_RATE = 1e-3; //!< Bounds the weight of a user not yet served.
+    static constexpr double LEAST_RATE = 1e-12; //!< Bounds the weight of a user not yet served.
+    static constexpr double DEFERRAL_EXPONENT =
+        8; //!< A steep but smooth threshold at full urgency.
+    static constexpr double LEAST_FACTOR = 1e-6;
+
+    /** A deferred user is served all the same if the others lose at most this share. */
+    static constexpr double TOLERATED_LOSS = 0.1;
 };
 
 NS_OBJECT_ENSURE_REGISTERED(PimProportionalFairScheduler);

@@ -11,15 +11,37 @@
 namespace ns3
 {
 
-/** A user with data to receive. Rates are log2(1 + SINR), as planned, in bit/s/Hz. */
+/** A user that has data and is within reach. Rates are in bit/s/Hz, and SINRs are linear. */
 struct PimCandidate
 {
     uint32_t user{0};      //!< The index in the cell.
     double weight{1};      //!< The controller's weight for the user.
-    double minRate{0};     //!< Due to the user as a time average.
-    double maxSinr{0};     //!< Linear. More would be wasted on the user; may be infinite.
-    double averageRate{0}; //!< In both directions, over the AveragingWindow.
+    double minRate{0};     //!< Due to the user as a time average of log2(1 + SINR).
+    double maxSinr{0};     //!< More would be wasted on the user; may be infinite.
+    double averageRate{0}; //!< Delivered in both directions, over the AveragingWindow.
     double shortfall{0};   //!< The rate still owed, from 0 (none) to 1 (a whole window's).
+
+    bool uplink{false}; //!< Never true for a scheduler of your own.
+    double minSinr{0};  //!< A stream with less carries nothing.
+    double margin{1};   //!< Link adaptation divides the SINR by this.
+
+    /**
+     * What old or noisy channel knowledge adds to the user's noise, as a multiple of that noise, if
+     * the whole power goes to other users. In the uplink, what the user adds to each other's.
+     */
+    double leakage{0};
+
+    /**
+     * The average of log2(1 + SINR / margin) as planned, in this direction. Only blocks that were
+     * delivered count. Unlike averageRate, it is in the units that a scheduler plans in.
+     */
+    double servedRate{0};
+
+    /**
+     * From 0 to 1: the share of a turn that the user's data would fill, or the share of the
+     * AveragingWindow that its oldest packet has waited, whichever is more.
+     */
+    double urgency{1};
 };
 
 /** A user to serve, and how. */
@@ -30,18 +52,25 @@ struct PimGrant
     double minRate{0}; //!< To hold in this frame, in bit/s/Hz.
 };
 
-/** Chooses the users that are served at once. Subclass it and select it by TypeId. */
+/**
+ * Chooses the users that are served at once. Subclass it and select it by TypeId.
+ *
+ * A scheduler that only overrides Schedule picks the users first, and the mirror is tuned for them.
+ * One that takes trials lets the controller choose users and phases together.
+ */
 class PimScheduler : public Object
 {
   public:
     static TypeId GetTypeId();
 
     /**
-     * Called for each frame, and before each tuning. The mirror is tuned for the users granted at
-     * the start of an interval, or for those of them that a second call grants too, if that gives
-     * more.
+     * Grants one frame. It is called once for each frame that has candidates, and what it grants is
+     * sent. Without trials, the mirror is tuned for the grants that begin an interval. That call
+     * also lists users who only send, or whose data is expected, and shows each user's channel as
+     * it would be with the mirror turned to that user. If none of its grants can be sent, a second
+     * call grants the frame.
      *
-     * @param candidates in the order of their indices
+     * @param candidates at least one, in the order of their indices
      * @param gains the believed K×M channel of each subband, for all users of the cell, scaled so
      * that a row's squared norm is the SNR that the whole power would give to that user alone
      * @param newInterval whether this call begins a tuning interval
@@ -50,6 +79,17 @@ class PimScheduler : public Object
     virtual std::vector<PimGrant> Schedule(const std::vector<PimCandidate>& candidates,
                                            const std::vector<PimMatrix>& gains,
                                            bool newInterval) = 0;
+
+    /** @return whether ScheduleTrial is overridden; false by default */
+    virtual bool TakesTrials() const;
+
+    /**
+     * Says whom it would serve for the next interval if the mirror gave these gains. Nothing is
+     * sent. The controller tries several settings of the mirror and keeps the one whose grants have
+     * the greatest weighted sum rate, so a user's weight must not depend on the gains.
+     */
+    virtual std::vector<PimGrant> ScheduleTrial(const std::vector<PimCandidate>& candidates,
+                                                const std::vector<PimMatrix>& gains) const;
 };
 
 } // namespace ns3

@@ -71,6 +71,12 @@ LinkAdaptation::GetMaxSinr(double rate, double symbols) const
 }
 
 double
+LinkAdaptation::GetMargin() const
+{
+    return m_margin;
+}
+
+double
 LinkAdaptation::GetErrorProbability(const PimFormat& format,
                                     const std::vector<double>& sinrs,
                                     double symbols) const

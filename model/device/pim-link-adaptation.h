@@ -28,6 +28,9 @@ class LinkAdaptation
     /** @return the predicted SINR above which power is wasted on a queue that needs this rate */
     double GetMaxSinr(double rate, double symbols) const;
 
+    /** @return the factor by which the predicted SINRs are divided */
+    double GetMargin() const;
+
     double GetErrorProbability(const PimFormat& format,
                                const std::vector<double>& sinrs,
                                double symbols) const;

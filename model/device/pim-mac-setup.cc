@@ -32,6 +32,18 @@ MakeSpectrumModel(const pim::CellSetup& cell)
     return Create<SpectrumModel>(bands);
 }
 
+std::vector<pim::Flow*>
+GetPointers(std::vector<pim::MacFlow>& flows)
+{
+    std::vector<pim::Flow*> pointers;
+    pointers.reserve(flows.size());
+    for (pim::MacFlow& flow : flows)
+    {
+        pointers.push_back(&flow);
+    }
+    return pointers;
+}
+
 } // namespace
 
 NS_OBJECT_ENSURE_REGISTERED(PimMac);
@@ -73,7 +85,6 @@ PimMac::DoDispose()
         m_controller->Dispose();
     }
     m_controller = nullptr;
-    m_control.reset();
     m_cell = nullptr;
     m_rateModel = nullptr;
     m_downlinks.clear();
@@ -133,14 +144,6 @@ PimMac::Install(std::shared_ptr<const pim::CellSetup> cell,
     }
     const double symbols = GetSymbols(m_frame);
     const pim::LinkAdaptation adaptation(rateModel, m_targetErrorRate);
-    pim::LinkNeeds needs{
-        [adaptation, symbols](double rate) { return adaptation.GetMaxSinr(rate, symbols); }};
-    if (const double topSinr = needs.toSinr(INFINITY); std::isfinite(topSinr))
-    {
-        needs.topRate = adaptation.Select({topSinr}, symbols).rate;
-    }
-    m_control =
-        std::make_unique<pim::Control>(controller, cell, channel->GetLossModel(), m_frame, needs);
 
     const auto model = MakeSpectrumModel(*cell);
     NetDeviceContainer devices;
@@ -162,11 +165,28 @@ PimMac::Install(std::shared_ptr<const pim::CellSetup> cell,
         device->m_phy->onReception = [this, user](const pim::Reception& reception) {
             Receive(m_downlinks[user], reception);
         };
-        m_downlinks.push_back({baseStation, device, user, adaptation, {user, false}});
-        m_uplinks.push_back({device, baseStation, 0, adaptation, {user, true}});
+        m_downlinks.emplace_back(baseStation,
+                                 device,
+                                 PeekPointer(baseStation->m_queue),
+                                 user,
+                                 adaptation,
+                                 PimBlock{user, false},
+                                 symbols);
+        m_uplinks.emplace_back(device,
+                               baseStation,
+                               PeekPointer(device->m_queue),
+                               0,
+                               adaptation,
+                               PimBlock{user, true},
+                               symbols);
     }
+    controller->Attach(cell,
+                       channel->GetLossModel(),
+                       m_frame,
+                       GetPointers(m_downlinks),
+                       GetPointers(m_uplinks));
     LearnAddresses();
-    if (m_control->NeedsIdleFrames())
+    if (controller->NeedsIdleFrames())
     {
         Wake();
     }
@@ -177,12 +197,6 @@ Ptr<PimController>
 PimMac::GetController() const
 {
     return m_controller;
-}
-
-pim::Control&
-PimMac::GetControl()
-{
-    return *m_control;
 }
 
 std::shared_ptr<const pim::CellSetup>
@@ -202,9 +216,9 @@ void
 PimMac::LearnAddresses()
 {
     m_users.clear();
-    for (const Link& link : m_downlinks)
+    for (const pim::MacFlow& flow : m_downlinks)
     {
-        m_users[link.receiver->m_address] = link.lane;
+        m_users[flow.receiver->m_address] = flow.lane;
     }
 }
 

@@ -5,6 +5,7 @@
 #include "pim-phy.h"
 #include "pim-tx-queue.h"
 
+#include "ns3/pim-planner.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -23,44 +24,20 @@ RoundUp(Time time, Time step)
     return step * ((time.GetTimeStep() + step.GetTimeStep() - 1) / step.GetTimeStep());
 }
 
-std::vector<double>
-GetSinrs(const PimPlan& plan, size_t stream)
-{
-    std::vector<double> sinrs;
-    sinrs.reserve(plan.sinrs.size());
-    for (const auto& subband : plan.sinrs)
-    {
-        sinrs.push_back(subband[stream]);
-    }
-    return sinrs;
-}
-
 /** @return the flat SINR with the same capacity */
 double
 Flatten(const std::vector<double>& sinrs)
 {
-    double nats = 0;
-    for (double sinr : sinrs)
-    {
-        nats += std::log1p(sinr);
-    }
-    return std::expm1(nats / sinrs.size());
+    return std::expm1(M_LN2 * pim::GetCapacity(sinrs));
 }
 
-/** @return the bits of a block that empties a queue, with a byte to spare for rounding */
-double
-GetBitsToEmpty(uint64_t backlogBytes)
+bool
+HasData(const std::vector<pim::MacFlow>& flows)
 {
-    return 8.0 * (backlogBytes + PimTxQueue::BLOCK_OVERHEAD_BYTES + 1);
+    return std::any_of(flows.begin(), flows.end(), std::mem_fn(&pim::MacFlow::HasData));
 }
 
 } // namespace
-
-uint64_t
-PimMac::Link::GetBacklog() const
-{
-    return sender->m_linkUp && receiver->m_linkUp ? sender->m_queue->GetBytes(lane) : 0;
-}
 
 double
 PimMac::GetSymbols(Time duration) const
@@ -86,50 +63,34 @@ PimMac::Wake()
 void
 PimMac::BeginFrame()
 {
-    std::vector<double> neededRates(m_downlinks.size());
-    bool idle = true;
-    for (size_t user = 0; user < neededRates.size(); ++user)
-    {
-        if (const uint64_t backlog = m_downlinks[user].GetBacklog() + m_uplinks[user].GetBacklog())
-        {
-            neededRates[user] = GetBitsToEmpty(backlog) / GetSymbols(m_frame);
-            idle = false;
-        }
-    }
-    if (idle && !m_control->NeedsIdleFrames())
+    if (!m_controller->BeginFrame([this] { BeginDownlink(); }))
     {
         m_awake = false;
-        return;
+        if (m_controller->NeedsIdleFrames())
+        {
+            m_frameEnd = Simulator::Now() + m_frame;
+            Wake();
+        }
     }
-    // Training may outlast a frame; data then takes the rest of the one in which it ends.
-    const Time training = m_control->BeginFrame(neededRates);
-    m_frameEnd = RoundUp(Simulator::Now() + training + TimeStep(1), m_frame);
-    // An event of its own even without training, so that other cells' mirrors are set before it.
-    Simulator::Schedule(training, &PimMac::BeginDownlink, this);
 }
 
 Time
 PimMac::GetUplinkNeed(Time available) const
 {
+    const double most = GetSymbols(available);
     double symbols = 0;
     for (size_t stream = 0; stream < m_uplinkPlan->users.size(); ++stream)
     {
-        // The format depends on the block's length, so a second pass corrects the first.
-        const Link& link = m_uplinks[m_uplinkPlan->users[stream]];
-        double needed = GetSymbols(available);
+        // The MCS depends on the block's length, so a second pass corrects the first.
+        const pim::MacFlow& flow = m_uplinks[m_uplinkPlan->users[stream]];
+        const std::vector<double> sinrs = pim::GetSinrs(*m_uplinkPlan, stream);
+        double needed = most;
         for (int pass = 0; pass < 2; ++pass)
         {
-            const double rate =
-                link.adaptation.Select(GetSinrs(*m_uplinkPlan, stream), needed).rate;
-            if (rate * GetSymbols(available) < 8 * (PimTxQueue::BLOCK_OVERHEAD_BYTES + 1))
-            {
-                // A user that cannot send one byte must not take the downlink's airtime.
-                needed = pass * GetSymbols(available);
-                break;
-            }
-            needed = std::min(GetBitsToEmpty(link.GetBacklog()) / rate, GetSymbols(available));
+            const double rate = flow.GetRate(sinrs, needed);
+            needed = rate > 0 ? std::min(flow.GetBitsToEmpty() / rate, most) : most;
         }
-        symbols = std::max(symbols, needed);
+        symbols = std::max(symbols, flow.GetRate(sinrs, needed) > 0 ? needed : most);
     }
     return symbols > 0 ? std::min(available, Seconds(symbols / m_cell->bandwidthHz) + TimeStep(1))
                        : Time(0);
@@ -138,44 +99,32 @@ PimMac::GetUplinkNeed(Time available) const
 void
 PimMac::BeginDownlink()
 {
-    const size_t users = m_downlinks.size();
-    std::vector<bool> uplinkBacklog(users);
-    bool downlinkBacklog = false;
-    for (size_t user = 0; user < users; ++user)
-    {
-        uplinkBacklog[user] = m_uplinks[user].GetBacklog() > 0;
-        downlinkBacklog = downlinkBacklog || m_downlinks[user].GetBacklog() > 0;
-    }
-    m_control->Measure();
-    m_uplinkPlan = m_control->PlanUplink(uplinkBacklog);
+    // Training may outlast a frame; data then takes the rest of the one in which it ends.
+    m_frameEnd = RoundUp(Simulator::Now() + TimeStep(1), m_frame);
     const Time available = m_frameEnd - Simulator::Now();
-    const Time uplink = GetUplinkNeed(
-        downlinkBacklog ? TimeStep(available.GetDouble() * m_maxUplinkShare) : available);
-    const Time downlink = available - uplink;
-
-    m_downlinkPlan = nullptr;
-    if (downlinkBacklog)
+    const bool hasDownlink = HasData(m_downlinks);
+    Time uplink;
+    m_uplinkPlan = m_downlinkPlan = nullptr;
+    if (HasData(m_uplinks))
     {
-        const double symbols = GetSymbols(downlink);
-        std::vector<double> maxSinrs(users);
-        for (size_t user = 0; user < users; ++user)
-        {
-            if (const uint64_t backlog = m_downlinks[user].GetBacklog())
-            {
-                maxSinrs[user] =
-                    m_downlinks[user].adaptation.GetMaxSinr(GetBitsToEmpty(backlog) / symbols,
-                                                            symbols);
-            }
-        }
-        m_downlinkPlan = m_control->PlanDownlink(maxSinrs);
-
+        const Time most = hasDownlink && m_controller->CanSendDownlink(GetSymbols(available))
+                              ? TimeStep(available.GetDouble() * m_maxUplinkShare)
+                              : available;
+        m_uplinkPlan = m_controller->PlanUplink(GetSymbols(most));
+        uplink = GetUplinkNeed(most);
+    }
+    const Time downlink = available - uplink;
+    if (hasDownlink)
+    {
+        m_downlinkPlan = m_controller->PlanDownlink(GetSymbols(downlink));
         std::vector<pim::Reception> receptions(m_downlinkPlan->users.size());
         for (size_t stream = 0; stream < receptions.size(); ++stream)
         {
-            Link& link = m_downlinks[m_downlinkPlan->users[stream]];
-            Fill(link, *m_downlinkPlan, stream, downlink);
-            receptions[stream].receiver = PeekPointer(link.receiver->m_phy);
+            pim::MacFlow& flow = m_downlinks[m_downlinkPlan->users[stream]];
+            Fill(flow, *m_downlinkPlan, stream, downlink);
+            receptions[stream].receiver = PeekPointer(flow.receiver->m_phy);
             receptions[stream].stream = stream;
+            receptions[stream].ages = m_controller->EstimatesAge();
         }
         if (!receptions.empty())
         {
@@ -183,6 +132,7 @@ PimMac::BeginDownlink()
                                                     std::move(receptions),
                                                     downlink);
         }
+        MeasureAging(false, downlink);
     }
     Simulator::Schedule(downlink, &PimMac::BeginUplink, this, uplink);
 }
@@ -194,63 +144,81 @@ PimMac::BeginUplink(Time duration)
     {
         Acknowledge(m_downlinks, *m_downlinkPlan);
     }
-    PimMatrix amplitude(1, 1);
-    amplitude(0, 0) = std::sqrt(m_cell->uplinkPowerW);
-    const auto precoders =
-        std::make_shared<std::vector<PimMatrix>>(m_cell->frequenciesHz.size(), amplitude);
-    for (size_t stream = 0; stream < m_uplinkPlan->users.size(); ++stream)
+    if (m_uplinkPlan)
     {
-        Link& link = m_uplinks[m_uplinkPlan->users[stream]];
-        Fill(link, *m_uplinkPlan, stream, duration);
-        if (link.block.bytes > 0)
+        m_uplinkPlan = m_controller->UpdateUplinkPlan();
+        PimMatrix amplitude(1, 1);
+        amplitude(0, 0) = std::sqrt(m_cell->uplinkPowerW);
+        const auto precoders =
+            std::make_shared<std::vector<PimMatrix>>(m_cell->frequenciesHz.size(), amplitude);
+        for (size_t stream = 0; stream < m_uplinkPlan->users.size(); ++stream)
         {
-            pim::Reception reception;
-            reception.receiver = PeekPointer(link.receiver->m_phy);
-            reception.combiners = {m_uplinkPlan, &m_uplinkPlan->precoders};
-            reception.combiner = stream;
-            link.sender->m_phy->Send(precoders, {reception}, duration);
+            pim::MacFlow& flow = m_uplinks[m_uplinkPlan->users[stream]];
+            Fill(flow, *m_uplinkPlan, stream, duration);
+            if (flow.block.bytes > 0)
+            {
+                pim::Reception reception;
+                reception.receiver = PeekPointer(flow.receiver->m_phy);
+                reception.combiners = {m_uplinkPlan, &m_uplinkPlan->precoders};
+                reception.combiner = stream;
+                reception.ages = m_controller->EstimatesAge();
+                flow.sender->m_phy->Send(precoders, {reception}, duration);
+            }
         }
+        MeasureAging(true, duration);
     }
     Simulator::Schedule(duration, &PimMac::EndFrame, this);
 }
 
 void
+PimMac::MeasureAging(bool uplink, Time duration)
+{
+    if (m_controller->EstimatesAge())
+    {
+        Simulator::Schedule(TimeStep(duration.GetTimeStep() / 2),
+                            &PimController::MeasureAging,
+                            m_controller,
+                            uplink);
+    }
+}
+
+void
 PimMac::EndFrame()
 {
-    Acknowledge(m_uplinks, *m_uplinkPlan);
+    if (m_uplinkPlan)
+    {
+        Acknowledge(m_uplinks, *m_uplinkPlan);
+    }
+    m_controller->EndFrame();
     // After the queue discs that the acknowledgements woke.
     Simulator::ScheduleNow(&PimMac::BeginFrame, this);
 }
 
 void
-PimMac::Fill(Link& link, const PimPlan& plan, size_t stream, Time duration)
+PimMac::Fill(pim::MacFlow& flow, const PimPlan& plan, size_t stream, Time duration)
 {
-    const std::vector<double> sinrs = GetSinrs(plan, stream);
-    const uint64_t backlog = link.GetBacklog();
-    PimBlock& block = link.block;
-    link.symbols = std::max(GetSymbols(duration), 1.0); // Rate models need not cope with none.
-    block.format = link.adaptation.Select(sinrs, link.symbols);
+    const std::vector<double> sinrs = pim::GetSinrs(plan, stream);
+    const uint64_t backlog = flow.GetBytes();
+    PimBlock& block = flow.block;
+    const double symbols =
+        std::max(GetSymbols(duration), 1.0); // Rate models need not cope with none.
+    flow.blockSymbols = symbols;
+    block.format = flow.adaptation.Select(sinrs, symbols);
     const double room =
         std::floor(block.format.rate * GetSymbols(duration) / 8) - PimTxQueue::BLOCK_OVERHEAD_BYTES;
     block.bytes = std::clamp<double>(room, 0, backlog);
     block.lost = false;
     block.predictedSinrDb = 10 * std::log10(Flatten(sinrs));
     block.predictedBits =
-        std::min(m_rateModel->SelectFormat(sinrs, link.symbols).rate * link.symbols,
-                 GetBitsToEmpty(backlog));
-    link.couldBeFaster =
-        block.bytes < backlog &&
-        Flatten(sinrs) < 0.99 * m_rateModel->GetSufficientSinr(INFINITY, link.symbols);
-    if (block.bytes == 0 && Flatten(sinrs) > 0)
-    {
-        link.adaptation.Update(false, false); // Or a margin too large to send at would stay.
-    }
+        std::min(m_rateModel->SelectFormat(sinrs, symbols).rate * symbols, flow.GetBitsToEmpty());
+    flow.couldBeFaster = block.bytes < backlog &&
+                         Flatten(sinrs) < 0.99 * m_rateModel->GetSufficientSinr(INFINITY, symbols);
 }
 
 void
-PimMac::Receive(Link& link, const pim::Reception& reception)
+PimMac::Receive(pim::MacFlow& flow, const pim::Reception& reception)
 {
-    PimBlock& block = link.block;
+    PimBlock& block = flow.block;
     const size_t subbands = reception.wantedW.size();
     block.noiseW = block.uplink ? m_cell->uplinkNoiseW : m_cell->downlinkNoiseW;
     block.signalW = block.ownCellW = block.foreignW = 0;
@@ -269,40 +237,40 @@ PimMac::Receive(Link& link, const pim::Reception& reception)
         // The floor keeps a channel of exactly zero from making a mean in dB infinite.
         block.sinrDb = 10 * std::log10(std::max(sinr, 1e-30));
         block.lost = m_errors->GetValue() <
-                     link.adaptation.GetErrorProbability(block.format, sinrs, link.symbols);
-        link.receiver->m_blockTrace(block);
+                     flow.adaptation.GetErrorProbability(block.format, sinrs, flow.blockSymbols);
+        flow.receiver->m_blockTrace(block);
     }
-    m_control->Report(block.user,
-                      block.uplink,
-                      reception,
-                      sinr,
-                      block.lost ? 0 : 8.0 * block.bytes);
+    m_controller->Report(block.uplink,
+                         block.user,
+                         reception.foreignW,
+                         sinr,
+                         block.lost ? 0 : 8.0 * block.bytes);
     if (!block.lost)
     {
-        link.sender->m_queue->Read(link.lane, block.bytes, [&link](const pim::Frame& frame) {
-            link.receiver->Receive(frame);
+        flow.queue->Read(flow.lane, block.bytes, [&flow](const pim::Frame& frame) {
+            flow.receiver->Receive(frame);
         });
     }
 }
 
 void
-PimMac::Acknowledge(std::vector<Link>& links, const PimPlan& plan)
+PimMac::Acknowledge(std::vector<pim::MacFlow>& flows, const PimPlan& plan)
 {
     for (uint32_t user : plan.users)
     {
-        Link& link = links[user];
-        if (link.block.bytes == 0)
+        pim::MacFlow& flow = flows[user];
+        if (flow.block.bytes == 0)
         {
             continue;
         }
-        link.adaptation.Update(link.block.lost, link.couldBeFaster);
-        if (link.block.lost)
+        flow.adaptation.Update(flow.block.lost, flow.couldBeFaster);
+        if (flow.block.lost)
         {
-            link.sender->m_queue->Reject(link.lane, link.block.bytes);
+            flow.queue->Reject(flow.lane, flow.block.bytes);
         }
         else
         {
-            link.sender->m_queue->Acknowledge(link.lane, link.block.bytes);
+            flow.queue->Acknowledge(flow.lane, flow.block.bytes);
         }
     }
 }

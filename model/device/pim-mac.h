@@ -3,13 +3,12 @@
 #ifndef PIM_MAC_H
 #define PIM_MAC_H
 
-#include "pim-link-adaptation.h"
-#include "pim-net-device.h"
+#include "pim-mac-flow.h"
 
 #include "ns3/net-device-container.h"
 #include "ns3/object-factory.h"
 #include "ns3/pim-channel.h"
-#include "ns3/pim-control.h"
+#include "ns3/pim-radio.h"
 
 #include <map>
 
@@ -35,7 +34,6 @@ class PimMac : public Object
                                const ObjectFactory& queues);
 
     Ptr<PimController> GetController() const;
-    pim::Control& GetControl();
     std::shared_ptr<const pim::CellSetup> GetCell() const;
 
     /** @return the user with this address, or the number of users */
@@ -53,21 +51,6 @@ class PimMac : public Object
     void DoDispose() override;
 
   private:
-    /** One direction of one user, and the block that is on the air in it. */
-    struct Link
-    {
-        PimNetDevice* sender;
-        PimNetDevice* receiver;
-        size_t lane;
-        pim::LinkAdaptation adaptation;
-        PimBlock block;
-        double symbols{0};
-        bool couldBeFaster{false};
-
-        /** @return the bytes that wait, if both ends have power */
-        uint64_t GetBacklog() const;
-    };
-
     Ptr<PimNetDevice> MakeDevice(Ptr<Node> node,
                                  size_t lanes,
                                  const ObjectFactory& phys,
@@ -79,13 +62,16 @@ class PimMac : public Object
     void BeginUplink(Time duration);
     void EndFrame();
 
+    /** Lets the controller see how its estimate has aged by the middle of what begins now. */
+    void MeasureAging(bool uplink, Time duration);
+
     /** @return the airtime that would empty the queues of the uplink's users */
     Time GetUplinkNeed(Time available) const;
 
     /** Chooses the block of one stream of a plan. */
-    void Fill(Link& link, const PimPlan& plan, size_t stream, Time duration);
-    void Receive(Link& link, const pim::Reception& reception);
-    static void Acknowledge(std::vector<Link>& links, const PimPlan& plan);
+    void Fill(pim::MacFlow& flow, const PimPlan& plan, size_t stream, Time duration);
+    void Receive(pim::MacFlow& flow, const pim::Reception& reception);
+    static void Acknowledge(std::vector<pim::MacFlow>& flows, const PimPlan& plan);
 
     Time m_frame;
     double m_maxUplinkShare{0};
@@ -93,11 +79,10 @@ class PimMac : public Object
 
     std::shared_ptr<const pim::CellSetup> m_cell;
     Ptr<PimController> m_controller;
-    std::unique_ptr<pim::Control> m_control;
     Ptr<PimRateModel> m_rateModel;
     Ptr<UniformRandomVariable> m_errors{CreateObject<UniformRandomVariable>()};
-    std::vector<Link> m_downlinks;
-    std::vector<Link> m_uplinks;
+    std::vector<pim::MacFlow> m_downlinks;
+    std::vector<pim::MacFlow> m_uplinks;
     std::map<Mac48Address, size_t> m_users;
     std::shared_ptr<const PimPlan> m_downlinkPlan;
     std::shared_ptr<const PimPlan> m_uplinkPlan;

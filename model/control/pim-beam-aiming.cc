@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-beam-aiming.h"
+
+#include "pim-algebra.h"
+
+#include "ns3/pim-arithmetic.h"
+
+#include <cmath>
+
+namespace ns3
+{
+
+namespace pim
+{
+namespace
+{
+
+constexpr int ITERATIONS = 3;
+
+/** @return the unit phasor that turns a value to the positive real axis */
+std::complex<double>
+Cophase(std::complex<double> value)
+{
+    const double size = std::sqrt(std::norm(value));
+    return size > 0 ? std::conj(value) / size : 1.0;
+}
+
+/** @return each user's channel through the one element that is strongest for it */
+std::vector<PimMatrix>
+GetStrongestPaths(const std::vector<PimHops>& hops, const std::vector<uint32_t>& users)
+{
+    const PimHops& first = hops.front();
+    std::vector<size_t> strongest(users.size());
+    std::vector<double> powers(users.size());
+    for (size_t element = 0; element < first.h1.GetRows(); ++element)
+    {
+        const double incident = GetRowPower(first.h1, element);
+        for (size_t i = 0; i < users.size(); ++i)
+        {
+            const double power = incident * std::norm(first.h2(users[i], element));
+            strongest[i] = power > powers[i] ? element : strongest[i];
+            powers[i] = std::max(powers[i], power);
+        }
+    }
+    std::vector<PimMatrix> paths;
+    for (const PimHops& subband : hops)
+    {
+        PimMatrix& rows = paths.emplace_back(users.size(), subband.h1.GetColumns());
+        for (size_t i = 0; i < users.size(); ++i)
+        {
+            for (size_t antenna = 0; antenna < rows.GetColumns(); ++antenna)
+            {
+                rows(i, antenna) =
+                    subband.h2(users[i], strongest[i]) * subband.h1(strongest[i], antenna);
+            }
+        }
+    }
+    return paths;
+}
+
+/** @return what each element adds to each user's amplitude under a beam along its channel */
+PimMatrix
+GetContributions(const std::vector<PimHops>& hops,
+                 const std::vector<PimMatrix>& incidentTransposed,
+                 const std::vector<uint32_t>& users,
+                 std::vector<PimMatrix> channels)
+{
+    const size_t elements = hops.front().h1.GetRows();
+    PimMatrix sums(users.size(), elements);
+    for (size_t subband = 0; subband < hops.size(); ++subband)
+    {
+        PimMatrix& beams = channels[subband];
+        for (size_t i = 0; i < users.size(); ++i)
+        {
+            const double size = std::sqrt(GetRowPower(beams, i));
+            for (size_t antenna = 0; size > 0 && antenna < beams.GetColumns(); ++antenna)
+            {
+                beams(i, antenna) = std::conj(beams(i, antenna)) / size;
+            }
+        }
+        const PimMatrix incident = MultiplyMatrices(beams, incidentTransposed[subband]);
+        for (size_t i = 0; i < users.size(); ++i)
+        {
+            for (size_t element = 0; element < elements; ++element)
+            {
+                sums(i, element) +=
+                    Multiply(incident(i, element), hops[subband].h2(users[i], element));
+            }
+        }
+    }
+    return sums;
+}
+
+} // namespace
+
+std::vector<std::vector<double>>
+AimAtEach(const std::vector<PimHops>& hops,
+          const std::vector<uint32_t>& users,
+          const std::vector<std::vector<uint32_t>>& groups)
+{
+    std::vector<PimMatrix> incidentTransposed;
+    incidentTransposed.reserve(hops.size());
+    for (const PimHops& subband : hops)
+    {
+        incidentTransposed.push_back(Transpose(subband.h1));
+    }
+    std::vector<PimMatrix> channels = GetStrongestPaths(hops, users);
+    PimMatrix phasors;
+    std::vector<std::complex<double>> turns(users.size());
+    for (int iteration = 0; iteration < ITERATIONS; ++iteration)
+    {
+        phasors = GetContributions(hops, incidentTransposed, users, channels);
+        for (size_t i = 0; i < users.size(); ++i)
+        {
+            for (const auto& group : groups)
+            {
+                std::complex<double> sum = 0;
+                for (uint32_t element : group)
+                {
+                    sum += phasors(i, element);
+                }
+                const std::complex<double> phasor = Cophase(sum);
+                for (uint32_t element : group)
+                {
+                    phasors(i, element) = phasor;
+                }
+            }
+        }
+
+        // A common turn of all elements lines the reflection up with the direct path in one step.
+        channels = GetReflections(hops, users, phasors);
+        for (size_t i = 0; i < users.size(); ++i)
+        {
+            std::complex<double> overlap = 0;
+            for (size_t subband = 0; subband < hops.size(); ++subband)
+            {
+                for (size_t antenna = 0; antenna < channels[subband].GetColumns(); ++antenna)
+                {
+                    overlap += channels[subband](i, antenna) *
+                               std::conj(hops[subband].hd(users[i], antenna));
+                }
+            }
+            turns[i] = Cophase(overlap);
+            for (size_t subband = 0; subband < hops.size(); ++subband)
+            {
+                for (size_t antenna = 0; antenna < channels[subband].GetColumns(); ++antenna)
+                {
+                    auto& gain = channels[subband](i, antenna);
+                    gain = turns[i] * gain + hops[subband].hd(users[i], antenna);
+                }
+            }
+        }
+    }
+    std::vector<std::vector<double>> phasesRad(users.size());
+    for (size_t i = 0; i < users.size(); ++i)
+    {
+        for (size_t element = 0; element < phasors.GetColumns(); ++element)
+        {
+            phasesRad[i].push_back(std::arg(Multiply(turns[i], phasors(i, element))));
+        }
+    }
+    return phasesRad;
+}
+
+} // namespace pim
+
+} // namespace ns3

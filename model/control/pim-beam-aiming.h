@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_BEAM_AIMING_H
+#define PIM_BEAM_AIMING_H
+
+#include "ns3/pim-matrix.h"
+
+#include <cstdint>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/**
+ * Finds, for each of some users, nearly the phases that give that user alone the strongest channel.
+ * It alternates between maximum-ratio transmission and co-phasing the elements under that beam.
+ * @param groups the elements that share a phase
+ * @return a phase for each of the users and each element
+ */
+std::vector<std::vector<double>> AimAtEach(const std::vector<PimHops>& hops,
+                                           const std::vector<uint32_t>& users,
+                                           const std::vector<std::vector<uint32_t>>& groups);
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_BEAM_AIMING_H

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_BEAM_SWEEP_H
+#define PIM_BEAM_SWEEP_H
+
+#include "pim-mirror-bank.h"
+#include "pim-planner.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/**
+ * Tunes mirrors from a codebook, a two-dimensional DFT with a beam for each element. The users
+ * report nothing but the power that they receive, and each one's best setting is remembered.
+ */
+class BeamSweep
+{
+  public:
+    BeamSweep(const MirrorBank& bank, std::shared_ptr<Paths> paths, size_t users);
+
+    /**
+     * Lists the settings to try: the present one, those that were best for the users, and the next
+     * beams of the codebook.
+     * @param beams how many, beside the present one
+     * @param users those with data, the neediest first
+     */
+    void Begin(size_t beams, const std::vector<uint32_t>& users);
+
+    /** Tries the listed settings on the channel of this instant, until so many are done. */
+    void TryUpTo(size_t count);
+
+    /** @return each user's gains under the setting of this sweep that is best for it */
+    std::vector<PimMatrix> GetBestGains() const;
+
+    /** @return whether a user has heard every beam since it began to have data */
+    bool HasHeardAll(uint32_t user) const;
+
+    /**
+     * @param sets for each demand, the users that count and their weights
+     * @param servesAll whether all of a set are served at once, or the best few
+     * @return the setting of this sweep with the greatest weighted rate, judged by the reports
+     */
+    std::vector<double> Choose(const std::vector<Demand>& demands,
+                               const std::vector<ScheduledSet>& sets,
+                               bool servesAll) const;
+
+  private:
+    struct Setting
+    {
+        std::shared_ptr<const std::vector<double>> phasesRad;
+        Gains gains; //!< Null until tried.
+
+        double GetPower(uint32_t user) const;
+    };
+
+    const MirrorBank& m_bank;
+    std::shared_ptr<Paths> m_paths;
+    std::vector<Setting> m_settings;
+    size_t m_tried{0};
+    std::vector<Setting> m_best;      //!< For each user.
+    std::vector<size_t> m_beamsHeard; //!< Likewise.
+    size_t m_nextBeam{0};
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_BEAM_SWEEP_H

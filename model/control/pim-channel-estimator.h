@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_CHANNEL_ESTIMATOR_H
+#define PIM_CHANNEL_ESTIMATOR_H
+
+#include "ns3/pim-radio.h"
+#include "ns3/random-variable-stream.h"
+
+#include <array>
+#include <deque>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/**
+ * What the base station believes the channels to be: the truth, perhaps late and with noise.
+ * It also knows how wrong that belief is on average by the time that data is sent.
+ */
+class ChannelEstimator
+{
+  public:
+    struct Settings
+    {
+        bool usesPilots;
+        Time delay;
+        Time pilotDuration;
+        double pilotBoostDb;
+    };
+
+    ChannelEstimator(std::shared_ptr<const CellSetup> cell,
+                     std::shared_ptr<Paths> paths,
+                     const Settings& settings,
+                     Ptr<NormalRandomVariable> errors);
+
+    /** @return whether the channel moves on between an estimate and the data that rests on it */
+    bool Ages() const;
+
+    /** @return the airtime in which every user sends one pilot on every subband */
+    Time GetPilotTime() const;
+
+    /** @return the variance that one round of pilots leaves in a gain; 0 with perfect knowledge */
+    double GetErrorVariance() const;
+
+    /** Notes the truth of this instant, to be learnt after the delay. */
+    void Observe(const MirrorStates& states);
+
+    /**
+     * Estimates the gains through the mirrors as they stand, from one round of pilots.
+     * @param states of all mirrors
+     * @param coefficients of the cell's own mirrors among them
+     */
+    void EstimateGains(const MirrorStates& states,
+                       const std::vector<std::complex<double>>& coefficients);
+
+    /** @return what EstimateGains last found */
+    const std::vector<PimMatrix>& GetGains() const;
+
+    /** Lets one of several equal parts of a training meet the channel of this instant. */
+    void Train(const MirrorStates& states);
+
+    /**
+     * Ends a training of one round of pilots for each group and one for the direct path.
+     * @param groups the elements of each group
+     */
+    Hops EstimateHops(const std::vector<std::vector<uint32_t>>& groups);
+
+    /** Compares the last gains with the truth of this instant, the middle of a block. */
+    void MeasureError(bool uplink, const MirrorStates& states);
+
+    /** @return the share of the power in a user's estimated gains that a beam along them will find
+     */
+    double GetUsefulShare(bool uplink, uint32_t user) const;
+
+    /** @return the mean power gain to a user of a beam that was meant to have a null there */
+    double GetLeakageGain(bool uplink, uint32_t user) const;
+
+  private:
+    /** Running means of the powers in one user's row of gains. */
+    struct Accuracy
+    {
+        double estimated{0};
+        double useful{0};  //!< Of the truth, along the estimate.
+        double leaking{0}; //!< Of the truth, in each other direction.
+    };
+
+    /** The sums over the parts of a training. */
+    struct Training
+    {
+        Hops last;
+        size_t parts{0};
+        std::vector<PimHops> sums;                     //!< Empty while the channel has stood still.
+        std::vector<std::vector<double>> directPowers; //!< [subband][user]
+        std::vector<std::vector<double>> reflectedPowers; //!< Likewise, summed over the elements.
+    };
+
+    /** Adds the last hops to the training's sums, so many times. */
+    void Accumulate(double times);
+
+    /**
+     * Adds the least-squares error to the mirror's paths, and shrinks each user's to its expected
+     * value.
+     * @param variances of the error in each dimension, for each user
+     * @param reflectedSpreads the variance of each user's paths through the mirror during the
+     * training
+     */
+    void AddCascadeErrors(PimHops& hops,
+                          const std::vector<std::vector<uint32_t>>& groups,
+                          const std::vector<double>& variances,
+                          const std::vector<double>& reflectedSpreads);
+
+    std::complex<double> DrawError(double variance);
+    void AddErrors(PimMatrix& matrix, size_t row, double variance);
+
+    std::shared_ptr<const CellSetup> m_cell;
+    std::shared_ptr<Paths> m_paths;
+    Settings m_settings;
+    Ptr<NormalRandomVariable> m_errors;
+    std::deque<std::pair<Time, Hops>> m_history; //!< The front is what is known now.
+    Gains m_gains;
+    Training m_training;
+    std::array<std::vector<Accuracy>, 2> m_accuracies; //!< Of each user: downlink, uplink.
+    std::array<uint64_t, 2> m_measurements{};
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_CHANNEL_ESTIMATOR_H

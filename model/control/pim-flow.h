@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_FLOW_H
+#define PIM_FLOW_H
+
+#include "pim-algebra.h"
+
+#include "ns3/nstime.h"
+
+#include <cmath>
+#include <vector>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/**
+ * One direction of one user as the controller sees it: a queue, and a rate model.
+ * Rates are in bit/s/Hz, and SINRs are linear and as predicted, before link adaptation's margin.
+ */
+class Flow
+{
+  public:
+    /** The state of the queue. */
+    struct Backlog
+    {
+        double bits{0};        //!< Of the block that would empty it.
+        double arrivedBits{0}; //!< Since the start.
+        bool isFull{false};    //!< More may wait in the layers above.
+        Time headOfLineDelay;
+    };
+
+    virtual ~Flow() = default;
+
+    virtual bool HasData() const = 0;
+    virtual Backlog GetBacklog() const = 0;
+
+    /** @return the rate at these SINRs, one for each subband; 0 if a block would hold no byte */
+    virtual double GetRate(const std::vector<double>& sinrs, double symbols) const = 0;
+
+    /** @return the SINR that suffices for a rate, or for the fastest MCS if that is slower */
+    virtual double GetSufficientSinr(double rate, double symbols) const = 0;
+
+    /** @return the SINR, alike in all subbands, below which a whole frame holds no byte */
+    virtual double GetMinSinr() const = 0;
+
+    /** @return the factor by which link adaptation divides the SINRs */
+    virtual double GetMargin() const = 0;
+
+    /** Lowers the margin a little, so that one too large to send at does not stay for ever. */
+    virtual void RelaxMargin() = 0;
+
+    /** Drops the packets that wait. */
+    virtual void Flush() = 0;
+};
+
+/** A flow that always has data and sends at capacity. It stands for a link of stock devices. */
+class SaturatedFlow : public Flow
+{
+  public:
+    bool HasData() const override
+    {
+        return true;
+    }
+
+    Backlog GetBacklog() const override
+    {
+        return {INFINITY, 0, true, Time(0)};
+    }
+
+    double GetRate(const std::vector<double>& sinrs, double /* symbols */) const override
+    {
+        return GetCapacity(sinrs);
+    }
+
+    double GetSufficientSinr(double rate, double /* symbols */) const override
+    {
+        return std::exp2(rate) - 1;
+    }
+
+    double GetMinSinr() const override
+    {
+        return 0;
+    }
+
+    double GetMargin() const override
+    {
+        return 1;
+    }
+
+    void RelaxMargin() override
+    {
+    }
+
+    void Flush() override
+    {
+    }
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_FLOW_H

@@ -1,0 +1,273 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-joint-search.h"
+
+#include "pim-algebra.h"
+
+#include "ns3/log.h"
+
+#include <algorithm>
+#include <optional>
+
+namespace ns3
+{
+
+NS_LOG_COMPONENT_DEFINE("PimJointSearch");
+
+namespace pim
+{
+namespace
+{
+
+constexpr int NEEDIEST_ROUNDS = 3;
+constexpr size_t MAX_AIMS = 3;
+constexpr size_t MAX_OPTIMIZATIONS = 6;
+
+/** The optimiser has done justice to a trial when it reaches this share of the trial's rate. */
+constexpr double ENOUGH = 0.97;
+
+/** Rates that differ by less than this factor differ by rounding. */
+constexpr double BETTER = 1 + 1e-12;
+
+ScheduledSet
+AskInTrial(const Demand& demand, const std::vector<PimMatrix>& scaledGains)
+{
+    return demand.candidates.empty()
+               ? ScheduledSet()
+               : MakeScheduledSet(*demand.scheduler,
+                                  demand.scheduler->ScheduleTrial(demand.candidates, scaledGains),
+                                  demand.candidates,
+                                  scaledGains.front().GetColumns());
+}
+
+/** What one demand would get from one setting of the mirror. */
+struct Share
+{
+    const Demand* demand;
+    ScheduledSet set; //!< Those with a stream, with weights fit for the optimiser.
+    double weightedRate{0};
+};
+
+/** One setting of the mirror. */
+struct Trial
+{
+    std::vector<double> phasesRad; //!< Empty for the present ones.
+    std::vector<Share> shares;     //!< The greatest first.
+    double weightedRate{0};
+    std::optional<Share> alone; //!< The user at whom the phases are aimed.
+};
+
+class JointSearch
+{
+  public:
+    JointSearch(MirrorTuner& tuner, const std::vector<Demand>& demands)
+        : m_tuner(tuner),
+          m_demands(demands)
+    {
+    }
+
+    JointChoice Run();
+
+  private:
+    Trial Evaluate(std::vector<double> phasesRad, const std::vector<PimMatrix>& gains) const;
+
+    /** @return the users who would gain most from a beam of their own, each as a share of one */
+    std::vector<Share> RankAims() const;
+
+    /** Optimises for a share, unless that has been done, and keeps the result if it is the best. */
+    void Optimize(const Share& share, const std::vector<double>& startRad);
+
+    bool Reaches(double weightedRate) const
+    {
+        return m_best && m_best->weightedRate >= weightedRate;
+    }
+
+    MirrorTuner& m_tuner;
+    const std::vector<Demand>& m_demands;
+    std::vector<std::pair<const Demand*, std::vector<uint32_t>>> m_optimized;
+    std::optional<Trial> m_best; //!< Of the optimiser's answers.
+    std::vector<uint32_t> m_failed;
+};
+
+Trial
+JointSearch::Evaluate(std::vector<double> phasesRad, const std::vector<PimMatrix>& gains) const
+{
+    Trial trial{std::move(phasesRad), {}, 0, {}};
+    for (const Demand& demand : m_demands)
+    {
+        const std::vector<PimMatrix> scaled = demand.Scale(gains);
+        const ScheduledSet set = AskInTrial(demand, scaled);
+        const ScheduledSet narrowed = NarrowWeights(set, scaled);
+        const PimPlan plan = MakePlan(demand, m_tuner.GetPrecoder(), scaled, narrowed);
+        Share share{&demand, {}, 0};
+        for (size_t stream = 0; stream < plan.users.size(); ++stream)
+        {
+            const PimCandidate& member = *Find(set, plan.users[stream]);
+            share.weightedRate += member.weight * GetUsableRate(member, GetSinrs(plan, stream));
+            share.set.push_back(*Find(narrowed, member.user));
+        }
+        trial.weightedRate += share.weightedRate;
+        if (!share.set.empty())
+        {
+            const bool isGreatest =
+                trial.shares.empty() || share.weightedRate > trial.shares.front().weightedRate;
+            trial.shares.insert(isGreatest ? trial.shares.begin() : trial.shares.end(), share);
+        }
+    }
+    return trial;
+}
+
+std::vector<Share>
+JointSearch::RankAims() const
+{
+    std::vector<Share> ranking;
+    for (const Demand& demand : m_demands)
+    {
+        for (const PimCandidate& member : FindNeediest(demand, m_tuner.GetAimedGains()))
+        {
+            const std::vector<double> snrs = demand.GetSnrs(m_tuner.GetPresentGains(), member.user);
+            const double gain =
+                GetUsableRate(member, demand.GetSnrs(m_tuner.GetAimedGains(), member.user)) -
+                (demand.canCarry(member.user, snrs) ? GetUsableRate(member, snrs) : 0);
+            if (gain > 0 && !m_tuner.GetAim(member.user).empty())
+            {
+                ranking.push_back({&demand, {member}, member.weight * gain});
+            }
+        }
+    }
+    std::stable_sort(ranking.begin(), ranking.end(), [](const Share& a, const Share& b) {
+        return a.weightedRate > b.weightedRate;
+    });
+    std::vector<Share> distinct;
+    for (const Share& share : ranking)
+    {
+        const auto hasSameUser = [&](const Share& other) {
+            return other.set.front().user == share.set.front().user;
+        };
+        if (distinct.size() < MAX_AIMS &&
+            std::none_of(distinct.begin(), distinct.end(), hasSameUser))
+        {
+            distinct.push_back(share);
+        }
+    }
+    return distinct;
+}
+
+void
+JointSearch::Optimize(const Share& share, const std::vector<double>& startRad)
+{
+    const std::pair job{share.demand, GetUsers(share.set)};
+    if (m_optimized.size() == MAX_OPTIMIZATIONS ||
+        std::find(m_optimized.begin(), m_optimized.end(), job) != m_optimized.end())
+    {
+        return;
+    }
+    m_optimized.push_back(job);
+    const std::vector<double> phasesRad = m_tuner.Optimize(*share.demand, share.set, startRad);
+    const std::vector<PimMatrix> gains = m_tuner.GetGains(phasesRad);
+    const uint32_t first = share.set.front().user;
+    if (share.set.size() == 1 &&
+        !share.demand->canCarry(first, share.demand->GetSnrs(gains, first)))
+    {
+        m_failed.push_back(first);
+    }
+    Trial trial = Evaluate(phasesRad, gains);
+    NS_LOG_LOGIC("Phases for " << share.set.size() << " users from user " << first
+                               << " on give a weighted rate of " << trial.weightedRate);
+    if (!Reaches(trial.weightedRate / BETTER))
+    {
+        m_best = std::move(trial);
+    }
+}
+
+JointChoice
+JointSearch::Run()
+{
+    std::vector<Trial> trials{Evaluate({}, m_tuner.GetPresentGains())};
+    for (const Share& aim : RankAims())
+    {
+        const std::vector<double> phasesRad = m_tuner.GetAim(aim.set.front().user);
+        Trial trial = Evaluate(phasesRad, m_tuner.GetGains(phasesRad));
+        trial.alone = aim;
+        const auto place = std::find_if(trials.begin(), trials.end(), [&](const Trial& other) {
+            return trial.weightedRate > BETTER * other.weightedRate;
+        });
+        trials.insert(place, std::move(trial));
+    }
+    for (const Trial& trial : trials)
+    {
+        std::vector<Share> shares = trial.shares;
+        if (trial.alone)
+        {
+            shares.push_back(*trial.alone);
+        }
+        for (auto share = shares.begin();
+             share != shares.end() && !Reaches(ENOUGH * trial.weightedRate);
+             ++share)
+        {
+            Optimize(*share, trial.phasesRad);
+        }
+    }
+
+    const Trial hoped = Evaluate({}, m_tuner.GetAimedGains());
+    for (auto share = hoped.shares.begin();
+         share != hoped.shares.end() && !Reaches(hoped.weightedRate / BETTER);
+         ++share)
+    {
+        Optimize(*share, {});
+    }
+    if (!m_best)
+    {
+        return {};
+    }
+    // Under the new phases the scheduler may prefer other users than those they were made for.
+    if (const Trial best = *m_best; !best.shares.empty())
+    {
+        Optimize(best.shares.front(), best.phasesRad);
+    }
+
+    m_tuner.Accept(m_best->phasesRad);
+    JointChoice choice{m_best->phasesRad, m_failed};
+    for (const Share& share : m_best->shares)
+    {
+        const std::vector<uint32_t> users = GetUsers(share.set);
+        choice.users.insert(choice.users.end(), users.begin(), users.end());
+    }
+    return choice;
+}
+
+} // namespace
+
+JointChoice
+ChooseJointly(MirrorTuner& tuner, const std::vector<Demand>& demands)
+{
+    return JointSearch(tuner, demands).Run();
+}
+
+ScheduledSet
+FindNeediest(const Demand& demand, const std::vector<PimMatrix>& gains)
+{
+    std::vector<PimMatrix> scaled = demand.Scale(gains);
+    ScheduledSet neediest;
+    for (int round = 0; round < NEEDIEST_ROUNDS && neediest.size() < demand.candidates.size();
+         ++round)
+    {
+        // The users found so far stay candidates, so that the others keep their weights.
+        for (const PimCandidate& member : AskInTrial(demand, scaled))
+        {
+            if (GetMeanRowPower(scaled, member.user) > 0)
+            {
+                neediest.push_back(member);
+            }
+            for (PimMatrix& subband : scaled)
+            {
+                ScaleRow(subband, member.user, 0);
+            }
+        }
+    }
+    return neediest;
+}
+
+} // namespace pim
+
+} // namespace ns3

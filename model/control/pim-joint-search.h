@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_JOINT_SEARCH_H
+#define PIM_JOINT_SEARCH_H
+
+#include "pim-mirror-tuner.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/** The phases that a search found, and whom they are for. */
+struct JointChoice
+{
+    std::vector<double> phasesRad; //!< Empty if nobody can be served.
+
+    /** Those that the phases should serve, and those for whom even phases of their own failed. */
+    std::vector<uint32_t> users;
+};
+
+/**
+ * Chooses users, phases and powers together, for the greatest weighted sum rate of all demands.
+ *
+ * It tries the present phases and beams aimed at the users who would gain most, asks each demand's
+ * scheduler whom it would serve under each, and lets the optimiser improve the best. It also
+ * optimises for the set that would be served if every user had the mirror to itself, since only
+ * trying shows whether they can share it.
+ */
+JointChoice ChooseJointly(MirrorTuner& tuner, const std::vector<Demand>& demands);
+
+/**
+ * @param gains not yet scaled
+ * @return the users that a demand's scheduler would serve first, second and third, with their
+ * weights
+ */
+ScheduledSet FindNeediest(const Demand& demand, const std::vector<PimMatrix>& gains);
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_JOINT_SEARCH_H

@@ -1,0 +1,359 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-user-selection.h"
+
+#include "ns3/pim-arithmetic.h"
+#include "ns3/pim-water-filling.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace ns3
+{
+
+namespace pim
+{
+namespace
+{
+
+/** A row with less than this share of its power left is taken as dependent. */
+constexpr double LEAST_RESIDUAL = 1e-9;
+
+/** The search ends when this many of the most promising candidates add nothing. */
+constexpr size_t TRIED_CANDIDATES = 4;
+
+/** @return the SINR that link adaptation will use */
+double
+GetUsableSinr(const PimCandidate& candidate, double sinr)
+{
+    return std::min(sinr, candidate.maxSinr) / candidate.margin;
+}
+
+} // namespace
+
+UserSelection::UserSelection(const std::vector<PimCandidate>& candidates,
+                             const std::vector<PimMatrix>& gains)
+    : m_candidates(candidates),
+      m_antennas(gains.front().GetColumns()),
+      m_uplink(!candidates.empty() && candidates.front().uplink),
+      m_storage(gains.size() * candidates.size() * 2 * m_antennas),
+      m_projected(candidates.size()),
+      m_isChosen(candidates.size())
+{
+    auto* next = m_storage.data();
+    for (const PimMatrix& subband : gains)
+    {
+        auto& splits = m_splits.emplace_back();
+        for (const PimCandidate& candidate : candidates)
+        {
+            std::copy_n(&subband(candidate.user, 0), m_antennas, next);
+            const double power = SquaredNorm(next, m_antennas);
+            splits.push_back({next, next + m_antennas, power, power, 0});
+            next += 2 * m_antennas;
+        }
+    }
+}
+
+bool
+UserSelection::IsSeparable(size_t index)
+{
+    if (m_isChosen[index] || m_chosen.size() == m_antennas)
+    {
+        return false;
+    }
+    bool separable = true;
+    for (auto& splits : m_splits)
+    {
+        Split& own = splits[index];
+        for (size_t step = m_projected[index]; step < m_chosen.size(); ++step)
+        {
+            const Split& chosen = splits[m_chosen[step]];
+            std::complex<double> share = 0;
+            for (size_t m = 0; m < m_antennas; ++m)
+            {
+                share += Multiply(own.residual[m], std::conj(chosen.residual[m]));
+            }
+            for (size_t i = 0; m_uplink && i < step; ++i)
+            {
+                share += Multiply(own.coefficients[i], std::conj(chosen.coefficients[i]));
+            }
+            share /= chosen.residualPower;
+            for (size_t m = 0; m < m_antennas; ++m)
+            {
+                own.residual[m] -= Multiply(share, chosen.residual[m]);
+            }
+            for (size_t i = 0; i < step; ++i)
+            {
+                own.coefficients[i] -= Multiply(share, chosen.coefficients[i]);
+            }
+            own.coefficients[step] = share;
+        }
+        own.residualPower = SquaredNorm(own.residual, m_antennas) +
+                            (m_uplink ? 1 + SquaredNorm(own.coefficients, m_chosen.size()) : 0);
+        separable = separable && own.residualPower > LEAST_RESIDUAL * own.power;
+    }
+    m_projected[index] = m_chosen.size();
+    return separable;
+}
+
+std::vector<size_t>
+UserSelection::GetMembers(size_t index) const
+{
+    std::vector<size_t> members = m_chosen;
+    members.push_back(index);
+    return members;
+}
+
+std::vector<double>
+UserSelection::GetCosts(size_t index, const std::vector<Split>& splits) const
+{
+    const Split& own = splits[index];
+    std::vector<double> costs(m_chosen.size() + 1, 1 / own.residualPower);
+    for (size_t i = 0; i < m_chosen.size(); ++i)
+    {
+        costs[i] = splits[m_chosen[i]].cost + std::norm(own.coefficients[i]) * costs.back();
+    }
+    return costs;
+}
+
+std::vector<double>
+UserSelection::GetUplinkSinrs(const std::vector<size_t>& members, std::vector<double> costs) const
+{
+    double leakage = 0;
+    for (size_t member : members)
+    {
+        leakage += m_candidates[member].leakage;
+    }
+    for (size_t i = 0; i < members.size(); ++i)
+    {
+        costs[i] =
+            std::max(1 / costs[i] - 1, 0.0) / (1 + (leakage - m_candidates[members[i]].leakage));
+    }
+    return costs;
+}
+
+bool
+UserSelection::CanAllCarry(size_t index) const
+{
+    const std::vector<size_t> members = GetMembers(index);
+    std::vector<double> aloneSinrs(members.size()); // With the whole power, and all nulls.
+    for (const auto& splits : m_splits)
+    {
+        const std::vector<double> costs = GetCosts(index, splits);
+        const auto uplinkSinrs = m_uplink ? GetUplinkSinrs(members, costs) : std::vector<double>();
+        for (size_t i = 0; i < members.size(); ++i)
+        {
+            aloneSinrs[i] +=
+                m_uplink ? uplinkSinrs[i] : 1 / (costs[i] * (1 + m_candidates[members[i]].leakage));
+        }
+    }
+    double power = 0;
+    for (size_t i = 0; i < members.size(); ++i)
+    {
+        const double share = m_candidates[members[i]].minSinr * m_splits.size() / aloneSinrs[i];
+        power = m_uplink ? std::max(power, share) : power + share;
+    }
+    return power <= 1;
+}
+
+std::vector<double>
+UserSelection::GetRates(size_t index, const std::vector<double>& weights) const
+{
+    const std::vector<size_t> members = GetMembers(index);
+    const size_t streams = members.size();
+    solver::Demands demands;
+    demands.floors.resize(streams);
+    for (size_t member : members)
+    {
+        demands.weights.push_back(weights[member]);
+        demands.caps.push_back(GetUsableSinr(m_candidates[member], INFINITY));
+    }
+    solver::WaterFilling waterFilling(demands);
+
+    std::vector<double> rates(streams);
+    for (const auto& splits : m_splits)
+    {
+        const std::vector<double> costs = GetCosts(index, splits);
+        std::vector<double> sinrs;
+        if (m_uplink)
+        {
+            sinrs = GetUplinkSinrs(members, costs);
+        }
+        else
+        {
+            // As in the planner, the powers are chosen for the worst leakage.
+            std::vector<double> powers = costs;
+            for (size_t i = 0; i < streams; ++i)
+            {
+                const PimCandidate& member = m_candidates[members[i]];
+                powers[i] *= member.margin * (streams > 1 ? 1 + member.leakage : 1);
+            }
+            waterFilling.Fill(powers);
+            double total = 0;
+            for (size_t i = 0; i < streams; ++i)
+            {
+                total += powers[i] *= waterFilling.GetReceived()[i];
+            }
+            for (size_t i = 0; i < streams; ++i)
+            {
+                sinrs.push_back(powers[i] / costs[i] /
+                                (1 + m_candidates[members[i]].leakage * (total - powers[i])));
+            }
+        }
+        for (size_t i = 0; i < streams; ++i)
+        {
+            rates[i] += std::log1p(GetUsableSinr(m_candidates[members[i]], sinrs[i]));
+        }
+    }
+    for (size_t i = 0; i < streams; ++i)
+    {
+        // A candidate alone is known to carry data, by its rate model's own word.
+        const PimCandidate& member = m_candidates[members[i]];
+        rates[i] /= m_splits.size();
+        if (streams > 1 && std::expm1(rates[i]) < 0.999 * GetUsableSinr(member, member.minSinr))
+        {
+            rates[i] = 0;
+        }
+    }
+    return rates;
+}
+
+double
+UserSelection::EstimateGain(size_t index, const std::vector<double>& weights) const
+{
+    const double streams = m_chosen.size() + 1;
+    const auto getSinr = [&](size_t member, double cost) {
+        const PimCandidate& candidate = m_candidates[member];
+        const double equalPowerSinr = m_uplink ? std::max(1 / cost - 1, 0.0) : 1 / (cost * streams);
+        return GetUsableSinr(candidate,
+                             equalPowerSinr / (1 + candidate.leakage * (1 - 1 / streams)));
+    };
+    double gain = 0;
+    for (const auto& splits : m_splits)
+    {
+        const Split& own = splits[index];
+        const double ownCost = 1 / own.residualPower;
+        gain += weights[index] * std::log1p(getSinr(index, ownCost));
+        for (size_t i = 0; i < m_chosen.size(); ++i)
+        {
+            const size_t other = m_chosen[i];
+            const double cost = splits[other].cost;
+            const double before = 1 + getSinr(other, cost);
+            const double after =
+                1 + getSinr(other, cost + std::norm(own.coefficients[i]) * ownCost);
+            // Padé's form of log(before / after): this loop is most of the scheduler's cost.
+            gain -= weights[other] * 2 * (before - after) / (before + after);
+        }
+    }
+    return gain;
+}
+
+void
+UserSelection::Choose(size_t index)
+{
+    for (auto& splits : m_splits)
+    {
+        Split& own = splits[index];
+        own.cost = 1 / own.residualPower;
+        for (size_t i = 0; i < m_chosen.size(); ++i)
+        {
+            splits[m_chosen[i]].cost += std::norm(own.coefficients[i]) * own.cost;
+        }
+    }
+    m_chosen.push_back(index);
+    m_isChosen[index] = true;
+}
+
+double
+UserSelection::Weigh(const std::vector<double>& rates,
+                     size_t count,
+                     const std::vector<double>& weights) const
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; ++i)
+    {
+        sum += weights[m_chosen[i]] * rates[i];
+    }
+    return sum;
+}
+
+void
+UserSelection::AddGreedily(const std::vector<double>& weights)
+{
+    std::vector<std::pair<double, size_t>> ranking;
+    for (bool grown = true; grown;)
+    {
+        ranking.clear();
+        for (size_t index = 0; index < m_candidates.size(); ++index)
+        {
+            if (IsSeparable(index))
+            {
+                ranking.emplace_back(-EstimateGain(index, weights), index);
+            }
+        }
+        const size_t tried = std::min(ranking.size(), TRIED_CANDIDATES);
+        std::partial_sort(ranking.begin(), ranking.begin() + tried, ranking.end());
+        grown = false;
+        for (size_t rank = 0; rank < tried && !grown; ++rank)
+        {
+            const size_t index = ranking[rank].second;
+            const std::vector<double> rates = GetRates(index, weights);
+            const double sum =
+                Weigh(rates, m_chosen.size(), weights) + weights[index] * rates.back();
+            grown = sum > m_weightedRate && *std::min_element(rates.begin(), rates.end()) > 0;
+            if (grown)
+            {
+                Choose(index);
+                m_weightedRate = sum;
+            }
+        }
+    }
+}
+
+void
+UserSelection::AddAtLittleCost(std::vector<double>& weights,
+                               const std::vector<double>& fullWeights,
+                               double loss)
+{
+    std::vector<std::pair<double, size_t>> ranking;
+    for (size_t index = 0; index < m_candidates.size(); ++index)
+    {
+        if (fullWeights[index] > weights[index] && !m_isChosen[index])
+        {
+            ranking.emplace_back(-m_candidates[index].urgency, index);
+        }
+    }
+    std::sort(ranking.begin(), ranking.end());
+    const size_t chosenBefore = m_chosen.size();
+    for (const auto& ranked : ranking)
+    {
+        const size_t index = ranked.second;
+        if (IsSeparable(index))
+        {
+            weights[index] = fullWeights[index];
+            const std::vector<double> rates = GetRates(index, weights);
+            if (Weigh(rates, chosenBefore, weights) >= (1 - loss) * m_weightedRate &&
+                *std::min_element(rates.begin(), rates.end()) > 0)
+            {
+                Choose(index);
+            }
+        }
+    }
+}
+
+std::vector<PimGrant>
+UserSelection::GetGrants(const std::vector<double>& weights) const
+{
+    std::vector<PimGrant> grants;
+    grants.reserve(m_chosen.size());
+    for (size_t index : m_chosen)
+    {
+        grants.push_back({m_candidates[index].user, weights[index], 0});
+    }
+    return grants;
+}
+
+} // namespace pim
+
+} // namespace ns3

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_USER_SELECTION_H
+#define PIM_USER_SELECTION_H
+
+#include "pim-scheduler.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/**
+ * Greedy user selection: grows a set one user at a time, and knows its rates with any other added.
+ *
+ * Gram-Schmidt splits a candidate's row into h = a·H + e over the chosen rows H. Under zero forcing
+ * a unit of received power then costs 1/‖e‖² for itself, and |a_i|²/‖e‖² more for chosen user i. In
+ * the uplink each row gets a 1 in a dimension of its own, and 1/cost − 1 is the MMSE receiver's
+ * SINR. Indices count the candidates, and there is a weight for each.
+ */
+class UserSelection
+{
+  public:
+    /** The arguments are those of PimScheduler::Schedule, and outlive this object. */
+    UserSelection(const std::vector<PimCandidate>& candidates, const std::vector<PimMatrix>& gains);
+
+    /** @return whether it is independent of the chosen users in every subband */
+    bool IsSeparable(size_t index);
+
+    /** @return whether, with a separable candidate added, some powers let every stream carry data
+     */
+    bool CanAllCarry(size_t index) const;
+
+    /** @return the nats of each chosen user, and last of a separable candidate, if that is added */
+    std::vector<double> GetRates(size_t index, const std::vector<double>& weights) const;
+
+    /** Adds a candidate that IsSeparable has just accepted. */
+    void Choose(size_t index);
+
+    /** Adds candidates for as long as the weighted sum rate grows. */
+    void AddGreedily(const std::vector<double>& weights);
+
+    /**
+     * Goes on with the candidates whose full weight is above their weight, and gives them that.
+     * @param loss the share of their weighted rate that the users chosen before may lose
+     */
+    void AddAtLittleCost(std::vector<double>& weights,
+                         const std::vector<double>& fullWeights,
+                         double loss);
+
+    std::vector<PimGrant> GetGrants(const std::vector<double>& weights) const;
+
+  private:
+    /** One candidate in one subband. */
+    struct Split
+    {
+        std::complex<double>* residual;     //!< e
+        std::complex<double>* coefficients; //!< a
+        double power;                       //!< ‖h‖²
+        double residualPower;               //!< ‖e‖²
+        double cost;                        //!< Once chosen.
+    };
+
+    /** @return the chosen users, and last the candidate */
+    std::vector<size_t> GetMembers(size_t index) const;
+
+    /** @return the cost of each of those in one subband */
+    std::vector<double> GetCosts(size_t index, const std::vector<Split>& splits) const;
+
+    /** @return the SINR of each of those in one subband of the uplink */
+    std::vector<double> GetUplinkSinrs(const std::vector<size_t>& members,
+                                       std::vector<double> costs) const;
+
+    /** @return about what a separable candidate gains, less what it costs the others, for ranking
+     */
+    double EstimateGain(size_t index, const std::vector<double>& weights) const;
+
+    /** @return the weighted sum of the first rates, which are those of the first chosen users */
+    double Weigh(const std::vector<double>& rates,
+                 size_t count,
+                 const std::vector<double>& weights) const;
+
+    const std::vector<PimCandidate>& m_candidates;
+    size_t m_antennas;
+    bool m_uplink;
+    std::vector<std::complex<double>> m_storage;
+    std::vector<std::vector<Split>> m_splits; //!< [subband][candidate]
+    std::vector<size_t> m_projected;          //!< On how many of the chosen, for each candidate.
+    std::vector<size_t> m_chosen;
+    std::vector<bool> m_isChosen;
+    double m_weightedRate{0}; //!< That AddGreedily reached.
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_USER_SELECTION_H
