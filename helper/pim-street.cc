@@ -156,7 +156,10 @@ SetLinkModel(const Street& street, PimHelper& pim)
            "ChannelConditionModel",
            PointerValue(CreateObject<BuildingsChannelConditionModel>()));
     Prefer(model, "RicianFactorDb", DoubleValue(street.fading ? 9 : 100));
-    Prefer(model, "DelaySpread", TimeValue(Seconds(delaySpreadS)));
+    if (street.fading)
+    {
+        Prefer(model, "DelaySpread", TimeValue(Seconds(delaySpreadS)));
+    }
     pim.SetLinkModel(model);
 }
 

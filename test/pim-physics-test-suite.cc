@@ -331,9 +331,6 @@ PIM_TEST(g_suite, Buildings, "A building blocks the hops that cross it, and only
                     -32.4 - 21 * std::log10(std::hypot(50, 8.5)) - 20 * std::log10(3),
                     1e-6,
                     "UMi in line of sight");
-    umi->SetFrequency(0.5e9);
-    urban.users.Get(0)->GetObject<MobilityModel>()->SetPosition({0, 60, 1.5});
-    PIM_EXPECT_ERROR(urban.GetGains(), "Frequency near the carrier");
     blocked.mirrors[0]->GetObject<MobilityModel>()->SetPosition({25, -5, 5});
     PIM_EXPECT_ERROR(blocked.GetGains(), "in a building's wall");
 

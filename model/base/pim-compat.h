@@ -47,27 +47,39 @@ CountAntennas(const Array& array)
 #endif
 }
 
-/** @return the number of clusters in a MatrixBasedChannelModel's matrix */
-template <typename Matrix>
-size_t
-CountClusters(const Matrix& matrix)
+/** @return 1, or 2 for a dual-polarised PhasedArrayModel */
+template <typename Array>
+uint8_t
+CountPolarisations([[maybe_unused]] const Array& array)
 {
-#if PIM_NS3_MINOR >= 38
-    return matrix.GetNumPages();
+#if PIM_NS3_MINOR >= 41
+    return array.GetNumPols();
 #else
-    return matrix[0][0].size();
+    return 1;
 #endif
 }
 
-/** @return one cluster's gain between two antennas in a MatrixBasedChannelModel's matrix */
-template <typename Matrix>
-auto
-GetClusterGain(const Matrix& matrix, size_t receiver, size_t sender, size_t cluster)
+/** @return the polarisation, 0 or 1, of one antenna of a PhasedArrayModel */
+template <typename Array>
+uint8_t
+GetPolarisation([[maybe_unused]] const Array& array, [[maybe_unused]] size_t antenna)
 {
-#if PIM_NS3_MINOR >= 38
-    return matrix(receiver, sender, cluster);
+#if PIM_NS3_MINOR >= 41
+    return array.GetElemPol(antenna);
 #else
-    return matrix[receiver][sender][cluster];
+    return 0;
+#endif
+}
+
+/** @return the field components φ and θ of one polarisation of a PhasedArrayModel */
+template <typename Array, typename Direction>
+std::pair<double, double>
+GetFieldPattern(const Array& array, const Direction& angles, [[maybe_unused]] uint8_t polarisation)
+{
+#if PIM_NS3_MINOR >= 41
+    return array.GetElementFieldPattern(angles, polarisation);
+#else
+    return array.GetElementFieldPattern(angles);
 #endif
 }
 

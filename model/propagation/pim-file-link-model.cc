@@ -2,8 +2,6 @@
 
 #include "pim-file-link-model.h"
 
-#include "pim-warning.h"
-
 #include "ns3/boolean.h"
 #include "ns3/pim-error.h"
 #include "ns3/simulator.h"
@@ -43,16 +41,18 @@ PimFileLinkModel::GetTypeId()
             .SetParent<PimLinkModel>()
             .SetGroupName("Pim")
             .AddConstructor<PimFileLinkModel>()
-            .AddAttribute("FileName",
-                          "A .csv, .npz or .mat channel file.",
-                          StringValue(""),
-                          MakeStringAccessor(&PimFileLinkModel::m_fileName),
-                          MakeStringChecker())
-            .AddAttribute("Layout",
-                          "How the file differs from the documented layout, as in H1=G,H2=Hr'.",
-                          StringValue(""),
-                          MakeStringAccessor(&PimFileLinkModel::m_layout),
-                          MakeStringChecker())
+            .AddAttribute(
+                "FileName",
+                "A .csv, .npz or .mat channel file.",
+                StringValue(""),
+                pim::MakeEarly<PimFileLinkModel>(MakeStringAccessor(&PimFileLinkModel::m_fileName)),
+                MakeStringChecker())
+            .AddAttribute(
+                "Layout",
+                "How the file differs from the documented layout, as in H1=G,H2=Hr'.",
+                StringValue(""),
+                pim::MakeEarly<PimFileLinkModel>(MakeStringAccessor(&PimFileLinkModel::m_layout)),
+                MakeStringChecker())
             .AddAttribute("Drop",
                           "The drop to hold, or the first of a time series, counted from 0.",
                           UintegerValue(0),
@@ -82,6 +82,12 @@ PimFileLinkModel::SetChannels(std::shared_ptr<const pim::ChannelSet> channels)
 {
     m_channels = std::move(channels);
     m_starts.clear();
+}
+
+bool
+PimFileLinkModel::IsInUse() const
+{
+    return m_channels != nullptr;
 }
 
 const pim::ChannelSet&
@@ -157,6 +163,10 @@ PimFileLinkModel::Schedule() const
     {
         m_blockLength = NanoSeconds(int64_t{std::llround(*channels.tuningIntervalS * 1e9)});
     }
+    if (!timesS.empty() && (onGrid || channels.tuningIntervalS))
+    {
+        m_warnings.WarnIfSet(*this, "CoherenceTime", "with a file that gives its own times");
+    }
     m_starts = std::move(starts);
 }
 
@@ -186,13 +196,13 @@ PimFileLinkModel::GetBlock() const
     }
     Schedule();
     const Time now = Simulator::Now();
-    if (!m_warnedOfEnd && now > m_starts.back() + m_blockLength)
+    if (now > m_starts.back() + m_blockLength)
     {
-        m_warnedOfEnd = true;
-        pim::Warn(Describe(),
-                  " ends at ",
-                  (m_starts.back() + m_blockLength).GetSeconds(),
-                  " s. Its last drop stays from then on.");
+        m_warnings.Warn("end",
+                        Describe(),
+                        " ends at ",
+                        (m_starts.back() + m_blockLength).GetSeconds(),
+                        " s. Its last drop stays from then on.");
     }
     return m_drop +
            (std::upper_bound(m_starts.begin() + 1, m_starts.end(), now) - (m_starts.begin() + 1));
@@ -209,6 +219,10 @@ PimFileLinkModel::CheckCell(uint32_t cell,
         throw PimError(Describe(),
                        " describes one cell, and this channel has several. Give each cell a "
                        "channel of its own, or use another link model.");
+    }
+    if (!m_timeSeries)
+    {
+        m_warnings.WarnIfSet(*this, "CoherenceTime", "without TimeSeries");
     }
     const pim::ChannelSet& channels = GetChannels();
     const PimHops& hops = channels.drops[m_drop].at(0);

@@ -4,6 +4,7 @@
 #define PIM_FILE_LINK_MODEL_H
 
 #include "pim-link-model.h"
+#include "pim-link-warnings.h"
 
 #include "ns3/pim-channel-file.h"
 
@@ -24,6 +25,9 @@ class PimFileLinkModel : public PimLinkModel
 
     /** @return the channels, which are read from the file if need be */
     const pim::ChannelSet& GetChannels() const;
+
+    /** @return whether the channels have been read */
+    bool IsInUse() const;
 
     std::vector<PimMatrix> GetHop(const PimHopEnd& from,
                                   const PimHopEnd& to,
@@ -55,7 +59,7 @@ class PimFileLinkModel : public PimLinkModel
     mutable std::shared_ptr<const pim::ChannelSet> m_channels;
     mutable std::vector<Time> m_starts; //!< Of the drops from m_drop on.
     mutable Time m_blockLength;
-    mutable bool m_warnedOfEnd{false};
+    mutable pim::LinkWarnings m_warnings;
 };
 
 } // namespace ns3

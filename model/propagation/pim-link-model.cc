@@ -2,6 +2,8 @@
 
 #include "pim-link-model.h"
 
+#include "pim-link-warnings.h"
+
 #include "ns3/double.h"
 #include "ns3/simulator.h"
 
@@ -10,6 +12,17 @@ namespace ns3
 
 NS_OBJECT_ENSURE_REGISTERED(PimLinkModel);
 
+namespace
+{
+
+bool
+IsRunning(const PimLinkModel& model)
+{
+    return model.GetFrequency() > 0 && Simulator::Now().IsStrictlyPositive();
+}
+
+} // namespace
+
 TypeId
 PimLinkModel::GetTypeId()
 {
@@ -17,12 +30,14 @@ PimLinkModel::GetTypeId()
         TypeId("ns3::PimLinkModel")
             .SetParent<Object>()
             .SetGroupName("Pim")
-            .AddAttribute("Frequency",
-                          "The carrier in Hz, which sizes the arrays. 0 is the middle of the first "
-                          "band that is used.",
-                          DoubleValue(0),
-                          MakeDoubleAccessor(&PimLinkModel::m_frequencyHz),
-                          MakeDoubleChecker<double>(0))
+            .AddAttribute(
+                "Frequency",
+                "The carrier in Hz, which sizes the arrays. 0 is the middle of the first "
+                "band that is used.",
+                DoubleValue(0),
+                pim::MakeEarly<PimLinkModel>(MakeDoubleAccessor(&PimLinkModel::m_frequencyHz),
+                                             IsRunning),
+                MakeDoubleChecker<double>(0))
             .AddAttribute("UpdatePeriod",
                           "The hops of moving nodes are refreshed at multiples of this time.",
                           TimeValue(MilliSeconds(1)),

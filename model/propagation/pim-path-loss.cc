@@ -2,12 +2,8 @@
 
 #include "pim-path-loss.h"
 
-#include "ns3/building-list.h"
-#include "ns3/building.h"
-#include "ns3/buildings-channel-condition-model.h"
-#include "ns3/buildings-helper.h"
-#include "ns3/mobility-building-info.h"
-#include "ns3/mobility-model.h"
+#include "pim-three-gpp-loss.h"
+
 #include "ns3/pim-error.h"
 
 namespace ns3
@@ -19,99 +15,118 @@ namespace pim
 namespace
 {
 
-/** ns-3 counts a node on a wall as indoors, which would block every hop of a mirror on a facade. */
-void
-CheckOffWalls(const PimHopEnd& mirror)
+/** Parts a loss model from the rest of its chain for a while, so that it can be asked alone. */
+class Unchained
 {
-    const Vector inFront = mirror.position + Scale(mirror.mirror->GetNormal(), 1e-6);
-    for (auto building = BuildingList::Begin(); building != BuildingList::End(); ++building)
+  public:
+    explicit Unchained(PropagationLossModel& model)
+        : m_model(model),
+          m_next(model.GetNext())
     {
-        if ((*building)->IsInside(mirror.position) && !(*building)->IsInside(inFront))
-        {
-            throw PimError(
-                "The mirror on node ",
-                mirror.node->GetId(),
-                " lies in a building's wall, at ",
-                mirror.position,
-                ", where ns-3 counts it as indoors. Move it a little in front of the wall.");
-        }
+        model.SetNext(nullptr);
     }
-}
+
+    Unchained(const Unchained&) = delete;
+    Unchained& operator=(const Unchained&) = delete;
+
+    ~Unchained()
+    {
+        m_model.SetNext(m_next);
+    }
+
+  private:
+    PropagationLossModel& m_model;
+    Ptr<PropagationLossModel> m_next;
+};
 
 } // namespace
+
+Ptr<ThreeGppPropagationLossModel>
+FindThreeGppLoss(Ptr<PropagationLossModel> chain)
+{
+    while (chain && !DynamicCast<ThreeGppPropagationLossModel>(chain))
+    {
+        chain = chain->GetNext();
+    }
+    return DynamicCast<ThreeGppPropagationLossModel>(chain);
+}
 
 bool
 PathLoss::IsStale(const PimHopEnd& from, const PimHopEnd& to) const
 {
-    return CalculateDistance(from.position, m_from) + CalculateDistance(to.position, m_to) >=
-           1e-3 * m_distanceM;
+    return m_askedAt.GetMotionM(from, to) >= 1e-3 * CalculateDistance(m_askedAt.from, m_askedAt.to);
 }
 
-Ptr<ChannelCondition>
-PathLoss::AskCondition(Ptr<ChannelConditionModel> model, const PimHopEnd& from, const PimHopEnd& to)
+bool
+PathLoss::Ask(Ptr<ChannelConditionModel> conditionModel,
+              Ptr<PropagationLossModel> chain,
+              const HopQuery& hop)
 {
-    if (!model)
+    // The loss and the scattering must agree on whether the hop is blocked.
+    const Ptr<ThreeGppPropagationLossModel> threeGpp = FindThreeGppLoss(chain);
+    if (threeGpp && !threeGpp->GetChannelConditionModel())
     {
-        return CreateObject<ChannelCondition>(ChannelCondition::LOS);
-    }
-    if (DynamicCast<BuildingsChannelConditionModel>(model))
-    {
-        for (const PimHopEnd* end : {&from, &to})
+        if (!conditionModel)
         {
-            if (!end->node->GetObject<MobilityBuildingInfo>())
-            {
-                BuildingsHelper::Install(end->node);
-            }
-            if (end->mirror)
-            {
-                CheckOffWalls(*end);
-            }
+            throw PimError(threeGpp->GetInstanceTypeId().GetName(),
+                           " has no ChannelConditionModel. Give it one, or give the link model "
+                           "one.");
         }
+        threeGpp->SetChannelConditionModel(conditionModel); // Its DoDispose crashes without one.
     }
-    model->AssignStreams(m_draws.GetStream());
-    return model->GetChannelCondition(from.node->GetObject<MobilityModel>(),
-                                      to.node->GetObject<MobilityModel>());
+    if (threeGpp && !conditionModel)
+    {
+        conditionModel = threeGpp->GetChannelConditionModel();
+    }
+
+    auto condition = CreateObject<ChannelCondition>(ChannelCondition::LOS);
+    if (conditionModel)
+    {
+        conditionModel->AssignStreams(m_draws.GetStream());
+        condition = AskCondition(*conditionModel, hop);
+    }
+    if (threeGpp)
+    {
+        condition = FitCondition(*threeGpp, condition, hop);
+    }
+    const bool isNew = !m_condition || !m_condition->IsEqual(condition->GetLosCondition(),
+                                                             condition->GetO2iCondition());
+    m_condition = condition;
+    m_amplitudeAt1m =
+        chain ? AskAmplitudeAt1m(chain, isNew, hop) : LIGHT_SPEED_MPS / hop.carrierHz / (4 * M_PI);
+    m_askedAt = {hop.from.position, hop.to.position};
+    return isNew;
 }
 
-void
-PathLoss::Ask(Ptr<PropagationLossModel> model, const PimHopEnd& from, const PimHopEnd& to)
+double
+PathLoss::AskAmplitudeAt1m(Ptr<PropagationLossModel> chain, bool isNew, const HopQuery& hop)
 {
-    m_from = from.position;
-    m_to = to.position;
-    m_distanceM = CalculateDistance(m_from, m_to);
-    if (!model)
+    chain->AssignStreams(m_draws.GetStream());
+    double gainDb = 0;
+    double distanceM = GetMobility(hop.from)->GetDistanceFrom(GetMobility(hop.to));
+    for (Ptr<PropagationLossModel> model = chain; model; model = model->GetNext())
     {
-        return;
+        const Unchained alone(*model);
+        const auto threeGpp = DynamicCast<ThreeGppPropagationLossModel>(model);
+        const LossAnswer answer = threeGpp
+                                      ? AskThreeGppLoss(*threeGpp, m_condition, isNew, gainDb, hop)
+                                      : m_stockLoss.Ask(*model, gainDb, hop);
+        gainDb = answer.rxPowerDbm;
+        distanceM = answer.distanceM.value_or(distanceM);
     }
-    Ptr<MobilityModel> low = from.node->GetObject<MobilityModel>();
-    Ptr<MobilityModel> high = to.node->GetObject<MobilityModel>();
-    if (m_from.z > m_to.z)
-    {
-        std::swap(low,
-                  high); // ns-3's UMi model takes the first for the user, unless one is at 10 m.
-    }
-    if (model->AssignStreams(m_draws.GetStream()) > 0)
-    {
-        // Normal numbers are drawn in pairs. Asking twice leaves none over for the next hop.
-        model->CalcRxPower(0, low, high);
-    }
-    m_amplitudeAt1m =
-        std::pow(10, model->CalcRxPower(0, low, high) / 20) * low->GetDistanceFrom(high);
+    return std::pow(10, gainDb / 20) * distanceM;
+}
+
+const ChannelCondition&
+PathLoss::GetCondition() const
+{
+    return *m_condition;
 }
 
 double
 PathLoss::GetAmplitudeAt1m() const
 {
     return m_amplitudeAt1m;
-}
-
-ElementPattern::ElementPattern(const PimMirror& mirror, double carrierHz)
-{
-    if (mirror.GetElementModel() == PimMirror::APERTURE)
-    {
-        m_broadsideGain =
-            4 * M_PI * std::pow(mirror.GetSpacing(carrierHz) * carrierHz / LIGHT_SPEED_MPS, 2);
-    }
 }
 
 } // namespace pim

@@ -4,16 +4,19 @@
 #define PIM_PATH_LOSS_H
 
 #include "pim-draws.h"
-#include "pim-link-model.h"
+#include "pim-hop-positions.h"
+#include "pim-stock-loss.h"
 
-#include "ns3/channel-condition-model.h"
-#include "ns3/propagation-loss-model.h"
+#include "ns3/three-gpp-propagation-loss-model.h"
 
 namespace ns3
 {
 
 namespace pim
 {
+
+/** @return the first 3GPP model in a chain of loss models, or null */
+Ptr<ThreeGppPropagationLossModel> FindThreeGppLoss(Ptr<PropagationLossModel> chain);
 
 /**
  * What ns-3's condition and loss models last said about one hop.
@@ -32,43 +35,29 @@ class PathLoss
     /** @return whether the ends have moved by a thousandth of the hop's length since Ask */
     bool IsStale(const PimHopEnd& from, const PimHopEnd& to) const;
 
-    /** @return the hop's condition; line of sight without a model */
-    Ptr<ChannelCondition> AskCondition(Ptr<ChannelConditionModel> model,
-                                       const PimHopEnd& from,
-                                       const PimHopEnd& to);
+    /**
+     * Asks for the condition, and for the gain between the centres.
+     * @param conditionModel if null, that of a 3GPP loss model; without one, line of sight
+     * @param chain of loss models; null is free space
+     * @return whether the condition is new
+     */
+    bool Ask(Ptr<ChannelConditionModel> conditionModel,
+             Ptr<PropagationLossModel> chain,
+             const HopQuery& hop);
 
-    /** Asks for the gain between the centres. The model may be null. */
-    void Ask(Ptr<PropagationLossModel> model, const PimHopEnd& from, const PimHopEnd& to);
+    const ChannelCondition& GetCondition() const;
 
-    /** @return the model's amplitude gain times the distance, which stays the same in free space */
+    /** @return the amplitude gain times the distance, which stays the same in free space */
     double GetAmplitudeAt1m() const;
 
   private:
+    double AskAmplitudeAt1m(Ptr<PropagationLossModel> chain, bool isNew, const HopQuery& hop);
+
     Draws m_draws;
-    Vector m_from;
-    Vector m_to;
-    double m_distanceM{0};
+    StockLoss m_stockLoss;
+    HopPositions m_askedAt;
+    Ptr<ChannelCondition> m_condition;
     double m_amplitudeAt1m{0};
-};
-
-/** The gain of a mirror's elements, as an amplitude. */
-class ElementPattern
-{
-  public:
-    ElementPattern(const PimMirror& mirror, double carrierHz);
-
-    /** @return the gain at the carrier, toward a point at a height above the front */
-    double GetAmplitude(double heightM, double lengthM) const
-    {
-        if (heightM <= 1e-12 * lengthM) // From the back or, but for rounding, along the surface.
-        {
-            return 0;
-        }
-        return m_broadsideGain > 0 ? std::sqrt(m_broadsideGain * heightM / lengthM) : 1;
-    }
-
-  private:
-    double m_broadsideGain{0}; //!< 0 for isotropic elements.
 };
 
 } // namespace pim

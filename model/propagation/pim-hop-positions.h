@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_HOP_POSITIONS_H
+#define PIM_HOP_POSITIONS_H
+
+#include "pim-link-model.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/** Where a hop's ends were when something was worked out. */
+struct HopPositions
+{
+    Vector from;
+    Vector to;
+
+    /** @return how far the two ends are from there now, together */
+    double GetMotionM(const PimHopEnd& fromNow, const PimHopEnd& toNow) const
+    {
+        return CalculateDistance(fromNow.position, from) + CalculateDistance(toNow.position, to);
+    }
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_HOP_POSITIONS_H

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_LINK_WARNINGS_H
+#define PIM_LINK_WARNINGS_H
+
+#include "pim-warning.h"
+
+#include "ns3/object.h"
+
+#include <functional>
+#include <set>
+#include <string>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/** A link model's warnings. Each is given for the first hop that needs it, and not again. */
+class LinkWarnings
+{
+  public:
+    /** The topic is not printed. It tells the warnings apart. */
+    template <typename... Parts>
+    void Warn(const std::string& topic, const Parts&... parts)
+    {
+        if (m_topics.insert(topic).second)
+        {
+            pim::Warn(parts...);
+        }
+    }
+
+    /** Warns if the object has this attribute, at another value than its built-in default. */
+    void WarnIfSet(const Object& object, const std::string& attribute, const char* circumstance)
+    {
+        const TypeId type = object.GetInstanceTypeId();
+        TypeId::AttributeInformation info;
+        if (!type.LookupAttributeByName(attribute, &info))
+        {
+            return;
+        }
+        const Ptr<AttributeValue> value = info.checker->Create();
+        info.accessor->Get(&object, *value);
+        if (value->SerializeToString(info.checker) !=
+            info.originalInitialValue->SerializeToString(info.checker))
+        {
+            Warn(attribute, type.GetName(), "::", attribute, " has no effect ", circumstance, ".");
+        }
+    }
+
+  private:
+    std::set<std::string> m_topics;
+};
+
+/** Accesses an attribute that must be set before the model is in use, and warns if it is set later.
+ */
+template <typename Model>
+class EarlyAccessor : public AttributeAccessor
+{
+  public:
+    using Predicate = std::function<bool(const Model&)>;
+
+    EarlyAccessor(Ptr<const AttributeAccessor> accessor, Predicate isInUse)
+        : m_accessor(accessor),
+          m_isInUse(std::move(isInUse))
+    {
+    }
+
+    bool Set(ObjectBase* object, const AttributeValue& value) const override
+    {
+        if (const auto model = dynamic_cast<const Model*>(object); model && m_isInUse(*model))
+        {
+            const TypeId type = Model::GetTypeId();
+            for (size_t i = 0; i < type.GetAttributeN(); ++i)
+            {
+                if (PeekPointer(type.GetAttribute(i).accessor) == this)
+                {
+                    Warn(type.GetAttributeFullName(i),
+                         " was set while the model is in use, so hops may keep its old value. Set "
+                         "it before the first signal.");
+                }
+            }
+        }
+        return m_accessor->Set(object, value);
+    }
+
+    bool Get(const ObjectBase* object, AttributeValue& value) const override
+    {
+        return m_accessor->Get(object, value);
+    }
+
+    bool HasGetter() const override
+    {
+        return m_accessor->HasGetter();
+    }
+
+    bool HasSetter() const override
+    {
+        return m_accessor->HasSetter();
+    }
+
+  private:
+    Ptr<const AttributeAccessor> m_accessor;
+    Predicate m_isInUse;
+};
+
+template <typename Model>
+Ptr<const AttributeAccessor>
+MakeEarly(Ptr<const AttributeAccessor> accessor,
+          typename EarlyAccessor<Model>::Predicate isInUse = &Model::IsInUse)
+{
+    return Create<EarlyAccessor<Model>>(accessor, isInUse);
+}
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_LINK_WARNINGS_H

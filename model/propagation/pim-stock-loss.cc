@@ -1,0 +1,238 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-stock-loss.h"
+
+#include "pim-stand-ins.h"
+
+#include "ns3/double.h"
+#include "ns3/mobility-building-info.h"
+#include "ns3/pim-error.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+namespace
+{
+
+/** What one of ns-3's loss models needs, by its source and its manual. */
+struct Contract
+{
+    const char* type;
+    Range carrierHz;
+    bool needsHeights; //!< It divides by them, or takes their logarithm.
+    bool needsBuildings;
+};
+
+constexpr Contract CONTRACTS[] = {
+    {"ns3::TwoRayGroundPropagationLossModel", {}, true, false},
+    {"ns3::Cost231PropagationLossModel", {1.5e9, 2e9}, false, false},
+    {"ns3::OkumuraHataPropagationLossModel", {150e6, 2e9}, true, false},
+    {"ns3::ItuR1411LosPropagationLossModel", {300e6, 100e9}, true, false},
+    {"ns3::ItuR1411NlosOverRooftopPropagationLossModel", {300e6, 100e9}, true, false},
+    {"ns3::ItuR1238PropagationLossModel", {}, false, true},
+    {"ns3::HybridBuildingsPropagationLossModel", {300e6, 2.6e9}, true, true},
+    {"ns3::OhBuildingsPropagationLossModel", {150e6, 2e9}, true, true},
+};
+
+/** The log-distance models' default ReferenceLoss is that of free space at 1 m and 5.15 GHz. */
+constexpr double DEFAULT_REFERENCE_LOSS_DB = 46.6777;
+constexpr double DEFAULT_REFERENCE_HZ = 5.15e9;
+
+Contract
+FindContract(const PropagationLossModel& model)
+{
+    for (const Contract& contract : CONTRACTS)
+    {
+        if (IsKindOf(model, contract.type))
+        {
+            return contract;
+        }
+    }
+    return {};
+}
+
+/** @return an attribute's value, if the model has it as a number that can be read */
+std::optional<double>
+ReadNumber(const PropagationLossModel& model, const std::string& attribute)
+{
+    DoubleValue value;
+    return model.GetAttributeFailSafe(attribute, value) ? std::optional(value.Get()) : std::nullopt;
+}
+
+/** Throws if a model has a frequency that cannot be set, and is far from the carrier. */
+void
+CheckFixedFrequency(const PropagationLossModel& model, double carrierHz)
+{
+    double fixedHz = carrierHz;
+    const char* remedy = "Choose another model.";
+    if (IsKindOf(model, "ns3::Kun2600MhzPropagationLossModel"))
+    {
+        fixedHz = 2.6e9;
+    }
+    else if (IsKindOf(model, "ns3::OhBuildingsPropagationLossModel"))
+    {
+        TypeId::AttributeInformation info;
+        TypeId::LookupByName("ns3::OkumuraHataPropagationLossModel")
+            .LookupAttributeByName("Frequency", &info);
+        fixedHz = DynamicCast<const DoubleValue>(info.initialValue)->Get();
+        remedy = "Set the default of ns3::OkumuraHataPropagationLossModel::Frequency before the "
+                 "model is made.";
+    }
+    if (std::abs(fixedHz / carrierHz - 1) > 0.1)
+    {
+        throw PimError(model.GetInstanceTypeId().GetName(),
+                       " gives the loss at ",
+                       fixedHz / 1e9,
+                       " GHz, and the carrier is ",
+                       carrierHz / 1e9,
+                       " GHz. ",
+                       remedy);
+    }
+}
+
+/** Puts a model on the carrier, for as long as `tuning` lasts. */
+void
+Tune(PropagationLossModel& model, const HopQuery& hop, std::optional<ScopedAttribute>& tuning)
+{
+    CheckFixedFrequency(model, hop.carrierHz);
+    TypeId::AttributeInformation info;
+    if (model.GetInstanceTypeId().LookupAttributeByName("Frequency", &info) &&
+        info.checker->Check(DoubleValue(hop.carrierHz)))
+    {
+        const double ownHz = ReadNumber(model, "Frequency").value_or(hop.carrierHz);
+        if (ownHz >= 1e6) // A user's model may mean another unit, or a Doppler shift.
+        {
+            WarnOfOwnFrequency(model, ownHz, hop);
+            tuning.emplace(model, "Frequency", DoubleValue(hop.carrierHz));
+        }
+    }
+    else if (ReadNumber(model, "ReferenceLoss") == DEFAULT_REFERENCE_LOSS_DB)
+    {
+        WarnOfOwnFrequency(model, DEFAULT_REFERENCE_HZ, hop);
+        tuning.emplace(model,
+                       "ReferenceLoss",
+                       DoubleValue(DEFAULT_REFERENCE_LOSS_DB +
+                                   20 * std::log10(hop.carrierHz / DEFAULT_REFERENCE_HZ)));
+    }
+}
+
+/** Prepares the ends for a model that looks for buildings, and throws where it would crash. */
+void
+CheckBuildings(const PropagationLossModel& model, const HopQuery& hop)
+{
+    const Ptr<Building> fromBuilding = LocateInBuildings(hop.from);
+    const Ptr<Building> toBuilding = LocateInBuildings(hop.to);
+    if (IsKindOf(model, "ns3::ItuR1238PropagationLossModel") &&
+        (!fromBuilding || fromBuilding != toBuilding))
+    {
+        throw PimError("ns3::ItuR1238PropagationLossModel holds inside one building, and ",
+                       hop.Describe(),
+                       " is not. Use ns3::HybridBuildingsPropagationLossModel.");
+    }
+}
+
+} // namespace
+
+ScopedAttribute::ScopedAttribute(Object& object,
+                                 const std::string& name,
+                                 const AttributeValue& value)
+    : m_object(object),
+      m_name(name),
+      m_before(value.Copy())
+{
+    object.GetAttributeFailSafe(name, *m_before);
+    object.SetAttribute(name, value);
+}
+
+ScopedAttribute::~ScopedAttribute()
+{
+    m_object.SetAttribute(m_name, *m_before);
+}
+
+std::pair<const PimHopEnd*, const PimHopEnd*>
+SortByHeight(const HopQuery& hop)
+{
+    return hop.from.position.z > hop.to.position.z ? std::pair(&hop.to, &hop.from)
+                                                   : std::pair(&hop.from, &hop.to);
+}
+
+void
+WarnOfOwnFrequency(const Object& model, double ownHz, const HopQuery& hop)
+{
+    if (std::abs(ownHz / hop.carrierHz - 1) > 0.01)
+    {
+        const std::string name = model.GetInstanceTypeId().GetName();
+        hop.warnings.Warn(name + "frequency",
+                          name,
+                          " is set up for ",
+                          ownHz / 1e9,
+                          " GHz. It is used at the carrier instead, ",
+                          hop.carrierHz / 1e9,
+                          " GHz.");
+    }
+}
+
+LossAnswer
+StockLoss::Ask(PropagationLossModel& model, double txPowerDbm, const HopQuery& hop)
+{
+    const Contract contract = FindContract(model);
+    const std::string name = model.GetInstanceTypeId().GetName();
+    std::optional<ScopedAttribute> tuning;
+    Tune(model, hop, tuning);
+    if (!contract.carrierHz.Contains(hop.carrierHz))
+    {
+        hop.warnings.Warn(name + "carrier",
+                          name,
+                          " holds from ",
+                          contract.carrierHz.least / 1e9,
+                          " to ",
+                          contract.carrierHz.most / 1e9,
+                          " GHz, and the carrier is ",
+                          hop.carrierHz / 1e9,
+                          " GHz. Its formula is used all the same.");
+    }
+    if (contract.needsBuildings)
+    {
+        CheckBuildings(model, hop);
+    }
+
+    const auto [low, high] = SortByHeight(hop);
+    std::array places{GetMobility(*low), GetMobility(*high)};
+    std::optional<double> distanceM;
+    const double groundM = -ReadNumber(model, "HeightAboveZ").value_or(0);
+    for (size_t i = 0; i < places.size() && contract.needsHeights; ++i)
+    {
+        const Vector position = places[i]->GetPosition();
+        if (position.z > groundM)
+        {
+            continue;
+        }
+        hop.warnings.Warn(name + "height",
+                          name,
+                          " needs heights above 0 m, and ",
+                          hop.Describe(),
+                          " has ",
+                          position.z - groundM,
+                          " m. The path loss is taken at ",
+                          HANDSET_HEIGHT_M,
+                          " m.");
+        if (!m_lifted[i])
+        {
+            m_lifted[i] = MakePlace({});
+            m_lifted[i]->AggregateObject(CreateObject<MobilityBuildingInfo>());
+        }
+        places[i] = m_lifted[i];
+        places[i]->SetPosition({position.x, position.y, groundM + HANDSET_HEIGHT_M});
+        distanceM = places[0]->GetDistanceFrom(places[1]);
+    }
+    // ns-3 draws normal numbers in pairs, so asking twice leaves none over for the next hop.
+    model.CalcRxPower(txPowerDbm, places[0], places[1]);
+    return {model.CalcRxPower(txPowerDbm, places[0], places[1]), distanceM};
+}
+
+} // namespace pim
+
+} // namespace ns3

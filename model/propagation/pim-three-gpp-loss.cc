@@ -1,0 +1,295 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-three-gpp-loss.h"
+
+#include "pim-stand-ins.h"
+
+#include "ns3/boolean.h"
+#include "ns3/double.h"
+#include "ns3/mobility-building-info.h"
+#include "ns3/pim-error.h"
+#include "ns3/pointer.h"
+
+#include <algorithm>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+namespace
+{
+
+constexpr Range CARRIER_HZ{0.5e9, 100e9};
+constexpr double BLOCKED_REACH_M = 5e3;
+constexpr double UMI_SITE_M = 10;
+
+// The report gives UMi and UMa one site height, 10 and 25 m. Half to twice that passes in silence.
+constexpr ThreeGppScenario SCENARIOS[] = {
+    {"UMi-StreetCanyon",
+     "ns3::ThreeGppUmiStreetCanyonPropagationLossModel",
+     "ns3::ThreeGppUmiStreetCanyonChannelConditionModel",
+     ThreeGppScenario::OUTDOOR_SITE,
+     CARRIER_HZ,
+     {10, 5e3},
+     {1.5, 22.5},
+     {5, 20},
+     1.5},
+    {"UMa",
+     "ns3::ThreeGppUmaPropagationLossModel",
+     "ns3::ThreeGppUmaChannelConditionModel",
+     ThreeGppScenario::OUTDOOR_SITE,
+     CARRIER_HZ,
+     {10, 5e3},
+     {1.5, 22.5},
+     {12.5, 50},
+     1.5},
+    {"RMa",
+     "ns3::ThreeGppRmaPropagationLossModel",
+     "ns3::ThreeGppRmaChannelConditionModel",
+     ThreeGppScenario::OUTDOOR_SITE,
+     {0.5e9, 30e9},
+     {10, 10e3},
+     {1, 10},
+     {10, 150},
+     10},
+    {"InH-OfficeOpen",
+     "ns3::ThreeGppIndoorOfficePropagationLossModel",
+     "ns3::ThreeGppIndoorOpenOfficeChannelConditionModel",
+     ThreeGppScenario::OFFICE,
+     CARRIER_HZ,
+     {1, 150}},
+    {"InH-OfficeMixed",
+     "ns3::ThreeGppIndoorOfficePropagationLossModel",
+     "ns3::ThreeGppIndoorMixedOfficeChannelConditionModel",
+     ThreeGppScenario::OFFICE,
+     CARRIER_HZ,
+     {1, 150}},
+    {"V2V-Highway",
+     "ns3::ThreeGppV2vHighwayPropagationLossModel",
+     "ns3::ThreeGppV2vHighwayChannelConditionModel",
+     ThreeGppScenario::ROAD,
+     CARRIER_HZ},
+    {"V2V-Urban",
+     "ns3::ThreeGppV2vUrbanPropagationLossModel",
+     "ns3::ThreeGppV2vUrbanChannelConditionModel",
+     ThreeGppScenario::ROAD,
+     CARRIER_HZ},
+};
+constexpr const ThreeGppScenario* UMI = SCENARIOS;
+
+/** @return the model's scenario; null for a satellite's, and for a user's own */
+const ThreeGppScenario*
+FindScenario(const ThreeGppPropagationLossModel& model)
+{
+    for (const ThreeGppScenario& scenario : SCENARIOS)
+    {
+        if (IsKindOf(model, scenario.lossModel))
+        {
+            return &scenario;
+        }
+    }
+    return nullptr;
+}
+
+bool
+IsIndoors(const PimHopEnd& end)
+{
+    const auto info = end.node->GetObject<MobilityBuildingInfo>();
+    return info && info->IsIndoor();
+}
+
+/** Compares a hop with a scenario's ranges. */
+struct RangeCheck
+{
+    /** Warns, or throws if the user asked for that, unless the value is in the range. */
+    void Check(const char* quantity, const char* unit, double value, Range range, double used) const
+    {
+        if (range.Contains(value))
+        {
+            return;
+        }
+        std::ostringstream fault;
+        fault << name << " holds for a " << quantity << " of " << range.least << " to "
+              << range.most << unit << ", and " << hop.Describe() << " has " << value << unit;
+        if (enforced)
+        {
+            throw PimError(fault.str(), ". Change that, or turn off EnforceParameterRanges.");
+        }
+        if (used == value)
+        {
+            hop.warnings.Warn(name + quantity, fault.str(), ". Its formula is used all the same.");
+            return;
+        }
+        hop.warnings.Warn(name + quantity + " replaced",
+                          fault.str(),
+                          ". The path loss is taken at ",
+                          used,
+                          unit,
+                          ", and adjusted as in free space.");
+    }
+
+    std::string name;
+    bool enforced;
+    const HopQuery& hop;
+};
+
+/** @return the terminal's and the site's places, at heights where the formulas hold */
+std::pair<Ptr<MobilityModel>, Ptr<MobilityModel>>
+PlaceInRange(const ThreeGppScenario& scenario, bool blocked, const RangeCheck& ranges)
+{
+    auto [low, high] = SortByHeight(ranges.hop);
+    if (&scenario == UMI && low->isBaseStation && !high->isBaseStation &&
+        scenario.siteHeightM.Contains(low->position.z))
+    {
+        std::swap(low, high); // Only UMi has users on floors above the site.
+    }
+    Vector terminal = low->position;
+    Vector site = high->position;
+
+    Range distanceM = scenario.distanceM;
+    if (blocked && scenario.setting == ThreeGppScenario::OUTDOOR_SITE)
+    {
+        distanceM.most = BLOCKED_REACH_M;
+    }
+    const double apartM = scenario.setting == ThreeGppScenario::OFFICE
+                              ? CalculateDistance(terminal, site)
+                              : std::hypot(terminal.x - site.x, terminal.y - site.y);
+    ranges.Check("distance", " m", apartM, distanceM, apartM);
+
+    terminal.z = terminal.z < scenario.terminalHeightM.least
+                     ? HANDSET_HEIGHT_M
+                     : std::min(terminal.z, scenario.terminalHeightM.most);
+    site.z = std::max(site.z, scenario.lowestSiteM);
+    ranges.Check("terminal height", " m", low->position.z, scenario.terminalHeightM, terminal.z);
+    ranges.Check("site height", " m", high->position.z, scenario.siteHeightM, site.z);
+
+    if (&scenario == UMI && terminal.z == UMI_SITE_M)
+    {
+        terminal.z = std::nextafter(UMI_SITE_M, 0); // Or ns-3 would take it for the site.
+    }
+    if (CalculateDistance(terminal, site) < 1) // The formulas start from free space at 1 m.
+    {
+        terminal = {site.x + 1, site.y, terminal.z};
+    }
+    return {MakeStandIn(*low->node, terminal), MakeStandIn(*high->node, site)};
+}
+
+} // namespace
+
+const ThreeGppScenario&
+GetThreeGppScenario(const std::string& name)
+{
+    std::string names;
+    for (const ThreeGppScenario& scenario : SCENARIOS)
+    {
+        if (name == scenario.name)
+        {
+            return scenario;
+        }
+        names += std::string(names.empty() ? "" : ", ") + scenario.name;
+    }
+    throw PimError("There is no 3GPP scenario \"", name, "\". Choose one of ", names, ".");
+}
+
+Ptr<ChannelCondition>
+FitCondition(const ThreeGppPropagationLossModel& model,
+             Ptr<ChannelCondition> condition,
+             const HopQuery& hop)
+{
+    const ThreeGppScenario* scenario = FindScenario(model);
+    const std::string name = model.GetInstanceTypeId().GetName();
+    const auto isIn = [scenario](auto setting) { return scenario && scenario->setting == setting; };
+    if (IsForSatellites(model) && (condition->IsO2i() || condition->IsI2i()))
+    {
+        throw PimError(name, " holds outdoors only, and ", hop.Describe(), " ends indoors.");
+    }
+    const auto warn = [&](const char* how) {
+        hop.warnings.Warn(name + how, name, " was not made for ", hop.Describe(), how);
+    };
+    if (condition->IsO2i() && IsIndoors(hop.from) && IsIndoors(hop.to))
+    {
+        warn(", which leads from one building into another. The loss of one wall is counted.");
+    }
+    else if (condition->IsO2i() && !isIn(ThreeGppScenario::OUTDOOR_SITE))
+    {
+        warn(", which crosses an outer wall. The wall's loss is added to its formula.");
+    }
+    if (condition->IsI2i())
+    {
+        if (!isIn(ThreeGppScenario::OFFICE))
+        {
+            warn(", which is all indoors. Its formula is used all the same.");
+        }
+        condition->SetO2iCondition(ChannelCondition::O2O); // Or later releases may add a wall.
+    }
+    if (condition->IsNlosv() && !isIn(ThreeGppScenario::ROAD))
+    {
+        warn(", which a vehicle blocks. It is taken as blocked by a building.");
+        condition->SetLosCondition(ChannelCondition::NLOS);
+    }
+    return condition;
+}
+
+LossAnswer
+AskThreeGppLoss(ThreeGppPropagationLossModel& model,
+                Ptr<ChannelCondition> condition,
+                bool isNew,
+                double txPowerDbm,
+                const HopQuery& hop)
+{
+    const ThreeGppScenario* scenario = FindScenario(model);
+    BooleanValue enforced;
+    model.GetAttribute("EnforceParameterRanges", enforced);
+    const RangeCheck ranges{model.GetInstanceTypeId().GetName(), enforced.Get(), hop};
+
+    const Range carrierHz = scenario ? scenario->carrierHz : CARRIER_HZ;
+    const double usedHz = std::clamp(hop.carrierHz, carrierHz.least, carrierHz.most);
+    ranges.Check("carrier",
+                 " GHz",
+                 hop.carrierHz / 1e9,
+                 {carrierHz.least / 1e9, carrierHz.most / 1e9},
+                 usedHz / 1e9);
+    if (model.GetFrequency() != usedHz)
+    {
+        WarnOfOwnFrequency(model, model.GetFrequency(), hop);
+    }
+
+    Ptr<MobilityModel> terminal;
+    Ptr<MobilityModel> site;
+    if (scenario)
+    {
+        std::tie(terminal, site) = PlaceInRange(*scenario, !condition->IsLos(), ranges);
+        hop.warnings.WarnIfSet(model, "MeanVehicularLoss", "here: no node is taken to be in a car");
+    }
+    else
+    {
+        CheckSatelliteEnds(model, hop);
+        const auto [low, high] = SortByHeight(hop);
+        std::tie(terminal, site) = std::pair(GetMobility(*low), GetMobility(*high));
+    }
+
+    const ScopedAttribute frequency(model, "Frequency", DoubleValue(usedHz));
+    const ScopedAttribute neverAbort(model, "EnforceParameterRanges", BooleanValue(false));
+    const auto ask = [&](Ptr<ChannelCondition> asked) {
+        const ScopedAttribute known(model,
+                                    "ChannelConditionModel",
+                                    PointerValue(CreateObject<KnownCondition>(asked)));
+        return model.CalcRxPower(txPowerDbm, terminal, site);
+    };
+    // ns-3 draws normal numbers in pairs, so asking twice leaves none over for the next hop. A
+    // wall's loss is drawn only when the line of sight comes or goes.
+    const Ptr<ChannelCondition> first = CopyObject(condition);
+    if (isNew && condition->IsO2i())
+    {
+        first->SetLosCondition(condition->IsLos() ? ChannelCondition::NLOS : ChannelCondition::LOS);
+    }
+    ask(first);
+    return {ask(condition) - 20 * std::log10(hop.carrierHz / usedHz),
+            terminal->GetDistanceFrom(site)};
+}
+
+} // namespace pim
+
+} // namespace ns3

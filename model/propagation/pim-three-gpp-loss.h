@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_THREE_GPP_LOSS_H
+#define PIM_THREE_GPP_LOSS_H
+
+#include "pim-stock-loss.h"
+
+#include "ns3/three-gpp-propagation-loss-model.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/** A scenario of TR 38.901 or TR 37.885, with the ranges of its path loss (Table 7.4.1-1). */
+struct ThreeGppScenario
+{
+    enum Setting
+    {
+        OUTDOOR_SITE,
+        OFFICE,
+        ROAD
+    };
+
+    const char* name;
+    const char* lossModel;      //!< The name of its TypeId.
+    const char* conditionModel; //!< The name of its TypeId.
+    Setting setting;
+    Range carrierHz;
+    Range distanceM{};       //!< On the ground, but straight in an office.
+    Range terminalHeightM{}; //!< Outside it, the formulas break down.
+    Range siteHeightM{};     //!< Outside it, they are extended.
+    double lowestSiteM{-INFINITY};
+};
+
+/** @return the scenario of this name, which must exist */
+const ThreeGppScenario& GetThreeGppScenario(const std::string& name);
+
+/** @return the condition, in terms that the scenario's loss model knows */
+Ptr<ChannelCondition> FitCondition(const ThreeGppPropagationLossModel& model,
+                                   Ptr<ChannelCondition> condition,
+                                   const HopQuery& hop);
+
+/**
+ * Asks a 3GPP loss model, at the carrier and under a condition that FitCondition gave. What lies
+ * outside the model's ranges gets a warning, and where need be the nearest value inside them.
+ *
+ * @param isNew whether the hop's condition has changed since it was last asked about
+ */
+LossAnswer AskThreeGppLoss(ThreeGppPropagationLossModel& model,
+                           Ptr<ChannelCondition> condition,
+                           bool isNew,
+                           double txPowerDbm,
+                           const HopQuery& hop);
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_THREE_GPP_LOSS_H

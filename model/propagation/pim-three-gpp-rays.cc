@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-three-gpp-rays.h"
+
+#include "pim-stand-ins.h"
+
+#include "ns3/three-gpp-channel-model.h"
+#include "ns3/uniform-planar-array.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+namespace
+{
+
+Vector
+ToDirection(double azimuthRad, double zenithRad)
+{
+    return {std::sin(zenithRad) * std::cos(azimuthRad),
+            std::sin(zenithRad) * std::sin(azimuthRad),
+            std::cos(zenithRad)};
+}
+
+/**
+ * Table 7.5-5: the two strongest clusters have 10, 6 and 4 rays at three delays. ns-3 has shuffled
+ * the rays, so any ten will do.
+ * @return a ray's further delay, in units of the cluster delay spread
+ */
+double
+GetSubClusterDelay(size_t ray)
+{
+    return ray < 10 ? 0 : (ray < 16 ? 1.28 : 2.56);
+}
+
+/** ns-3's channel model, up to the step that would sum the rays over two arrays. */
+class RaySource : public ThreeGppChannelModel
+{
+  public:
+    /** @return the rays from the site to the terminal */
+    Rays Draw(Ptr<MobilityModel> site, Ptr<MobilityModel> terminal, Draws& draws)
+    {
+        AssignStreams(draws.GetStream());
+        const auto unused = CreateObject<UniformPlanarArray>();
+        GetChannel(site, terminal, unused, unused);
+
+        Rays rays;
+        rays.positions = {site->GetPosition(), terminal->GetPosition()};
+        const bool inSight = m_params->m_losCondition == ChannelCondition::LOS;
+        const double ricianFactor = inSight ? std::pow(10, m_params->m_K_factor / 10) : 0;
+        rays.lineOfSightGain = std::sqrt(ricianFactor / (ricianFactor + 1)) *
+                               std::pow(10, -m_params->m_attenuation_dB.at(0) / 20);
+        for (size_t cluster = 0; cluster < m_params->m_reducedClusterNumber; ++cluster)
+        {
+            // The first cluster surrounds the line of sight, and stays with it.
+            const bool flipped = !(inSight && cluster == 0) && draws.GetUniform() < 0.5;
+            const double amplitude = std::sqrt(m_params->m_clusterPower[cluster] /
+                                               m_table->m_raysPerCluster / (ricianFactor + 1));
+            for (size_t ray = 0; ray < m_table->m_raysPerCluster; ++ray)
+            {
+                rays.scattered.push_back(MakeRay(cluster, ray, amplitude, flipped));
+            }
+        }
+        return rays;
+    }
+
+  private:
+    Ptr<ChannelMatrix> GetNewChannel(Ptr<const ThreeGppChannelParams> params,
+                                     Ptr<const ParamsTable> table,
+                                     const Ptr<const MobilityModel>,
+                                     const Ptr<const MobilityModel>,
+                                     Ptr<const PhasedArrayModel>,
+                                     Ptr<const PhasedArrayModel>) const override
+    {
+        m_params = params;
+        m_table = table;
+        return Create<ChannelMatrix>();
+    }
+
+    Ray MakeRay(size_t cluster, size_t ray, double amplitude, bool flipped) const
+    {
+        const ThreeGppChannelParams& params = *m_params;
+        const std::vector<double>& phasesRad = params.m_clusterPhase[cluster][ray];
+        const double crossed =
+            amplitude / std::sqrt(params.m_crossPolarizationPowerRatios[cluster][ray]);
+        // Early releases hold the V2V scenarios' value in nanoseconds.
+        const double spreadS = m_table->m_cDS < 1 ? m_table->m_cDS : m_table->m_cDS * 1e-9;
+        const bool split = cluster == params.m_cluster1st || cluster == params.m_cluster2nd;
+        return {
+            {{std::polar(amplitude, phasesRad[0]), std::polar(crossed, phasesRad[1])},
+             {std::polar(crossed, phasesRad[2]), std::polar(amplitude, phasesRad[3])}},
+            params.m_delay[cluster] + (split ? GetSubClusterDelay(ray) * spreadS : 0),
+            ToDirection(params.m_rayAodRadian[cluster][ray], params.m_rayZodRadian[cluster][ray]),
+            ToDirection(params.m_rayAoaRadian[cluster][ray], params.m_rayZoaRadian[cluster][ray]),
+            flipped};
+    }
+
+    mutable Ptr<const ThreeGppChannelParams> m_params;
+    mutable Ptr<const ParamsTable> m_table;
+};
+
+/** @return whether `from` has a site's narrow angles: a base station, a mirror, or the higher end
+ */
+bool
+IsFromSite(const PimHopEnd& from, const PimHopEnd& to)
+{
+    const auto rank = [](const PimHopEnd& end) {
+        return std::tuple(end.isBaseStation, end.mirror != nullptr, end.position.z);
+    };
+    return rank(from) >= rank(to);
+}
+
+void
+Reverse(Rays& rays)
+{
+    std::swap(rays.positions.from, rays.positions.to);
+    for (Ray& ray : rays.scattered)
+    {
+        std::swap(ray.fromDirection, ray.toDirection);
+        std::swap(ray.gains[0][1], ray.gains[1][0]);
+    }
+}
+
+} // namespace
+
+Rays
+DrawThreeGppRays(const std::string& scenario,
+                 const ChannelCondition& condition,
+                 const HopQuery& hop,
+                 Draws& draws)
+{
+    // Behind a wall there is no line of sight (Table 7.5-6). An office has no table for walls.
+    const auto asked = CreateObject<ChannelCondition>(
+        condition.IsO2i() ? ChannelCondition::NLOS : condition.GetLosCondition(),
+        scenario.rfind("InH", 0) == 0 ? ChannelCondition::I2I : condition.GetO2iCondition());
+
+    // A new model each time, so that the draws do not depend on the other hops.
+    const auto source = CreateObject<RaySource>();
+    source->SetFrequency(hop.carrierHz);
+    source->SetScenario(scenario);
+    source->SetChannelConditionModel(CreateObject<KnownCondition>(asked));
+    hop.warnings.WarnIfSet(*source, "UpdatePeriod", "here: RedrawDistance takes its place");
+    hop.warnings.WarnIfSet(*source, "vScatt", "here: scatterers stand still");
+
+    // Some releases take the first end for the site, and others the node with the lower id.
+    const auto [first, second] = std::minmax(hop.from.node, hop.to.node, [](auto a, auto b) {
+        return a->GetId() < b->GetId();
+    });
+    const bool fromSite = IsFromSite(hop.from, hop.to);
+    Rays rays = source->Draw(MakeStandIn(*first, (fromSite ? hop.from : hop.to).position),
+                             MakeStandIn(*second, (fromSite ? hop.to : hop.from).position),
+                             draws);
+    if (!fromSite)
+    {
+        Reverse(rays);
+    }
+    return rays;
+}
+
+} // namespace pim
+
+} // namespace ns3
