@@ -6,6 +6,7 @@
 #include "ns3/pim-comparison.h"
 #include "ns3/pim-training.h"
 #include "ns3/pim-unused-settings.h"
+#include "ns3/pim-warning-filter.h"
 #include "ns3/pim-warning.h"
 
 #include <iostream>
@@ -33,6 +34,7 @@ main(int argc, char* argv[])
     }
 
     // The last arm asks the most, so it runs first, and a setting that cannot work fails at once.
+    const pim::WarningFilter once;
     std::vector<pim::Arm> arms(mirrors.size());
     pim::Experiment own = experiment;
     for (size_t arm = arms.size(); arm-- > 0; own.exportPath.clear())

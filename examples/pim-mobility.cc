@@ -10,6 +10,7 @@
 #include "ns3/pim-limits.h"
 #include "ns3/pim-result.h"
 #include "ns3/pim-training.h"
+#include "ns3/pim-warning-filter.h"
 
 #include <iomanip>
 #include <iostream>
@@ -129,6 +130,7 @@ main(int argc, char* argv[])
         }
     }
     experiment.Resolve();
+    const pim::WarningFilter once;
 
     const Curve offKnown{"no mirror, known", "off", false, 0};
     const Curve offEstimated{"no mirror, estimated", "off", true, 0};

@@ -3,8 +3,7 @@
 #include "pim-baseline.h"
 
 #include "pim-arm.h"
-
-#include <iostream>
+#include "pim-warning-filter.h"
 
 namespace ns3
 {
@@ -20,35 +19,11 @@ constexpr int64_t TRIAL_MS = 100;
 /** Block errors alone move the throughput of a trial by about 1%. */
 constexpr double CLEAR_GAIN = 0.03;
 
-/** Hides the warnings of a trial, which are not about the user's run. */
-class QuietErrors
-{
-  public:
-    QuietErrors() = default;
-    QuietErrors(const QuietErrors&) = delete;
-    QuietErrors& operator=(const QuietErrors&) = delete;
-
-    ~QuietErrors()
-    {
-        std::cerr.rdbuf(m_buffer);
-    }
-
-  private:
-    std::streambuf* m_buffer{std::cerr.rdbuf(nullptr)};
-};
-
 double
 MeasureMbps(const Experiment& trial, const std::string& mirror)
 {
-    try
-    {
-        const QuietErrors quiet;
-        return GetMean(RunArm(trial, mirror).dropThroughputsMbps);
-    }
-    catch (...)
-    {
-        throw; // Without a handler the stack is not unwound, and the error would be hidden too.
-    }
+    const WarningFilter quiet(true);
+    return GetMean(RunArm(trial, mirror).dropThroughputsMbps);
 }
 
 } // namespace

@@ -165,8 +165,12 @@ def test_errors_name_flags(attempt, flags, named):
     ("--subbands=2", "", "--knowledge=estimated"),
     ("--ns3::PimMcsRateModel::Table=2", "", "--link=mcs"),
     ("--ns3::PimController::BeamsPerSweep=2", "", "--arms=codebook"),
-    ("--ns3::PimMirror::Spacing=0.02", "", "--scenario=street")])
+    ("--ns3::PimEnergyModel::StaticPowerW=2", "", "--scenario=street")])
 def test_a_setting_without_effect_gets_a_warning(compare, flag, idle, active):
     warning = f"Warning: {flag.partition('=')[0]} has no effect"
     assert warning in compare(f"{SMALL} --duration=1ms {flag} {idle}").errors
     assert warning not in compare(f"{SMALL} --duration=1ms {flag} {active}").errors
+
+
+def test_a_warning_is_not_repeated_for_each_drop(compare):
+    assert compare(SMALL + "--ns3::PimPhy::UserTxPowerDbm=3").errors.count("Warning: ") == 1

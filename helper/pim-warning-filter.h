@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_WARNING_FILTER_H
+#define PIM_WARNING_FILTER_H
+
+#include <set>
+#include <streambuf>
+#include <string>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/**
+ * While it exists, each warning reaches standard error only once, though every drop builds its cell
+ * anew and repeats it. Other lines pass.
+ */
+class WarningFilter : private std::streambuf
+{
+  public:
+    /** @param hideAll for a trial, whose warnings are not about the user's run */
+    explicit WarningFilter(bool hideAll = false);
+    ~WarningFilter() override;
+    WarningFilter(const WarningFilter&) = delete;
+    WarningFilter& operator=(const WarningFilter&) = delete;
+
+  private:
+    int overflow(int letter) override;
+    void PassLine();
+
+    bool m_hideAll;
+    std::streambuf* m_next;
+    std::string m_line;
+    std::set<std::string> m_seen;
+};
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_WARNING_FILTER_H
