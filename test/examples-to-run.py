@@ -8,6 +8,8 @@ cpp_examples = [
      "True", "True"),
     ("pim-compare --users=4 --arms=off,codebook --knowledge=estimated --duration=20ms",
      "True", "True"),
+    ("pim-compare --scenario=street --knowledge=estimated --drops=1 --duration=20ms",
+     "True", "False"),
     ("pim-own-optimizer --duration=20ms", "True", "True"),
     ("pim-agent --duration=100ms", "True", "True"),
     ("pim-two-cells --duration=20ms", "True", "True"),
