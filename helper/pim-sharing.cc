@@ -100,9 +100,7 @@ Take(Ptr<Object> part, const std::string& attribute, WarnOnce& warn)
                  " is in use already, so a new ",
                  tid.GetName(),
                  " with the same attributes stands in for it. Nothing else is copied. To avoid "
-                 "that, give its type to PimHelper's Set",
-                 attribute,
-                 ".");
+                 "that, set a new object before each installation.");
         }
     }
     if (!part->GetObject<Claim>())

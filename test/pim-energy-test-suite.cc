@@ -249,6 +249,15 @@ PIM_TEST(g_suite, Harvester, "A harvester that gives less than the mirror takes 
     }
 }
 
+PIM_TEST(g_suite, Balance, "A harvester that nearly keeps up costs few events")
+{
+    PoweredMirror scene("BasicEnergySource", 0.01);
+    scene.Harvest(MIRROR_W - 0.1);
+    RunFor(0.0901);
+    PIM_EXPECT_NEAR(scene.GetSwitchS(0), 0.009 / 0.1, 1e-6, "off");
+    NS_TEST_EXPECT_MSG_LT(Simulator::GetEventCount(), 5000, "events");
+}
+
 PIM_TEST(g_suite, UsersWord, "A recharge does not undo SetEnabled, nor SetEnabled a depletion")
 {
     PoweredMirror scene("BasicEnergySource", 1.0);

@@ -37,6 +37,18 @@ struct NetCurrent : public EnergySource
     }
 };
 
+/**
+ * @return how far past a threshold to aim. BasicEnergySource rounds the joules of each update as it
+ * would seconds, so what a harvester leaves of a smaller step would never get there.
+ */
+double
+GetSlackJ(const EnergySource& source, double demandW, double harvestW)
+{
+    const double leastJ = std::max(10 * TimeStep(1).GetSeconds(), 1e-9 * source.GetInitialEnergy());
+    const double balance = harvestW > 0 ? demandW / std::abs(demandW - harvestW) : 1;
+    return std::max(leastJ, std::min(leastJ * balance, 1e-3 * source.GetInitialEnergy()));
+}
+
 } // namespace
 
 EnergyMonitor::EnergyMonitor(EnergySource* source)
@@ -153,13 +165,11 @@ EnergyMonitor::Update()
         demandW += load->GetDemandW();
     }
 
-    // A look aims this far past a threshold, since BasicEnergySource rounds joules as it would
-    // seconds. It asserts on an overdraw, so a threshold of zero is raised by a little more.
-    const double stepS = TimeStep(1).GetSeconds();
-    const double slackJ = std::max(10 * stepS, 1e-9 * m_source->GetInitialEnergy());
+    // BasicEnergySource asserts on an overdraw, so a threshold of zero is raised a little.
     const double netW = NetCurrent::GetA(*m_source) * voltageV;
-    const double lowCharge =
-        std::max(m_lowCharge, 2 * slackJ + 2 * stepS * std::max(demandW, netW));
+    const double slackJ = GetSlackJ(*m_source, demandW, std::max(m_drawW - netW, 0.0));
+    const double timeStepJ = TimeStep(1).GetSeconds() * std::max(demandW, netW);
+    const double lowCharge = std::max(m_lowCharge, 2 * (slackJ + timeStepJ));
     if (charge <= lowCharge)
     {
         m_drained = true;
@@ -169,20 +179,20 @@ EnergyMonitor::Update()
         m_drained = false;
     }
 
-    double drawW = 0;
+    m_drawW = 0;
     for (Load* load : m_loads)
     {
-        drawW += load->Supply(m_drained);
+        m_drawW += load->Supply(m_drained);
     }
-    NS_LOG_LOGIC("charge " << charge << (m_drained ? ", drained" : "") << ", drawing " << drawW
+    NS_LOG_LOGIC("charge " << charge << (m_drained ? ", drained" : "") << ", drawing " << m_drawW
                            << " W");
 
     // Other kinds of model count too. A harvester does not: its next power applies in arrears.
     const double nextNetW = NetCurrent::GetA(*m_source) * voltageV;
     double waitS = MAX_WAIT_S;
-    if (!m_drained && std::max(drawW, nextNetW) > 0)
+    if (!m_drained && std::max(m_drawW, nextNetW) > 0)
     {
-        waitS = ((charge - lowCharge) * m_safeJPerCharge + slackJ) / std::max(drawW, nextNetW);
+        waitS = ((charge - lowCharge) * m_safeJPerCharge + slackJ) / std::max(m_drawW, nextNetW);
     }
     else if (m_drained && nextNetW < 0)
     {

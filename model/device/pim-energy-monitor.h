@@ -64,6 +64,7 @@ class EnergyMonitor : public SimpleRefCount<EnergyMonitor>
     EventId m_timer;
     bool m_updating{false};
     bool m_drained{false};
+    double m_drawW{0}; //!< Of all loads.
 
     // Charges are in the unit of the source's GetRemainingEnergy.
     double m_lowCharge{0};       //!< The source is drained at this,
