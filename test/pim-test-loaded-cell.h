@@ -74,7 +74,7 @@ struct LoadedCell
     uint32_t antennas{4};
     std::vector<Vector> mirrors{{60, 40, 6}}; //!< They face 0:-1:0.
     uint32_t side{16};                        //!< Of each square mirror.
-    double txPowerDbm{10};                    //!< Of the end that sends data.
+    double txPowerDbm{10};                    //!< Of the base station, and of each user.
     bool uplink{false};
     bool broadcasts{false}; //!< Once at the start, as ARP does.
     bool usersFirst{false}; //!< Their nodes are made before the others.
@@ -157,8 +157,8 @@ LoadedCell::Install(PimHelper& pim) const
     pim.SetLinkModel(model.Create<PimLinkModel>());
     pim.SetRateModel(rateModel);
     pim.SetPhyAttribute("Bandwidth", DoubleValue(BANDWIDTH_HZ));
-    pim.SetPhyAttribute(uplink ? "UserTxPowerDbm" : "BaseStationTxPowerDbm",
-                        DoubleValue(txPowerDbm));
+    pim.SetPhyAttribute("BaseStationTxPowerDbm", DoubleValue(txPowerDbm));
+    pim.SetPhyAttribute("UserTxPowerDbm", DoubleValue(txPowerDbm));
     pim.SetArrayAttribute("NumRows", UintegerValue(1));
     pim.SetArrayAttribute("NumColumns", UintegerValue(antennas));
     pim.SetMirrorAttribute("Rows", UintegerValue(side));
