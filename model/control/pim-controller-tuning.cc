@@ -9,7 +9,6 @@
 #include "pim-joint-search.h"
 #include "pim-scheduler-state.h"
 
-#include "ns3/log.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -18,8 +17,6 @@
 
 namespace ns3
 {
-
-NS_LOG_COMPONENT_DEFINE("PimControllerTuning");
 
 namespace
 {
@@ -88,7 +85,7 @@ PimController::BeginTuning()
 {
     m_isIntervalNew = true;
     PimFeedback feedback = m_state->CloseInterval();
-    m_state->SetAllAwaitMirror(SearchesPhases());
+    m_state->BeginTuning(SearchesPhases());
     if (!SearchesPhases())
     {
         std::vector<double> phasesRad;
@@ -170,12 +167,10 @@ PimController::ChoosePhases()
     {
         for (uint32_t user : users)
         {
-            const bool reachable = demand.canCarry(user, demand.GetSnrs(gains, user));
-            m_state->SetAwaitsMirror(demand.uplink,
-                                     user,
-                                     reachable || (sweeps && !m_sweep->HasHeardAll(user)));
-            NS_LOG_LOGIC("User " << user << (reachable ? " is within" : " is out of")
-                                 << " reach in the " << (demand.uplink ? "uplink" : "downlink"));
+            m_state->NoteAimedSnrs(demand.uplink,
+                                   user,
+                                   demand.GetSnrs(gains, user),
+                                   !sweeps || m_sweep->HasHeardAll(user));
         }
     }
 

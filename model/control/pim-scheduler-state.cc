@@ -184,6 +184,10 @@ SchedulerState::AddCandidates(Demand& demand,
             backlog.isFull
                 ? 1
                 : std::min(1.0, std::max(rate / rateAlone, waitedFrames / m_windowFrames));
+        if (symbols && !user.interval.tunedFor && rateAlone < std::min(rate, state.aimedRate))
+        {
+            candidate.beamShare = rateAlone / std::min(rate, state.aimedRate);
+        }
         if (!symbols)
         {
             // Spread over an interval, a few bytes would need less than the least that is sent.
@@ -222,18 +226,30 @@ SchedulerState::IsBackingOff(uint32_t user) const
 }
 
 void
-SchedulerState::SetAwaitsMirror(bool uplink, uint32_t user, bool awaits)
-{
-    m_users[user].flows[uplink].awaitsMirror = awaits;
-}
-
-void
-SchedulerState::SetAllAwaitMirror(bool awaits)
+SchedulerState::BeginTuning(bool aimsMirror)
 {
     for (UserState& user : m_users)
     {
-        user.flows[0].awaitsMirror = user.flows[1].awaitsMirror = awaits;
+        for (FlowState& state : user.flows)
+        {
+            state.aimedRate = 0;
+            state.awaitsMirror = aimsMirror;
+        }
     }
+}
+
+void
+SchedulerState::NoteAimedSnrs(bool uplink,
+                              uint32_t user,
+                              const std::vector<double>& snrs,
+                              bool isFinal)
+{
+    FlowState& state = m_users[user].flows[uplink];
+    state.aimedRate = state.flow ? state.flow->GetRate(snrs, GetSymbols(m_settings.frame)) : 0;
+    state.awaitsMirror = state.aimedRate > 0 || !isFinal;
+    NS_LOG_LOGIC("With the mirror turned to it, user "
+                 << user << " would " << (uplink ? "send " : "get ") << state.aimedRate
+                 << " bit/s/Hz");
 }
 
 void

@@ -57,9 +57,14 @@ class SchedulerState
     /** @return whether tuning for the user has lately been in vain, and is not yet to be retried */
     bool IsBackingOff(uint32_t user) const;
 
-    /** Notes whether a turn of the mirror may yet bring a flow within reach. */
-    void SetAwaitsMirror(bool uplink, uint32_t user, bool awaits);
-    void SetAllAwaitMirror(bool awaits);
+    /** Forgets the aimed rates, and notes whether the mirror will be turned to users at all. */
+    void BeginTuning(bool aimsMirror);
+
+    /**
+     * Notes the SNRs that a flow would have with the mirror turned to its user.
+     * @param isFinal whether the search for its beam is over
+     */
+    void NoteAimedSnrs(bool uplink, uint32_t user, const std::vector<double>& snrs, bool isFinal);
 
     /** Notes that the mirror was tuned for a user in this interval. */
     void NoteTunedFor(uint32_t user);
@@ -117,7 +122,8 @@ class SchedulerState
         double arrivedBits{0}; //!< Until the last tuning.
         double lastArrivalRate{0};
         double meanArrivalRate{0};
-        bool awaitsMirror{false};
+        double aimedRate{0};
+        bool awaitsMirror{false}; //!< A turn of the mirror may yet bring it within reach.
         bool failsNow{false};
         std::optional<Time> failingSince;
         Time nextFlush;

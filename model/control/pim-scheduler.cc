@@ -130,6 +130,13 @@ class PimProportionalFairScheduler : public PimScheduler
         pim::UserSelection selection(candidates, gains);
         const std::vector<double> fullWeights = GetWeights(candidates);
         std::vector<double> weights = DeferLightUsers(candidates, fullWeights);
+        for (size_t index = 0; index < weights.size(); ++index)
+        {
+            // A user's weight falls during its turn of the mirror. Without this, others would take
+            // the rest of that turn at rates far below those of their own turns.
+            weights[index] *=
+                std::max(std::pow(candidates[index].beamShare, OFF_BEAM_EXPONENT), LEAST_FACTOR);
+        }
         selection.AddGreedily(weights);
         selection.AddAtLittleCost(weights, fullWeights, TOLERATED_LOSS);
         return selection.GetGrants(weights);
@@ -191,6 +198,8 @@ class PimProportionalFairScheduler : public PimScheduler
     static constexpr double LEAST_RATE = 1e-12; //!< Bounds the weight of a user not yet served.
     static constexpr double DEFERRAL_EXPONENT =
         8; //!< A steep but smooth threshold at full urgency.
+    static constexpr double OFF_BEAM_EXPONENT =
+        4; //!< A tenth less rate needs 1.7 times the weight.
     static constexpr double LEAST_FACTOR = 1e-6;
 
     /** A deferred user is served all the same if the others lose at most this share. */

@@ -42,6 +42,12 @@ struct PimCandidate
      * AveragingWindow that its oldest packet has waited, whichever is more.
      */
     double urgency{1};
+
+    /**
+     * From 0 to 1: the rate that the user can have now, over what it would have with the mirror
+     * turned to it. It is 1 in a trial, and for the users that the mirror was tuned for.
+     */
+    double beamShare{1};
 };
 
 /** A user to serve, and how. */
