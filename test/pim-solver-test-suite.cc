@@ -92,8 +92,7 @@ PIM_TEST(g_suite, Gradient, "the gradient matches finite differences in every re
         PimProblem problem = DrawProblem(random, isExact ? ZF : WMMSE);
         if (!isExact)
         {
-            // Its gradient is approximate when only some users reach their caps: here none or all
-            // do.
+            // No user or every user reaches its cap. The suite pim-solver-caps has the mixed case.
             const size_t users = problem.subbands[0].h2.GetRows();
             problem.maxSinrs.assign(users, trial % 4 == 1 ? INFINITY : 1e-3 * problem.maxPowerW);
         }

@@ -21,6 +21,8 @@ namespace
  */
 constexpr double DEAREST_ORDER = 64;
 
+constexpr int AIMING_STEPS = 3; //!< Through a hop of rank one, the first is nearly exact.
+
 } // namespace
 
 ScaledProblem::ScaledProblem(const PimProblem& problem)
@@ -171,6 +173,36 @@ Objective::Differentiate(Lanes& slopes, Lanes& radial)
         }
     }
     m_problem.map.PullBack(m_reflections, m_byReflection, slopes, radial);
+}
+
+void
+Objective::Aim(size_t user, Lanes& phases)
+{
+    // ‖h‖² is convex in the coefficients, so turning each onto its gradient never lowers it.
+    const auto [users, antennas, elements] = m_problem.shape;
+    SplitMatrix byChannel(users, antennas);
+    Lanes slopes(phases.size());
+    Lanes radial(phases.size());
+    for (int step = 0; step < AIMING_STEPS; ++step)
+    {
+        m_problem.map.Apply(phases, true, m_phasors, m_reflections);
+        m_byReflection.SetZero();
+        for (size_t s = 0; s < m_subbands.size(); ++s)
+        {
+            SplitMatrix& channel = m_subbands[s]->GetChannel();
+            m_problem.subbands[s].Combine(m_reflections, m_scratch, channel);
+            for (size_t m = 0; m < antennas; ++m)
+            {
+                byChannel.Set(user, m, std::conj(channel.Get(user, m)));
+            }
+            m_problem.subbands[s].AddDerivative(byChannel, m_scratch, m_byReflection);
+        }
+        m_problem.map.PullBack(m_reflections, m_byReflection, slopes, radial);
+        for (size_t g = 0; g < m_problem.map.GetSize(); ++g)
+        {
+            phases[g] += std::atan2(slopes[g], radial[g]);
+        }
+    }
 }
 
 void

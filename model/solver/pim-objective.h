@@ -48,7 +48,8 @@ struct Score
     }
 };
 
-/** The score as a function of the phases, with the best powers for each. Only Finish allocates. */
+/** The score as a function of the phases, with the best powers for each. Only Aim and Finish
+ * allocate. */
 class Objective
 {
   public:
@@ -73,6 +74,9 @@ class Objective
 
     /** The derivatives of the last Evaluate's value; see PhaseMap::PullBack. */
     void Differentiate(Lanes& slopes, Lanes& radial);
+
+    /** Turns the phases toward those that make one user's channel strongest. */
+    void Aim(size_t user, Lanes& phases);
 
     /** Keeps the last evaluation's channels for EvaluateChange. */
     void KeepChannels();

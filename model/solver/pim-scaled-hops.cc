@@ -4,6 +4,8 @@
 
 #include "pim-kernels.h"
 
+#include <cmath>
+
 namespace ns3
 {
 
@@ -125,6 +127,29 @@ ScaledHops::AddDerivative(const SplitMatrix& byChannel,
                                byReflection.Re(0) + first,
                                byReflection.Im(0) + first);
     }
+}
+
+std::vector<double>
+ScaledHops::BoundSnrs() const
+{
+    const auto getLength = [](const SplitMatrix& a, size_t row) {
+        return std::sqrt(GetKernels().dot(a.Re(row), a.Re(row), 2 * a.GetWidth()));
+    };
+    std::vector<double> bounds(m_shape.users);
+    const double* h2 = m_h2.data();
+    for (size_t n = 0; n < m_shape.elements; ++n)
+    {
+        const double length = getLength(m_h1, n);
+        for (size_t k = 0; k < m_shape.users; ++k, h2 += 2)
+        {
+            bounds[k] += length * std::sqrt(h2[0] * h2[0] + h2[1] * h2[1]);
+        }
+    }
+    for (size_t k = 0; k < m_shape.users; ++k)
+    {
+        bounds[k] = std::pow(bounds[k] + getLength(m_hd, k), 2);
+    }
+    return bounds;
 }
 
 } // namespace pim::solver

@@ -51,6 +51,9 @@ class ScaledHops
                        SplitMatrix& scratch,
                        SplitMatrix& byReflection) const;
 
+    /** @return for each user, a bound on its SNR with all the power; tight if H1 has rank one */
+    std::vector<double> BoundSnrs() const;
+
   private:
     /** Adds the paths through at most BLOCK elements with the coefficients re + j·im. */
     void AddPaths(size_t first,

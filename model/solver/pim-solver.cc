@@ -3,6 +3,7 @@
 #include "pim-solver.h"
 
 #include "pim-grid-search.h"
+#include "pim-neglected-users.h"
 #include "pim-parallel.h"
 #include "pim-problem-check.h"
 
@@ -20,6 +21,13 @@ using namespace pim::solver;
 constexpr uint32_t MAX_ITERATIONS = 2000;
 constexpr uint32_t MAX_PLAIN_ITERATIONS = 20000;
 constexpr uint32_t HELD_ITERATIONS = 15;
+
+constexpr int MAX_AIMED_SEARCHES = 4;
+constexpr uint32_t TRIAL_ITERATIONS = 15; //!< After these, an aimed search must look promising:
+constexpr double PROMISING_SHARE = 0.8;   //!< it must have this share of the best rate.
+
+/** Under WMMSE, the share that the other users begin with, so that they can join the beam. */
+constexpr double SIDE_SHARE = 0.1;
 
 /** SplitMix64. Unlike a Mersenne Twister it costs nothing to seed, which small problems notice. */
 class Sequence
@@ -104,17 +112,34 @@ class Search
         }
     }
 
+    /** @return false for the paper's algorithm, which runs as printed */
+    bool ChoosesUsers() const
+    {
+        return m_problem.precoder == PimPrecoder::WMMSE || m_options.method != PimMethod::PLAIN_MM;
+    }
+
     /** @return scattered phases: all-zero ones are a stationary point of real channels */
     Lanes DrawPhases(Sequence& sequence) const;
 
     /** @return a random subset of the users, as shares of the power */
     std::vector<double> DrawUsers(Sequence& sequence) const;
 
+    /** Climbs over continuous phases, unobserved, until the count of steps reaches a limit. */
+    Score Climb(Lanes& phases, uint32_t limit, Progress& progress);
+
     /** Solves easier problems first, so that the real search begins near a good optimum. */
     void Prepare(Lanes& phases, Progress& progress);
 
     /** Searches among the phases that the hardware can take. */
     Score Refine(Lanes& phases, Progress& progress);
+
+    /**
+     * Searches again, with the mirror first turned to a user that the result neglects.
+     * @param result of the cold start, and then the best
+     * @param relaxed its score before the phases were put on their grid
+     * @param progress where the steps are counted
+     */
+    void AimAtNeglectedUsers(Result& result, Score relaxed, Progress& progress);
 
     const ScaledProblem& m_problem;
     const PimSolverOptions& m_options;
@@ -148,23 +173,30 @@ Search::DrawUsers(Sequence& sequence) const
     return shares;
 }
 
+Score
+Search::Climb(Lanes& phases, uint32_t limit, Progress& progress)
+{
+    Progress stage{progress.iterations, std::min(limit, progress.limit), {}};
+    const Score score = m_ascent->Run(phases, false, stage);
+    progress.iterations = stage.iterations;
+    return score;
+}
+
 void
 Search::Prepare(Lanes& phases, Progress& progress)
 {
     const PhaseMap& map = m_problem.map;
-    if (m_problem.precoder == PimPrecoder::WMMSE || m_options.method != PimMethod::PLAIN_MM)
+    if (ChoosesUsers())
     { // A user without power does not pull on the phases, so the choice of users must wait.
-        Progress held{0, std::min(HELD_ITERATIONS, progress.limit / 4), {}};
         m_objective.Relax(true, true);
-        m_ascent->Run(phases, false, held);
-        progress.iterations += held.iterations;
+        Climb(phases,
+              progress.iterations + std::min(HELD_ITERATIONS, progress.limit / 4),
+              progress);
     }
     if (map.HasVaryingAmplitude())
     {
-        Progress flat{progress.iterations, progress.limit / 2, {}};
         m_objective.Relax(true, false);
-        m_ascent->Run(phases, false, flat);
-        progress.iterations = flat.iterations;
+        Climb(phases, progress.limit / 2, progress);
     }
     m_objective.Relax(false, false);
 }
@@ -193,6 +225,50 @@ Search::Refine(Lanes& phases, Progress& progress)
 }
 
 void
+Search::AimAtNeglectedUsers(Result& result, Score relaxed, Progress& progress)
+{
+    NeglectedUsers neglected(m_problem);
+    Sequence sequence(1, 1);
+    Progress unseen{progress.iterations, progress.limit, {}};
+    for (int search = 0; search < MAX_AIMED_SEARCHES; ++search)
+    {
+        const auto user = neglected.Take(result.solution);
+        if (!user || result.score.regime != Regime::LIMITED || unseen.IsOver())
+        {
+            break;
+        }
+        std::vector<double> shares(m_problem.shape.users,
+                                   m_problem.precoder == PimPrecoder::WMMSE ? SIDE_SHARE : 0);
+        shares[*user] = 1;
+        m_objective.Restart(shares);
+        Lanes phases = DrawPhases(sequence);
+        m_objective.Aim(*user, phases);
+        Prepare(phases, unseen);
+        Score score = Climb(phases, unseen.iterations + TRIAL_ITERATIONS, unseen);
+        if (!(score > Score{relaxed.regime, PROMISING_SHARE * relaxed.value}))
+        {
+            continue;
+        }
+        score = m_ascent->Run(phases, false, unseen);
+        if (!(score > relaxed))
+        {
+            continue;
+        }
+        relaxed = score;
+        score = Refine(phases, unseen);
+        if (score > result.score)
+        {
+            result = {score, result.start, m_objective.Finish(phases)};
+            if (progress.observer)
+            {
+                progress.observer(score, phases);
+            }
+        }
+    }
+    progress.iterations = unseen.iterations;
+}
+
+void
 Search::Run(size_t start)
 {
     const PhaseMap& map = m_problem.map;
@@ -206,9 +282,11 @@ Search::Run(size_t start)
     {
         map.Quantize(phases);
     }
-    m_objective.Restart(start > 0 && m_problem.precoder == PimPrecoder::WMMSE
-                            ? DrawUsers(sequence)
-                            : std::vector<double>());
+    // Zero forcing nulls toward everyone, so a subset only matters where caps make it matter.
+    const bool drawsUsers = m_problem.precoder == PimPrecoder::WMMSE
+                                ? start > 0
+                                : m_problem.demands.HasCaps() && start % 4 >= 2;
+    m_objective.Restart(drawsUsers ? DrawUsers(sequence) : std::vector<double>());
     if (!m_ascent)
     {
         Offer(m_options.starts > 1 ? m_objective.Evaluate(phases) : Score{}, start, phases);
@@ -241,12 +319,11 @@ Search::Run(size_t start)
     {
         Prepare(phases, progress);
     }
+    std::optional<Score> relaxed;
     if (relaxes && map.HasDiscretePhases())
     {
         Lanes rounded = phases;
-        Progress relaxed{progress.iterations, progress.limit * 3 / 4, {}};
-        m_ascent->Run(rounded, false, relaxed);
-        progress.iterations = relaxed.iterations;
+        relaxed = Climb(rounded, progress.limit * 3 / 4, progress);
         map.Quantize(rounded);
         if (!isWarm || m_objective.Evaluate(rounded) > warmScore)
         {
@@ -258,8 +335,21 @@ Search::Run(size_t start)
         }
     }
     const Score score = Refine(phases, progress);
+    if (isFirst && m_options.startPhasesRad.empty() && ChoosesUsers() &&
+        m_problem.demands.HasCaps() && score.regime == Regime::LIMITED)
+    {
+        Result result{score, start, m_objective.Finish(phases)};
+        AimAtNeglectedUsers(result, relaxed.value_or(score), progress);
+        if (Improves(result.score, start))
+        {
+            m_best = std::move(result);
+        }
+    }
+    else
+    {
+        Offer(score, start, phases);
+    }
     m_iterations += progress.iterations;
-    Offer(score, start, phases);
 }
 
 } // namespace

@@ -13,6 +13,18 @@ namespace ns3
 namespace pim::solver
 {
 
+bool
+Demands::HasCaps() const
+{
+    return std::any_of(caps.begin(), caps.end(), [](double cap) { return std::isfinite(cap); });
+}
+
+double
+Demands::GetRate(size_t user, double sinr) const
+{
+    return weights[user] * std::log1p(std::min(sinr, caps[user]));
+}
+
 WaterFilling::WaterFilling(const Demands& demands)
     : m_demands(demands),
       m_intake(demands.weights.size()),

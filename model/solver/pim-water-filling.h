@@ -18,6 +18,11 @@ struct Demands
     std::vector<double> weights; //!< The largest is 1.
     std::vector<double> floors;  //!< SINRs.
     std::vector<double> caps;    //!< SINRs, not below the floors. Infinite: none.
+
+    bool HasCaps() const;
+
+    /** @return a user's weighted rate at an SINR, up to its cap, in nats */
+    double GetRate(size_t user, double sinr) const;
 };
 
 /** How well a subband, or all of them, can be served. A later regime beats an earlier one. */

@@ -4,7 +4,6 @@
 
 #include "pim-kernels.h"
 
-#include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
 #include <numeric>
 
@@ -19,47 +18,34 @@ namespace
 
 constexpr double LOADING = 1e-13; //!< Keeps R computable where the SNR exceeds 130 dB.
 
-constexpr double SETTLED = 1e-4; //!< A change of the powers that no longer matters.
-
 constexpr int MAX_STEPS = 100;
-constexpr size_t MAX_RECLAIMS = 10;
 constexpr int PATIENCE = 15; //!< So many steps without a new best end the search.
-constexpr int MAX_HALVINGS = 3;
 
 } // namespace
-
-double
-Wmmse::Sum(const std::vector<double>& values)
-{
-    return std::accumulate(values.begin(), values.end(), 0.0);
-}
-
-void
-Wmmse::Normalize(std::vector<double>& powers)
-{
-    const double sum = Sum(powers);
-    for (double& power : powers)
-    {
-        power = power > OFF ? std::max(power / sum, OFF) : OFF;
-    }
-}
 
 Wmmse::Wmmse(const Shape& shape, const Demands& demands)
     : Precoding(shape, demands),
       m_filling(demands),
       m_accepted(m_users),
-      m_acceptedWeights(m_users),
       m_powers(m_users),
-      m_previous(m_users),
       m_best(m_users),
       m_proposal(m_users),
+      m_changes(m_users),
       m_sinrs(m_users),
       m_rates(m_users),
       m_costs(m_users),
-      m_harms(m_users),
+      m_totalPowers(m_users),
+      m_interferencePrices(m_users),
       m_weights(m_users),
+      m_wasPinned(m_users),
+      m_isPinned(m_users),
+      m_reachesCap(m_users),
       m_responses(m_users, m_users)
 {
+    if (shape.users > shape.antennas && demands.HasCaps())
+    {
+        m_greedy.emplace(demands);
+    }
 }
 
 void
@@ -67,19 +53,18 @@ Wmmse::Restart(const std::vector<double>& shares)
 {
     Precoding::Restart(shares);
     m_isCold = shares.empty();
-    m_accepted = m_shares;
-    m_acceptedWeights = m_demands.weights;
-    Normalize(m_accepted);
+    for (size_t k = 0; k < m_users; ++k)
+    {
+        m_accepted[k] = std::max(m_shares[k], OFF);
+        m_wasPinned[k] = false;
+    }
 }
 
 void
 Wmmse::Accept()
 {
     m_accepted = m_powers;
-    for (size_t k = 0; k < m_users; ++k)
-    {
-        m_acceptedWeights[k] = std::min(m_weights[k], m_demands.weights[k]);
-    }
+    m_wasPinned = m_isPinned;
     m_isCold = m_isCold && m_isHeld;
 }
 
@@ -111,132 +96,6 @@ Wmmse::Filter()
     }
 }
 
-void
-Wmmse::ComputeHarms()
-{
-    // −∂rate_j/∂q_k = |R_jk|² / (R_jj·q_k²)
-    std::fill(m_harms.begin(), m_harms.end(), 0.0);
-    for (size_t j = 0; j < m_users; ++j)
-    {
-        const double price = m_weights[j] / m_inverse.Re(j)[j];
-        for (size_t k = 0; k < m_users; ++k)
-        {
-            m_harms[k] += k == j ? 0 : price * std::norm(m_inverse.Get(j, k));
-        }
-    }
-    for (size_t k = 0; k < m_users; ++k)
-    {
-        m_harms[k] /= m_powers[k] * m_powers[k];
-    }
-}
-
-double
-Wmmse::GetCapPower(size_t user) const
-{
-    return m_costs[user] * m_demands.caps[user] * (1 + CAP_MARGIN);
-}
-
-double
-Wmmse::Respond(double price)
-{
-    for (size_t k = 0; k < m_users; ++k)
-    {
-        const double wish = m_demands.weights[k] / (price + m_harms[k]) - m_costs[k];
-        m_proposal[k] = std::max(std::min({wish, GetCapPower(k), 2.0}), OFF);
-    }
-    return Sum(m_proposal);
-}
-
-double
-Wmmse::Propose()
-{
-    const double excess = Respond(0) - 1;
-    if (excess <= 0)
-    {
-        return 0;
-    }
-    double highest = 0; // At this price nobody takes power.
-    for (size_t k = 0; k < m_users; ++k)
-    {
-        highest = std::max(highest, 2 * m_demands.weights[k] / m_costs[k]);
-    }
-    highest = std::min(highest, 2.0 * m_users);
-    std::uintmax_t evaluations = 100;
-    const double price =
-        boost::math::tools::toms748_solve([this](double x) { return Respond(x) - 1; },
-                                          0.0,
-                                          highest,
-                                          excess,
-                                          Respond(highest) - 1,
-                                          boost::math::tools::eps_tolerance<double>(44),
-                                          evaluations)
-            .first;
-    Respond(price);
-    Normalize(m_proposal);
-    return price;
-}
-
-double
-Wmmse::GetLagrangian(double price) const
-{
-    return std::inner_product(m_weights.begin(), m_weights.end(), m_rates.begin(), 0.0) -
-           price * Sum(m_powers);
-}
-
-bool
-Wmmse::Reweigh(double price)
-{
-    // A user at its cap loses only the power that restores its SINR, which lowers its weight.
-    bool hasChanged = false;
-    for (size_t k = 0; k < m_users; ++k)
-    {
-        const double atCap = (price + m_harms[k]) * (GetCapPower(k) + m_costs[k]);
-        const double weight = atCap < m_demands.weights[k] ? atCap : m_demands.weights[k];
-        hasChanged =
-            hasChanged || std::abs(weight - m_weights[k]) > 10 * SETTLED * m_demands.weights[k];
-        m_weights[k] = std::max(weight, m_weights[k] / 10); // A sudden fall starts a cycle.
-    }
-    return hasChanged;
-}
-
-bool
-Wmmse::Step()
-{
-    ComputeHarms();
-    const double price = Propose();
-    bool isMoving = Reweigh(price);
-    bool areAllCapped = true;
-    for (size_t k = 0; k < m_users; ++k)
-    {
-        const bool isCapped = m_weights[k] < m_demands.weights[k];
-        const double limit = isCapped ? CAP_MARGIN / 2 * m_powers[k]
-                                      : SETTLED * std::min(1.0, m_powers[k] + m_costs[k]);
-        isMoving = isMoving || std::abs(m_proposal[k] - m_powers[k]) > limit;
-        areAllCapped = areAllCapped && m_proposal[k] >= GetCapPower(k);
-    }
-    if (!isMoving)
-    {
-        return false;
-    }
-
-    // The proposal is a direction of ascent, but all users moving at once can overshoot.
-    const double before = GetLagrangian(price);
-    m_previous = m_powers;
-    m_powers = m_proposal;
-    Filter();
-    for (int halvings = 0;
-         halvings < MAX_HALVINGS && !areAllCapped && GetLagrangian(price) < before;
-         ++halvings)
-    {
-        for (size_t k = 0; k < m_users; ++k)
-        {
-            m_powers[k] = (m_powers[k] + m_previous[k]) / 2;
-        }
-        Filter();
-    }
-    return true;
-}
-
 double
 Wmmse::GetRate() const
 {
@@ -250,16 +109,14 @@ Wmmse::GetRate() const
 }
 
 Outcome
-Wmmse::Settle(const std::vector<double>& weights)
+Wmmse::Settle()
 {
-    m_weights = weights;
     Filter();
-    // With caps, the way to the optimum can lead through lower rates, so the best is kept.
+    // A step that overshoots can lead on to a better optimum, so it is taken and the best is kept.
     double rate = GetRate();
     double bestRate = rate;
     m_best = m_powers;
-    for (int step = 0, idle = 0; step < MAX_STEPS && idle < PATIENCE && !IsSaturated() && Step();
-         ++step)
+    for (int step = 0, idle = 0; step < MAX_STEPS && idle < PATIENCE && Step(); ++step)
     {
         rate = GetRate();
         idle = rate > bestRate * (1 + 1e-6) ? 0 : idle + 1;
@@ -273,11 +130,17 @@ Wmmse::Settle(const std::vector<double>& weights)
     {
         m_powers = m_best;
         Filter();
+        ChoosePinnedUsers();
     }
-    for (size_t round = 0; round < m_users + MAX_RECLAIMS && Reclaim(); ++round)
+    const bool isSaturated = IsSaturated();
+    for (size_t k = 0; isSaturated && k < m_users; ++k)
     {
+        // The outcome is now the power, so a nat counts for the power that it takes.
+        m_weights[k] = m_totalPowers[k] * (m_powers[k] + m_costs[k]);
     }
-    return {IsSaturated() ? Regime::SATURATED : Regime::LIMITED, GetRate(), Sum(m_powers)};
+    return {isSaturated ? Regime::SATURATED : Regime::LIMITED,
+            bestRate,
+            std::accumulate(m_powers.begin(), m_powers.end(), 0.0)};
 }
 
 bool
@@ -286,45 +149,82 @@ Wmmse::IsSaturated() const
     return std::equal(m_sinrs.begin(), m_sinrs.end(), m_demands.caps.begin(), std::greater_equal());
 }
 
-Outcome
-Wmmse::Challenge(Outcome outcome)
+double
+Wmmse::FillZeroForcing()
 {
-    const auto& [weights, floors, caps] = m_demands;
-    size_t best = 0;
-    double bestRate = 0;
-    for (size_t k = 0; k < m_users; ++k)
-    {
-        const double rate = weights[k] * std::log1p(std::min(m_gram.Re(k)[k], caps[k]));
-        best = rate > bestRate ? k : best;
-        bestRate = std::max(rate, bestRate);
-    }
-    if (bestRate > outcome.rate)
-    {
-        std::fill(m_powers.begin(), m_powers.end(), OFF);
-        m_powers[best] = 1;
-        outcome = Settle(weights);
-    }
-
-    // With zero forcing's powers, the MMSE filters give each user at least zero forcing's SINR.
     m_inverse = m_gram;
     for (size_t k = 0; k < m_users; ++k)
     {
         m_inverse.Re(k)[k] += LOADING * m_gram.Re(k)[k] + MIN_SNR;
     }
-    if (m_users <= m_channel.GetColumns() && GetKernels().invert(m_inverse))
+    if (!GetKernels().invert(m_inverse))
     {
-        for (size_t k = 0; k < m_users; ++k)
-        {
-            m_costs[k] = m_inverse.Re(k)[k];
-        }
-        if (m_filling.Fill(m_costs).rate > outcome.rate)
-        {
-            for (size_t k = 0; k < m_users; ++k)
-            {
-                m_powers[k] = std::max(m_costs[k] * m_filling.GetReceived()[k], OFF);
-            }
-            return Settle(weights);
-        }
+        return 0;
+    }
+    for (size_t k = 0; k < m_users; ++k)
+    {
+        m_costs[k] = m_inverse.Re(k)[k];
+    }
+    const double rate = m_filling.Fill(m_costs).rate;
+    for (size_t k = 0; k < m_users; ++k)
+    {
+        m_proposal[k] = m_costs[k] * m_filling.GetReceived()[k];
+    }
+    return rate;
+}
+
+Outcome
+Wmmse::SettleFrom(const std::vector<double>& powers)
+{
+    for (size_t k = 0; k < m_users; ++k)
+    {
+        m_powers[k] = std::max(powers[k], OFF);
+        m_isPinned[k] = false;
+    }
+    return Settle();
+}
+
+bool
+Wmmse::IsUserCrowdedOut() const
+{
+    double leastPinned = INFINITY;
+    double mostForgone = 0;
+    for (size_t k = 0; k < m_users; ++k)
+    {
+        const double rate = m_demands.weights[k] * m_rates[k];
+        leastPinned =
+            m_isPinned[k] && m_demands.caps[k] > 0 ? std::min(leastPinned, rate) : leastPinned;
+        mostForgone = std::max(mostForgone, m_demands.GetRate(k, m_gram.Re(k)[k]) - rate);
+    }
+    return mostForgone > 2 * leastPinned;
+}
+
+Outcome
+Wmmse::TrySimplePowers(Outcome outcome)
+{
+    size_t best = 0;
+    double bestRate = 0;
+    for (size_t k = 0; k < m_users; ++k)
+    {
+        const double rate = m_demands.GetRate(k, m_gram.Re(k)[k]);
+        best = rate > bestRate ? k : best;
+        bestRate = std::max(rate, bestRate);
+    }
+    if (bestRate > outcome.rate)
+    {
+        m_proposal.assign(m_users, 0);
+        m_proposal[best] = 1;
+        outcome = SettleFrom(m_proposal);
+    }
+    if (m_users > m_channel.GetColumns())
+    {
+        const bool isGreedyBetter =
+            m_greedy && IsUserCrowdedOut() && m_greedy->Select(m_gram, m_filling) > outcome.rate;
+        return isGreedyBetter ? SettleFrom(m_greedy->GetPowers()) : outcome;
+    }
+    if (FillZeroForcing() > outcome.rate)
+    {
+        return SettleFrom(m_proposal);
     }
     Filter();
     return outcome;
@@ -335,6 +235,7 @@ Wmmse::Assess()
 {
     ComputeGram();
     m_powers = m_accepted;
+    m_isPinned = m_wasPinned;
     if (m_isHeld)
     {
         Filter();
@@ -347,8 +248,8 @@ Wmmse::Assess()
         }
         return outcome;
     }
-    const Outcome outcome = Settle(m_acceptedWeights);
-    return m_isCold ? Challenge(outcome) : outcome;
+    const Outcome outcome = Settle();
+    return m_isCold && outcome.regime == Regime::LIMITED ? TrySimplePowers(outcome) : outcome;
 }
 
 void

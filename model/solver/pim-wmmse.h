@@ -3,7 +3,10 @@
 #ifndef PIM_WMMSE_H
 #define PIM_WMMSE_H
 
+#include "pim-greedy-powers.h"
 #include "pim-precoding.h"
+
+#include <optional>
 
 namespace ns3
 {
@@ -17,6 +20,9 @@ namespace pim::solver
  * It is found in the dual uplink, which reaches the same SINRs with the same total power. There the
  * best filters have a closed form, R = (H·Hᴴ + Q⁻¹)⁻¹ and MSE_k = R_kk/q_k, so only K powers q_k
  * are left to search.
+ *
+ * Caps are handled by an active set. A *pinned* user is held exactly at its cap; the others are
+ * *free*.
  */
 class Wmmse : public Precoding
 {
@@ -31,38 +37,11 @@ class Wmmse : public Precoding
 
   private:
     static constexpr double OFF = 1e-30; //!< The power of a user not served; Q⁻¹ must exist.
-    static constexpr double CAP_MARGIN = 1e-4; //!< Aiming this far above a cap gets there in time.
-
-    static double Sum(const std::vector<double>& values);
-
-    /** Scales powers so that they spend the budget. */
-    static void Normalize(std::vector<double>& powers);
 
     void ComputePrices() override;
 
     /** Computes R and the SINRs for m_powers. */
     void Filter();
-
-    /** Computes what a unit of each user's power costs the others, at the effective weights. */
-    void ComputeHarms();
-
-    /** @return the power that takes a user just above its cap, if the others keep theirs */
-    double GetCapPower(size_t user) const;
-
-    /** Sets m_proposal to the best powers at a price for power. @return their sum */
-    double Respond(double price);
-
-    /** Sets m_proposal by water-filling with the harms as extra prices. @return the price */
-    double Propose();
-
-    /** @return the rate at the effective weights, less the price of the power */
-    double GetLagrangian(double price) const;
-
-    /** Updates the effective weights. @return whether they changed */
-    bool Reweigh(double price);
-
-    /** Moves m_powers toward a proposal. @return false if they have settled */
-    bool Step();
 
     /** @return the weighted rate, up to the caps */
     double GetRate() const;
@@ -70,43 +49,99 @@ class Wmmse : public Precoding
     /** @return whether every user has its cap */
     bool IsSaturated() const;
 
-    /** Improves m_powers until they settle. @param weights a guess at the effective weights */
-    Outcome Settle(const std::vector<double>& weights);
+    /** Improves m_powers until they settle. */
+    Outcome Settle();
 
-    /** Settles from simple allocations that beat the outcome, and so leaves a poor optimum. */
-    Outcome Challenge(Outcome outcome);
-
-    /** @return the derivative of a user's cost by another's power */
-    double GetCoupling(size_t user, size_t other) const;
+    /** Settles from other powers than the accepted ones. */
+    Outcome SettleFrom(const std::vector<double>& powers);
 
     /**
-     * Sets m_proposal to the least powers that keep the SINRs, up to the caps. Column k of
-     * m_responses is what all must add to keep them if user k adds a unit, and m_harms[k] is that
-     * column's sum.
-     * @return whether they could be computed
+     * Sets m_proposal to the powers of zero forcing toward everyone, with which the MMSE filters
+     * give each user at least zero forcing's SINR. Overwrites what Filter computed.
+     * @return zero forcing's weighted rate, or 0 if it cannot separate the users
      */
+    double FillZeroForcing();
+
+    /** @return whether some user forgoes more than twice what a pinned user gets */
+    bool IsUserCrowdedOut() const;
+
+    /** Leaves a poor optimum if zero forcing to one, some or all users beats the outcome. */
+    Outcome TrySimplePowers(Outcome outcome);
+
+    /** @return the power that takes a user just above its cap, if the others keep theirs */
+    double GetCapPower(size_t user) const;
+
+    bool HasPinnedUser() const;
+
+    /** Computes the weighted rate that a unit of each user's power takes from the free users. */
+    void ComputeInterferencePrices();
+
+    /** Computes m_responses. @return false if no powers bring the pinned users to their caps */
     bool ComputeResponses();
 
-    /** Adds spare power to m_proposal for the user that gains most, at no loss to the others. */
-    void Donate(double spare);
+    /**
+     * Computes what each user's power costs, with the pinned users' response included.
+     * @return whether the budget pays for the pinned users
+     */
+    bool PricePowers();
 
-    /** Takes back the power above the caps, and donates it. @return whether to do so again */
-    bool Reclaim();
+    /** @return the weighted rate that a unit of a user's power costs, in budget and interference */
+    double GetPrice(size_t user, double budgetPrice) const;
+
+    /**
+     * Sets the free users' m_proposal to their best powers at a price, and m_spent.
+     * @return how fast m_spent falls with the price
+     */
+    double ProposeAt(double budgetPrice);
+
+    /** Proposes at the price that spends m_freeBudget, or at 0 if none does. @return the price */
+    double FindBudgetPrice();
+
+    /** FindBudgetPrice's slow and safe way, without the proposal. */
+    double BracketBudgetPrice();
+
+    /** Frees the pinned users that are below their caps or, if there are none, all. */
+    void UnpinUnaffordable();
+
+    /**
+     * Sets m_weights, and frees the users whose caps cost more than they bring.
+     * @return whether all stayed pinned
+     */
+    bool ComputeMultipliers(double budgetPrice);
+
+    /** Pins the users at their caps for which that pays, and proposes the others' powers. */
+    void ChoosePinnedUsers();
+
+    /** Sets m_proposal and m_reachesCap. @return false if the powers have settled */
+    bool Propose();
+
+    /** Moves m_powers toward a proposal. @return false if they have settled */
+    bool Step();
 
     WaterFilling m_filling;
+    std::optional<GreedyPowers> m_greedy; //!< If there are caps, and more users than antennas.
 
     bool m_isCold{true}; //!< No powers were given or accepted.
     std::vector<double> m_accepted;
-    std::vector<double> m_acceptedWeights;
     std::vector<double> m_powers; //!< q
-    std::vector<double> m_previous;
     std::vector<double> m_best;
     std::vector<double> m_proposal;
+    std::vector<double> m_changes; //!< Scratch.
     std::vector<double> m_sinrs;
     std::vector<double> m_rates;
-    std::vector<double> m_costs; //!< q_k/SINR_k
-    std::vector<double> m_harms;
-    std::vector<double> m_weights; //!< Effective: ω_k, or less for a user at its cap.
+    std::vector<double> m_costs;       //!< q_k/SINR_k
+    std::vector<double> m_totalPowers; //!< The budget that a unit of q_k takes, with the response.
+    std::vector<double> m_interferencePrices;
+    std::vector<double> m_weights; //!< For the gradient: ω_k, or a pinned user's KKT multiplier.
+    double m_freeBudget{1};        //!< What the pinned users leave while the free ones are silent.
+    double m_spent{0};             //!< What the free users' proposal takes of that.
+
+    // Flags, as bytes: vector<bool> is slow to copy and compare.
+    std::vector<char> m_wasPinned; //!< With the accepted powers.
+    std::vector<char> m_isPinned;
+    std::vector<char> m_reachesCap; //!< Under the proposal.
+
+    /** Column k is what each user adds to its power when user k adds a unit. */
     SplitMatrix m_responses;
 };
 

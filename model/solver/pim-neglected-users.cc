@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-neglected-users.h"
+
+#include <cmath>
+#include <numeric>
+#include <tuple>
+
+namespace ns3
+{
+
+namespace pim::solver
+{
+
+namespace
+{
+
+// A user is neglected if its rate is below a share of its bound, and the difference is a good share
+// of the sum rate.
+constexpr double MAX_SHARE_OF_BOUND = 0.6;
+constexpr double MIN_SHARE_OF_SUM = 0.2;
+
+/** Where no cap binds, none has misled the search, and a user must rival the sum on its own. */
+constexpr double RIVAL_SHARE_OF_SUM = 0.8;
+
+} // namespace
+
+NeglectedUsers::NeglectedUsers(const ScaledProblem& problem)
+    : m_demands(problem.demands),
+      m_bounds(problem.shape.users),
+      m_waiting(problem.shape.users)
+{
+    std::vector<double> snrSums(m_bounds.size());
+    for (const ScaledHops& hops : problem.subbands)
+    {
+        const auto snrs = hops.BoundSnrs();
+        for (size_t k = 0; k < snrs.size(); ++k)
+        {
+            m_bounds[k] += m_demands.GetRate(k, snrs[k]) / problem.subbands.size();
+            snrSums[k] += snrs[k];
+        }
+    }
+    std::iota(m_waiting.begin(), m_waiting.end(), 0);
+    std::stable_sort(m_waiting.begin(), m_waiting.end(), [&](size_t a, size_t b) {
+        return std::tie(m_bounds[a], snrSums[a]) > std::tie(m_bounds[b], snrSums[b]);
+    });
+}
+
+bool
+NeglectedUsers::HasBindingCap(const PimSolution& solution) const
+{
+    return std::any_of(solution.sinrs.begin(), solution.sinrs.end(), [&](const auto& sinrs) {
+        return !std::equal(sinrs.begin(),
+                           sinrs.end(),
+                           m_demands.caps.begin(),
+                           [](double sinr, double cap) { return sinr < 0.99 * cap || cap == 0; });
+    });
+}
+
+std::optional<size_t>
+NeglectedUsers::Take(const PimSolution& solution)
+{
+    const auto getRate = [&](size_t k) { return m_demands.weights[k] * solution.rates[k] * M_LN2; };
+    double sum = 0;
+    for (size_t k = 0; k < m_bounds.size(); ++k)
+    {
+        sum += getRate(k);
+    }
+    const double leastBound = HasBindingCap(solution) ? 0 : RIVAL_SHARE_OF_SUM * sum;
+    const auto found = std::find_if(m_waiting.begin(), m_waiting.end(), [&](size_t k) {
+        return getRate(k) < MAX_SHARE_OF_BOUND * m_bounds[k] &&
+               m_bounds[k] - getRate(k) > MIN_SHARE_OF_SUM * sum && m_bounds[k] > leastBound;
+    });
+    if (found == m_waiting.end())
+    {
+        return std::nullopt;
+    }
+    const size_t user = *found;
+    m_waiting.erase(found);
+    return user;
+}
+
+} // namespace pim::solver
+
+} // namespace ns3
