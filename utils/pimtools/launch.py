@@ -12,7 +12,7 @@ from . import UserError
 
 UTILS = Path(__file__).resolve().parents[1]
 SYSTEM_PYTHON = "/usr/bin/python3"
-MODULES = {"plot": ["numpy", "matplotlib"],
+MODULES = {"plot": ["numpy", "matplotlib"], "benchmark": ["numpy", "scipy"],
            "campaign": ["numpy", "matplotlib", "scipy", "distributed"]}
 
 
