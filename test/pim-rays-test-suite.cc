@@ -136,10 +136,10 @@ PIM_TEST(g_suite, Images, "Rays off a wall and off a corner follow the images of
         Move(user, {5, -7, 2});
         Move(mirror, {-1, 0.5, 0.3});
         const std::vector<double> frequenciesHz{CARRIER_HZ, CARRIER_HZ + 7e6};
-        pim::LinkWarnings warnings;
+        pim::WarnOnce warn;
         for (const char* layout : {"a grid", "no grid"})
         {
-            const auto hop = rays.Expand({user, mirror, CARRIER_HZ, warnings}, 1, frequenciesHz);
+            const auto hop = rays.Expand({user, mirror, CARRIER_HZ, warn}, 1, frequenciesHz);
             for (size_t i = 0; i < 2 * 6 * 2; ++i)
             {
                 const size_t f = i / 12;

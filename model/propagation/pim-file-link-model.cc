@@ -165,7 +165,7 @@ PimFileLinkModel::Schedule() const
     }
     if (!timesS.empty() && (onGrid || channels.tuningIntervalS))
     {
-        m_warnings.WarnIfSet(*this, "CoherenceTime", "with a file that gives its own times");
+        pim::WarnIfSet(m_warn, *this, "CoherenceTime", "with a file that gives its own times");
     }
     m_starts = std::move(starts);
 }
@@ -198,11 +198,11 @@ PimFileLinkModel::GetBlock() const
     const Time now = Simulator::Now();
     if (now > m_starts.back() + m_blockLength)
     {
-        m_warnings.Warn("end",
-                        Describe(),
-                        " ends at ",
-                        (m_starts.back() + m_blockLength).GetSeconds(),
-                        " s. Its last drop stays from then on.");
+        m_warn("end",
+               Describe(),
+               " ends at ",
+               (m_starts.back() + m_blockLength).GetSeconds(),
+               " s. Its last drop stays from then on.");
     }
     return m_drop +
            (std::upper_bound(m_starts.begin() + 1, m_starts.end(), now) - (m_starts.begin() + 1));
@@ -222,7 +222,7 @@ PimFileLinkModel::CheckCell(uint32_t cell,
     }
     if (!m_timeSeries)
     {
-        m_warnings.WarnIfSet(*this, "CoherenceTime", "without TimeSeries");
+        pim::WarnIfSet(m_warn, *this, "CoherenceTime", "without TimeSeries");
     }
     const pim::ChannelSet& channels = GetChannels();
     const PimHops& hops = channels.drops[m_drop].at(0);

@@ -59,7 +59,7 @@ class PimFileLinkModel : public PimLinkModel
     mutable std::shared_ptr<const pim::ChannelSet> m_channels;
     mutable std::vector<Time> m_starts; //!< Of the drops from m_drop on.
     mutable Time m_blockLength;
-    mutable pim::LinkWarnings m_warnings;
+    mutable pim::WarnOnce m_warn;
 };
 
 } // namespace ns3

@@ -60,7 +60,7 @@ class PimGeometricLinkModel : public PimLinkModel
 
     pim::DrawSource m_draws;
     std::map<std::pair<uint64_t, uint64_t>, Memory> m_memory;
-    pim::LinkWarnings m_warnings;
+    pim::WarnOnce m_warn;
 };
 
 NS_OBJECT_ENSURE_REGISTERED(PimGeometricLinkModel);
@@ -171,19 +171,20 @@ PimGeometricLinkModel::WarnOfIdleSettings(bool hasThreeGppLoss)
 {
     if (hasThreeGppLoss)
     {
-        m_warnings.WarnIfSet(*this,
-                             "BlockageLossDb",
-                             "on hops with a 3GPP loss model, which has its own formula for them");
+        pim::WarnIfSet(m_warn,
+                       *this,
+                       "BlockageLossDb",
+                       "on hops with a 3GPP loss model, which has its own formula for them");
     }
     else if (!m_conditionModel)
     {
-        m_warnings.WarnIfSet(*this, "BlockageLossDb", "without a ChannelConditionModel");
+        pim::WarnIfSet(m_warn, *this, "BlockageLossDb", "without a ChannelConditionModel");
     }
     if (m_ricianFactorDb >= NO_SCATTERING_DB)
     {
         for (const char* attribute : {"DelaySpread", "WaveRings"})
         {
-            m_warnings.WarnIfSet(*this, attribute, "unless RicianFactorDb is below 100");
+            pim::WarnIfSet(m_warn, *this, attribute, "unless RicianFactorDb is below 100");
         }
     }
 }
@@ -233,7 +234,7 @@ PimGeometricLinkModel::GetHop(const PimHopEnd& from,
                               const PimHopEnd& to,
                               const std::vector<double>& frequenciesHz)
 {
-    const pim::HopQuery query{from, to, GetFrequency(), m_warnings};
+    const pim::HopQuery query{from, to, GetFrequency(), m_warn};
     const Memory& memory = Recall(query);
     pim::LineOfSight lineOfSight(query, memory.amplitudeAt1m, pim::LineOfSight::MAKE_VERTICAL);
     const std::vector<double>& amplitudes = lineOfSight.GetAmplitudes();

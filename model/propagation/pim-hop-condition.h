@@ -22,7 +22,7 @@ struct HopQuery
     const PimHopEnd& from;
     const PimHopEnd& to;
     double carrierHz;
-    LinkWarnings& warnings;
+    WarnOnce& warn;
 
     /** @return "the hop between nodes 1 and 2", for messages */
     std::string Describe() const;

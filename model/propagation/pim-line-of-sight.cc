@@ -83,11 +83,11 @@ LineOfSight::LineOfSight(const HopQuery& hop, double amplitudeAt1m, Slant slant)
     }
     if (shortestM < wavelengthM * (1 - 1e-9))
     {
-        hop.warnings.Warn("wavelength",
-                          "The ends of ",
-                          hop.Describe(),
-                          " are closer than a wavelength, where the model does not hold. The gain "
-                          "at one wavelength is used.");
+        hop.warn("wavelength",
+                 "The ends of ",
+                 hop.Describe(),
+                 " are closer than a wavelength, where the model does not hold. The gain "
+                 "at one wavelength is used.");
     }
 }
 

@@ -8,7 +8,6 @@
 #include "ns3/object.h"
 
 #include <functional>
-#include <set>
 #include <string>
 
 namespace ns3
@@ -17,41 +16,17 @@ namespace ns3
 namespace pim
 {
 
-/** A link model's warnings. Each is given for the first hop that needs it, and not again. */
-class LinkWarnings
+/** Warns if the object has this attribute, at another value than its class declares. */
+inline void
+WarnIfSet(WarnOnce& warn, const Object& object, const std::string& attribute, const char* when)
 {
-  public:
-    /** The topic is not printed. It tells the warnings apart. */
-    template <typename... Parts>
-    void Warn(const std::string& topic, const Parts&... parts)
+    const TypeId type = object.GetInstanceTypeId();
+    TypeId::AttributeInformation info;
+    if (type.LookupAttributeByName(attribute, &info) && IsChanged(object, attribute))
     {
-        if (m_topics.insert(topic).second)
-        {
-            pim::Warn(parts...);
-        }
+        warn(attribute, type.GetName(), "::", attribute, " has no effect ", when, ".");
     }
-
-    /** Warns if the object has this attribute, at another value than its built-in default. */
-    void WarnIfSet(const Object& object, const std::string& attribute, const char* circumstance)
-    {
-        const TypeId type = object.GetInstanceTypeId();
-        TypeId::AttributeInformation info;
-        if (!type.LookupAttributeByName(attribute, &info))
-        {
-            return;
-        }
-        const Ptr<AttributeValue> value = info.checker->Create();
-        info.accessor->Get(&object, *value);
-        if (value->SerializeToString(info.checker) !=
-            info.originalInitialValue->SerializeToString(info.checker))
-        {
-            Warn(attribute, type.GetName(), "::", attribute, " has no effect ", circumstance, ".");
-        }
-    }
-
-  private:
-    std::set<std::string> m_topics;
-};
+}
 
 /** Accesses an attribute that must be set before the model is in use, and warns if it is set later.
  */

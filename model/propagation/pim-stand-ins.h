@@ -45,7 +45,7 @@ MakeStandIn(const Node& node, const Vector& position)
     };
 
     const Ptr<MobilityModel> place = MakePlace(position);
-    place->AggregateObject(Create<NodeCopy>(node));
+    place->AggregateObject(CreateObject<NodeCopy>(node));
     return place;
 }
 

@@ -165,13 +165,13 @@ WarnOfOwnFrequency(const Object& model, double ownHz, const HopQuery& hop)
     if (std::abs(ownHz / hop.carrierHz - 1) > 0.01)
     {
         const std::string name = model.GetInstanceTypeId().GetName();
-        hop.warnings.Warn(name + "frequency",
-                          name,
-                          " is set up for ",
-                          ownHz / 1e9,
-                          " GHz. It is used at the carrier instead, ",
-                          hop.carrierHz / 1e9,
-                          " GHz.");
+        hop.warn(name + "frequency",
+                 name,
+                 " is set up for ",
+                 ownHz / 1e9,
+                 " GHz. It is used at the carrier instead, ",
+                 hop.carrierHz / 1e9,
+                 " GHz.");
     }
 }
 
@@ -184,15 +184,15 @@ StockLoss::Ask(PropagationLossModel& model, double txPowerDbm, const HopQuery& h
     Tune(model, hop, tuning);
     if (!contract.carrierHz.Contains(hop.carrierHz))
     {
-        hop.warnings.Warn(name + "carrier",
-                          name,
-                          " holds from ",
-                          contract.carrierHz.least / 1e9,
-                          " to ",
-                          contract.carrierHz.most / 1e9,
-                          " GHz, and the carrier is ",
-                          hop.carrierHz / 1e9,
-                          " GHz. Its formula is used all the same.");
+        hop.warn(name + "carrier",
+                 name,
+                 " holds from ",
+                 contract.carrierHz.least / 1e9,
+                 " to ",
+                 contract.carrierHz.most / 1e9,
+                 " GHz, and the carrier is ",
+                 hop.carrierHz / 1e9,
+                 " GHz. Its formula is used all the same.");
     }
     if (contract.needsBuildings)
     {
@@ -210,15 +210,15 @@ StockLoss::Ask(PropagationLossModel& model, double txPowerDbm, const HopQuery& h
         {
             continue;
         }
-        hop.warnings.Warn(name + "height",
-                          name,
-                          " needs heights above 0 m, and ",
-                          hop.Describe(),
-                          " has ",
-                          position.z - groundM,
-                          " m. The path loss is taken at ",
-                          HANDSET_HEIGHT_M,
-                          " m.");
+        hop.warn(name + "height",
+                 name,
+                 " needs heights above 0 m, and ",
+                 hop.Describe(),
+                 " has ",
+                 position.z - groundM,
+                 " m. The path loss is taken at ",
+                 HANDSET_HEIGHT_M,
+                 " m.");
         if (!m_lifted[i])
         {
             m_lifted[i] = MakePlace({});

@@ -69,7 +69,7 @@ class PimThreeGppLinkModel : public PimLinkModel
 
     pim::DrawSource m_draws;
     std::map<std::pair<uint64_t, uint64_t>, Memory> m_memory;
-    pim::LinkWarnings m_warnings;
+    pim::WarnOnce m_warn;
 };
 
 NS_OBJECT_ENSURE_REGISTERED(PimThreeGppLinkModel);
@@ -174,7 +174,7 @@ PimThreeGppLinkModel::GetHop(const PimHopEnd& from,
                              const std::vector<double>& frequenciesHz)
 {
     Memory& memory = Recall(from, to);
-    const pim::HopQuery hop{from, to, GetFrequency(), m_warnings};
+    const pim::HopQuery hop{from, to, GetFrequency(), m_warn};
     if (memory.pathLoss.IsStale(from, to) &&
         memory.pathLoss.Ask(memory.conditionModel, memory.lossModel, hop))
     {

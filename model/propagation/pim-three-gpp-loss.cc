@@ -119,15 +119,15 @@ struct RangeCheck
         }
         if (used == value)
         {
-            hop.warnings.Warn(name + quantity, fault.str(), ". Its formula is used all the same.");
+            hop.warn(name + quantity, fault.str(), ". Its formula is used all the same.");
             return;
         }
-        hop.warnings.Warn(name + quantity + " replaced",
-                          fault.str(),
-                          ". The path loss is taken at ",
-                          used,
-                          unit,
-                          ", and adjusted as in free space.");
+        hop.warn(name + quantity + " replaced",
+                 fault.str(),
+                 ". The path loss is taken at ",
+                 used,
+                 unit,
+                 ", and adjusted as in free space.");
     }
 
     std::string name;
@@ -206,7 +206,7 @@ FitCondition(const ThreeGppPropagationLossModel& model,
         throw PimError(name, " holds outdoors only, and ", hop.Describe(), " ends indoors.");
     }
     const auto warn = [&](const char* how) {
-        hop.warnings.Warn(name + how, name, " was not made for ", hop.Describe(), how);
+        hop.warn(name + how, name, " was not made for ", hop.Describe(), how);
     };
     if (condition->IsO2i() && IsIndoors(hop.from) && IsIndoors(hop.to))
     {
@@ -261,7 +261,7 @@ AskThreeGppLoss(ThreeGppPropagationLossModel& model,
     if (scenario)
     {
         std::tie(terminal, site) = PlaceInRange(*scenario, !condition->IsLos(), ranges);
-        hop.warnings.WarnIfSet(model, "MeanVehicularLoss", "here: no node is taken to be in a car");
+        WarnIfSet(hop.warn, model, "MeanVehicularLoss", "here: no node is taken to be in a car");
     }
     else
     {

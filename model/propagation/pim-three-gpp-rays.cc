@@ -141,8 +141,8 @@ DrawThreeGppRays(const std::string& scenario,
     source->SetFrequency(hop.carrierHz);
     source->SetScenario(scenario);
     source->SetChannelConditionModel(CreateObject<KnownCondition>(asked));
-    hop.warnings.WarnIfSet(*source, "UpdatePeriod", "here: RedrawDistance takes its place");
-    hop.warnings.WarnIfSet(*source, "vScatt", "here: scatterers stand still");
+    WarnIfSet(hop.warn, *source, "UpdatePeriod", "here: RedrawDistance takes its place");
+    WarnIfSet(hop.warn, *source, "vScatt", "here: scatterers stand still");
 
     // Some releases take the first end for the site, and others the node with the lower id.
     const auto [first, second] = std::minmax(hop.from.node, hop.to.node, [](auto a, auto b) {
