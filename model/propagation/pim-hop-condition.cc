@@ -5,9 +5,11 @@
 #include "pim-vector.h"
 
 #include "ns3/building-list.h"
+#include "ns3/buildings-channel-condition-model.h"
 #include "ns3/buildings-helper.h"
 #include "ns3/mobility-building-info.h"
 #include "ns3/pim-error.h"
+#include "ns3/three-gpp-v2v-channel-condition-model.h"
 
 namespace ns3
 {
@@ -90,8 +92,8 @@ LocateInBuildings(const PimHopEnd& end)
     if (!mobility->GetObject<MobilityBuildingInfo>())
     {
         BuildingsHelper::Install(end.node);
+        mobility->GetObject<MobilityBuildingInfo>()->MakeConsistent(mobility);
     }
-    mobility->GetObject<MobilityBuildingInfo>()->MakeConsistent(mobility);
     return found;
 }
 
@@ -104,12 +106,16 @@ IsForSatellites(const Object& model)
 void
 CheckSatelliteEnds(const Object& model, const HopQuery& hop)
 {
-    const std::string name = model.GetInstanceTypeId().GetName();
-    const std::string needed = "ns3::GeocentricConstantPositionMobilityModel";
+    const char* needed = "ns3::GeocentricConstantPositionMobilityModel";
     if (IsForSatellites(model) &&
         !(IsKindOf(*GetMobility(hop.from), needed) && IsKindOf(*GetMobility(hop.to), needed)))
     {
-        throw PimError(name, " needs an ", needed, " at both ends of ", hop.Describe(), ".");
+        throw PimError(model.GetInstanceTypeId().GetName(),
+                       " needs an ",
+                       needed,
+                       " at both ends of ",
+                       hop.Describe(),
+                       ".");
     }
 }
 
@@ -117,11 +123,11 @@ Ptr<ChannelCondition>
 AskCondition(const ChannelConditionModel& model, const HopQuery& hop)
 {
     CheckSatelliteEnds(model, hop);
-    const bool onRoads = IsKindOf(model, "ns3::ThreeGppV2vUrbanChannelConditionModel") ||
-                         IsKindOf(model, "ns3::ThreeGppV2vHighwayChannelConditionModel");
+    const bool onRoads = dynamic_cast<const ThreeGppV2vUrbanChannelConditionModel*>(&model) ||
+                         dynamic_cast<const ThreeGppV2vHighwayChannelConditionModel*>(&model);
     Ptr<Building> fromBuilding;
     Ptr<Building> toBuilding;
-    if (onRoads || IsKindOf(model, "ns3::BuildingsChannelConditionModel"))
+    if (onRoads || dynamic_cast<const BuildingsChannelConditionModel*>(&model))
     {
         fromBuilding = LocateInBuildings(hop.from);
         toBuilding = LocateInBuildings(hop.to);

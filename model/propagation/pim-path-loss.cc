@@ -79,15 +79,15 @@ PathLoss::Ask(Ptr<ChannelConditionModel> conditionModel,
         conditionModel = threeGpp->GetChannelConditionModel();
     }
 
-    auto condition = CreateObject<ChannelCondition>(ChannelCondition::LOS);
     if (conditionModel)
     {
         conditionModel->AssignStreams(m_draws.GetStream());
-        condition = AskCondition(*conditionModel, hop);
     }
+    const auto condition = conditionModel ? AskCondition(*conditionModel, hop)
+                                          : CreateObject<ChannelCondition>(ChannelCondition::LOS);
     if (threeGpp)
     {
-        condition = FitCondition(*threeGpp, condition, hop);
+        FitCondition(*threeGpp, condition, hop);
     }
     const bool isNew = !m_condition || !m_condition->IsEqual(condition->GetLosCondition(),
                                                              condition->GetO2iCondition());

@@ -149,16 +149,19 @@ Scattering::GetField(double frequencyHz) const
         const size_t first = ring * m_rings;
         for (size_t antenna = 0; antenna < antennas; ++antenna)
         {
+            const Complex* atAntenna = &m_atAntenna(antenna, first);
             for (size_t i = 0; i < m_rings; ++i)
             {
-                weights[i] = Multiply(gains[first + i], m_atAntenna(antenna, first + i));
+                weights[i] = Multiply(gains[first + i], atAntenna[i]);
             }
             if (columns == 1) // Too short for the kernel to pay.
             {
+                Complex total;
                 for (size_t i = 0; i < m_rings; ++i)
                 {
-                    ringSums(ring, antenna) += Multiply(weights[i], m_atColumn(first + i, 0));
+                    total += Multiply(weights[i], m_atColumn.GetData()[first + i]);
                 }
+                ringSums(ring, antenna) = total;
                 continue;
             }
             sum.assign(columns, 0);

@@ -45,7 +45,7 @@ MakeStandIn(const Node& node, const Vector& position)
     };
 
     const Ptr<MobilityModel> place = MakePlace(position);
-    place->AggregateObject(CreateObject<NodeCopy>(node));
+    place->AggregateObject(Ptr<Node>(new NodeCopy(node), false)); // As CopyObject does.
     return place;
 }
 

@@ -125,12 +125,19 @@ CheckBuildings(const PropagationLossModel& model, const HopQuery& hop)
 {
     const Ptr<Building> fromBuilding = LocateInBuildings(hop.from);
     const Ptr<Building> toBuilding = LocateInBuildings(hop.to);
-    if (IsKindOf(model, "ns3::ItuR1238PropagationLossModel") &&
-        (!fromBuilding || fromBuilding != toBuilding))
+    if (!IsKindOf(model, "ns3::ItuR1238PropagationLossModel"))
+    {
+        return;
+    }
+    if (!fromBuilding || fromBuilding != toBuilding)
     {
         throw PimError("ns3::ItuR1238PropagationLossModel holds inside one building, and ",
                        hop.Describe(),
                        " is not. Use ns3::HybridBuildingsPropagationLossModel.");
+    }
+    for (const PimHopEnd* end : {&hop.from, &hop.to}) // It reads the floors without updating them.
+    {
+        end->node->GetObject<MobilityBuildingInfo>()->MakeConsistent(GetMobility(*end));
     }
 }
 

@@ -8,7 +8,6 @@
 #include "ns3/double.h"
 #include "ns3/mobility-building-info.h"
 #include "ns3/pim-error.h"
-#include "ns3/pointer.h"
 
 #include <algorithm>
 
@@ -193,11 +192,15 @@ GetThreeGppScenario(const std::string& name)
     throw PimError("There is no 3GPP scenario \"", name, "\". Choose one of ", names, ".");
 }
 
-Ptr<ChannelCondition>
+void
 FitCondition(const ThreeGppPropagationLossModel& model,
              Ptr<ChannelCondition> condition,
              const HopQuery& hop)
 {
+    if (!condition->IsO2i() && !condition->IsI2i() && !condition->IsNlosv())
+    {
+        return;
+    }
     const ThreeGppScenario* scenario = FindScenario(model);
     const std::string name = model.GetInstanceTypeId().GetName();
     const auto isIn = [scenario](auto setting) { return scenario && scenario->setting == setting; };
@@ -229,7 +232,6 @@ FitCondition(const ThreeGppPropagationLossModel& model,
         warn(", which a vehicle blocks. It is taken as blocked by a building.");
         condition->SetLosCondition(ChannelCondition::NLOS);
     }
-    return condition;
 }
 
 LossAnswer
@@ -251,17 +253,19 @@ AskThreeGppLoss(ThreeGppPropagationLossModel& model,
                  hop.carrierHz / 1e9,
                  {carrierHz.least / 1e9, carrierHz.most / 1e9},
                  usedHz / 1e9);
-    if (model.GetFrequency() != usedHz)
-    {
-        WarnOfOwnFrequency(model, model.GetFrequency(), hop);
-    }
 
     Ptr<MobilityModel> terminal;
     Ptr<MobilityModel> site;
     if (scenario)
     {
         std::tie(terminal, site) = PlaceInRange(*scenario, !condition->IsLos(), ranges);
-        WarnIfSet(hop.warn, model, "MeanVehicularLoss", "here: no node is taken to be in a car");
+        if (isNew)
+        {
+            WarnIfSet(hop.warn,
+                      model,
+                      "MeanVehicularLoss",
+                      "here: no node is taken to be in a car");
+        }
     }
     else
     {
@@ -270,24 +274,33 @@ AskThreeGppLoss(ThreeGppPropagationLossModel& model,
         std::tie(terminal, site) = std::pair(GetMobility(*low), GetMobility(*high));
     }
 
-    const ScopedAttribute frequency(model, "Frequency", DoubleValue(usedHz));
-    const ScopedAttribute neverAbort(model, "EnforceParameterRanges", BooleanValue(false));
-    const auto ask = [&](Ptr<ChannelCondition> asked) {
-        const ScopedAttribute known(model,
-                                    "ChannelConditionModel",
-                                    PointerValue(CreateObject<KnownCondition>(asked)));
-        return model.CalcRxPower(txPowerDbm, terminal, site);
-    };
+    // Attributes are slow to reach by name, and a fast user's hops come here at each update.
+    std::optional<ScopedAttribute> frequency;
+    std::optional<ScopedAttribute> neverAbort;
+    if (model.GetFrequency() != usedHz)
+    {
+        WarnOfOwnFrequency(model, model.GetFrequency(), hop);
+        frequency.emplace(model, "Frequency", DoubleValue(usedHz));
+    }
+    if (enforced.Get())
+    {
+        neverAbort.emplace(model, "EnforceParameterRanges", BooleanValue(false));
+    }
     // ns-3 draws normal numbers in pairs, so asking twice leaves none over for the next hop. A
     // wall's loss is drawn only when the line of sight comes or goes.
-    const Ptr<ChannelCondition> first = CopyObject(condition);
+    const Ptr<ChannelConditionModel> own = model.GetChannelConditionModel();
+    const auto sight = condition->GetLosCondition();
+    model.SetChannelConditionModel(CreateObject<KnownCondition>(condition));
     if (isNew && condition->IsO2i())
     {
-        first->SetLosCondition(condition->IsLos() ? ChannelCondition::NLOS : ChannelCondition::LOS);
+        condition->SetLosCondition(condition->IsLos() ? ChannelCondition::NLOS
+                                                      : ChannelCondition::LOS);
     }
-    ask(first);
-    return {ask(condition) - 20 * std::log10(hop.carrierHz / usedHz),
-            terminal->GetDistanceFrom(site)};
+    model.CalcRxPower(txPowerDbm, terminal, site);
+    condition->SetLosCondition(sight);
+    const double rxPowerDbm = model.CalcRxPower(txPowerDbm, terminal, site);
+    model.SetChannelConditionModel(own);
+    return {rxPowerDbm - 20 * std::log10(hop.carrierHz / usedHz), terminal->GetDistanceFrom(site)};
 }
 
 } // namespace pim

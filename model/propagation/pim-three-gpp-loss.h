@@ -37,14 +37,14 @@ struct ThreeGppScenario
 /** @return the scenario of this name, which must exist */
 const ThreeGppScenario& GetThreeGppScenario(const std::string& name);
 
-/** @return the condition, in terms that the scenario's loss model knows */
-Ptr<ChannelCondition> FitCondition(const ThreeGppPropagationLossModel& model,
-                                   Ptr<ChannelCondition> condition,
-                                   const HopQuery& hop);
+/** Puts a condition into terms that the loss model knows, with a warning if they differ. */
+void FitCondition(const ThreeGppPropagationLossModel& model,
+                  Ptr<ChannelCondition> condition,
+                  const HopQuery& hop);
 
 /**
- * Asks a 3GPP loss model, at the carrier and under a condition that FitCondition gave. What lies
- * outside the model's ranges gets a warning, and where need be the nearest value inside them.
+ * Asks a 3GPP loss model, at the carrier and under a condition that FitCondition has seen. What
+ * lies outside the model's ranges gets a warning, and where need be the nearest value inside them.
  *
  * @param isNew whether the hop's condition has changed since it was last asked about
  */
