@@ -128,6 +128,20 @@ PIM_TEST(g_suite, SpeedCosts, "Estimated knowledge loses its many streams at spe
     NS_TEST_EXPECT_MSG_GT(fast, 0.7 * alone, "turns would give as much");
 }
 
+PIM_TEST(g_suite,
+         WeakPilots,
+         "A user whose pilots are below the noise is still served in every frame")
+{
+    // An error variance of 1 beside gains of 1: half of a beam's gain is left, and 20 dB to spare.
+    PimMatrix direct(1, 4);
+    std::fill_n(direct.GetData(), 4, 1.0);
+    TestCell cell({{}, {}, direct});
+    cell.pim.SetControllerAttribute("ChannelKnowledge", StringValue("Estimated"));
+    cell.pim.SetControllerAttribute("PilotBoostDb", DoubleValue(-35.5));
+    cell.Run(MilliSeconds(300));
+    NS_TEST_EXPECT_MSG_GT(cell.blocks.downlink.size(), 295, "blocks");
+}
+
 /** One antenna, one user, and a mirror whose every other element's path turns at a steady rate. */
 class TurningLinkModel : public PimLinkModel
 {

@@ -92,6 +92,8 @@ class CountingScheduler : public PimScheduler
     std::vector<PimCandidate> last;
 };
 
+NS_OBJECT_ENSURE_REGISTERED(CountingScheduler);
+
 /** Serves user 1 alone, and says so in trials. */
 class TrialScheduler : public CountingScheduler
 {
@@ -306,6 +308,71 @@ PIM_TEST(g_suite,
     {
         PIM_EXPECT_NEAR(candidate.averageRate, averageRates[candidate.user], 1e-9, "average rate");
     }
+}
+
+PIM_TEST(g_suite,
+         TinyFlow,
+         "A few bytes for a user who needs no mirror do not take it from one who does")
+{
+    LoadedCell cell = MakeBlockedPair(80);
+    cell.antennas = 1;
+    cell.users[1] = {{20, 0, 1.5}, false, 2e5};
+    const std::vector<double> throughputsBps = cell.Run().throughputsBps;
+    // Its packet takes one frame in twenty.
+    NS_TEST_EXPECT_MSG_GT(throughputsBps[0],
+                          0.9 * cell.WithOnly(0).Run().throughputsBps[0],
+                          "the blocked user");
+    PIM_EXPECT_NEAR(throughputsBps[1], 2e5, 0.15e5, "the light user");
+}
+
+PIM_TEST(g_suite, MixedDirections, "A direction outside the beam leaves the frame to the one in it")
+{
+    // Outside the beam a user has 100 × 0.1² = 1, enough to fill half of each frame slowly.
+    PimHops hops = MakeOpposedHops();
+    hops.h2(0, 1) = 0.9;
+    hops.h2(1, 1) = -0.9;
+    TestCell cell(hops);
+    cell.pim.SetScheduler("ns3::PimProportionalFairScheduler");
+    cell.pim.SetQueueAttribute("MaxBytes", UintegerValue(1000000));
+    cell.Install();
+    Send(cell, 0, 1, 500);
+    Send(cell, 2, 0, 500);
+    pim::Traffic::Run(MilliSeconds(400));
+    for (const auto& blocks : {cell.blocks.downlink, cell.blocks.uplink})
+    {
+        double bits = 0;
+        for (const PimBlock& block : blocks)
+        {
+            bits += 8.0 * block.bytes;
+        }
+        PIM_EXPECT_NEAR(bits / 0.4e6, std::log2(362) / 2, 0.25, "half of the time at 100 × 1.9²");
+    }
+}
+
+PIM_TEST(g_suite, BlockedTurns, "Schedulers without trials starve none of several blocked users")
+{
+    for (const std::string scheduler : {"ns3::PimRoundRobinScheduler", "PimTestCountingScheduler"})
+    {
+        LoadedCell cell = MakeBlockedPair(scheduler == "PimTestCountingScheduler" ? 80 : 30);
+        cell.configure = [&](PimHelper& pim) { pim.SetScheduler(scheduler); };
+        const std::vector<double> togetherBps = cell.Run().throughputsBps;
+        for (size_t user = 0; user < 2; ++user)
+        {
+            NS_TEST_EXPECT_MSG_GT(togetherBps[user],
+                                  0.4 * cell.WithOnly(user).Run().throughputsBps[user],
+                                  scheduler << ", user " << user);
+        }
+    }
+}
+
+PIM_TEST(g_suite, SatisfiedUsers, "Users who get all their data are in no outage")
+{
+    TestCell cell(MakeOpposedHops());
+    cell.pim.SetScheduler("ns3::PimProportionalFairScheduler");
+    cell.pim.SetPhyAttribute("Bandwidth", DoubleValue(20e6));
+    cell.pim.SetControllerAttribute("MinRate", DoubleValue(1));
+    cell.Run(MilliSeconds(400), false, 25e6);
+    NS_TEST_EXPECT_MSG_EQ(cell.controller->GetOutageCount(), 0, "outages");
 }
 
 PIM_TEST(g_suite, Trials, "A scheduler that takes trials gets them apart from its grants")

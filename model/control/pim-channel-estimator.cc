@@ -315,7 +315,9 @@ ChannelEstimator::GetUsefulShare(bool uplink, uint32_t user) const
     const Accuracy& mean = m_accuracies[uplink][user];
     const double lost =
         (mean.estimated - mean.useful) / std::max(mean.estimated, power / FADING_PEAK);
-    const double noise = GetErrorVariance() * m_gains->front().GetColumns() / power;
+    // Once the beam has turned away, the means say nothing of how much of what is left is noise.
+    const bool isNew = m_measurements[uplink] == 0 || power * FADING_PEAK < mean.useful;
+    const double noise = isNew ? GetErrorVariance() * m_gains->front().GetColumns() / power : 0;
     return std::clamp(1 - std::max(lost, noise), 0.0, 1.0);
 }
 

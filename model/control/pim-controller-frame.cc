@@ -21,6 +21,31 @@ namespace ns3
 
 NS_LOG_COMPONENT_DEFINE("PimControllerFrame");
 
+namespace
+{
+
+/** A user with less than this share of the rate of a beam of its own is outside the beam. */
+constexpr double OFF_BEAM_SHARE = 0.5;
+
+/** @return whether a direction's users are all outside the beam, while the other has a frame's data
+ * in it */
+bool
+WaitsForMirror(const pim::Demand& own, const pim::Demand& other)
+{
+    const auto isInBeam = [](const PimCandidate& candidate) {
+        return candidate.beamShare >= OFF_BEAM_SHARE;
+    };
+    return !own.candidates.empty() &&
+           std::none_of(own.candidates.begin(), own.candidates.end(), isInBeam) &&
+           std::any_of(other.candidates.begin(),
+                       other.candidates.end(),
+                       [&](const PimCandidate& candidate) {
+                           return isInBeam(candidate) && candidate.urgency == 1;
+                       });
+}
+
+} // namespace
+
 struct PimController::Planned
 {
     std::vector<PimMatrix> gains;
@@ -86,7 +111,7 @@ PimController::MakeDemand(bool uplink,
 {
     pim::Demand demand;
     demand.uplink = uplink;
-    demand.scheduler = PeekPointer(uplink ? m_uplinkScheduler : m_scheduler);
+    demand.scheduler = PeekPointer(uplink ? GetUplinkScheduler() : m_scheduler);
     const double powerW = uplink ? m_cell->uplinkPowerW : m_cell->downlinkPowerW;
     const double noiseW = uplink ? m_cell->uplinkNoiseW : m_cell->downlinkNoiseW;
     std::vector<double> leakages(m_users);
@@ -109,10 +134,20 @@ PimController::MakeDemand(bool uplink,
     return demand;
 }
 
-bool
-PimController::CanSendDownlink(double symbols) const
+double
+PimController::GetUplinkShare(double symbols, double usualShare) const
 {
-    return !MakeDemand(false, m_estimator->GetGains(), symbols).candidates.empty();
+    const pim::Demand downlink = MakeDemand(false, m_estimator->GetGains(), symbols);
+    const pim::Demand uplink = MakeDemand(true, m_estimator->GetGains(), symbols);
+    return downlink.candidates.empty() || WaitsForMirror(downlink, uplink) ? 1
+           : WaitsForMirror(uplink, downlink)                              ? 0
+                                                                           : usualShare;
+}
+
+Ptr<PimScheduler>
+PimController::GetUplinkScheduler() const
+{
+    return m_scheduler->TakesTrials() ? m_fairUplink : m_roundRobinUplink;
 }
 
 std::shared_ptr<const PimPlan>
@@ -124,8 +159,8 @@ PimController::PlanUplink(double symbols)
     gains = demand.Scale(m_estimator->GetGains());
     if (!demand.candidates.empty())
     {
-        set = pim::MakeScheduledSet(*m_uplinkScheduler,
-                                    m_uplinkScheduler->Schedule(demand.candidates, gains, true),
+        set = pim::MakeScheduledSet(*demand.scheduler,
+                                    GetUplinkScheduler()->Schedule(demand.candidates, gains, true),
                                     demand.candidates,
                                     gains.front().GetColumns());
     }
@@ -168,7 +203,10 @@ PimController::GrantDownlink(const pim::Demand& demand, const std::vector<PimMat
         grants =
             m_scheduler->Schedule(demand.candidates, gains, std::exchange(m_isIntervalNew, false));
     }
-    return grants;
+    const auto overdue = std::find_if(grants.begin(), grants.end(), [this](const PimGrant& grant) {
+        return grant.user == m_overdueUser;
+    });
+    return overdue == grants.end() ? grants : std::vector{*overdue};
 }
 
 std::shared_ptr<const PimPlan>

@@ -84,6 +84,7 @@ void
 PimController::BeginTuning()
 {
     m_isIntervalNew = true;
+    m_overdueUser.reset();
     PimFeedback feedback = m_state->CloseInterval();
     m_state->BeginTuning(SearchesPhases());
     if (!SearchesPhases())
@@ -180,7 +181,10 @@ PimController::ChoosePhases()
     {
         demands = {Merge(demands)};
         const pim::ScheduledSet set = GrantInterval(demands.front(), gains);
-        users = pim::GetUsers(set);
+        if (set.size() == 1 || !m_hasGeometry)
+        {
+            users = pim::GetUsers(set); // Any other who fails will be given a beam of its own.
+        }
         if (!set.empty() && sweeps)
         {
             phasesRad = m_sweep->Choose(demands, {set}, true);
@@ -218,13 +222,33 @@ PimController::GrantInterval(const pim::Demand& demand, const std::vector<PimMat
     {
         return {};
     }
-    m_tuningGrants = m_scheduler->Schedule(demand.candidates,
-                                           demand.Scale(gains),
-                                           std::exchange(m_isIntervalNew, false));
-    return pim::MakeScheduledSet(*m_scheduler,
-                                 m_tuningGrants,
-                                 demand.candidates,
-                                 gains.front().GetColumns());
+    const std::vector<PimMatrix> scaled = demand.Scale(gains);
+    const size_t candidates = demand.candidates.size();
+    const bool isAnyOverdue = m_state->FindOverdue(demand.candidates, candidates).has_value();
+    pim::ScheduledSet first;
+    for (size_t call = 0; call < (isAnyOverdue ? candidates : 1); ++call)
+    {
+        // A scheduler that counts its calls may begin every interval with the same user.
+        const auto grants =
+            m_scheduler->Schedule(demand.candidates, scaled, std::exchange(m_isIntervalNew, false));
+        pim::ScheduledSet set = pim::MakeScheduledSet(*m_scheduler,
+                                                      grants,
+                                                      demand.candidates,
+                                                      gains.front().GetColumns());
+        if (const auto overdue = m_state->FindOverdue(set, candidates))
+        {
+            // Without geometry the whole set is the paper's problem, whoever loses by it.
+            m_tuningGrants = grants;
+            m_overdueUser = m_hasGeometry ? overdue : std::nullopt;
+            return m_hasGeometry ? pim::ScheduledSet{*pim::Find(set, *overdue)} : set;
+        }
+        if (call == 0)
+        {
+            m_tuningGrants = grants;
+            first = std::move(set);
+        }
+    }
+    return first;
 }
 
 void

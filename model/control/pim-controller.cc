@@ -168,7 +168,7 @@ PimController::DoDispose()
     m_cell = nullptr;
     m_onReady = nullptr;
     m_downlink = m_uplink = nullptr;
-    m_uplinkScheduler = nullptr;
+    m_fairUplink = m_roundRobinUplink = nullptr;
     m_channelUseTrace = {};
     m_optimizer = nullptr;
     m_scheduler = nullptr;
@@ -187,6 +187,9 @@ PimController::Attach(std::shared_ptr<const pim::CellSetup> cell,
 {
     m_cell = cell;
     m_users = cell->users.GetN();
+    m_hasGeometry = lossModel->GetLinkModel()->HasGeometry();
+    m_fairUplink = ObjectFactory("ns3::PimProportionalFairScheduler").Create<PimScheduler>();
+    m_roundRobinUplink = ObjectFactory("ns3::PimRoundRobinScheduler").Create<PimScheduler>();
     const Time coherenceTime = lossModel->GetLinkModel()->GetCoherenceTime();
     m_interval = !m_tuningInterval.IsZero() ? m_tuningInterval
                  : coherenceTime.IsZero()   ? MilliSeconds(10)
@@ -229,10 +232,6 @@ PimController::Start()
     m_weights.resize(m_users, 1);
     m_minRates.resize(m_users, m_minRate);
     m_state->SetShares(m_weights, m_minRates);
-    m_uplinkScheduler =
-        ObjectFactory(m_scheduler->TakesTrials() ? "ns3::PimProportionalFairScheduler"
-                                                 : "ns3::PimRoundRobinScheduler")
-            .Create<PimScheduler>();
     CheckAirtime();
     WarnOfIdleSettings();
 }
@@ -240,26 +239,29 @@ PimController::Start()
 void
 PimController::CheckAirtime() const
 {
-    const Time pilots = GetFramePilotTime();
-    const Time tuning = GetTrainingTime() + m_bank->GetSwitchingDelay();
-    const Time interval = std::max(m_interval, m_frame);
+    // In seconds, since a sum of absurd Times would overflow.
+    const double pilotsS = GetFramePilotTime().GetSeconds();
+    const double switchingS = m_bank->GetSwitchingDelay().GetSeconds();
+    const double tuningS =
+        (m_estimator->GetPilotTime().GetSeconds() + switchingS) * GetTrainingRounds() + switchingS;
+    const double frameS = m_frame.GetSeconds();
+    const double intervalS = std::max(m_interval.GetSeconds(), frameS);
     constexpr auto remedy = "Raise PimController's TuningInterval or GroupSize, or lower its "
                             "PilotDuration or BeamsPerSweep.";
-    if (pilots + tuning >= interval || pilots >= m_frame)
+    if (pilotsS + tuningS >= intervalS * (1 - 1e-12) || pilotsS >= frameS)
     {
         throw PimError("Pilots and switching take ",
-                       (pilots + tuning).GetSeconds() * 1e3,
+                       (pilotsS + tuningS) * 1e3,
                        " ms of each ",
                        m_interval.GetSeconds() * 1e3,
                        " ms interval, and pilots ",
-                       pilots.GetSeconds() * 1e3,
+                       pilotsS * 1e3,
                        " ms of each ",
-                       m_frame.GetSeconds() * 1e3,
+                       frameS * 1e3,
                        " ms frame, which leaves no time for data. ",
                        remedy);
     }
-    const double dataShare = (1 - tuning.GetDouble() / interval.GetDouble()) *
-                             (1 - pilots.GetDouble() / m_frame.GetDouble());
+    const double dataShare = (1 - tuningS / intervalS) * (1 - pilotsS / frameS);
     if (dataShare < 0.5)
     {
         pim::Warn("Pilots, training and switching take ",
@@ -319,7 +321,7 @@ PimController::WarnOfStarvedUsers() const
                       users.size() > 1 ? "s " : " ",
                       list,
                       users.size() > mostListed ? " and more" : "",
-                      ". Such a user is out of reach, or the scheduler gave it no power.");
+                      ". Such a user is out of reach, was given no power, or never had its turn.");
         }
     }
 }

@@ -119,8 +119,11 @@ class PimController : public Object
      */
     bool BeginFrame(std::function<void()> onReady);
 
-    /** @internal @return whether any user with downlink data is within reach of such a block */
-    bool CanSendDownlink(double symbols) const;
+    /**
+     * @internal @return the most of these symbols that the uplink may take: the usual share, unless
+     * one direction is out of reach or had better wait for its turn of the mirror
+     */
+    double GetUplinkShare(double symbols, double usualShare) const;
 
     /** @internal @return a plan for at most these symbols, whose precoders are receive combiners */
     std::shared_ptr<const PimPlan> PlanUplink(double symbols);
@@ -185,6 +188,7 @@ class PimController : public Object
     /** @param phasesRad empty to leave the mirrors as they are */
     void EndTuning(const std::vector<double>& phasesRad);
     void EstimateGains();
+    Ptr<PimScheduler> GetUplinkScheduler() const;
 
     /** @param symbols of this frame's block; none for the whole of the next interval */
     pim::Demand MakeDemand(bool uplink,
@@ -214,6 +218,7 @@ class PimController : public Object
     Ptr<NormalRandomVariable> m_estimationErrors;
 
     std::shared_ptr<const pim::CellSetup> m_cell;
+    bool m_hasGeometry{false};
     Time m_frame;
     Time m_interval;
     std::unique_ptr<pim::MirrorBank> m_bank;
@@ -221,13 +226,15 @@ class PimController : public Object
     std::unique_ptr<pim::SchedulerState> m_state;
     std::unique_ptr<pim::MirrorTuner> m_tuner;
     std::unique_ptr<pim::BeamSweep> m_sweep;
-    Ptr<PimScheduler> m_uplinkScheduler;
+    Ptr<PimScheduler> m_fairUplink;
+    Ptr<PimScheduler> m_roundRobinUplink;
 
     Time m_nextTuning;
     Time m_frameStart;
     std::function<void()> m_onReady;
-    bool m_isIntervalNew{false};          //!< The scheduler has not yet been told of it.
-    std::vector<PimGrant> m_tuningGrants; //!< They are this frame's grants too.
+    bool m_isIntervalNew{false};           //!< The scheduler has not yet been told of it.
+    std::vector<PimGrant> m_tuningGrants;  //!< They are this frame's grants too.
+    std::optional<uint32_t> m_overdueUser; //!< In this interval it shares no frame with others.
     std::shared_ptr<Planned> m_downlink;
     std::shared_ptr<Planned> m_uplink;
 

@@ -85,7 +85,8 @@ class JointSearch
     MirrorTuner& m_tuner;
     const std::vector<Demand>& m_demands;
     std::vector<std::pair<const Demand*, std::vector<uint32_t>>> m_optimized;
-    std::optional<Trial> m_best; //!< Of the optimiser's answers.
+    std::optional<Trial> m_best;         //!< Of the optimiser's answers.
+    const Demand* m_bestDemand{nullptr}; //!< That it was optimised for.
     std::vector<uint32_t> m_failed;
 };
 
@@ -177,6 +178,7 @@ JointSearch::Optimize(const Share& share, const std::vector<double>& startRad)
     if (!Reaches(trial.weightedRate / BETTER))
     {
         m_best = std::move(trial);
+        m_bestDemand = share.demand;
     }
 }
 
@@ -230,8 +232,11 @@ JointSearch::Run()
     JointChoice choice{m_best->phasesRad, m_failed};
     for (const Share& share : m_best->shares)
     {
-        const std::vector<uint32_t> users = GetUsers(share.set);
-        choice.users.insert(choice.users.end(), users.begin(), users.end());
+        if (share.demand == m_bestDemand)
+        {
+            const std::vector<uint32_t> users = GetUsers(share.set);
+            choice.users.insert(choice.users.end(), users.begin(), users.end());
+        }
     }
     return choice;
 }

@@ -31,6 +31,12 @@ constexpr int64_t MIN_INTERVALS_IN_WINDOW = 4;
 /** A source that fills each flushed queue at once must not take the simulation's time. */
 constexpr int64_t FLUSHES_IN_TIMEOUT = 10;
 
+/** A user is neglected with less than this share of what equal turns of the mirror would give. */
+constexpr double NEGLECTED_SHARE = 0.5;
+
+/** A jammed flow is tried again after this part of the time for which it has been jammed. */
+constexpr int64_t JAMMER_PROBES = 4;
+
 /** Tuning for a user in vain is retried ever more rarely, and at least once in so many windows. */
 constexpr int64_t BACK_OFF_FACTOR = 4;
 constexpr int64_t MAX_BACK_OFF_WINDOWS = 10;
@@ -137,7 +143,7 @@ SchedulerState::GetExpectedRate(const FlowState& state, const Flow::Backlog& bac
 void
 SchedulerState::AddCandidates(Demand& demand,
                               const std::vector<PimMatrix>& gains,
-                              std::optional<double> symbols) const
+                              std::optional<double> symbols)
 {
     const bool uplink = demand.uplink;
     const double blockSymbols = symbols.value_or(GetSymbols(m_settings.frame));
@@ -149,21 +155,24 @@ SchedulerState::AddCandidates(Demand& demand,
     for (uint32_t index = 0; index < m_users.size(); ++index)
     {
         const UserState& user = m_users[index];
-        const FlowState& state = user.flows[uplink];
+        FlowState& state = m_users[index].flows[uplink];
         if (!(symbols ? state.flow->HasData() : state.ExpectsData()))
         {
             continue;
         }
         const std::vector<double> snrs = demand.GetSnrs(gains, index);
         const double rateAlone = state.flow->GetRate(snrs, blockSymbols);
+        const Flow::Backlog backlog = state.flow->GetBacklog();
+        const double rate = symbols ? backlog.bits / *symbols : GetExpectedRate(state, backlog);
+        state.wantedRate = std::min(rate, state.aimedRate);
+        const double beamShare =
+            symbols && rateAlone < state.wantedRate ? rateAlone / state.wantedRate : 1;
         if (rateAlone == 0)
         {
             NS_LOG_LOGIC("User " << index << " is no candidate: at most " << GetCapacity(snrs)
                                  << " bit/s/Hz would carry nothing");
             continue;
         }
-        const Flow::Backlog backlog = state.flow->GetBacklog();
-        const double rate = symbols ? backlog.bits / *symbols : GetExpectedRate(state, backlog);
         const double waitedFrames =
             backlog.headOfLineDelay.GetDouble() / m_settings.frame.GetDouble();
 
@@ -174,7 +183,7 @@ SchedulerState::AddCandidates(Demand& demand,
         candidate.minRate = uplink ? 0 : user.minRate;
         candidate.shortfall = uplink ? 0 : user.deficit.withMargin;
         candidate.averageRate = user.averageRate;
-        candidate.servedRate = state.servedRate;
+        candidate.beamShare = user.interval.tunedFor ? 1 : beamShare;
         candidate.minSinr = state.flow->GetMinSinr();
         candidate.margin = state.flow->GetMargin();
         const bool isExact = symbols || demand.scheduler->TakesTrials();
@@ -184,10 +193,6 @@ SchedulerState::AddCandidates(Demand& demand,
             backlog.isFull
                 ? 1
                 : std::min(1.0, std::max(rate / rateAlone, waitedFrames / m_windowFrames));
-        if (symbols && !user.interval.tunedFor && rateAlone < std::min(rate, state.aimedRate))
-        {
-            candidate.beamShare = rateAlone / std::min(rate, state.aimedRate);
-        }
         if (!symbols)
         {
             // Spread over an interval, a few bytes would need less than the least that is sent.
@@ -198,6 +203,15 @@ SchedulerState::AddCandidates(Demand& demand,
             // A cap that is out of reach must not make an unchanged plan look new.
             candidate.maxSinr = INFINITY;
         }
+
+        // A few bytes get the slowest MCS and a whole block, but count only for what they are.
+        const double room =
+            std::isfinite(candidate.maxSinr)
+                ? std::min(rateAlone, state.flow->GetRate({candidate.maxSinr}, blockSymbols))
+                : rateAlone;
+        state.filledShare = rate < room ? rate / room : 1;
+        state.blockSymbols = blockSymbols;
+        candidate.servedRate = state.servedRate / state.filledShare;
         demand.candidates.push_back(candidate);
     }
 }
@@ -252,6 +266,22 @@ SchedulerState::NoteAimedSnrs(bool uplink,
                  << " bit/s/Hz");
 }
 
+std::optional<uint32_t>
+SchedulerState::FindOverdue(const std::vector<PimCandidate>& among, size_t candidates) const
+{
+    std::optional<uint32_t> overdue;
+    double longest = std::max<size_t>(candidates, 2) - 1.5;
+    for (const PimCandidate& candidate : among)
+    {
+        if (m_users[candidate.user].intervalsNeglected > longest)
+        {
+            overdue = candidate.user;
+            longest = m_users[candidate.user].intervalsNeglected;
+        }
+    }
+    return overdue;
+}
+
 void
 SchedulerState::NoteTunedFor(uint32_t user)
 {
@@ -286,24 +316,35 @@ SchedulerState::NotePlan(const Demand& demand,
             continue;
         }
         ++waiting;
+        user.interval.wantedRates += state.wantedRate;
         state.waited += state.wasServed ? Time(0) : m_settings.frame;
         const PimCandidate* candidate = Find(demand.candidates, index);
         const bool planned = stream < plan.users.size() && plan.users[stream] == index;
         const bool leftOut = !planned && Find(set, index);
         user.interval.failures += leftOut || !candidate;
-        state.failsNow = leftOut || (!candidate && !state.awaitsMirror);
+        state.failsNow = leftOut || (!candidate && (!state.awaitsMirror || user.interval.tunedFor));
 
         double capacity = 0;
+        bool empties = false;
         if (planned)
         {
             const std::vector<double> sinrs = GetSinrs(plan, stream++);
-            state.plannedRate = GetUsableRate(*candidate, sinrs);
-            capacity = user.minRate > 0 ? GetCapacity(sinrs) : 0;
+            state.plannedRate = GetUsableRate(*candidate, sinrs) * state.filledShare;
+            user.interval.plannedRates += state.plannedRate;
+            if (user.minRate > 0)
+            {
+                capacity = GetCapacity(sinrs);
+                empties = state.flow->GetRate(sinrs, state.blockSymbols) * state.blockSymbols >=
+                          state.flow->GetBacklog().bits;
+            }
         }
         if (!demand.uplink && user.minRate > 0)
         {
-            user.usableRate = candidate ? std::log2(1 + candidate->maxSinr) : INFINITY;
-            user.deficitBefore = user.deficit;
+            // Nothing is owed to a user who has got all its data.
+            user.usableRate = empties     ? 0
+                              : candidate ? std::log2(1 + candidate->maxSinr)
+                                          : INFINITY;
+            user.deficitBefore = empties ? Deficit() : user.deficit;
             UpdateDeficit(user, capacity);
             user.framesBehind = user.deficit.bare > 0 ? user.framesBehind + 1 : 0;
             if (state.failsNow || user.framesBehind >= m_windowFrames)
@@ -344,9 +385,11 @@ SchedulerState::Report(bool uplink,
     const Time now = Simulator::Now();
     Interference& interference = uplink ? m_uplinkInterference : user.interference;
     interference.powersW = externalW;
-    interference.heldUntil = now + std::max(m_settings.frame,
-                                            std::min(now - state.failingSince.value_or(now),
-                                                     m_settings.averagingWindow));
+    const Time failing = now - state.failingSince.value_or(now);
+    interference.heldUntil =
+        now + std::max(m_settings.frame,
+                       std::min(TimeStep(failing.GetTimeStep() / JAMMER_PROBES),
+                                m_settings.averagingWindow));
 }
 
 void
@@ -398,6 +441,9 @@ SchedulerState::CloseInterval()
     const Time elapsed = std::max(now - m_intervalStart, m_settings.frame);
     m_intervalStart = now;
     const double kept = std::exp(-elapsed.GetDouble() / m_settings.averagingWindow.GetDouble());
+    const double sharers = std::count_if(m_users.begin(), m_users.end(), [](const UserState& user) {
+        return user.interval.wantedRates > 0;
+    });
     PimFeedback feedback;
     for (UserState& user : m_users)
     {
@@ -415,6 +461,11 @@ SchedulerState::CloseInterval()
             user.backOffUntil = now + std::min((now - *user.tunedInVainSince) * BACK_OFF_FACTOR,
                                                m_settings.averagingWindow * MAX_BACK_OFF_WINDOWS);
         }
+        const double missed =
+            interval.wantedRates > 0
+                ? 1 - interval.plannedRates * sharers / (NEGLECTED_SHARE * interval.wantedRates)
+                : -INFINITY;
+        user.intervalsNeglected = std::max(user.intervalsNeglected + missed, 0.0);
         user.interval = {};
         for (FlowState& state : user.flows)
         {

@@ -49,7 +49,7 @@ class SchedulerState
      */
     void AddCandidates(Demand& demand,
                        const std::vector<PimMatrix>& gains,
-                       std::optional<double> symbols) const;
+                       std::optional<double> symbols);
 
     /** @return the users that have data or had some in the last interval, the least served first */
     std::vector<uint32_t> RankUsersWithData() const;
@@ -65,6 +65,13 @@ class SchedulerState
      * @param isFinal whether the search for its beam is over
      */
     void NoteAimedSnrs(bool uplink, uint32_t user, const std::vector<double>& snrs, bool isFinal);
+
+    /**
+     * @param candidates how many users share the mirror
+     * @return the user who has been neglected longest, if the others have all had their turn
+     */
+    std::optional<uint32_t> FindOverdue(const std::vector<PimCandidate>& among,
+                                        size_t candidates) const;
 
     /** Notes that the mirror was tuned for a user in this interval. */
     void NoteTunedFor(uint32_t user);
@@ -122,7 +129,10 @@ class SchedulerState
         double arrivedBits{0}; //!< Until the last tuning.
         double lastArrivalRate{0};
         double meanArrivalRate{0};
+        double blockSymbols{0};
+        double filledShare{1}; //!< Of that block, by the flow's data.
         double aimedRate{0};
+        double wantedRate{0};     //!< As much of that as its data can use in this frame.
         bool awaitsMirror{false}; //!< A turn of the mirror may yet bring it within reach.
         bool failsNow{false};
         std::optional<Time> failingSince;
@@ -148,6 +158,7 @@ class SchedulerState
         uint64_t framesBehind{0};
         Interference interference;
 
+        double intervalsNeglected{0}; //!< One in which it got a part of its due counts in part.
         std::optional<Time> tunedInVainSince;
         Time backOffUntil;
 
@@ -157,6 +168,8 @@ class SchedulerState
             bool tunedFor{false};
             uint32_t failures{0};
             uint32_t blocks{0};
+            double wantedRates{0}; //!< Summed over the frames.
+            double plannedRates{0};
             double sinrSum{0};
             double deliveredBits{0};
         } interval;

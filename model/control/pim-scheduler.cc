@@ -129,7 +129,7 @@ class PimProportionalFairScheduler : public PimScheduler
     {
         pim::UserSelection selection(candidates, gains);
         const std::vector<double> fullWeights = GetWeights(candidates);
-        std::vector<double> weights = DeferLightUsers(candidates, fullWeights);
+        std::vector<double> weights = DeferLightUsers(candidates, fullWeights, 0);
         for (size_t index = 0; index < weights.size(); ++index)
         {
             // A user's weight falls during its turn of the mirror. Without this, others would take
@@ -151,7 +151,8 @@ class PimProportionalFairScheduler : public PimScheduler
                                         const std::vector<PimMatrix>& gains) const override
     {
         pim::UserSelection selection(candidates, gains);
-        const std::vector<double> weights = DeferLightUsers(candidates, GetWeights(candidates));
+        // The mirror stays for a whole interval, so it is not turned for a few fresh bytes.
+        const std::vector<double> weights = DeferLightUsers(candidates, GetWeights(candidates), 1);
         selection.AddGreedily(weights);
         return selection.GetGrants(weights);
     }
@@ -177,7 +178,8 @@ class PimProportionalFairScheduler : public PimScheduler
      * it is urgent, but only in so far as it has got as much as a user with a full turn of data.
      */
     static std::vector<double> DeferLightUsers(const std::vector<PimCandidate>& candidates,
-                                               std::vector<double> weights)
+                                               std::vector<double> weights,
+                                               double leastExponent)
     {
         double neediest = 0;
         for (size_t index = 0; index < weights.size(); ++index)
@@ -185,9 +187,11 @@ class PimProportionalFairScheduler : public PimScheduler
             neediest =
                 candidates[index].urgency < 1 ? neediest : std::max(neediest, weights[index]);
         }
-        for (size_t index = 0; index < weights.size() && neediest > 0; ++index)
+        for (size_t index = 0; index < weights.size(); ++index)
         {
-            const double exponent = DEFERRAL_EXPONENT * std::min(1.0, neediest / weights[index]);
+            const double exponent =
+                std::max(leastExponent,
+                         DEFERRAL_EXPONENT * std::min(1.0, neediest / weights[index]));
             weights[index] *= std::max(std::pow(candidates[index].urgency, exponent), LEAST_FACTOR);
         }
         return weights;

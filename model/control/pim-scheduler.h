@@ -32,8 +32,8 @@ struct PimCandidate
     double leakage{0};
 
     /**
-     * The average of log2(1 + SINR / margin) as planned, in this direction. Only blocks that were
-     * delivered count. Unlike averageRate, it is in the units that a scheduler plans in.
+     * What was delivered in this direction, on average and in the units that a scheduler plans in:
+     * log2(1 + SINR / margin), scaled up if the user's data would leave its next block part empty.
      */
     double servedRate{0};
 
@@ -74,7 +74,8 @@ class PimScheduler : public Object
      * sent. Without trials, the mirror is tuned for the grants that begin an interval. That call
      * also lists users who only send, or whose data is expected, and shows each user's channel as
      * it would be with the mirror turned to that user. If none of its grants can be sent, a second
-     * call grants the frame.
+     * call grants the frame. If they pass over a user who has long waited for the mirror, the
+     * scheduler is asked again, up to once for each candidate.
      *
      * @param candidates at least one, in the order of their indices
      * @param gains the believed K×M channel of each subband, for all users of the cell, scaled so

@@ -40,6 +40,14 @@ MacFlow::GetBitsToEmpty() const
 }
 
 bool
+MacFlow::WasJammed() const
+{
+    const double minSinr = block.lost ? GetMinSinr() / GetMargin() : 0;
+    const double ownW = block.noiseW + block.ownCellW;
+    return block.signalW < minSinr * (ownW + block.foreignW) && block.signalW >= minSinr * ownW;
+}
+
+bool
 MacFlow::HasData() const
 {
     return GetBytes() > 0;

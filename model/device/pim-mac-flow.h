@@ -48,6 +48,9 @@ class MacFlow : public Flow
     /** @return the bits of a block that empties the queue */
     double GetBitsToEmpty() const;
 
+    /** @return whether other signals left the last block an SINR that no margin would have saved */
+    bool WasJammed() const;
+
     PimNetDevice* sender;
     PimNetDevice* receiver;
     PimTxQueue* queue;

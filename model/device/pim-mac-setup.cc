@@ -63,11 +63,12 @@ PimMac::GetTypeId()
                           TimeValue(MilliSeconds(1)),
                           MakeTimeAccessor(&PimMac::m_frame),
                           MakeTimeChecker(MicroSeconds(1)))
-            .AddAttribute("MaxUplinkShare",
-                          "The most of a frame that the uplink takes while the downlink has data.",
-                          DoubleValue(0.5),
-                          MakeDoubleAccessor(&PimMac::m_maxUplinkShare),
-                          MakeDoubleChecker<double>(0.01, 0.99))
+            .AddAttribute(
+                "MaxUplinkShare",
+                "The most of a frame that the uplink takes while the downlink has data to send.",
+                DoubleValue(0.5),
+                MakeDoubleAccessor(&PimMac::m_maxUplinkShare),
+                MakeDoubleChecker<double>(0.01, 0.99))
             .AddAttribute("TargetBlockErrorRate",
                           "The share of lost blocks that link adaptation aims at.",
                           fixedOnceMade,

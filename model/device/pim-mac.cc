@@ -107,11 +107,13 @@ PimMac::BeginDownlink()
     m_uplinkPlan = m_downlinkPlan = nullptr;
     if (HasData(m_uplinks))
     {
-        const Time most = hasDownlink && m_controller->CanSendDownlink(GetSymbols(available))
-                              ? TimeStep(available.GetDouble() * m_maxUplinkShare)
-                              : available;
-        m_uplinkPlan = m_controller->PlanUplink(GetSymbols(most));
-        uplink = GetUplinkNeed(most);
+        const double share =
+            hasDownlink ? m_controller->GetUplinkShare(GetSymbols(available), m_maxUplinkShare) : 1;
+        if (const Time most = TimeStep(available.GetDouble() * share); most.IsStrictlyPositive())
+        {
+            m_uplinkPlan = m_controller->PlanUplink(GetSymbols(most));
+            uplink = GetUplinkNeed(most);
+        }
     }
     const Time downlink = available - uplink;
     if (hasDownlink)
@@ -263,7 +265,10 @@ PimMac::Acknowledge(std::vector<pim::MacFlow>& flows, const PimPlan& plan)
         {
             continue;
         }
-        flow.adaptation.Update(flow.block.lost, flow.couldBeFaster);
+        if (!flow.WasJammed())
+        {
+            flow.adaptation.Update(flow.block.lost, flow.couldBeFaster);
+        }
         if (flow.block.lost)
         {
             flow.queue->Reject(flow.lane, flow.block.bytes);
