@@ -11,6 +11,7 @@
 #include "ns3/multi-model-spectrum-channel.h"
 #include "ns3/neighbor-cache-helper.h"
 #include "ns3/non-communicating-net-device.h"
+#include "ns3/pim-radio.h"
 #include "ns3/simple-net-device-helper.h"
 #include "ns3/spectrum-analyzer.h"
 #include "ns3/traffic-control-helper.h"
@@ -276,6 +277,28 @@ PIM_TEST(g_suite, Sectors, "Each sector of a site sends through its own array")
         PIM_EXPECT_NEAR(block.foreignW / signalW, 1e-3, 1e-9, "behind");
     }
     NS_TEST_EXPECT_MSG_EQ(warnings.Has("Warning"), false, "neither receives");
+}
+
+PIM_TEST(g_suite, SectorFading, "Like arrays on one site meet the same random channel")
+{
+    for (const std::string model : {"PimThreeGppLinkModel", "PimGeometricLinkModel"})
+    {
+        pim::TestScene scene(model, CARRIER_HZ);
+        scene.link->SetAttributeFailSafe("RicianFactorDb", DoubleValue(0));
+        scene.AddMirror({40, 30, 6}, {0, -1, 0}, 2, 2);
+        scene.AddCell({0, 0, 10}, {{80, 0, 1.5}, {60, 9, 1.5}}, pim::TestScene::MakeArray(1, 2));
+        pim::CellSetup second;
+        second.baseStation = scene.base;
+        second.array = pim::TestScene::MakeArray(1, 2);
+        second.users = scene.users;
+        second.frequenciesHz = scene.frequenciesHz;
+        scene.loss->AddCell(scene.base, second.array, {}, {});
+        const auto gains = scene.loss->GetPaths(second)->GetGains(scene.loss->GetMirrorStates());
+        PIM_EXPECT_NEAR(pim::RelativeDifference(gains->front(), scene.GetGains()->front()),
+                        0,
+                        1e-12,
+                        model);
+    }
 }
 
 void

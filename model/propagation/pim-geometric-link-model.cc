@@ -199,7 +199,8 @@ PimGeometricLinkModel::Recall(const pim::HopQuery& hop)
     if (found == m_memory.end())
     {
         WarnOfIdleSettings(pim::FindThreeGppLoss(loss) != nullptr);
-        const Memory fresh{pim::PathLoss(m_draws.Get({PATH_LOSS, from.id, to.id}))};
+        const Memory fresh{
+            pim::PathLoss(m_draws.Get({PATH_LOSS, from.GetDrawId(), to.GetDrawId()}))};
         found = m_memory.emplace(std::pair(from.id, to.id), fresh).first;
     }
     Memory& memory = found->second;
@@ -220,10 +221,11 @@ PimGeometricLinkModel::Recall(const pim::HopQuery& hop)
     if (!memory.scattering)
     {
         // All mirrors lie in one field of waves from each node.
-        memory.scattering.emplace(m_draws.Get({SCATTERING, from.id, to.mirror ? from.id : to.id}),
-                                  m_rings,
-                                  m_delaySpread.GetSeconds(),
-                                  GetFrequency());
+        memory.scattering.emplace(
+            m_draws.Get({SCATTERING, from.GetDrawId(), (to.mirror ? from : to).GetDrawId()}),
+            m_rings,
+            m_delaySpread.GetSeconds(),
+            GetFrequency());
     }
     memory.scattering->Move(from, to);
     return memory;

@@ -11,6 +11,7 @@
 #include "ns3/pim-matrix.h"
 #include "ns3/vector.h"
 
+#include <optional>
 #include <vector>
 
 namespace ns3
@@ -32,6 +33,15 @@ struct PimHopEnd
 
     Vector position;             //!< The centre. Zero for a model without geometry.
     std::vector<Vector> offsets; //!< From the centre to each antenna or element, in metres.
+
+    /** The id of its node's first array, if it is a later one. Draw by that, as sectors fade alike.
+     */
+    std::optional<uint64_t> siteId{};
+
+    uint64_t GetDrawId() const
+    {
+        return siteId.value_or(id);
+    }
 };
 
 /**

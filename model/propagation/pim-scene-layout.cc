@@ -145,6 +145,10 @@ Scene::LayOutCell(uint32_t number)
     Station& base = GetStation(cell.baseStation);
     enrol(base, Role::BASE_STATION, 0, 0);
     base.end.isBaseStation = true;
+    if (const Station& first = GetStation(GetFirstEndpoint(base.end.node)); &first != &base)
+    {
+        base.end.siteId = first.end.id;
+    }
     for (uint32_t user = 0; user < cell.users.GetN(); ++user)
     {
         enrol(GetStation({cell.users.Get(user), nullptr}), Role::USER, user, user);

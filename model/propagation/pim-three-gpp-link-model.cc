@@ -156,8 +156,8 @@ PimThreeGppLinkModel::Recall(const PimHopEnd& from, const PimHopEnd& to)
                        GetFrequency(),
                        " Hz. Use PimGeometricLinkModel.");
     }
-    Memory memory{pim::PathLoss(m_draws.Get({PATH_LOSS, from.id, to.id})),
-                  m_draws.Get({CLUSTERS, from.id, to.id})};
+    Memory memory{pim::PathLoss(m_draws.Get({PATH_LOSS, from.GetDrawId(), to.GetDrawId()})),
+                  m_draws.Get({CLUSTERS, from.GetDrawId(), to.GetDrawId()})};
     memory.conditionModel =
         m_conditionModel
             ? m_conditionModel
