@@ -133,6 +133,7 @@ PIM_TEST(g_suite, Recovery, "Both directions recover when a jammer stops")
     {
         TestCell cell(MakeDiagonalHops({1}));
         cell.pim.SetRateModel(link);
+        cell.pim.SetControllerAttribute("UnreachableTimeout", TimeValue(Seconds(1)));
         cell.pim.SetQueueAttribute("MaxBytes", UintegerValue(1000000));
         const auto jammer =
             CreateObjectWithAttributes<WaveformGenerator>("Period",

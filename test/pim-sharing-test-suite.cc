@@ -358,11 +358,33 @@ PIM_TEST(g_suite, BlockedTurns, "Schedulers without trials starve none of severa
         const std::vector<double> togetherBps = cell.Run().throughputsBps;
         for (size_t user = 0; user < 2; ++user)
         {
+            // Half, less what round robin spends on a null toward the other user.
             NS_TEST_EXPECT_MSG_GT(togetherBps[user],
-                                  0.4 * cell.WithOnly(user).Run().throughputsBps[user],
+                                  0.3 * cell.WithOnly(user).Run().throughputsBps[user],
                                   scheduler << ", user " << user);
         }
     }
+}
+
+PIM_TEST(g_suite, UnequalTurns, "A scheduler's unequal turns stand where users need no mirror")
+{
+    struct Unequal : CountingScheduler
+    {
+        std::vector<PimGrant> Schedule(const std::vector<PimCandidate>& candidates,
+                                       const std::vector<PimMatrix>& /* gains */,
+                                       bool /* newInterval */) override
+        {
+            return {{(calls++ % 5 == 0 ? candidates.back() : candidates.front()).user}};
+        }
+    };
+
+    LoadedCell cell;
+    cell.users = {{{20, 0, 1.5}}, {{20, 5, 1.5}}};
+    cell.configure = [](PimHelper& pim) {
+        pim.SetControllerAttribute("Scheduler", PointerValue(CreateObject<Unequal>()));
+    };
+    const std::vector<double> throughputsBps = cell.Run().throughputsBps;
+    PIM_EXPECT_NEAR(throughputsBps[0] / throughputsBps[1], 4, 0.1, "both are at the top MCS");
 }
 
 PIM_TEST(g_suite, SatisfiedUsers, "Users who get all their data are in no outage")

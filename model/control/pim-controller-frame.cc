@@ -192,21 +192,21 @@ PimController::UpdateUplinkPlan()
 std::vector<PimGrant>
 PimController::GrantDownlink(const pim::Demand& demand, const std::vector<PimMatrix>& gains)
 {
+    const PimCandidate* overdue =
+        m_overdueUser ? pim::Find(demand.candidates, *m_overdueUser) : nullptr;
+    const std::vector<PimCandidate> candidates =
+        overdue ? std::vector{*overdue} : demand.candidates;
     std::vector<PimGrant> grants;
     std::copy_if(
         m_tuningGrants.begin(),
         m_tuningGrants.end(),
         std::back_inserter(grants),
-        [&](const PimGrant& grant) { return pim::Find(demand.candidates, grant.user) != nullptr; });
-    if (grants.empty() && !demand.candidates.empty())
+        [&](const PimGrant& grant) { return pim::Find(candidates, grant.user) != nullptr; });
+    if (grants.empty() && !candidates.empty())
     {
-        grants =
-            m_scheduler->Schedule(demand.candidates, gains, std::exchange(m_isIntervalNew, false));
+        grants = m_scheduler->Schedule(candidates, gains, std::exchange(m_isIntervalNew, false));
     }
-    const auto overdue = std::find_if(grants.begin(), grants.end(), [this](const PimGrant& grant) {
-        return grant.user == m_overdueUser;
-    });
-    return overdue == grants.end() ? grants : std::vector{*overdue};
+    return grants;
 }
 
 std::shared_ptr<const PimPlan>

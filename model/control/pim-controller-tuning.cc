@@ -223,32 +223,40 @@ PimController::GrantInterval(const pim::Demand& demand, const std::vector<PimMat
         return {};
     }
     const std::vector<PimMatrix> scaled = demand.Scale(gains);
-    const size_t candidates = demand.candidates.size();
-    const bool isAnyOverdue = m_state->FindOverdue(demand.candidates, candidates).has_value();
-    pim::ScheduledSet first;
-    for (size_t call = 0; call < (isAnyOverdue ? candidates : 1); ++call)
+    const size_t count = demand.candidates.size();
+    const std::optional<uint32_t> mostOverdue = m_state->FindOverdue(demand.candidates, count);
+    pim::ScheduledSet set;
+    for (size_t call = 0; call < count; ++call)
     {
         // A scheduler that counts its calls may begin every interval with the same user.
         const auto grants =
             m_scheduler->Schedule(demand.candidates, scaled, std::exchange(m_isIntervalNew, false));
-        pim::ScheduledSet set = pim::MakeScheduledSet(*m_scheduler,
-                                                      grants,
-                                                      demand.candidates,
-                                                      gains.front().GetColumns());
-        if (const auto overdue = m_state->FindOverdue(set, candidates))
+        const pim::ScheduledSet granted = pim::MakeScheduledSet(*m_scheduler,
+                                                                grants,
+                                                                demand.candidates,
+                                                                gains.front().GetColumns());
+        const bool isLast = !mostOverdue || pim::Find(granted, *mostOverdue);
+        if (call == 0 || isLast)
         {
-            // Without geometry the whole set is the paper's problem, whoever loses by it.
             m_tuningGrants = grants;
-            m_overdueUser = m_hasGeometry ? overdue : std::nullopt;
-            return m_hasGeometry ? pim::ScheduledSet{*pim::Find(set, *overdue)} : set;
+            set = granted;
         }
-        if (call == 0)
+        if (isLast)
         {
-            m_tuningGrants = grants;
-            first = std::move(set);
+            break;
         }
     }
-    return first;
+    if (const std::optional<uint32_t> overdue = m_state->FindOverdue(set, count))
+    {
+        m_state->NoteOwnTurn(*overdue, count);
+        // Without geometry the whole set is the paper's problem, whoever loses by it.
+        if (m_hasGeometry)
+        {
+            m_overdueUser = overdue;
+            return {*pim::Find(set, *overdue)};
+        }
+    }
+    return set;
 }
 
 void

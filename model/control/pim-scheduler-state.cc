@@ -31,8 +31,8 @@ constexpr int64_t MIN_INTERVALS_IN_WINDOW = 4;
 /** A source that fills each flushed queue at once must not take the simulation's time. */
 constexpr int64_t FLUSHES_IN_TIMEOUT = 10;
 
-/** A user is neglected with less than this share of what equal turns of the mirror would give. */
-constexpr double NEGLECTED_SHARE = 0.5;
+/** Of the rate that a user would have with the mirror turned to it, each grant should give this. */
+constexpr double OWED_SHARE = 0.8;
 
 /** A jammed flow is tried again after this part of the time for which it has been jammed. */
 constexpr int64_t JAMMER_PROBES = 4;
@@ -40,6 +40,13 @@ constexpr int64_t JAMMER_PROBES = 4;
 /** Tuning for a user in vain is retried ever more rarely, and at least once in so many windows. */
 constexpr int64_t BACK_OFF_FACTOR = 4;
 constexpr int64_t MAX_BACK_OFF_WINDOWS = 10;
+
+/** @return what a user outside the beam is owed once each of the others has had the mirror */
+double
+GetOwedForRound(size_t users)
+{
+    return OWED_SHARE * (1 - 1.0 / std::max<size_t>(users, 2));
+}
 
 /** @return a rate in coarse steps, so that a steady load does not look new at each tuning */
 double
@@ -269,17 +276,23 @@ SchedulerState::NoteAimedSnrs(bool uplink,
 std::optional<uint32_t>
 SchedulerState::FindOverdue(const std::vector<PimCandidate>& among, size_t candidates) const
 {
+    double most = 0.9 * GetOwedForRound(candidates);
     std::optional<uint32_t> overdue;
-    double longest = std::max<size_t>(candidates, 2) - 1.5;
     for (const PimCandidate& candidate : among)
     {
-        if (m_users[candidate.user].intervalsNeglected > longest)
+        if (m_users[candidate.user].intervalsOwed > most)
         {
             overdue = candidate.user;
-            longest = m_users[candidate.user].intervalsNeglected;
+            most = m_users[candidate.user].intervalsOwed;
         }
     }
     return overdue;
+}
+
+void
+SchedulerState::NoteOwnTurn(uint32_t user, size_t candidates)
+{
+    m_users[user].intervalsOwed -= GetOwedForRound(candidates);
 }
 
 void
@@ -305,7 +318,12 @@ SchedulerState::NotePlan(const Demand& demand,
                          const PimPlan& plan,
                          std::vector<uint32_t>& outage)
 {
-    size_t waiting = 0;
+    const size_t waiting =
+        std::count_if(m_users.begin(), m_users.end(), [&demand](const UserState& user) {
+            return user.flows[demand.uplink].flow->HasData();
+        });
+    const double frameShare = m_settings.frame.GetDouble() /
+                              std::max(m_settings.tuningInterval, m_settings.frame).GetDouble();
     size_t stream = 0;
     for (uint32_t index = 0; index < m_users.size(); ++index)
     {
@@ -315,14 +333,13 @@ SchedulerState::NotePlan(const Demand& demand,
         {
             continue;
         }
-        ++waiting;
-        user.interval.wantedRates += state.wantedRate;
         state.waited += state.wasServed ? Time(0) : m_settings.frame;
         const PimCandidate* candidate = Find(demand.candidates, index);
         const bool planned = stream < plan.users.size() && plan.users[stream] == index;
         const bool leftOut = !planned && Find(set, index);
         user.interval.failures += leftOut || !candidate;
-        state.failsNow = leftOut || (!candidate && (!state.awaitsMirror || user.interval.tunedFor));
+        const bool mayGetBeam = state.awaitsMirror && !user.interval.tunedFor;
+        state.failsNow = (leftOut || !candidate) && !mayGetBeam;
 
         double capacity = 0;
         bool empties = false;
@@ -330,13 +347,23 @@ SchedulerState::NotePlan(const Demand& demand,
         {
             const std::vector<double> sinrs = GetSinrs(plan, stream++);
             state.plannedRate = GetUsableRate(*candidate, sinrs) * state.filledShare;
-            user.interval.plannedRates += state.plannedRate;
             if (user.minRate > 0)
             {
                 capacity = GetCapacity(sinrs);
                 empties = state.flow->GetRate(sinrs, state.blockSymbols) * state.blockSymbols >=
                           state.flow->GetBacklog().bits;
             }
+        }
+        if (state.wantedRate > 0)
+        {
+            // The scheduler could not grant a user outside the beam, so that one is owed an equal
+            // share.
+            const double share = !candidate           ? 1.0 / waiting
+                                 : planned || leftOut ? 1.0 / set.size()
+                                                      : 0;
+            user.intervalsOwed +=
+                frameShare *
+                (OWED_SHARE * share - (planned ? state.plannedRate / state.wantedRate : 0));
         }
         if (!demand.uplink && user.minRate > 0)
         {
@@ -347,7 +374,7 @@ SchedulerState::NotePlan(const Demand& demand,
             user.deficitBefore = empties ? Deficit() : user.deficit;
             UpdateDeficit(user, capacity);
             user.framesBehind = user.deficit.bare > 0 ? user.framesBehind + 1 : 0;
-            if (state.failsNow || user.framesBehind >= m_windowFrames)
+            if (leftOut || state.failsNow || user.framesBehind >= m_windowFrames)
             {
                 outage.push_back(index);
             }
@@ -441,9 +468,6 @@ SchedulerState::CloseInterval()
     const Time elapsed = std::max(now - m_intervalStart, m_settings.frame);
     m_intervalStart = now;
     const double kept = std::exp(-elapsed.GetDouble() / m_settings.averagingWindow.GetDouble());
-    const double sharers = std::count_if(m_users.begin(), m_users.end(), [](const UserState& user) {
-        return user.interval.wantedRates > 0;
-    });
     PimFeedback feedback;
     for (UserState& user : m_users)
     {
@@ -461,11 +485,7 @@ SchedulerState::CloseInterval()
             user.backOffUntil = now + std::min((now - *user.tunedInVainSince) * BACK_OFF_FACTOR,
                                                m_settings.averagingWindow * MAX_BACK_OFF_WINDOWS);
         }
-        const double missed =
-            interval.wantedRates > 0
-                ? 1 - interval.plannedRates * sharers / (NEGLECTED_SHARE * interval.wantedRates)
-                : -INFINITY;
-        user.intervalsNeglected = std::max(user.intervalsNeglected + missed, 0.0);
+        user.intervalsOwed = std::max(user.intervalsOwed, 0.0);
         user.interval = {};
         for (FlowState& state : user.flows)
         {

@@ -67,11 +67,16 @@ class SchedulerState
     void NoteAimedSnrs(bool uplink, uint32_t user, const std::vector<double>& snrs, bool isFinal);
 
     /**
+     * For a scheduler without trials, which does not know what its grants are worth outside the
+     * beam.
      * @param candidates how many users share the mirror
-     * @return the user who has been neglected longest, if the others have all had their turn
+     * @return the user who is owed most, if that is about a whole turn of the mirror
      */
     std::optional<uint32_t> FindOverdue(const std::vector<PimCandidate>& among,
                                         size_t candidates) const;
+
+    /** Notes that such a user has been given its turn among so many candidates. */
+    void NoteOwnTurn(uint32_t user, size_t candidates);
 
     /** Notes that the mirror was tuned for a user in this interval. */
     void NoteTunedFor(uint32_t user);
@@ -158,7 +163,7 @@ class SchedulerState
         uint64_t framesBehind{0};
         Interference interference;
 
-        double intervalsNeglected{0}; //!< One in which it got a part of its due counts in part.
+        double intervalsOwed{0}; //!< With the mirror turned to it.
         std::optional<Time> tunedInVainSince;
         Time backOffUntil;
 
@@ -168,8 +173,6 @@ class SchedulerState
             bool tunedFor{false};
             uint32_t failures{0};
             uint32_t blocks{0};
-            double wantedRates{0}; //!< Summed over the frames.
-            double plannedRates{0};
             double sinrSum{0};
             double deliveredBits{0};
         } interval;
