@@ -80,11 +80,11 @@ PIM_TEST(g_suite, SelectionRates, "User selection predicts the rates of zero for
             candidates.push_back({user, 1, 0, INFINITY, 0, 0, uplink});
         }
         pim::UserSelection selection(candidates, gains);
-        std::vector<double> nats;
+        std::vector<double> rates;
         for (const size_t user : order)
         {
             NS_TEST_ASSERT_MSG_EQ(selection.IsSeparable(user), true, "independent rows");
-            nats = selection.GetRates(user, weights);
+            rates = selection.GetRates(user, weights);
             selection.Choose(user);
         }
         PimProblem problem;
@@ -97,7 +97,7 @@ PIM_TEST(g_suite, SelectionRates, "User selection predicts the rates of zero for
         }
         for (size_t i = 0; i < order.size(); ++i)
         {
-            PIM_EXPECT_NEAR(nats[i], std::log1p(sinrs[order[i]]), 1e-9, "user " << order[i]);
+            PIM_EXPECT_NEAR(rates[i], std::log2(1 + sinrs[order[i]]), 1e-9, "user " << order[i]);
         }
     }
 }

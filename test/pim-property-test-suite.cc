@@ -84,7 +84,10 @@ class Scene
         {
             LoadedCell alone = m_cell.WithOnly(user);
             alone.duration = MilliSeconds(200);
-            m_aloneBps.push_back(alone.Run().throughputsBps[user]);
+            // A user who loses packets even alone is at the very edge of reach, and counts as
+            // beyond.
+            const LoadedCell::Result result = alone.Run();
+            m_aloneBps.push_back(result.dropped > 0 ? 0 : result.throughputsBps[user]);
         }
     }
 

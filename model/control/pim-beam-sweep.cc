@@ -31,10 +31,8 @@ GetWeightedRate(const ScheduledSet& set, const std::vector<PimMatrix>& gains, si
         {
             snr /= member.uplink ? 1 : streams;
         }
-        const double capacity = GetCapacity(snrs);
-        const bool carries = capacity >= std::log2(1 + member.minSinr);
         rates.push_back(member.weight *
-                        (carries * GetUsableRate(member, snrs) + SURPLUS_WEIGHT * capacity));
+                        (member.getRate(snrs) + SURPLUS_WEIGHT * GetCapacity(snrs)));
     }
     std::sort(rates.rbegin(), rates.rend());
     return std::accumulate(rates.begin(), rates.begin() + streams, 0.0);

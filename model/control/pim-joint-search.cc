@@ -77,6 +77,10 @@ class JointSearch
     /** Optimises for a share, unless that has been done, and keeps the result if it is the best. */
     void Optimize(const Share& share, const std::vector<double>& startRad);
 
+    /** Beams aimed at single users do not show that several mirrors, or reflections, can serve
+     * several. */
+    void TryOneMore();
+
     bool Reaches(double weightedRate) const
     {
         return m_best && m_best->weightedRate >= weightedRate;
@@ -104,7 +108,7 @@ JointSearch::Evaluate(std::vector<double> phasesRad, const std::vector<PimMatrix
         for (size_t stream = 0; stream < plan.users.size(); ++stream)
         {
             const PimCandidate& member = *Find(set, plan.users[stream]);
-            share.weightedRate += member.weight * GetUsableRate(member, GetSinrs(plan, stream));
+            share.weightedRate += member.weight * member.getRate(GetSinrs(plan, stream));
             share.set.push_back(*Find(narrowed, member.user));
         }
         trial.weightedRate += share.weightedRate;
@@ -126,10 +130,9 @@ JointSearch::RankAims() const
     {
         for (const PimCandidate& member : FindNeediest(demand, m_tuner.GetAimedGains()))
         {
-            const std::vector<double> snrs = demand.GetSnrs(m_tuner.GetPresentGains(), member.user);
             const double gain =
-                GetUsableRate(member, demand.GetSnrs(m_tuner.GetAimedGains(), member.user)) -
-                (demand.canCarry(member.user, snrs) ? GetUsableRate(member, snrs) : 0);
+                member.getRate(demand.GetSnrs(m_tuner.GetAimedGains(), member.user)) -
+                member.getRate(demand.GetSnrs(m_tuner.GetPresentGains(), member.user));
             if (gain > 0 && !m_tuner.GetAim(member.user).empty())
             {
                 ranking.push_back({&demand, {member}, member.weight * gain});
@@ -182,6 +185,37 @@ JointSearch::Optimize(const Share& share, const std::vector<double>& startRad)
     }
 }
 
+void
+JointSearch::TryOneMore()
+{
+    if (m_best->shares.empty())
+    {
+        return;
+    }
+    const Demand& demand = *m_best->shares.front().demand;
+    const ScheduledSet& served = m_best->shares.front().set;
+    const std::vector<PimMatrix>& gains = m_tuner.GetAimedGains();
+    if (served.size() > m_tuner.GetMirrorCount() ||
+        served.size() >= std::min(demand.candidates.size(), gains.front().GetColumns()))
+    {
+        return;
+    }
+    ScheduledSet set;
+    size_t others = 0;
+    for (const PimCandidate& member : FindNeediest(demand, gains))
+    {
+        if (Find(served, member.user) || others++ == 0)
+        {
+            set.push_back(member);
+        }
+    }
+    std::sort(set.begin(), set.end(), [](const auto& a, const auto& b) { return a.user < b.user; });
+    if (others > 0)
+    {
+        Optimize({&demand, NarrowWeights(set, demand.Scale(gains))}, {});
+    }
+}
+
 JointChoice
 JointSearch::Run()
 {
@@ -222,6 +256,7 @@ JointSearch::Run()
     {
         return {};
     }
+    TryOneMore();
     // Under the new phases the scheduler may prefer other users than those they were made for.
     if (const Trial best = *m_best; !best.shares.empty())
     {

@@ -95,6 +95,12 @@ MirrorTuner::GetPrecoder() const
     return m_precoder;
 }
 
+size_t
+MirrorTuner::GetMirrorCount() const
+{
+    return m_bank.DescribeHardware().surfaces.size();
+}
+
 std::vector<PimMatrix>
 MirrorTuner::GetGains(const std::vector<double>& phasesRad) const
 {

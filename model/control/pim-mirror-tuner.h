@@ -29,6 +29,7 @@ class MirrorTuner
     void Begin(Hops hops, Ptr<PimOptimizer> optimizer, const std::vector<uint32_t>& users);
 
     PimPrecoder GetPrecoder() const;
+    size_t GetMirrorCount() const;
 
     /** @return the believed gains at these phases */
     std::vector<PimMatrix> GetGains(const std::vector<double>& phasesRad) const;

@@ -332,9 +332,7 @@ NarrowWeights(ScheduledSet set, const std::vector<PimMatrix>& gains)
     std::vector<std::pair<double, size_t>> ranking; // By weighted rate alone.
     for (size_t i = 0; i < set.size(); ++i)
     {
-        ranking.emplace_back(set[i].weight *
-                                 GetUsableRate(set[i], GetRowPowers(gains, set[i].user)),
-                             i);
+        ranking.emplace_back(set[i].weight * set[i].getRate(GetRowPowers(gains, set[i].user)), i);
     }
     std::sort(ranking.begin(), ranking.end());
     double factor = 1;
@@ -431,16 +429,6 @@ GetSinrs(const PimPlan& plan, size_t stream)
         sinrs.push_back(subband[stream]);
     }
     return sinrs;
-}
-
-double
-GetUsableRate(const PimCandidate& candidate, std::vector<double> sinrs)
-{
-    for (double& sinr : sinrs)
-    {
-        sinr = std::min(sinr, candidate.maxSinr) / candidate.margin;
-    }
-    return GetCapacity(sinrs);
 }
 
 } // namespace pim

@@ -82,9 +82,6 @@ PimPlan MakePlan(const Demand& demand,
 /** @return a stream's predicted SINR in each subband */
 std::vector<double> GetSinrs(const PimPlan& plan, size_t stream);
 
-/** @return the mean of log2(1 + SINR / margin), as far as the user can use these SINRs */
-double GetUsableRate(const PimCandidate& candidate, std::vector<double> sinrs);
-
 } // namespace pim
 
 } // namespace ns3

@@ -210,15 +210,12 @@ SchedulerState::AddCandidates(Demand& demand,
             // A cap that is out of reach must not make an unchanged plan look new.
             candidate.maxSinr = INFINITY;
         }
-
-        // A few bytes get the slowest MCS and a whole block, but count only for what they are.
-        const double room =
-            std::isfinite(candidate.maxSinr)
-                ? std::min(rateAlone, state.flow->GetRate({candidate.maxSinr}, blockSymbols))
-                : rateAlone;
-        state.filledShare = rate < room ? rate / room : 1;
         state.blockSymbols = blockSymbols;
-        candidate.servedRate = state.servedRate / state.filledShare;
+        state.neededRate = rate;
+        candidate.servedRate = state.servedRate;
+        candidate.getRate = [&state](const std::vector<double>& sinrs) {
+            return std::min(state.flow->GetRate(sinrs, state.blockSymbols), state.neededRate);
+        };
         demand.candidates.push_back(candidate);
     }
 }
@@ -341,19 +338,15 @@ SchedulerState::NotePlan(const Demand& demand,
         const bool mayGetBeam = state.awaitsMirror && !user.interval.tunedFor;
         state.failsNow = (leftOut || !candidate) && !mayGetBeam;
 
+        double rate = 0;
         double capacity = 0;
-        bool empties = false;
-        if (planned)
+        if (planned && (state.wantedRate > 0 || user.minRate > 0))
         {
-            const std::vector<double> sinrs = GetSinrs(plan, stream++);
-            state.plannedRate = GetUsableRate(*candidate, sinrs) * state.filledShare;
-            if (user.minRate > 0)
-            {
-                capacity = GetCapacity(sinrs);
-                empties = state.flow->GetRate(sinrs, state.blockSymbols) * state.blockSymbols >=
-                          state.flow->GetBacklog().bits;
-            }
+            const std::vector<double> sinrs = GetSinrs(plan, stream);
+            rate = candidate->getRate(sinrs);
+            capacity = GetCapacity(sinrs);
         }
+        stream += planned;
         if (state.wantedRate > 0)
         {
             // The scheduler could not grant a user outside the beam, so that one is owed an equal
@@ -361,12 +354,11 @@ SchedulerState::NotePlan(const Demand& demand,
             const double share = !candidate           ? 1.0 / waiting
                                  : planned || leftOut ? 1.0 / set.size()
                                                       : 0;
-            user.intervalsOwed +=
-                frameShare *
-                (OWED_SHARE * share - (planned ? state.plannedRate / state.wantedRate : 0));
+            user.intervalsOwed += frameShare * (OWED_SHARE * share - rate / state.wantedRate);
         }
         if (!demand.uplink && user.minRate > 0)
         {
+            const bool empties = planned && rate >= state.neededRate;
             // Nothing is owed to a user who has got all its data.
             user.usableRate = empties     ? 0
                               : candidate ? std::log2(1 + candidate->maxSinr)
@@ -399,7 +391,7 @@ SchedulerState::Report(bool uplink,
     if (deliveredBits > 0)
     {
         user.averageRate += deliveredBits / (GetSymbols(m_settings.frame) * m_windowFrames);
-        state.servedRate += state.plannedRate / m_servedWindowFrames;
+        state.servedRate += deliveredBits / (state.blockSymbols * m_servedWindowFrames);
         state.wasServed = true;
         state.failingSince.reset();
     }

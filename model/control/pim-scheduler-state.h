@@ -130,12 +130,11 @@ class SchedulerState
     {
         Flow* flow{nullptr};
         double servedRate{0};
-        double plannedRate{0}; //!< Of the block on the air.
         double arrivedBits{0}; //!< Until the last tuning.
         double lastArrivalRate{0};
         double meanArrivalRate{0};
         double blockSymbols{0};
-        double filledShare{1}; //!< Of that block, by the flow's data.
+        double neededRate{0}; //!< That would empty the queue in such a block.
         double aimedRate{0};
         double wantedRate{0};     //!< As much of that as its data can use in this frame.
         bool awaitsMirror{false}; //!< A turn of the mirror may yet bring it within reach.

@@ -6,6 +6,7 @@
 #include "ns3/object.h"
 #include "ns3/pim-matrix.h"
 
+#include <functional>
 #include <vector>
 
 namespace ns3
@@ -31,11 +32,13 @@ struct PimCandidate
      */
     double leakage{0};
 
+    double servedRate{0}; //!< As averageRate, in this direction alone and while that is on the air.
+
     /**
-     * What was delivered in this direction, on average and in the units that a scheduler plans in:
-     * log2(1 + SINR / margin), scaled up if the user's data would leave its next block part empty.
+     * Gives the rate that the user would be sent at these SINRs, one for each subband, as far as it
+     * has data. It holds for the call that brought this candidate.
      */
-    double servedRate{0};
+    std::function<double(const std::vector<double>&)> getRate{};
 
     /**
      * From 0 to 1: the share of a turn that the user's data would fill, or the share of the

@@ -2,6 +2,8 @@
 
 #include "pim-user-selection.h"
 
+#include "pim-algebra.h"
+
 #include "ns3/pim-arithmetic.h"
 #include "ns3/pim-water-filling.h"
 
@@ -167,11 +169,11 @@ UserSelection::GetRates(size_t index, const std::vector<double>& weights) const
     for (size_t member : members)
     {
         demands.weights.push_back(weights[member]);
-        demands.caps.push_back(GetUsableSinr(m_candidates[member], INFINITY));
+        demands.caps.push_back(m_candidates[member].maxSinr);
     }
     solver::WaterFilling waterFilling(demands);
 
-    std::vector<double> rates(streams);
+    std::vector<std::vector<double>> streamSinrs(streams);
     for (const auto& splits : m_splits)
     {
         const std::vector<double> costs = GetCosts(index, splits);
@@ -182,12 +184,11 @@ UserSelection::GetRates(size_t index, const std::vector<double>& weights) const
         }
         else
         {
-            // As in the planner, the powers are chosen for the worst leakage.
+            // The powers are the planner's, which are chosen for the worst leakage.
             std::vector<double> powers = costs;
-            for (size_t i = 0; i < streams; ++i)
+            for (size_t i = 0; streams > 1 && i < streams; ++i)
             {
-                const PimCandidate& member = m_candidates[members[i]];
-                powers[i] *= member.margin * (streams > 1 ? 1 + member.leakage : 1);
+                powers[i] *= 1 + m_candidates[members[i]].leakage;
             }
             waterFilling.Fill(powers);
             double total = 0;
@@ -203,18 +204,15 @@ UserSelection::GetRates(size_t index, const std::vector<double>& weights) const
         }
         for (size_t i = 0; i < streams; ++i)
         {
-            rates[i] += std::log1p(GetUsableSinr(m_candidates[members[i]], sinrs[i]));
+            streamSinrs[i].push_back(std::min(sinrs[i], m_candidates[members[i]].maxSinr));
         }
     }
+    std::vector<double> rates(streams);
     for (size_t i = 0; i < streams; ++i)
     {
-        // A candidate alone is known to carry data, by its rate model's own word.
-        const PimCandidate& member = m_candidates[members[i]];
-        rates[i] /= m_splits.size();
-        if (streams > 1 && std::expm1(rates[i]) < 0.999 * GetUsableSinr(member, member.minSinr))
-        {
-            rates[i] = 0;
-        }
+        // A candidate that was made by hand may have no rate model.
+        const auto& getRate = m_candidates[members[i]].getRate;
+        rates[i] = getRate ? getRate(streamSinrs[i]) : GetCapacity(streamSinrs[i]);
     }
     return rates;
 }

@@ -32,7 +32,7 @@ class UserSelection
      */
     bool CanAllCarry(size_t index) const;
 
-    /** @return the nats of each chosen user, and last of a separable candidate, if that is added */
+    /** @return the rate of each chosen user, and last of a separable candidate, if that is added */
     std::vector<double> GetRates(size_t index, const std::vector<double>& weights) const;
 
     /** Adds a candidate that IsSeparable has just accepted. */

@@ -56,9 +56,12 @@ MacFlow::HasData() const
 Flow::Backlog
 MacFlow::GetBacklog() const
 {
+    // A source without a queue disc has not yet refilled the room that the last block left.
+    const bool isFull =
+        HasData() && (queue->IsFull(lane) || (wasFull && 2 * GetBytes() > queue->GetLimitBytes()));
     return {HasData() ? GetBitsToEmpty() : 0,
             8.0 * queue->GetArrivedBytes(lane),
-            HasData() && queue->IsFull(lane),
+            isFull,
             queue->GetHeadOfLineDelay(lane)};
 }
 

@@ -59,6 +59,7 @@ class MacFlow : public Flow
     PimBlock block;
     double blockSymbols{0};
     bool couldBeFaster{false};
+    bool wasFull{false}; //!< The queue, when its last block ended.
 
   private:
     double m_frameSymbols;

@@ -265,6 +265,7 @@ PimMac::Acknowledge(std::vector<pim::MacFlow>& flows, const PimPlan& plan)
         {
             continue;
         }
+        flow.wasFull = flow.queue->IsFull(flow.lane);
         if (!flow.WasJammed())
         {
             flow.adaptation.Update(flow.block.lost, flow.couldBeFaster);
