@@ -2,6 +2,7 @@
 
 #include "pim-command-line.h"
 
+#include "pim-file-clashes.h"
 #include "pim-flag-values.h"
 
 #include "ns3/command-line.h"
@@ -211,7 +212,7 @@ struct PimCommandLine::Flags
 
     CommandLine commandLine;
     std::list<Flag> flags; //!< A list, because commandLine points into it.
-    std::vector<const std::string*> outputs;
+    std::set<std::string> outputs;
     std::set<std::string> given;
     std::map<std::string, std::string> attributes;
 };
@@ -336,7 +337,7 @@ void
 PimCommandLine::AddOutput(const std::string& name, const std::string& help, std::string& path)
 {
     AddText(name, help, path);
-    m_flags->outputs.push_back(&path);
+    m_flags->outputs.insert(name);
 }
 
 void
@@ -391,13 +392,20 @@ PimCommandLine::Parse(int argc, char* argv[])
             throw PimError(argv[i], ": ", error.what());
         }
     }
-    for (const auto* path : m_flags->outputs)
+    FlagTexts outputs;
+    FlagTexts settings;
+    for (const auto& [name, value] : GetParameters())
     {
-        if (!path->empty())
+        if (const auto* text = std::get_if<std::string>(&value); text && !text->empty())
         {
-            OutputFile trial(*path);
+            (m_flags->outputs.count(name) ? outputs : settings)[name] = *text;
         }
     }
+    for (const auto& [name, path] : outputs)
+    {
+        OutputFile trial(path);
+    }
+    RefuseFileClashes(outputs, settings);
 }
 
 bool

@@ -45,6 +45,9 @@ ChannelSet ReadChannels(const std::string& path, const std::string& layout = "")
 /** Refuses a path that WriteChannels would refuse, so that a run need not be wasted. */
 void CheckExportPath(const std::string& path);
 
+/** @return the second file of an export, for its plans, or nothing if its format needs none */
+std::string GetPlansPath(const std::string& path);
+
 /**
  * Writes a channel file, whole or not at all. The extension chooses the format.
  * The plans of NAME.csv go to NAME.plans.csv.

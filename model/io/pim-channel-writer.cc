@@ -362,12 +362,19 @@ WriteCsvPlans(std::ostream& stream, const Sizes& sizes, const std::vector<PlanRe
 
 } // namespace
 
+std::string
+GetPlansPath(const std::string& path)
+{
+    return path.size() >= 4 && ToLower(path.substr(path.size() - 4)) == ".csv"
+               ? path.substr(0, path.size() - 4) + ".plans.csv"
+               : "";
+}
+
 void
 CheckExportPath(const std::string& path)
 {
     const FileFormat format = GetFileFormat(path);
-    if (format == FileFormat::CSV &&
-        (path.size() < 4 || ToLower(path.substr(path.size() - 4)) != ".csv"))
+    if (format == FileFormat::CSV && GetPlansPath(path).empty())
     {
         throw PimError("cannot write ", path, ": the name must end in .csv, .npz or .mat");
     }
@@ -395,7 +402,7 @@ WriteChannels(const std::string& path,
     file.Write([&](std::ostream& stream) { WriteCsvChannels(stream, sizes, channels); });
     if (!plans.empty())
     {
-        OutputFile planFile(path.substr(0, path.size() - 4) + ".plans.csv");
+        OutputFile planFile(GetPlansPath(path));
         planFile.Write([&](std::ostream& stream) { WriteCsvPlans(stream, sizes, plans); });
         planFile.Commit();
     }

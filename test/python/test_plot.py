@@ -123,3 +123,16 @@ def test_estimates_are_rounded_to_their_interval():
     assert format_estimate(Estimate(3141.59, 27.18, 5)) == "3142 ± 27"
     assert format_estimate(Estimate(0.99871, 0.00123, 5)) == "0.9987 ± 0.0012"
     assert format_estimate(Estimate(None, None, 0)) == "–"
+
+
+def test_results_of_one_name_cannot_share_a_folder(tmp_path):
+    results = [tmp_path / folder / "r.json" for folder in "xy"]
+    for path in results:
+        path.parent.mkdir()
+        path.write_text(json.dumps({"formatVersion": 1, "figures": [CURVES]}))
+    done = subprocess.run([UTILS / "plot", *results, "--folder", tmp_path / "o"],
+                          capture_output=True, text=True)
+    assert done.returncode == 1 and "would overwrite" in done.stderr
+    assert not (tmp_path / "o").exists()
+    subprocess.run([UTILS / "plot", *results], check=True)
+    assert len(list(tmp_path.glob("?/r-*.png"))) == 2

@@ -4,6 +4,7 @@
 import argparse
 import re
 from pathlib import Path
+from typing import Optional
 
 from . import UserError
 from .drawing import draw_figure, render_files
@@ -33,12 +34,23 @@ def draw(result: Json, path: Path, folder: Path) -> None:
     print("\n".join(messages))
 
 
+def refuse_same_names(results: list[Path], folder: Optional[Path]) -> None:
+    """The figures are named after their result, so the second of a name would replace the first."""
+    owners: dict[Path, Path] = {}
+    for path in results:
+        owner = owners.setdefault((folder or path.parent).resolve() / path.stem, path)
+        if owner != path and not owner.samefile(path):
+            raise UserError(f"the figures of {path} would overwrite those of {owner}; rename one "
+                            "of the two, or draw each with a --folder of its own")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", nargs="+", type=Path, metavar="RESULT.json",
                         help="the --output file of a program")
     parser.add_argument("--folder", type=Path, help="where to write (default: beside the result)")
     arguments = parser.parse_args()
+    refuse_same_names(arguments.results, arguments.folder)
     for path in arguments.results:
         result = parse_result(path.read_bytes(), path)
         folder = arguments.folder or path.parent

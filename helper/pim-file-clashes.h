@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_FILE_CLASHES_H
+#define PIM_FILE_CLASHES_H
+
+#include <map>
+#include <string>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+/** Texts by the name of their flag or attribute. */
+using FlagTexts = std::map<std::string, std::string>;
+
+/**
+ * Throws if an output would replace an input or another output, however the paths are spelled.
+ *
+ * The names tell what a text is. Inputs are `channels`, `amplitudes`, and attributes that name a
+ * file, also in NS_ATTRIBUTE_DEFAULT. The output `export` may write its plans to a second file, and
+ * `pcap` is a prefix.
+ */
+void RefuseFileClashes(const FlagTexts& outputs, const FlagTexts& settings);
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_FILE_CLASHES_H
