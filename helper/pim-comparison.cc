@@ -183,7 +183,7 @@ PrintArms(std::ostream& out, const Experiment& experiment, const Json& arms)
                   Format(arm["meanDelayMs"], 1),
                   Format(arm["p99DelayMs"], 1),
                   Format(arm["fairness"], 3),
-                  Format(100 * arm["outageShare"].get<double>(), 1),
+                  experiment.HasMinRate() ? Format(100 * arm["outageShare"].get<double>(), 1) : "-",
                   Format(arm["bitsPerJoule"].get<double>() / 1e6, 1)},
                  withEnergy);
     }

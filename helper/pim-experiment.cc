@@ -6,6 +6,7 @@
 #include "pim-flag-values.h"
 #include "pim-street.h"
 
+#include "ns3/double.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
 #include "ns3/pim-warning.h"
@@ -139,6 +140,12 @@ Experiment::IsEstimated() const
     return knowledge.empty()
                ? GetDefault<StringValue>("ns3::PimController", "ChannelKnowledge") == "Estimated"
                : knowledge == "estimated";
+}
+
+bool
+Experiment::HasMinRate() const
+{
+    return solver.minRate > 0 || GetDefault<DoubleValue>("ns3::PimController", "MinRate") > 0;
 }
 
 bool

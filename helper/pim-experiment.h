@@ -65,6 +65,7 @@ struct Experiment
     // These count the attributes' defaults as well as the flags.
     bool IsEstimated() const;
     bool IsZeroForcing() const;
+    bool HasMinRate() const;
     static Time GetFrameDuration();
 
     /** @return one line that says what is run */

@@ -3,6 +3,8 @@
 #include "pim-notes.h"
 
 #include "pim-baseline.h"
+#include "pim-defaults.h"
+#include "pim-direct-path.h"
 #include "pim-training.h"
 
 #include "ns3/pim-text.h"
@@ -60,7 +62,7 @@ NoteScenario(const Experiment& experiment, const Json& /* arms */)
 bool
 LacksDirectPath(const Experiment& experiment)
 {
-    return experiment.channels && experiment.channels->drops.front().front().hd.IsEmpty();
+    return experiment.channels && !HasDirectPath(*experiment.channels);
 }
 
 std::string
@@ -167,6 +169,27 @@ NoteLoad(const Experiment& experiment, const Json& arms)
 }
 
 std::string
+NoteOutage(const Experiment& experiment, const Json& /* arms */)
+{
+    constexpr int64_t ENOUGH_WINDOWS = 10;
+    const Time window = GetDefault<TimeValue>("ns3::PimController", "AveragingWindow");
+    if (!experiment.HasMinRate() || experiment.duration >= window * ENOUGH_WINDOWS)
+    {
+        return "";
+    }
+    std::ostringstream text;
+    text << "The outage may be too low: a user who falls behind its minimum rate counts only after "
+            "one AveragingWindow of "
+         << window.GetSeconds() << " s, which is "
+         << (window >= experiment.duration
+                 ? "all"
+                 : FormatPercent(window.GetSeconds() / experiment.duration.GetSeconds()))
+         << " of the run. Use --duration=" << (window * ENOUGH_WINDOWS).GetSeconds()
+         << "s or more.";
+    return text.str();
+}
+
+std::string
 NoteTraining(const Experiment& experiment, const Json& arm)
 {
     const std::string mirror = arm["mirror"];
@@ -217,7 +240,8 @@ FindNotes(const Experiment& experiment, const Json& arms)
                                NoteKnowledge,
                                NoteBaseline,
                                NoteTopMcs,
-                               NoteLoad})
+                               NoteLoad,
+                               NoteOutage})
     {
         notes.push_back(onTable(experiment, arms));
     }

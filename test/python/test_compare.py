@@ -174,3 +174,31 @@ def test_a_setting_without_effect_gets_a_warning(compare, flag, idle, active):
 
 def test_a_warning_is_not_repeated_for_each_drop(compare):
     assert compare(SMALL + "--ns3::PimPhy::UserTxPowerDbm=3").errors.count("Warning: ") == 1
+
+
+@pytest.mark.parametrize("flags, share", [
+    ("--minRate=1", "all"),
+    ("--ns3::PimController::MinRate=1 --ns3::PimController::AveragingWindow=5ms", "25%"),
+    ("--minRate=1 --ns3::PimController::AveragingWindow=2ms", None)])
+def test_a_run_too_short_to_show_outage_is_named(compare, flags, share):
+    run = compare(SMALL + "--arms=random " + flags)
+    assert f"{share} of the run" in run.notes if share else "outage" not in run.notes
+    assert float(run.table.split()[-1]) == pytest.approx(100 * run.random["outageShare"], abs=0.05)
+
+
+def test_there_is_no_outage_without_a_minimum_rate(compare):
+    run = compare(SMALL + "--arms=random")
+    assert run.table.split()[-1] == "-" and "outage" not in run.notes
+    assert run.random["outageShare"] == 0
+
+
+def test_a_replayed_export_has_no_direct_path(compare):
+    compare(SMALL + "--arms=random --export=a.npz")
+    run = compare("--channels=a.npz --duration=20ms --bandwidth=1MHz --arms=off,random")
+    assert "no direct path" in run.notes
+    assert "got nothing" not in run.notes
+
+
+def test_a_direct_path_in_a_later_drop_counts(compare):
+    assert "no direct path" not in compare(
+        save_channels([[0]], [[1]]) + "--drops=1 --arms=off").notes
