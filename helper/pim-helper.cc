@@ -388,6 +388,15 @@ PimHelper::AddEnergyModel(Ptr<Object> energySource, const ObjectFactory& factory
             node->GetId(),
             " has neither a PimNetDevice nor a mirror. Install those before their energy model.");
     }
+    if (PimEnergyModel::Covers(node))
+    {
+        m_settings->warn("InstallEnergyModel",
+                         "Node ",
+                         node->GetId(),
+                         " has an energy model already. Each model draws for all devices of its "
+                         "node and for its mirror, so their energy is now counted twice. Call "
+                         "InstallEnergyModel once for each node.");
+    }
     const auto model = factory.Create<PimEnergyModel>();
     for (const auto& [name, applies] : {std::pair{"StaticPowerW", device != nullptr},
                                         {"AmplifierEfficiency", device != nullptr},

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "pim-test-cell.h"
+#include "pim-test-scene.h"
 
 #include "ns3/basic-energy-harvester-helper.h"
 #include "ns3/energy-source.h"
@@ -341,6 +342,20 @@ PIM_TEST(g_suite, WholeNode, "One model covers every device of its node, and the
     pim.Install(node, pim::MakeNodeAt({0, 50, 1.5}));
     RunFor(2);
     PIM_EXPECT_NEAR(GetDrawnJ(model), 2 * (2 * 0.1 + 32 * 0.005), 1e-9, "joules");
+}
+
+PIM_TEST(g_suite, SecondModel, "A second model for a node gets a warning, whichever its source")
+{
+    for (const bool sharesSource : {true, false})
+    {
+        const pim::CapturedWarnings warnings;
+        PoweredMirror scene("BasicEnergySource", 100.0);
+        const PoweredMirror neighbour("BasicEnergySource", 100.0);
+        NS_TEST_EXPECT_MSG_EQ(warnings.Has("counted twice"), false, "one model for each node");
+        scene.pim.InstallEnergyModel(sharesSource ? scene.source
+                                                  : MakeSource(scene.node, "BasicEnergySource"));
+        NS_TEST_EXPECT_MSG_EQ(warnings.Has("counted twice"), true, "shared: " << sharesSource);
+    }
 }
 
 } // namespace

@@ -7,10 +7,26 @@
 #include "ns3/double.h"
 #include "ns3/simulator.h"
 
+#include <set>
+
 namespace ns3
 {
 
 NS_OBJECT_ENSURE_REGISTERED(PimEnergyModel);
+
+namespace
+{
+
+/** Once for each connected model. A node does not know the sources that were made by hand. */
+std::multiset<const Node*>&
+GetCoveredNodes()
+{
+    // Never freed, since a static object's destructor may call Simulator::Destroy.
+    static auto* nodes = new std::multiset<const Node*>;
+    return *nodes;
+}
+
+} // namespace
 
 TypeId
 PimEnergyModel::GetTypeId()
@@ -56,11 +72,18 @@ PimEnergyModel::DoDispose()
     DeviceEnergyModel::DoDispose();
 }
 
+bool
+PimEnergyModel::Covers(Ptr<const Node> node)
+{
+    return GetCoveredNodes().count(PeekPointer(node)) > 0;
+}
+
 void
 PimEnergyModel::SetEnergySource(Ptr<EnergySource> source)
 {
     m_source = PeekPointer(source);
     m_node = PeekPointer(source->GetNode());
+    GetCoveredNodes().insert(m_node);
     const auto first = DynamicCast<PimEnergyModel>(
         source->FindDeviceEnergyModels(PimEnergyModel::GetTypeId()).Get(0));
     m_monitor = first->m_monitor ? first->m_monitor : Create<pim::EnergyMonitor>(m_source);
@@ -75,6 +98,7 @@ PimEnergyModel::Disconnect()
     {
         SetDraw(0);
         m_monitor->Remove(this);
+        GetCoveredNodes().erase(GetCoveredNodes().find(m_node));
         m_node = nullptr;
     }
 }

@@ -24,6 +24,9 @@ class PimEnergyModel : public DeviceEnergyModel, private pim::Load
   public:
     static TypeId GetTypeId();
 
+    /** @return whether a model draws for this node already, from any source */
+    static bool Covers(Ptr<const Node> node);
+
     /** Begins to draw for the source's node. The source must have this model already. */
     void SetEnergySource(Ptr<EnergySource> source) override;
     double GetTotalEnergyConsumption() const override;
