@@ -3,10 +3,13 @@
 // Solves channels without packets: the phases, the precoder and the rates of each drop.
 
 #include "ns3/pim-channel-file.h"
+#include "ns3/pim-direct-path.h"
 #include "ns3/pim-parallel.h"
 #include "ns3/pim-result.h"
 #include "ns3/pim-solver-drops.h"
 #include "ns3/pim-solver-flags.h"
+#include "ns3/pim-unused-settings.h"
+#include "ns3/pim-warning.h"
 
 #include <chrono>
 #include <cmath>
@@ -147,7 +150,12 @@ main(int argc, char* argv[])
     const uint32_t elements = first.h1.GetRows();
     const size_t users = std::max(first.h2.GetRows(), first.hd.GetRows());
     const size_t antennas = std::max(first.h1.GetColumns(), first.hd.GetColumns());
-    const bool hasDirectPath = !first.hd.IsEmpty();
+    const bool hasDirectPath = pim::HasDirectPath(channels);
+    for (const std::string& sentence : pim::FindUnusedSettings(
+             {channels, flags, mirror, !path.empty(), !layout.empty(), !amplitudes.empty()}))
+    {
+        pim::Warn(sentence);
+    }
 
     PimProblem common;
     common.maxPowerW = std::pow(10, snrDb / 10);

@@ -4,6 +4,8 @@
 
 #include "pim-defaults.h"
 
+#include "ns3/rng-seed-manager.h"
+
 #include <algorithm>
 
 namespace ns3
@@ -22,24 +24,21 @@ struct Need
     std::vector<std::string> settings; //!< Flags, attributes, and classes for all of theirs.
 };
 
+/** Flags, and whether each is set. */
+using Flags = std::vector<std::pair<const char*, bool>>;
+
 /** @return the flags that are not at their defaults, and the module's attributes that were set */
 std::vector<std::string>
-ListSettings(const Experiment& experiment)
+ListSettings(Flags flags, const SolverFlags& solver)
 {
     // SEM hands every default back as a flag, so a given flag need not be a choice.
     const SolverFlags defaults;
-    const SolverFlags& solver = experiment.solver;
-    const std::pair<const char*, bool> flags[] = {
-        {"elements", experiment.WasGiven("elements")},
-        {"mirrors", experiment.WasGiven("mirrors")},
-        {"subbands", experiment.WasGiven("subbands") && experiment.subbands > 1},
-        {"groupSize", experiment.WasGiven("groupSize")},
-        {"tuningInterval", experiment.WasGiven("tuningInterval")},
-        {"weights", !solver.weights.empty()},
-        {"optimizer", solver.optimizer != defaults.optimizer},
-        {"bits", solver.bits != defaults.bits},
-        {"starts", solver.starts != defaults.starts},
-        {"threads", solver.threads != defaults.threads}};
+    flags.insert(flags.end(),
+                 {{"weights", !solver.weights.empty()},
+                  {"optimizer", solver.optimizer != defaults.optimizer},
+                  {"bits", solver.bits != defaults.bits},
+                  {"starts", solver.starts != defaults.starts},
+                  {"threads", solver.threads != defaults.threads}});
     std::vector<std::string> settings;
     for (const auto& [flag, isSet] : flags)
     {
@@ -110,14 +109,33 @@ ListNeeds(const Experiment& experiment, const std::vector<std::string>& mirrors)
              {"PimThreeGppLinkModel", "PimSpectrumLossModel::FrequencyResolution"}}};
 }
 
-} // namespace
+std::vector<Need>
+ListNeeds(const SolveTask& task)
+{
+    const PimHops& hops = task.channels.drops.front().front();
+    const bool hasElements = !hops.h1.IsEmpty();
+    const bool optimizes = hasElements && task.mirror == "optimized";
+    const bool drawsPhases = hasElements && task.mirror == "random";
+    const bool searches = optimizes || task.solver.GetPrecoder() == PimPrecoder::WMMSE;
+    const bool restarts = searches && task.solver.starts > 1;
+    return {{task.hasFile, "--channels", {"layout"}},
+            {hasElements, "H1 and H2 in the file", {"mirror", "optimizer", "bits", "amplitudes"}},
+            {optimizes, "--mirror=optimized", {"optimizer"}},
+            {optimizes || drawsPhases, "--mirror=random or --mirror=optimized", {"bits"}},
+            {task.mirror != "off", "a mirror that is not off", {"amplitudes"}},
+            {searches, "a mirror to optimise, or --precoder=wmmse", {"starts"}},
+            {restarts || task.channels.drops.size() > 1, "several drops or starts", {"threads"}},
+            {std::max(hops.h2.GetRows(), hops.hd.GetRows()) > 1, "more than one user", {"weights"}},
+            {!task.hasFile || drawsPhases || restarts,
+             "something random, such as --mirror=random or several starts",
+             {"RngRun", "RngSeed"}}};
+}
 
 std::vector<std::string>
-FindUnusedSettings(const Experiment& experiment, const std::vector<std::string>& mirrors)
+DescribeUnmet(const std::vector<std::string>& settings, const std::vector<Need>& needs)
 {
-    const std::vector<Need> needs = ListNeeds(experiment, mirrors);
     std::vector<std::string> sentences;
-    for (const std::string& setting : ListSettings(experiment))
+    for (const std::string& setting : settings)
     {
         const size_t colons = setting.find("::");
         const auto unmet = std::find_if(needs.begin(), needs.end(), [&](const Need& need) {
@@ -133,6 +151,37 @@ FindUnusedSettings(const Experiment& experiment, const std::vector<std::string>&
         }
     }
     return sentences;
+}
+
+} // namespace
+
+std::vector<std::string>
+FindUnusedSettings(const Experiment& experiment, const std::vector<std::string>& mirrors)
+{
+    const Flags flags{{"elements", experiment.WasGiven("elements")},
+                      {"mirrors", experiment.WasGiven("mirrors")},
+                      {"subbands", experiment.WasGiven("subbands") && experiment.subbands > 1},
+                      {"groupSize", experiment.WasGiven("groupSize")},
+                      {"tuningInterval", experiment.WasGiven("tuningInterval")}};
+    return DescribeUnmet(ListSettings(flags, experiment.solver), ListNeeds(experiment, mirrors));
+}
+
+std::vector<std::string>
+FindUnusedSettings(const SolveTask& task)
+{
+    const Flags flags{{"layout", task.hasLayout},
+                      {"amplitudes", task.hasAmplitudes},
+                      {"mirror", task.mirror == "flat" || task.mirror == "random"},
+                      {"RngRun", RngSeedManager::GetRun() != 1},
+                      {"RngSeed", RngSeedManager::GetSeed() != 1}};
+    const std::vector<std::string> settings = ListSettings(flags, task.solver);
+    std::vector<Need> needs = ListNeeds(task);
+    Need& simulation = needs.emplace_back(Need{false, "a simulation, such as pim-compare", {}});
+    std::copy_if(settings.begin(),
+                 settings.end(),
+                 std::back_inserter(simulation.settings),
+                 [](const std::string& name) { return name.find("::") != std::string::npos; });
+    return DescribeUnmet(settings, needs);
 }
 
 } // namespace pim

@@ -15,6 +15,20 @@ namespace pim
 std::vector<std::string> FindUnusedSettings(const Experiment& experiment,
                                             const std::vector<std::string>& mirrors);
 
+/** What pim-solve is asked to do. */
+struct SolveTask
+{
+    const ChannelSet& channels;
+    const SolverFlags& solver;
+    std::string mirror;
+    bool hasFile;
+    bool hasLayout;
+    bool hasAmplitudes;
+};
+
+/** @return the same for a task without packets */
+std::vector<std::string> FindUnusedSettings(const SolveTask& task);
+
 } // namespace pim
 
 } // namespace ns3
