@@ -22,6 +22,9 @@ using pim::Json;
 namespace
 {
 
+/** Along the ground. The street's path loss holds from here on: TR 38.901, Table 7.4.1-1. */
+constexpr double LEAST_DISTANCE_M = 10;
+
 /** The SINR in dB of a user who has the base station's whole power, without and with the mirrors.
  */
 struct Spot
@@ -77,6 +80,15 @@ class Probe
     std::shared_ptr<pim::Paths> m_paths;
     PimProblem m_problem;
 };
+
+bool
+IsTooNear(const NodeContainer& nodes, double x, double y)
+{
+    return std::any_of(nodes.Begin(), nodes.End(), [=](Ptr<Node> node) {
+        const Vector position = node->GetObject<MobilityModel>()->GetPosition();
+        return std::hypot(x - position.x, y - position.y) < LEAST_DISTANCE_M;
+    });
+}
 
 Json
 Mark(const std::string& label, const NodeContainer& nodes)
@@ -158,6 +170,7 @@ main(int argc, char* argv[])
 
     const std::vector<double> xs = MakeAxis(-5, 120, stepM);
     const std::vector<double> ys = MakeAxis(-10, 60, stepM);
+    const NodeContainer sites(baseStation, mirrors);
     Json without{{"title", "No mirror"}};
     Json with{{"title", "Mirror tuned to each place"}};
     Json gain{{"title", "Mirror tuned to each place"}};
@@ -165,7 +178,7 @@ main(int argc, char* argv[])
     {
         for (double x : xs)
         {
-            const Spot spot = probe.Measure(x, ys[row]);
+            const Spot spot = IsTooNear(sites, x, ys[row]) ? Spot{} : probe.Measure(x, ys[row]);
             without["values"][row].push_back(spot.withoutDb);
             with["values"][row].push_back(spot.withDb);
             gain["values"][row].push_back(spot.withDb - spot.withoutDb);
@@ -204,6 +217,9 @@ main(int argc, char* argv[])
     pim::WriteResult(output, cmd, {{"users", list}, {"figures", figures}});
     if (!output.empty())
     {
+        std::printf("The maps are blank within %g m of the base station and of a mirror, where the "
+                    "path loss model does not hold.\n",
+                    LEAST_DISTANCE_M);
         std::printf("To draw the maps: utils/plot '%s'\n", output.c_str());
     }
     Simulator::Destroy();

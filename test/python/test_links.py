@@ -50,3 +50,12 @@ def test_coverage_matches_the_budget_down_the_street(run):
     assert without[0][4] == pytest.approx(35 + antennas - loss - (-174 + 80 + 9), abs=0.1)
     assert without[1][2] is None  # Inside the building.
     assert tuned[2][4] > without[2][4]
+
+
+def test_coverage_maps_only_where_the_path_loss_holds(run, capfd):
+    sinr = run("pim-coverage", "--elements=64")["figures"][0]
+    assert "Warning" not in capfd.readouterr().err
+    values = sinr["maps"][1]["values"][sinr["y"].index(1.25)]
+    # TR 38.901 begins at 10 m. The base station is at x = 0, the mirror at 104.9, then a building.
+    assert [x for x, value in zip(sinr["x"], values) if value is not None] == [
+        x for x in sinr["x"] if 10 < x < 94.9]
