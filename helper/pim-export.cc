@@ -2,10 +2,14 @@
 
 #include "pim-export.h"
 
+#include "pim-file-clashes.h"
+
 #include "ns3/pim-channel-file.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
+#include "ns3/pim-link-model.h"
 #include "ns3/simulator.h"
+#include "ns3/string.h"
 
 #include <cmath>
 
@@ -136,18 +140,63 @@ class Recorder : public SimpleRefCount<Recorder>
     uint64_t m_entries{0};
 };
 
+/** What the exports of this simulation will write when it ends. */
+std::vector<std::string> g_claimedPaths;
+
+/** Throws if the export would replace a file that the cell reads, or another export. */
+void
+ClaimPaths(const std::string& path, const CellSetup& cell, const PimLinkModel& linkModel)
+{
+    std::vector<std::string> taken = g_claimedPaths;
+    StringValue input;
+    if (linkModel.GetAttributeFailSafe("FileName", input))
+    {
+        taken.push_back(input.Get());
+    }
+    for (const auto& mirror : cell.mirrors)
+    {
+        mirror->GetAttribute("AmplitudeTable", input);
+        taken.push_back(input.Get());
+    }
+    const std::vector<std::string> written{path, GetPlansPath(path)};
+    for (const std::string& other : taken)
+    {
+        for (const std::string& own : written)
+        {
+            if (!own.empty() && !other.empty() && IsSameFile(own, other))
+            {
+                throw PimError(
+                    "The export to ",
+                    path,
+                    " would overwrite ",
+                    other,
+                    ", which this simulation reads or exports to. Give it another name.");
+            }
+        }
+    }
+    g_claimedPaths.insert(g_claimedPaths.end(), written.begin(), written.end());
+}
+
+void
+WriteExport(Ptr<Recorder> recorder)
+{
+    g_claimedPaths.clear();
+    recorder->Write();
+}
+
 } // namespace
 
 void
 ExportCell(const std::string& path, PimMac& mac, Ptr<PimSpectrumLossModel> lossModel)
 {
     CheckExportPath(path);
+    ClaimPaths(path, *mac.GetCell(), *lossModel->GetLinkModel());
     const auto recorder = Create<Recorder>(path, mac.GetCell(), lossModel);
     recorder->SetTuningInterval(mac.GetController()->GetTuningInterval());
     mac.GetController()->AddChannelUseCallback(MakeCallback(&Recorder::AddChannels, recorder));
     mac.GetController()->TraceConnectWithoutContext("Plan",
                                                     MakeCallback(&Recorder::AddPlan, recorder));
-    Simulator::ScheduleDestroy(&Recorder::Write, recorder);
+    Simulator::ScheduleDestroy(&WriteExport, recorder);
 }
 
 } // namespace pim

@@ -6,7 +6,6 @@
 #include "ns3/pim-error.h"
 
 #include <cstdlib>
-#include <filesystem>
 #include <set>
 #include <vector>
 
@@ -38,15 +37,6 @@ Resolve(fs::path path)
     }
     const fs::path resolved = fs::weakly_canonical(fs::absolute(path, error), error);
     return error ? path : resolved;
-}
-
-/** Writing to a device or a pipe replaces nothing, so those do not count. */
-bool
-IsSameFile(const fs::path& a, const fs::path& b)
-{
-    std::error_code ignored;
-    return fs::exists(a, ignored) ? fs::is_regular_file(a, ignored) && fs::equivalent(a, b, ignored)
-                                  : Resolve(a) == Resolve(b);
 }
 
 bool
@@ -116,6 +106,14 @@ ListPcapFiles(const fs::path& prefix, const std::vector<File>& others)
 }
 
 } // namespace
+
+bool
+IsSameFile(const fs::path& a, const fs::path& b)
+{
+    std::error_code ignored;
+    return fs::exists(a, ignored) ? fs::is_regular_file(a, ignored) && fs::equivalent(a, b, ignored)
+                                  : Resolve(a) == Resolve(b);
+}
 
 void
 RefuseFileClashes(const FlagTexts& outputs, const FlagTexts& settings)

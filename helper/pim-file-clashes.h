@@ -3,6 +3,7 @@
 #ifndef PIM_FILE_CLASHES_H
 #define PIM_FILE_CLASHES_H
 
+#include <filesystem>
 #include <map>
 #include <string>
 
@@ -11,6 +12,10 @@ namespace ns3
 
 namespace pim
 {
+
+/** @return whether two paths lead to one file, which need not exist yet. A device or pipe is none.
+ */
+bool IsSameFile(const std::filesystem::path& a, const std::filesystem::path& b);
 
 /** Texts by the name of their flag or attribute. */
 using FlagTexts = std::map<std::string, std::string>;

@@ -3,6 +3,7 @@
 // PimHelper, and the comparison that is built on it.
 
 #include "pim-test-cell.h"
+#include "pim-test-folder.h"
 
 #include "ns3/pim-comparison.h"
 
@@ -136,6 +137,42 @@ PIM_TEST(g_suite,
 
     experiment.users = 3;
     PIM_EXPECT_ERROR(experiment.Resolve(), "--users=3 does not match the 2");
+}
+
+PIM_TEST(g_suite, ExportClashes, "An export replaces neither an input nor another export")
+{
+    const PimTestFolder folder;
+    const std::string channels =
+        folder.Write("in.plans.csv", "link,row,col,re,im\nH1,0,0,1,0\nH2,0,0,1,0\n");
+    const std::string table = folder.Write("table.csv", "phaseDeg,amplitude\n0,0.5\n180,1\n");
+    // The second simulation may replace the export of the first.
+    for (int simulation = 0; simulation < 2; ++simulation)
+    {
+        PimHelper pim;
+        pim.SetLinkModel("ns3::PimFileLinkModel", "FileName", StringValue(channels));
+        NodeContainer nodes;
+        nodes.Create(3);
+        pim.InstallMirror(nodes.Get(2),
+                          "Rows",
+                          UintegerValue(1),
+                          "Columns",
+                          UintegerValue(1),
+                          "AmplitudeTable",
+                          StringValue(table));
+        pim.SetArrayAttribute("NumRows", UintegerValue(1));
+        pim.SetArrayAttribute("NumColumns", UintegerValue(1));
+        const auto devices = pim.Install(nodes.Get(0), nodes.Get(1), nodes.Get(2));
+        pim.EnableExport(folder.GetPath("out.csv"), devices.Get(0));
+        for (const char* name : {"in.plans.csv", "in.csv", "table.csv", "./out.csv"})
+        {
+            PIM_EXPECT_ERROR(pim.EnableExport(folder.GetPath(name), devices.Get(0)),
+                             "would overwrite");
+        }
+        devices.Get(0)->Send(Create<Packet>(100), devices.Get(1)->GetAddress(), 0x0800);
+        Simulator::Stop(MilliSeconds(5));
+        Simulator::Run();
+        Simulator::Destroy();
+    }
 }
 
 PIM_TEST(g_suite, Contradictions, "Settings that contradict each other are refused")
