@@ -18,7 +18,9 @@ namespace
 
 PimTestSuite g_suite("pim-property");
 
-constexpr uint32_t USUAL_SCENES = 8;
+/** One of each kind, and some with users at the slowest MCSs, in one direction, or with two
+ * mirrors. */
+const std::vector<uint32_t> USUAL_SCENES{0, 1, 2, 3, 4, 5, 6, 7, 41, 57, 78, 86};
 
 /** The low bits of its number give a scene's kind, so that a few scenes cover all values of each.
  */
@@ -209,15 +211,21 @@ class Scene
 
 PIM_TEST(g_suite, Properties, "Shares, loads, bystanders, the mirror's gain and the order of nodes")
 {
-    uint32_t first = 0;
-    uint32_t last = USUAL_SCENES - 1;
+    std::vector<uint32_t> numbers = USUAL_SCENES;
     const char* range = std::getenv("PIM_SCENES");
-    char dash = 0;
-    NS_TEST_ASSERT_MSG_EQ(
-        (!range || (std::istringstream(range) >> first >> dash >> last && first <= last)),
-        true,
-        "Give PIM_SCENES as a range such as 0-299.");
-    for (uint32_t number = first; number <= last; ++number)
+    if (range)
+    {
+        uint32_t first = 0;
+        uint32_t last = 0;
+        char dash = 0;
+        if (!(std::istringstream(range) >> first >> dash >> last) || last < first)
+        {
+            throw PimError("PIM_SCENES is ", range, ". Give a range such as 0-299.");
+        }
+        numbers.resize(last - first + 1);
+        std::iota(numbers.begin(), numbers.end(), first);
+    }
+    for (const uint32_t number : numbers)
     {
         const Scene scene(number);
         const double share = scene.GetLeastShare();

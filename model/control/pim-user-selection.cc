@@ -32,6 +32,13 @@ GetUsableSinr(const PimCandidate& candidate, double sinr)
     return std::min(sinr, candidate.maxSinr) / candidate.margin;
 }
 
+double
+GetRate(const PimCandidate& candidate, const std::vector<double>& sinrs)
+{
+    // A candidate that was made by hand may have no rate model.
+    return candidate.getRate ? candidate.getRate(sinrs) : GetCapacity(sinrs);
+}
+
 } // namespace
 
 UserSelection::UserSelection(const std::vector<PimCandidate>& candidates,
@@ -210,11 +217,21 @@ UserSelection::GetRates(size_t index, const std::vector<double>& weights) const
     std::vector<double> rates(streams);
     for (size_t i = 0; i < streams; ++i)
     {
-        // A candidate that was made by hand may have no rate model.
-        const auto& getRate = m_candidates[members[i]].getRate;
-        rates[i] = getRate ? getRate(streamSinrs[i]) : GetCapacity(streamSinrs[i]);
+        rates[i] = GetRate(m_candidates[members[i]], streamSinrs[i]);
     }
     return rates;
+}
+
+double
+UserSelection::GetRateAlone(size_t index) const
+{
+    std::vector<double> snrs;
+    snrs.reserve(m_splits.size());
+    for (const auto& splits : m_splits)
+    {
+        snrs.push_back(std::min(splits[index].power, m_candidates[index].maxSinr));
+    }
+    return GetRate(m_candidates[index], snrs);
 }
 
 double
@@ -287,7 +304,11 @@ UserSelection::AddGreedily(const std::vector<double>& weights)
         {
             if (IsSeparable(index))
             {
-                ranking.emplace_back(-EstimateGain(index, weights), index);
+                // The first choice is exact, so that no set is taken that one user alone would
+                // beat.
+                const double gain = m_chosen.empty() ? weights[index] * GetRateAlone(index)
+                                                     : EstimateGain(index, weights);
+                ranking.emplace_back(-gain, index);
             }
         }
         const size_t tried = std::min(ranking.size(), TRIED_CANDIDATES);

@@ -72,6 +72,8 @@ class UserSelection
     std::vector<double> GetUplinkSinrs(const std::vector<size_t>& members,
                                        std::vector<double> costs) const;
 
+    double GetRateAlone(size_t index) const;
+
     /** @return about what a separable candidate gains, less what it costs the others, for ranking
      */
     double EstimateGain(size_t index, const std::vector<double>& weights) const;
