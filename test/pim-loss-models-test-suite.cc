@@ -12,6 +12,7 @@
 #include "ns3/pim-stand-ins.h"
 #include "ns3/propagation-loss-model.h"
 #include "ns3/string.h"
+#include "ns3/three-gpp-propagation-loss-model.h"
 
 using namespace ns3;
 using pim::TestScene;
@@ -383,6 +384,267 @@ PIM_TEST(g_suite, OwnFrequency, "A loss model with a frequency of its own is use
                     BlockedUmiDb(std::hypot(100, 8.5)),
                     0.02,
                     "a 3GPP model down a chain");
+}
+
+/** @return an end with one antenna on a new node, for asking a link model directly */
+PimHopEnd
+MakeEnd(uint64_t id, const Vector& position, bool isBaseStation = false)
+{
+    PimHopEnd end;
+    end.node = TestScene::MakeNode(position);
+    end.id = id;
+    end.isBaseStation = isBaseStation;
+    end.position = position;
+    end.offsets = {Vector()};
+    return end;
+}
+
+void
+MoveTo(PimHopEnd& end, const Vector& position)
+{
+    end.node->GetObject<MobilityModel>()->SetPosition(position);
+    end.position = position;
+}
+
+double
+GetHopLossDb(const TestScene& scene, const PimHopEnd& from, const PimHopEnd& to)
+{
+    return -20 * std::log10(std::abs(scene.link->GetHop(from, to, scene.frequenciesHz)[0](0, 0)));
+}
+
+PIM_TEST(g_suite, RandomIndoors, "A user is indoors on all its hops or none, and a site never is")
+{
+    for (const bool byHeight : {false, true})
+    {
+        const PointerValue umi(MakeThreeGppLoss("UmiStreetCanyon", 28e9));
+        umi.Get<ThreeGppPropagationLossModel>()->SetChannelConditionModel(
+            CreateObjectWithAttributes<ThreeGppUmiStreetCanyonChannelConditionModel>(
+                "O2iThreshold",
+                DoubleValue(0.7),
+                "O2iLowLossThreshold",
+                DoubleValue(0.5),
+                "LinkO2iConditionToAntennaHeight",
+                BooleanValue(byHeight)));
+        TestScene scene(GEOMETRIC,
+                        28e9,
+                        "DirectLossModel",
+                        umi,
+                        "IncidentLossModel",
+                        umi,
+                        "ReflectedLossModel",
+                        umi);
+        // All hops are within 18 m, and so in sight. A low-loss wall takes 18 dB, a high-loss 38.
+        const auto countWall = [&](const PimHopEnd& from, const PimHopEnd& to) {
+            const double wallDb = GetHopLossDb(scene, from, to) -
+                                  UmiDb(CalculateDistance(from.position, to.position), 28e9);
+            return wallDb < 1 ? 0 : wallDb < 33 ? 1 : 2;
+        };
+        const PimHopEnd base = MakeEnd(0, {0, 0, 10}, true);
+        int indoors = 0;
+        int highLoss = 0;
+        int otherWalls = 0;
+        for (int i = 0; i < 100; ++i)
+        {
+            const PimHopEnd user = MakeEnd(1 + i, {4, 10, i < 70 ? 4.5 : 1.5});
+            PimHopEnd mirror = MakeEnd(1000 + i, {15, 0, 6});
+            mirror.mirror = CreateObjectWithAttributes<PimMirror>("Normal",
+                                                                  VectorValue({-1, 0, 0}),
+                                                                  "ElementModel",
+                                                                  StringValue("Isotropic"),
+                                                                  "Rows",
+                                                                  UintegerValue(1),
+                                                                  "Columns",
+                                                                  UintegerValue(1));
+            const int direct = countWall(base, user);
+            const int reflected = countWall(user, mirror);
+            NS_TEST_EXPECT_MSG_EQ(countWall(base, mirror), 0, "between site and mirror");
+            NS_TEST_EXPECT_MSG_EQ((direct > 0), (reflected > 0), "user " << i);
+            indoors += direct > 0;
+            highLoss += direct == 2;
+            otherWalls += direct != reflected;
+        }
+        PIM_EXPECT_NEAR(indoors, 70, byHeight ? 0 : 14, "users indoors");
+        PIM_EXPECT_NEAR(highLoss, 35, 14, "behind high-loss walls");
+        NS_TEST_EXPECT_MSG_LT(otherWalls, 10, "only the tails of the two kinds of wall overlap");
+    }
+}
+
+PIM_TEST(g_suite, MovingSight, "A moving user is in sight as often as TR 38.901 says for its place")
+{
+    constexpr int USERS = 200;
+    const auto umi = MakeThreeGppLoss("UmiStreetCanyon");
+    const TestScene scene(GEOMETRIC, CARRIER_HZ, "DirectLossModel", PointerValue(umi));
+    const PimHopEnd base = MakeEnd(0, {0, 0, 10}, true);
+    const std::vector<Vector> route{{15, 0, 1.5},
+                                    {50, 0, 1.5},
+                                    {50, 2, 1.5},
+                                    {0, 50, 1.5},
+                                    {200, 0, 1.5},
+                                    {16, 0, 1.5}};
+    std::vector<double> inSight(route.size());
+    std::vector<double> changed(route.size());
+    for (int i = 0; i < USERS; ++i)
+    {
+        PimHopEnd user = MakeEnd(1 + i, route[0]);
+        bool before = true;
+        for (size_t stop = 0; stop < route.size(); ++stop)
+        {
+            MoveTo(user, route[stop]);
+            const bool now = GetHopLossDb(scene, base, user) <
+                             UmiDb(CalculateDistance(base.position, user.position)) + 0.1;
+            inSight[stop] += now;
+            changed[stop] += now != before;
+            before = now;
+        }
+    }
+    for (size_t stop = 0; stop < route.size(); ++stop)
+    {
+        const double distanceM = std::max(18.0, std::hypot(route[stop].x, route[stop].y));
+        const double expected = 18 / distanceM + std::exp(-distanceM / 36) * (1 - 18 / distanceM);
+        PIM_EXPECT_NEAR(inSight[stop] / USERS, expected, 0.1, "Table 7.4.2-1 at " << route[stop]);
+    }
+    PIM_EXPECT_NEAR(changed[2] / USERS, 0, 0.01, "after 2 m");
+    PIM_EXPECT_NEAR(changed[3] / USERS, 0.5, 0.1, "after 70 m, at even odds");
+
+    const TestScene own(THREE_GPP, CARRIER_HZ, "ShadowingEnabled", BooleanValue(false));
+    double meanDb = 0;
+    for (int i = 0; i < 30; ++i)
+    {
+        PimHopEnd user = MakeEnd(1 + i, route[0]);
+        GetHopLossDb(own, base, user);
+        MoveTo(user, {1000, 0, 1.5});
+        meanDb += GetHopLossDb(own, base, user) / 30;
+    }
+    PIM_EXPECT_NEAR(meanDb, BlockedUmiDb(1000) + 2.5, 4, "far away, with Rayleigh fading's 2.5 dB");
+}
+
+PIM_TEST(g_suite, ScalarLoss, "The loss between cells without geometry is asked like any other")
+{
+    const auto getLossDb = [](Ptr<PropagationLossModel> loss, double heightM) {
+        TestScene scene("PimIidLinkModel", 28e9);
+        scene.loss->SetAttribute("PropagationLossModel", PointerValue(loss));
+        scene.AddCell({0, 0, 10}, {{10, 0, 1.5}});
+        scene.users = NodeContainer(TestScene::MakeNode({100, 0, heightM}));
+        return -scene.GetGainDb();
+    };
+    PIM_EXPECT_WARNING(
+        PIM_EXPECT_NEAR(getLossDb(MakeLoss("Friis"), 10), FreeSpaceDb(100, 28e9), 1e-6, "Friis"),
+        "is set up for 5.15 GHz");
+    PIM_EXPECT_WARNING(getLossDb(MakeLoss("Nakagami"), 10), "has no path loss");
+
+    CreateObject<Building>()->SetBoundaries(Box(90, 110, -5, 5, 0, 20));
+    const auto umi = MakeThreeGppLoss("UmiStreetCanyon", 28e9);
+    umi->SetAttribute("ChannelConditionModel",
+                      PointerValue(CreateObject<BuildingsChannelConditionModel>()));
+    PIM_EXPECT_NEAR(getLossDb(umi, 1.5) - BlockedUmiDb(100) - 21.3 * std::log10(8),
+                    22,
+                    13,
+                    "a low-loss wall");
+}
+
+PIM_TEST(g_suite,
+         OneWall,
+         "BlockageLossDb is added only where the loss model leaves obstruction out")
+{
+    const pim::CapturedWarnings warnings;
+    for (const std::string sigma : {"Outdoor", "ExtWalls"})
+    {
+        Config::SetDefault("ns3::BuildingsPropagationLossModel::ShadowSigma" + sigma,
+                           DoubleValue(0));
+    }
+    Config::SetDefault("ns3::OkumuraHataPropagationLossModel::Frequency", DoubleValue(1.8e9));
+    CreateObject<Building>()->SetBoundaries(Box(90, 110, -10, 10, 0, 20));
+    const auto getAddedDb = [](Ptr<PropagationLossModel> loss, double distanceM) {
+        const Vector user(distanceM, 0, 1.5);
+        return GetLossDb(loss,
+                         {0, 0, 10},
+                         user,
+                         1.8e9,
+                         CreateObject<BuildingsChannelConditionModel>()) -
+               GetLossDb(loss, {0, 0, 10}, user, 1.8e9);
+    };
+    for (const char* name :
+         {"HybridBuildings", "OhBuildings", "OkumuraHata", "Cost231", "ItuR1411NlosOverRooftop"})
+    {
+        PIM_EXPECT_NEAR(getAddedDb(MakeLoss(name), 100), 0, 1e-9, name << ", indoors");
+        const auto chain = MakeLoss("Range", "MaxRange", DoubleValue(1e3));
+        chain->SetNext(MakeLoss(name));
+        PIM_EXPECT_NEAR(getAddedDb(chain, 300), 0, 1e-9, name << ", chained, behind the building");
+    }
+    for (const char* name : {"Friis", "ItuR1411Los", "HybridBuildings"})
+    {
+        PIM_EXPECT_NEAR(getAddedDb(MakeLoss(name), 150), 30, 1e-9, name << " sees no building");
+    }
+}
+
+PIM_TEST(g_suite, IdleSector, "A sector that was idle while a user moved fades like the others")
+{
+    for (const std::string& model : {THREE_GPP, GEOMETRIC})
+    {
+        const TestScene scene(model, CARRIER_HZ);
+        scene.link->SetAttributeFailSafe("RicianFactorDb", DoubleValue(0));
+        scene.link->SetAttributeFailSafe(
+            "DirectLossModel",
+            PointerValue(
+                MakeLoss("ThreeGppUmiStreetCanyon", "Frequency", DoubleValue(CARRIER_HZ))));
+        const PimHopEnd busy = MakeEnd(0, {0, 0, 10}, true);
+        PimHopEnd idle = busy;
+        idle.id = 1;
+        idle.siteId = busy.id;
+        PimHopEnd user = MakeEnd(2, {60, 0, 1.5});
+        for (int step = 0; step <= 24; ++step)
+        {
+            MoveTo(user, {60, 3.0 * step, 1.5});
+            const double busyDb = GetHopLossDb(scene, busy, user);
+            if (step % 6 == 0)
+            {
+                PIM_EXPECT_NEAR(GetHopLossDb(scene, idle, user), busyDb, 1e-9, model);
+            }
+        }
+    }
+}
+
+PIM_TEST(g_suite,
+         NoPathLoss,
+         "A loss model that gives no believable loss gets a warning or an error")
+{
+    const Vector base(0, 0, 30);
+    const Vector user(100, 0, 1.5);
+    PIM_EXPECT_ERROR(GetLossDb(CreateObject<FixedRssLossModel>(), base, user),
+                     "fixes the received");
+    for (const char* name : {"Nakagami", "Jakes", "Range"})
+    {
+        PIM_EXPECT_WARNING(GetLossDb(MakeLoss(name), base, user), "has no path loss");
+    }
+    PIM_EXPECT_WARNING(GetLossDb(MakeLoss("Random"), base, user),
+                       "83 dB less loss than free space");
+    for (const char* name : {"OkumuraHata", "Cost231"})
+    {
+        const auto loss = MakeLoss(name, "Frequency", DoubleValue(1.8e9));
+        PIM_EXPECT_WARNING(GetLossDb(loss, base, user, 1.8e9), "holds from 1 to 20 km");
+        const auto faded = MakeLoss("Nakagami");
+        faded->SetNext(loss);
+        const pim::CapturedWarnings warnings;
+        GetLossDb(faded, base, {2e3, 0, 1.5}, 1.8e9);
+        NS_TEST_EXPECT_MSG_EQ(warnings.Has("Warning"), false, name << " with fading, in range");
+    }
+}
+
+PIM_TEST(g_suite, WallStreams, "The loss of a wall follows from the assigned streams")
+{
+    const pim::CapturedWarnings quiet;
+    for (const char* name : {"Uma", "UmiStreetCanyon", "Rma", "V2vUrban", "V2vHighway"})
+    {
+        const auto getLossDb = [name] {
+            return GetLossDb(MakeThreeGppLoss(name),
+                             {0, 0, 25},
+                             {100, 0, 1.5},
+                             CARRIER_HZ,
+                             Always(ChannelCondition::NLOS, ChannelCondition::O2I));
+        };
+        const double firstDb = getLossDb();
+        PIM_EXPECT_NEAR(getLossDb(), firstDb, 0, name);
+    }
 }
 
 PIM_TEST(g_suite, IdleSettings, "A setting that has no effect gets a warning")

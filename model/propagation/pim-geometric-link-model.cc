@@ -10,7 +10,6 @@
 #include "ns3/uinteger.h"
 
 #include <map>
-#include <optional>
 
 namespace ns3
 {
@@ -35,19 +34,22 @@ class PimGeometricLinkModel : public PimLinkModel
     void DoDispose() override;
 
   private:
-    /** What lasts from one update of a hop to the next. */
+    /** What lasts from one update of a hop to the next. The sectors of a site share it. */
     struct Memory
     {
         pim::PathLoss pathLoss;
-        double amplitudeAt1m{0}; //!< With the blockage.
-        std::optional<pim::Scattering> scattering{};
+        double amplitudeAt1m{0};                          //!< With the blockage.
+        std::map<pim::HopKey, pim::Scattering> sectors{}; //!< All of the same waves.
     };
 
     Ptr<PropagationLossModel> GetLossModel(const PimHopEnd& from, const PimHopEnd& to) const;
 
-    /** @return the hop's memory, with its path loss and scattering brought up to date */
+    /** @return the hop's memory, with its path loss brought up to date */
     Memory& Recall(const pim::HopQuery& hop);
-    void WarnOfIdleSettings(bool hasThreeGppLoss);
+
+    /** @return the hop's scattering where its ends are now; null if nothing is scattered */
+    const pim::Scattering* Scatter(Memory& memory, const PimHopEnd& from, const PimHopEnd& to);
+    void WarnOfIdleSettings(bool lossIncludesObstruction);
 
     Ptr<PropagationLossModel> m_directLoss;
     Ptr<PropagationLossModel> m_incidentLoss;
@@ -59,7 +61,7 @@ class PimGeometricLinkModel : public PimLinkModel
     uint32_t m_rings{0};
 
     pim::DrawSource m_draws;
-    std::map<std::pair<uint64_t, uint64_t>, Memory> m_memory;
+    std::map<pim::HopKey, Memory> m_memory;
     pim::WarnOnce m_warn;
 };
 
@@ -70,12 +72,8 @@ namespace
 
 constexpr double NO_SCATTERING_DB = 100;
 
-/** The labels of a hop's random sequences. */
-enum Purpose : uint64_t
-{
-    PATH_LOSS,
-    SCATTERING
-};
+/** A gain this far above that of free space is beyond any likely shadowing or fading. */
+constexpr double IMPLAUSIBLE_GAIN_DB = 30;
 
 } // namespace
 
@@ -111,7 +109,8 @@ PimGeometricLinkModel::GetTypeId()
                           MakePointerChecker<ChannelConditionModel>())
             .AddAttribute(
                 "BlockageLossDb",
-                "The further loss of a blocked hop. A 3GPP loss model has its own formula instead.",
+                "The further loss of a blocked hop. It is not added to a loss model that includes "
+                "obstruction, such as 3GPP's or Hata's.",
                 DoubleValue(30),
                 pim::MakeEarly<Model>(MakeDoubleAccessor(&Model::m_blockageLossDb)),
                 MakeDoubleChecker<double>(0))
@@ -167,14 +166,14 @@ PimGeometricLinkModel::IsInUse() const
 }
 
 void
-PimGeometricLinkModel::WarnOfIdleSettings(bool hasThreeGppLoss)
+PimGeometricLinkModel::WarnOfIdleSettings(bool lossIncludesObstruction)
 {
-    if (hasThreeGppLoss)
+    if (lossIncludesObstruction)
     {
         pim::WarnIfSet(m_warn,
                        *this,
                        "BlockageLossDb",
-                       "on hops with a 3GPP loss model, which has its own formula for them");
+                       "on hops with a 3GPP loss model, or another that includes obstruction");
     }
     else if (!m_conditionModel)
     {
@@ -194,41 +193,63 @@ PimGeometricLinkModel::Recall(const pim::HopQuery& hop)
 {
     const PimHopEnd& from = hop.from;
     const PimHopEnd& to = hop.to;
-    const Ptr<PropagationLossModel> loss = GetLossModel(from, to);
-    auto found = m_memory.find({from.id, to.id});
-    if (found == m_memory.end())
+    const pim::HopKey key = pim::GetSiteKey(from, to);
+    auto found = m_memory.find(key);
+    const bool isFirst = found == m_memory.end();
+    if (isFirst)
     {
-        WarnOfIdleSettings(pim::FindThreeGppLoss(loss) != nullptr);
-        const Memory fresh{
-            pim::PathLoss(m_draws.Get({PATH_LOSS, from.GetDrawId(), to.GetDrawId()}))};
-        found = m_memory.emplace(std::pair(from.id, to.id), fresh).first;
+        found = m_memory.emplace(key, Memory{pim::PathLoss(m_draws, from, to)}).first;
     }
     Memory& memory = found->second;
-    if (memory.pathLoss.IsStale(from, to))
+    if (!memory.pathLoss.IsStale(from, to))
     {
-        memory.pathLoss.Ask(m_conditionModel, loss, hop);
-        memory.amplitudeAt1m = memory.pathLoss.GetAmplitudeAt1m();
-        if (!memory.pathLoss.GetCondition().IsLos() && !pim::FindThreeGppLoss(loss))
-        {
-            memory.amplitudeAt1m *= std::pow(10, -m_blockageLossDb / 20);
-        }
-    }
-    if (m_ricianFactorDb >= NO_SCATTERING_DB)
-    {
-        memory.scattering.reset();
         return memory;
     }
-    if (!memory.scattering)
+    const Ptr<PropagationLossModel> loss = GetLossModel(from, to);
+    memory.pathLoss.Ask(m_conditionModel, loss, hop);
+    if (isFirst)
     {
-        // All mirrors lie in one field of waves from each node.
-        memory.scattering.emplace(
-            m_draws.Get({SCATTERING, from.GetDrawId(), (to.mirror ? from : to).GetDrawId()}),
-            m_rings,
-            m_delaySpread.GetSeconds(),
-            GetFrequency());
+        WarnOfIdleSettings(memory.pathLoss.IncludesObstruction());
     }
-    memory.scattering->Move(from, to);
+    memory.amplitudeAt1m = memory.pathLoss.GetAmplitudeAt1m();
+    const double excessDb =
+        20 * std::log10(memory.amplitudeAt1m * 4 * M_PI * hop.carrierHz / pim::LIGHT_SPEED_MPS);
+    if (excessDb > IMPLAUSIBLE_GAIN_DB)
+    {
+        m_warn("too little loss",
+               loss->GetInstanceTypeId().GetName(),
+               " gives ",
+               hop.Describe(),
+               " ",
+               std::round(excessDb),
+               " dB less loss than free space. That is used all the same.");
+    }
+    if (!memory.pathLoss.GetCondition().IsLos() && !memory.pathLoss.IncludesObstruction())
+    {
+        memory.amplitudeAt1m *= std::pow(10, -m_blockageLossDb / 20);
+    }
     return memory;
+}
+
+const pim::Scattering*
+PimGeometricLinkModel::Scatter(Memory& memory, const PimHopEnd& from, const PimHopEnd& to)
+{
+    if (m_ricianFactorDb >= NO_SCATTERING_DB)
+    {
+        return nullptr;
+    }
+    // All mirrors lie in one field of waves from each node.
+    const pim::Draws draws =
+        m_draws.Get({pim::FADING, from.GetDrawId(), (to.mirror ? from : to).GetDrawId()});
+    pim::Scattering& scattering = memory.sectors
+                                      .try_emplace({from.id, to.id},
+                                                   draws,
+                                                   m_rings,
+                                                   m_delaySpread.GetSeconds(),
+                                                   GetFrequency())
+                                      .first->second;
+    scattering.Move(from, to);
+    return &scattering;
 }
 
 std::vector<PimMatrix>
@@ -237,12 +258,13 @@ PimGeometricLinkModel::GetHop(const PimHopEnd& from,
                               const std::vector<double>& frequenciesHz)
 {
     const pim::HopQuery query{from, to, GetFrequency(), m_warn};
-    const Memory& memory = Recall(query);
+    Memory& memory = Recall(query);
+    const pim::Scattering* scattering = Scatter(memory, from, to);
     pim::LineOfSight lineOfSight(query, memory.amplitudeAt1m, pim::LineOfSight::MAKE_VERTICAL);
     const std::vector<double>& amplitudes = lineOfSight.GetAmplitudes();
 
     double scatteredShare = 0;
-    if (memory.scattering)
+    if (scattering)
     {
         scatteredShare = memory.pathLoss.GetCondition().IsLos()
                              ? 1 / (1 + std::pow(10, m_ricianFactorDb / 10))
@@ -258,8 +280,8 @@ PimGeometricLinkModel::GetHop(const PimHopEnd& from,
     hop.reserve(frequenciesHz.size());
     for (double frequencyHz : frequenciesHz)
     {
-        hop.push_back(memory.scattering ? memory.scattering->GetField(frequencyHz)
-                                        : PimMatrix(to.offsets.size(), from.offsets.size()));
+        hop.push_back(scattering ? scattering->GetField(frequencyHz)
+                                 : PimMatrix(to.offsets.size(), from.offsets.size()));
         const double scale = followsWavelength ? GetFrequency() / frequencyHz : 1;
         const double straight = scale * std::sqrt(1 - scatteredShare);
         const double scattered = scale * std::sqrt(scatteredShare);

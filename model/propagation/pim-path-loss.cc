@@ -39,8 +39,7 @@ class Unchained
     Ptr<PropagationLossModel> m_next;
 };
 
-} // namespace
-
+/** @return the first 3GPP model in a chain of loss models, or null */
 Ptr<ThreeGppPropagationLossModel>
 FindThreeGppLoss(Ptr<PropagationLossModel> chain)
 {
@@ -49,6 +48,14 @@ FindThreeGppLoss(Ptr<PropagationLossModel> chain)
         chain = chain->GetNext();
     }
     return DynamicCast<ThreeGppPropagationLossModel>(chain);
+}
+
+} // namespace
+
+PathLoss::PathLoss(DrawSource& source, const PimHopEnd& from, const PimHopEnd& to)
+    : m_draws(source.Get({PATH_LOSS, from.GetDrawId(), to.GetDrawId()})),
+      m_track({source.Get({INDOORS, from.GetDrawId()}), source.Get({INDOORS, to.GetDrawId()})})
+{
 }
 
 bool
@@ -69,8 +76,7 @@ PathLoss::Ask(Ptr<ChannelConditionModel> conditionModel,
         if (!conditionModel)
         {
             throw PimError(threeGpp->GetInstanceTypeId().GetName(),
-                           " has no ChannelConditionModel. Give it one, or give the link model "
-                           "one.");
+                           " has no ChannelConditionModel. Give it one.");
         }
         threeGpp->SetChannelConditionModel(conditionModel); // Its DoDispose crashes without one.
     }
@@ -79,11 +85,7 @@ PathLoss::Ask(Ptr<ChannelConditionModel> conditionModel,
         conditionModel = threeGpp->GetChannelConditionModel();
     }
 
-    if (conditionModel)
-    {
-        conditionModel->AssignStreams(m_draws.GetStream());
-    }
-    const auto condition = conditionModel ? AskCondition(*conditionModel, hop)
+    const auto condition = conditionModel ? m_track.Ask(*conditionModel, m_draws.GetStream(), hop)
                                           : CreateObject<ChannelCondition>(ChannelCondition::LOS);
     if (threeGpp)
     {
@@ -101,18 +103,35 @@ PathLoss::Ask(Ptr<ChannelConditionModel> conditionModel,
 double
 PathLoss::AskAmplitudeAt1m(Ptr<PropagationLossModel> chain, bool isNew, const HopQuery& hop)
 {
-    chain->AssignStreams(m_draws.GetStream());
+    const int64_t stream = m_draws.GetStream();
+    int64_t spareStream = stream + chain->AssignStreams(stream);
+    m_includesObstruction = false;
+    bool hasPathLoss = false;
     double gainDb = 0;
     double distanceM = GetMobility(hop.from)->GetDistanceFrom(GetMobility(hop.to));
     for (Ptr<PropagationLossModel> model = chain; model; model = model->GetNext())
     {
         const Unchained alone(*model);
         const auto threeGpp = DynamicCast<ThreeGppPropagationLossModel>(model);
+        if (threeGpp && m_condition->IsO2i())
+        {
+            spareStream += AssignWallStreams(*threeGpp, spareStream);
+        }
         const LossAnswer answer = threeGpp
                                       ? AskThreeGppLoss(*threeGpp, m_condition, isNew, gainDb, hop)
                                       : m_stockLoss.Ask(*model, gainDb, hop);
         gainDb = answer.rxPowerDbm;
         distanceM = answer.distanceM.value_or(distanceM);
+        m_includesObstruction |= answer.includesObstruction;
+        hasPathLoss |= answer.hasPathLoss;
+    }
+    if (!hasPathLoss)
+    {
+        hop.warn("too little loss",
+                 chain->GetInstanceTypeId().GetName(),
+                 " has no path loss, so ",
+                 hop.Describe(),
+                 " loses nothing with distance. Chain a path loss model to it with SetNext.");
     }
     return std::pow(10, gainDb / 20) * distanceM;
 }
@@ -121,6 +140,12 @@ const ChannelCondition&
 PathLoss::GetCondition() const
 {
     return *m_condition;
+}
+
+bool
+PathLoss::IncludesObstruction() const
+{
+    return m_includesObstruction;
 }
 
 double

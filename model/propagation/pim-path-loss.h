@@ -3,6 +3,7 @@
 #ifndef PIM_PATH_LOSS_H
 #define PIM_PATH_LOSS_H
 
+#include "pim-condition-track.h"
 #include "pim-draws.h"
 #include "pim-hop-positions.h"
 #include "pim-stock-loss.h"
@@ -15,8 +16,22 @@ namespace ns3
 namespace pim
 {
 
-/** @return the first 3GPP model in a chain of loss models, or null */
-Ptr<ThreeGppPropagationLossModel> FindThreeGppLoss(Ptr<PropagationLossModel> chain);
+/** The labels of the random sequences of hops and their ends. */
+enum Purpose : uint64_t
+{
+    PATH_LOSS,
+    FADING,
+    INDOORS
+};
+
+using HopKey = std::pair<uint64_t, uint64_t>;
+
+/** @return a key that the hops of all sectors of a site have in common */
+inline HopKey
+GetSiteKey(const PimHopEnd& from, const PimHopEnd& to)
+{
+    return {from.GetDrawId(), to.GetDrawId()};
+}
 
 /**
  * What ns-3's condition and loss models last said about one hop.
@@ -27,10 +42,7 @@ Ptr<ThreeGppPropagationLossModel> FindThreeGppLoss(Ptr<PropagationLossModel> cha
 class PathLoss
 {
   public:
-    explicit PathLoss(Draws draws)
-        : m_draws(draws)
-    {
-    }
+    PathLoss(DrawSource& source, const PimHopEnd& from, const PimHopEnd& to);
 
     /** @return whether the ends have moved by a thousandth of the hop's length since Ask */
     bool IsStale(const PimHopEnd& from, const PimHopEnd& to) const;
@@ -50,14 +62,19 @@ class PathLoss
     /** @return the amplitude gain times the distance, which stays the same in free space */
     double GetAmplitudeAt1m() const;
 
+    /** @return whether the loss includes what stands in the hop's way */
+    bool IncludesObstruction() const;
+
   private:
     double AskAmplitudeAt1m(Ptr<PropagationLossModel> chain, bool isNew, const HopQuery& hop);
 
     Draws m_draws;
+    ConditionTrack m_track;
     StockLoss m_stockLoss;
     HopPositions m_askedAt;
     Ptr<ChannelCondition> m_condition;
     double m_amplitudeAt1m{0};
+    bool m_includesObstruction{false};
 };
 
 } // namespace pim

@@ -2,6 +2,7 @@
 
 #include "pim-scene.h"
 
+#include "pim-scalar-hops.h"
 #include "pim-scene-paths.h"
 
 #include "ns3/pim-compat.h"
@@ -85,6 +86,7 @@ void
 Scene::SetScalarLoss(Ptr<PropagationLossModel> model)
 {
     m_scalarLoss = model;
+    m_scalarHops.reset();
     m_laidOut = false;
 }
 
@@ -99,7 +101,7 @@ Scene::AssignStreams(int64_t stream)
 {
     m_laidOut = false;
     const int64_t used = m_linkModel ? m_linkModel->AssignStreams(stream) : 0;
-    return used + (m_scalarLoss ? m_scalarLoss->AssignStreams(stream + used) : 0);
+    return used + (m_scalarLoss ? GetScalarHops().AssignStreams(stream + used) : 0);
 }
 
 void
@@ -288,8 +290,9 @@ Scene::GetDirectHop(Station& a, Station& b, const std::vector<double>& frequenci
     {
         return nullptr;
     }
-    Station& from = a.end.id < b.end.id ? a : b;
-    Station& to = a.end.id < b.end.id ? b : a;
+    const bool aFirst = a.end.GetDrawId() < b.end.GetDrawId(); // The same for all sectors.
+    Station& from = aFirst ? a : b;
+    Station& to = aFirst ? b : a;
     const bool inCell = from.end.isBaseStation && !to.end.isBaseStation && from.cell == to.cell;
     return &GetHop(from, to, frequenciesHz, !m_hasGeometry && !inCell);
 }
@@ -358,26 +361,14 @@ Scene::GetRevision(const Hop& hop) const
     return std::max(movedAt, m_blockBeganAt);
 }
 
-std::vector<PimMatrix>
-Scene::ComputeScalar(const PimHopEnd& from, const PimHopEnd& to) const
+ScalarHops&
+Scene::GetScalarHops()
 {
-    const double gainDb = m_scalarLoss->CalcRxPower(0,
-                                                    from.node->GetObject<MobilityModel>(),
-                                                    to.node->GetObject<MobilityModel>());
-    const double amplitude = std::pow(10, gainDb / 20);
-    if (!std::isfinite(amplitude))
+    if (!m_scalarHops)
     {
-        throw PimError("The PropagationLossModel gives a gain of ",
-                       gainDb,
-                       " dB between nodes ",
-                       from.node->GetId(),
-                       " and ",
-                       to.node->GetId(),
-                       ". Check its attributes.");
+        m_scalarHops = std::make_shared<ScalarHops>(m_scalarLoss);
     }
-    PimMatrix gains(to.offsets.size(), from.offsets.size());
-    std::fill_n(gains.GetData(), to.offsets.size() * from.offsets.size(), amplitude);
-    return {gains};
+    return *m_scalarHops;
 }
 
 void
@@ -394,7 +385,7 @@ Scene::Update(Hop& hop)
     }
     if (hop.scalar)
     {
-        hop.gains = ComputeScalar(hop.from->end, hop.to->end);
+        hop.gains = {GetScalarHops().GetGains(hop.from->end, hop.to->end, *hop.frequenciesHz)};
     }
     else
     {

@@ -23,6 +23,8 @@ namespace ns3
 namespace pim
 {
 
+class ScalarHops;
+
 /** The gains between two stations on one list of frequencies, as last computed. */
 struct Hop
 {
@@ -109,10 +111,11 @@ class Scene : public std::enable_shared_from_this<Scene>
     void WarnOfIgnoredSettings();
     void Follow(Station& station);
     Hop& GetHop(Station& from, Station& to, const std::vector<double>& frequenciesHz, bool scalar);
-    std::vector<PimMatrix> ComputeScalar(const PimHopEnd& from, const PimHopEnd& to) const;
+    ScalarHops& GetScalarHops();
 
     Ptr<PimLinkModel> m_linkModel;
     Ptr<PropagationLossModel> m_scalarLoss;
+    std::shared_ptr<ScalarHops> m_scalarHops; //!< Made when needed, since it takes a stream.
     std::vector<Ptr<PimMirror>> m_mirrors;
     std::vector<Cell> m_cells;
     double m_firstCarrierHz{0};

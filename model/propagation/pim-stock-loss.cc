@@ -17,24 +17,42 @@ namespace pim
 namespace
 {
 
+/** What a loss model's figure stands for. */
+enum class Scope
+{
+    OPEN_PATH,
+    OBSTRUCTED_PATH, //!< It counts the buildings in the way, or was fitted to paths among them.
+    NO_PATH
+};
+
 /** What one of ns-3's loss models needs, by its source and its manual. */
 struct Contract
 {
     const char* type;
-    Range carrierHz;
-    bool needsHeights; //!< It divides by them, or takes their logarithm.
-    bool needsBuildings;
+    Scope scope{Scope::OPEN_PATH};
+    Range carrierHz{};
+    bool needsHeights{false}; //!< It divides by them, or takes their logarithm.
+    bool needsBuildings{false};
+    Range distanceM{};
 };
 
+constexpr Range HATA_M{1e3, 20e3};
+constexpr Scope OBSTRUCTED = Scope::OBSTRUCTED_PATH;
+
 constexpr Contract CONTRACTS[] = {
-    {"ns3::TwoRayGroundPropagationLossModel", {}, true, false},
-    {"ns3::Cost231PropagationLossModel", {1.5e9, 2e9}, false, false},
-    {"ns3::OkumuraHataPropagationLossModel", {150e6, 2e9}, true, false},
-    {"ns3::ItuR1411LosPropagationLossModel", {300e6, 100e9}, true, false},
-    {"ns3::ItuR1411NlosOverRooftopPropagationLossModel", {300e6, 100e9}, true, false},
-    {"ns3::ItuR1238PropagationLossModel", {}, false, true},
-    {"ns3::HybridBuildingsPropagationLossModel", {300e6, 2.6e9}, true, true},
-    {"ns3::OhBuildingsPropagationLossModel", {150e6, 2e9}, true, true},
+    {"ns3::TwoRayGroundPropagationLossModel", Scope::OPEN_PATH, {}, true},
+    {"ns3::Cost231PropagationLossModel", OBSTRUCTED, {1.5e9, 2e9}, false, false, HATA_M},
+    {"ns3::OkumuraHataPropagationLossModel", OBSTRUCTED, {150e6, 2e9}, true, false, HATA_M},
+    {"ns3::Kun2600MhzPropagationLossModel", OBSTRUCTED},
+    {"ns3::ItuR1411LosPropagationLossModel", Scope::OPEN_PATH, {300e6, 100e9}, true},
+    {"ns3::ItuR1411NlosOverRooftopPropagationLossModel", OBSTRUCTED, {300e6, 100e9}, true},
+    {"ns3::ItuR1238PropagationLossModel", OBSTRUCTED, {}, false, true},
+    {"ns3::HybridBuildingsPropagationLossModel", OBSTRUCTED, {300e6, 2.6e9}, true, true},
+    {"ns3::OhBuildingsPropagationLossModel", OBSTRUCTED, {150e6, 2e9}, true, true, HATA_M},
+    {"ns3::BuildingsPropagationLossModel", OBSTRUCTED, {}, false, true},
+    {"ns3::NakagamiPropagationLossModel", Scope::NO_PATH},
+    {"ns3::JakesPropagationLossModel", Scope::NO_PATH},
+    {"ns3::RangePropagationLossModel", Scope::NO_PATH},
 };
 
 /** The log-distance models' default ReferenceLoss is that of free space at 1 m and 5.15 GHz. */
@@ -141,6 +159,42 @@ CheckBuildings(const PropagationLossModel& model, const HopQuery& hop)
     }
 }
 
+/** @return whether the hybrid model takes a hop for a line of sight, whatever stands in its way */
+bool
+IsShortOutdoorHop(const PropagationLossModel& model, double distanceM, const HopQuery& hop)
+{
+    return IsKindOf(model, "ns3::HybridBuildingsPropagationLossModel") &&
+           distanceM < ReadNumber(model, "Los2NlosThr").value_or(0) &&
+           !LocateInBuildings(hop.from) && !LocateInBuildings(hop.to);
+}
+
+void
+WarnIfOutside(const std::string& model,
+              const std::string& quantity,
+              double value,
+              Range range,
+              double scale,
+              const char* unit,
+              const HopQuery& hop)
+{
+    if (!range.Contains(value))
+    {
+        hop.warn(model + quantity,
+                 model,
+                 " holds from ",
+                 range.least / scale,
+                 " to ",
+                 range.most / scale,
+                 unit,
+                 ", and the ",
+                 quantity,
+                 " is ",
+                 value / scale,
+                 unit,
+                 ". Its formula is used all the same.");
+    }
+}
+
 } // namespace
 
 ScopedAttribute::ScopedAttribute(Object& object,
@@ -187,20 +241,15 @@ StockLoss::Ask(PropagationLossModel& model, double txPowerDbm, const HopQuery& h
 {
     const Contract contract = FindContract(model);
     const std::string name = model.GetInstanceTypeId().GetName();
+    if (IsKindOf(model, "ns3::FixedRssLossModel"))
+    {
+        throw PimError(name,
+                       " fixes the received power, and a hop needs a gain. Use "
+                       "ns3::MatrixPropagationLossModel for a fixed loss.");
+    }
     std::optional<ScopedAttribute> tuning;
     Tune(model, hop, tuning);
-    if (!contract.carrierHz.Contains(hop.carrierHz))
-    {
-        hop.warn(name + "carrier",
-                 name,
-                 " holds from ",
-                 contract.carrierHz.least / 1e9,
-                 " to ",
-                 contract.carrierHz.most / 1e9,
-                 " GHz, and the carrier is ",
-                 hop.carrierHz / 1e9,
-                 " GHz. Its formula is used all the same.");
-    }
+    WarnIfOutside(name, "carrier", hop.carrierHz, contract.carrierHz, 1e9, " GHz", hop);
     if (contract.needsBuildings)
     {
         CheckBuildings(model, hop);
@@ -235,9 +284,14 @@ StockLoss::Ask(PropagationLossModel& model, double txPowerDbm, const HopQuery& h
         places[i]->SetPosition({position.x, position.y, groundM + HANDSET_HEIGHT_M});
         distanceM = places[0]->GetDistanceFrom(places[1]);
     }
+    const double apartM = places[0]->GetDistanceFrom(places[1]);
+    WarnIfOutside(name, "distance", apartM, contract.distanceM, 1e3, " km", hop);
     // ns-3 draws normal numbers in pairs, so asking twice leaves none over for the next hop.
     model.CalcRxPower(txPowerDbm, places[0], places[1]);
-    return {model.CalcRxPower(txPowerDbm, places[0], places[1]), distanceM};
+    return {model.CalcRxPower(txPowerDbm, places[0], places[1]),
+            distanceM,
+            contract.scope == OBSTRUCTED && !IsShortOutdoorHop(model, apartM, hop),
+            contract.scope != Scope::NO_PATH};
 }
 
 } // namespace pim

@@ -35,6 +35,8 @@ struct LossAnswer
 {
     double rxPowerDbm;
     std::optional<double> distanceM; //!< For which it holds, unless that is the nodes' own.
+    bool includesObstruction;
+    bool hasPathLoss{true}; //!< False for fading alone, and the like.
 };
 
 /** Gives an attribute another value for a while. The user's model may serve other channels too. */

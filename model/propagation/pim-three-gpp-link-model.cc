@@ -14,22 +14,9 @@
 #include "ns3/string.h"
 
 #include <map>
-#include <optional>
 
 namespace ns3
 {
-
-namespace
-{
-
-/** The labels of a hop's random sequences. */
-enum Purpose : uint64_t
-{
-    PATH_LOSS,
-    CLUSTERS
-};
-
-} // namespace
 
 /** Each hop from ns-3's TR 38.901 models: condition, path loss, shadowing and rays. */
 class PimThreeGppLinkModel : public PimLinkModel
@@ -48,14 +35,15 @@ class PimThreeGppLinkModel : public PimLinkModel
     void DoDispose() override;
 
   private:
-    /** Each hop has ns-3 models of its own, so that its draws do not depend on the other hops. */
+    /** Each hop has ns-3 models of its own, so that its draws do not depend on the other hops. The
+     * sectors of a site share them. */
     struct Memory
     {
         pim::PathLoss pathLoss;
         pim::Draws clusterDraws;
         Ptr<ChannelConditionModel> conditionModel{};
         Ptr<ThreeGppPropagationLossModel> lossModel{};
-        std::optional<pim::RayExpansion> rays{};
+        std::map<pim::HopKey, pim::RayExpansion> sectors{}; //!< All of the same rays.
     };
 
     void SetScenario(std::string name);
@@ -68,7 +56,7 @@ class PimThreeGppLinkModel : public PimLinkModel
     double m_redrawDistanceM{0};
 
     pim::DrawSource m_draws;
-    std::map<std::pair<uint64_t, uint64_t>, Memory> m_memory;
+    std::map<pim::HopKey, Memory> m_memory;
     pim::WarnOnce m_warn;
 };
 
@@ -146,7 +134,7 @@ PimThreeGppLinkModel::IsInUse() const
 PimThreeGppLinkModel::Memory&
 PimThreeGppLinkModel::Recall(const PimHopEnd& from, const PimHopEnd& to)
 {
-    if (const auto found = m_memory.find({from.id, to.id}); found != m_memory.end())
+    if (const auto found = m_memory.find(pim::GetSiteKey(from, to)); found != m_memory.end())
     {
         return found->second;
     }
@@ -156,8 +144,8 @@ PimThreeGppLinkModel::Recall(const PimHopEnd& from, const PimHopEnd& to)
                        GetFrequency(),
                        " Hz. Use PimGeometricLinkModel.");
     }
-    Memory memory{pim::PathLoss(m_draws.Get({PATH_LOSS, from.GetDrawId(), to.GetDrawId()})),
-                  m_draws.Get({CLUSTERS, from.GetDrawId(), to.GetDrawId()})};
+    Memory memory{pim::PathLoss(m_draws, from, to),
+                  m_draws.Get({pim::FADING, from.GetDrawId(), to.GetDrawId()})};
     memory.conditionModel =
         m_conditionModel
             ? m_conditionModel
@@ -165,7 +153,7 @@ PimThreeGppLinkModel::Recall(const PimHopEnd& from, const PimHopEnd& to)
     memory.lossModel = ObjectFactory(m_scenario->lossModel).Create<ThreeGppPropagationLossModel>();
     memory.lossModel->SetFrequency(GetFrequency());
     memory.lossModel->SetAttribute("ShadowingEnabled", BooleanValue(m_shadowing));
-    return m_memory.emplace(std::pair(from.id, to.id), memory).first->second;
+    return m_memory.emplace(pim::GetSiteKey(from, to), memory).first->second;
 }
 
 std::vector<PimMatrix>
@@ -178,7 +166,7 @@ PimThreeGppLinkModel::GetHop(const PimHopEnd& from,
     if (memory.pathLoss.IsStale(from, to) &&
         memory.pathLoss.Ask(memory.conditionModel, memory.lossModel, hop))
     {
-        memory.rays.reset();
+        memory.sectors.clear();
     }
     if (to.mirror &&
         pim::ElementPattern(*to.mirror, GetFrequency())
@@ -187,14 +175,21 @@ PimThreeGppLinkModel::GetHop(const PimHopEnd& from,
     {
         return {};
     }
-    if (!memory.rays || memory.rays->GetRays().positions.GetMotionM(from, to) > m_redrawDistanceM)
+    auto& sectors = memory.sectors;
+    const pim::HopKey key(from.id, to.id);
+    if (sectors.empty() ||
+        sectors.begin()->second.GetRays().positions.GetMotionM(from, to) > m_redrawDistanceM)
     {
-        memory.rays.emplace(pim::DrawThreeGppRays(m_scenario->name,
+        sectors.clear();
+        sectors.try_emplace(key,
+                            pim::DrawThreeGppRays(m_scenario->name,
                                                   memory.pathLoss.GetCondition(),
                                                   hop,
                                                   memory.clusterDraws));
     }
-    return memory.rays->Expand(hop, memory.pathLoss.GetAmplitudeAt1m(), frequenciesHz);
+    pim::RayExpansion& rays =
+        sectors.try_emplace(key, sectors.begin()->second.GetRays()).first->second;
+    return rays.Expand(hop, memory.pathLoss.GetAmplitudeAt1m(), frequenciesHz);
 }
 
 } // namespace ns3

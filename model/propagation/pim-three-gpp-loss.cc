@@ -234,6 +234,33 @@ FitCondition(const ThreeGppPropagationLossModel& model,
     }
 }
 
+int64_t
+AssignWallStreams(ThreeGppPropagationLossModel& model, int64_t stream)
+{
+    struct Heir : ThreeGppPropagationLossModel // The variables are protected.
+    {
+        static std::array<Ptr<RandomVariableStream>, 4> List(ThreeGppPropagationLossModel& of)
+        {
+            return {of.*&Heir::m_randomO2iVar1,
+                    of.*&Heir::m_randomO2iVar2,
+                    of.*&Heir::m_normalO2iLowLossVar,
+                    of.*&Heir::m_normalO2iHighLossVar};
+        }
+    };
+
+    int64_t used = 0;
+    if (IsKindOf(model, "ns3::ThreeGppUmaPropagationLossModel") ||
+        IsKindOf(model, "ns3::ThreeGppV2vUrbanPropagationLossModel") ||
+        IsKindOf(model, "ns3::ThreeGppV2vHighwayPropagationLossModel"))
+    {
+        for (const Ptr<RandomVariableStream>& variable : Heir::List(model))
+        {
+            variable->SetStream(stream + used++);
+        }
+    }
+    return used;
+}
+
 LossAnswer
 AskThreeGppLoss(ThreeGppPropagationLossModel& model,
                 Ptr<ChannelCondition> condition,
@@ -300,7 +327,9 @@ AskThreeGppLoss(ThreeGppPropagationLossModel& model,
     condition->SetLosCondition(sight);
     const double rxPowerDbm = model.CalcRxPower(txPowerDbm, terminal, site);
     model.SetChannelConditionModel(own);
-    return {rxPowerDbm - 20 * std::log10(hop.carrierHz / usedHz), terminal->GetDistanceFrom(site)};
+    return {rxPowerDbm - 20 * std::log10(hop.carrierHz / usedHz),
+            terminal->GetDistanceFrom(site),
+            true};
 }
 
 } // namespace pim

@@ -42,6 +42,9 @@ void FitCondition(const ThreeGppPropagationLossModel& model,
                   Ptr<ChannelCondition> condition,
                   const HopQuery& hop);
 
+/** Fixes the streams of the wall loss, where AssignStreams may miss them. @return how many */
+int64_t AssignWallStreams(ThreeGppPropagationLossModel& model, int64_t stream);
+
 /**
  * Asks a 3GPP loss model, at the carrier and under a condition that FitCondition has seen. What
  * lies outside the model's ranges gets a warning, and where need be the nearest value inside them.

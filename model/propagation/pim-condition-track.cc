@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-condition-track.h"
+
+#include "pim-stock-loss.h"
+
+#include "ns3/boolean.h"
+#include "ns3/double.h"
+#include "ns3/net-device.h"
+#include "ns3/pointer.h"
+
+namespace ns3
+{
+
+namespace pim
+{
+
+namespace
+{
+
+/** The motion after which the probability of a line of sight is worked out again. */
+constexpr double STEP_M = 1;
+
+/** @return the motion after which a line of sight is independent of what it was */
+double
+GetRedrawDistanceM(const ChannelConditionModel& model)
+{
+    const bool inOffice = IsKindOf(model, "ns3::ThreeGppIndoorOpenOfficeChannelConditionModel") ||
+                          IsKindOf(model, "ns3::ThreeGppIndoorMixedOfficeChannelConditionModel");
+    return inOffice ? 10 : 50;
+}
+
+/** @return whether an end is neither a mirror nor a site, be it ours or of a stock technology */
+bool
+IsUser(const PimHopEnd& end)
+{
+    for (uint32_t i = 0; i < end.node->GetNDevices(); ++i)
+    {
+        const NetDevice& device = *end.node->GetDevice(i);
+        PointerValue mac;
+        if (IsKindOf(device, "ns3::LteEnbNetDevice") ||
+            (IsKindOf(device, "ns3::WifiNetDevice") && device.GetAttributeFailSafe("Mac", mac) &&
+             mac.GetObject() && IsKindOf(*mac.GetObject(), "ns3::ApWifiMac")))
+        {
+            return false;
+        }
+    }
+    return !end.isBaseStation && !end.mirror;
+}
+
+template <typename Value>
+auto
+Read(const Object& object, const char* attribute)
+{
+    Value value;
+    object.GetAttribute(attribute, value);
+    return value.Get();
+}
+
+} // namespace
+
+Ptr<ChannelCondition>
+ConditionTrack::Ask(ChannelConditionModel& model, int64_t stream, const HopQuery& hop)
+{
+    if (!dynamic_cast<ThreeGppChannelConditionModel*>(&model))
+    {
+        model.AssignStreams(stream);
+        return AskCondition(model, hop);
+    }
+    if (m_held && m_askedAt.GetMotionM(hop.from, hop.to) < STEP_M)
+    {
+        return m_held;
+    }
+    m_askedAt = {hop.from.position, hop.to.position};
+    // The same stream gives the same number, which the model compares with the probability here.
+    if (!m_held || m_drawnAt.GetMotionM(hop.from, hop.to) >= GetRedrawDistanceM(model))
+    {
+        m_stream = stream;
+        m_drawnAt = m_askedAt;
+    }
+    model.AssignStreams(m_stream);
+
+    const bool keepsForEver = Read<TimeValue>(model, "UpdatePeriod").IsZero();
+    std::optional<ScopedAttribute> expiry;
+    if (m_held) // Any answer that the model has kept is older than a negative period.
+    {
+        expiry.emplace(model, "UpdatePeriod", TimeValue(Time(-1)));
+    }
+    const Ptr<ChannelCondition> condition = AskCondition(model, hop);
+    SetWall(model, *condition, hop);
+    m_held = keepsForEver ? condition : nullptr;
+    return condition;
+}
+
+void
+ConditionTrack::SetWall(const ChannelConditionModel& model,
+                        ChannelCondition& condition,
+                        const HopQuery& hop) const
+{
+    const bool byHeight = Read<BooleanValue>(model, "LinkO2iConditionToAntennaHeight");
+    const double indoorShare = Read<DoubleValue>(model, "O2iThreshold");
+    if (!byHeight && indoorShare == 0)
+    {
+        return;
+    }
+    const double lowLossShare = Read<DoubleValue>(model, "O2iLowLossThreshold");
+    int walls = 0;
+    bool highLoss = false;
+    for (auto [end, draws] : {std::pair(&hop.from, m_endDraws[0]), {&hop.to, m_endDraws[1]}})
+    {
+        const bool drawnIndoors = draws.GetUniform() < indoorShare;
+        const bool indoors = byHeight ? end->position.z != HANDSET_HEIGHT_M : drawnIndoors;
+        if (indoors && IsUser(*end))
+        {
+            ++walls;
+            highLoss |= draws.GetUniform() >= lowLossShare;
+        }
+    }
+    if (walls == 2)
+    {
+        hop.warn("two indoor users",
+                 "Both ends of ",
+                 hop.Describe(),
+                 " are indoors. The loss of one wall is counted.");
+    }
+    condition.SetO2iCondition(walls > 0 ? ChannelCondition::O2I : ChannelCondition::O2O);
+    condition.SetO2iLowHighCondition(highLoss ? ChannelCondition::HIGH : ChannelCondition::LOW);
+}
+
+} // namespace pim
+
+} // namespace ns3
