@@ -67,7 +67,7 @@ Count(std::vector<uint32_t>* counts, uint32_t user)
     ++counts->at(user);
 }
 
-PIM_TEST(g_suite, SelectionRates, "User selection predicts the rates of zero forcing and of MMSE")
+PIM_TEST(g_suite, SelectionSinrs, "User selection predicts the SINRs of zero forcing and of MMSE")
 {
     std::vector<PimMatrix> gains{DrawMatrix(5, 6, 1)};
     const std::vector<double> weights{1, 2, 3, 4, 5};
@@ -80,11 +80,11 @@ PIM_TEST(g_suite, SelectionRates, "User selection predicts the rates of zero for
             candidates.push_back({user, 1, 0, INFINITY, 0, 0, uplink});
         }
         pim::UserSelection selection(candidates, gains);
-        std::vector<double> rates;
+        std::vector<std::vector<double>> predicted;
         for (const size_t user : order)
         {
             NS_TEST_ASSERT_MSG_EQ(selection.IsSeparable(user), true, "independent rows");
-            rates = selection.GetRates(user, weights);
+            predicted = selection.GetSinrs(user, weights);
             selection.Choose(user);
         }
         PimProblem problem;
@@ -97,7 +97,7 @@ PIM_TEST(g_suite, SelectionRates, "User selection predicts the rates of zero for
         }
         for (size_t i = 0; i < order.size(); ++i)
         {
-            PIM_EXPECT_NEAR(rates[i], std::log2(1 + sinrs[order[i]]), 1e-9, "user " << order[i]);
+            PIM_EXPECT_NEAR(predicted[i][0], sinrs[order[i]], 1e-9, "user " << order[i]);
         }
     }
 }

@@ -39,6 +39,16 @@ GetRate(const PimCandidate& candidate, const std::vector<double>& sinrs)
     return candidate.getRate ? candidate.getRate(sinrs) : GetCapacity(sinrs);
 }
 
+double
+GetUsableCapacity(const PimCandidate& candidate, std::vector<double> sinrs)
+{
+    for (double& sinr : sinrs)
+    {
+        sinr = GetUsableSinr(candidate, sinr);
+    }
+    return GetCapacity(sinrs);
+}
+
 } // namespace
 
 UserSelection::UserSelection(const std::vector<PimCandidate>& candidates,
@@ -62,12 +72,22 @@ UserSelection::UserSelection(const std::vector<PimCandidate>& candidates,
             next += 2 * m_antennas;
         }
     }
+    std::vector<double> snrs(gains.size());
+    for (size_t index = 0; index < candidates.size(); ++index)
+    {
+        for (size_t subband = 0; subband < snrs.size(); ++subband)
+        {
+            snrs[subband] = std::min(m_splits[subband][index].power, candidates[index].maxSinr);
+        }
+        const double capacity = GetUsableCapacity(candidates[index], snrs);
+        m_efficiencies.push_back(capacity > 0 ? GetRate(candidates[index], snrs) / capacity : 0);
+    }
 }
 
 bool
 UserSelection::IsSeparable(size_t index)
 {
-    if (m_isChosen[index] || m_chosen.size() == m_antennas)
+    if (m_isChosen[index] || m_chosen.size() == m_antennas || m_isClosed)
     {
         return false;
     }
@@ -166,8 +186,8 @@ UserSelection::CanAllCarry(size_t index) const
     return power <= 1;
 }
 
-std::vector<double>
-UserSelection::GetRates(size_t index, const std::vector<double>& weights) const
+std::vector<std::vector<double>>
+UserSelection::GetSinrs(size_t index, const std::vector<double>& weights) const
 {
     const std::vector<size_t> members = GetMembers(index);
     const size_t streams = members.size();
@@ -214,24 +234,26 @@ UserSelection::GetRates(size_t index, const std::vector<double>& weights) const
             streamSinrs[i].push_back(std::min(sinrs[i], m_candidates[members[i]].maxSinr));
         }
     }
-    std::vector<double> rates(streams);
-    for (size_t i = 0; i < streams; ++i)
-    {
-        rates[i] = GetRate(m_candidates[members[i]], streamSinrs[i]);
-    }
-    return rates;
+    return streamSinrs;
 }
 
-double
-UserSelection::GetRateAlone(size_t index) const
+std::vector<double>
+UserSelection::GetRates(size_t index, const std::vector<std::vector<double>>& sinrs) const
 {
-    std::vector<double> snrs;
-    snrs.reserve(m_splits.size());
-    for (const auto& splits : m_splits)
+    const std::vector<size_t> members = GetMembers(index);
+    std::vector<double> rates(members.size());
+    for (size_t i = 0; i < members.size(); ++i)
     {
-        snrs.push_back(std::min(splits[index].power, m_candidates[index].maxSinr));
+        // A candidate alone is known to carry data, by its rate model's own word.
+        const PimCandidate& member = m_candidates[members[i]];
+        const double capacity = GetUsableCapacity(member, sinrs[i]);
+        if (members.size() == 1 ||
+            capacity >= 0.999 * std::log2(1 + GetUsableSinr(member, member.minSinr)))
+        {
+            rates[i] = m_efficiencies[members[i]] * capacity;
+        }
     }
-    return GetRate(m_candidates[index], snrs);
+    return rates;
 }
 
 double
@@ -249,7 +271,7 @@ UserSelection::EstimateGain(size_t index, const std::vector<double>& weights) co
     {
         const Split& own = splits[index];
         const double ownCost = 1 / own.residualPower;
-        gain += weights[index] * std::log1p(getSinr(index, ownCost));
+        gain += weights[index] * m_efficiencies[index] * std::log1p(getSinr(index, ownCost));
         for (size_t i = 0; i < m_chosen.size(); ++i)
         {
             const size_t other = m_chosen[i];
@@ -258,7 +280,8 @@ UserSelection::EstimateGain(size_t index, const std::vector<double>& weights) co
             const double after =
                 1 + getSinr(other, cost + std::norm(own.coefficients[i]) * ownCost);
             // Padé's form of log(before / after): this loop is most of the scheduler's cost.
-            gain -= weights[other] * 2 * (before - after) / (before + after);
+            gain -=
+                weights[other] * m_efficiencies[other] * 2 * (before - after) / (before + after);
         }
     }
     return gain;
@@ -297,6 +320,8 @@ void
 UserSelection::AddGreedily(const std::vector<double>& weights)
 {
     std::vector<std::pair<double, size_t>> ranking;
+    std::vector<std::vector<double>> chosenSinrs;
+    double firstRate = 0;
     for (bool grown = true; grown;)
     {
         ranking.clear();
@@ -304,11 +329,7 @@ UserSelection::AddGreedily(const std::vector<double>& weights)
         {
             if (IsSeparable(index))
             {
-                // The first choice is exact, so that no set is taken that one user alone would
-                // beat.
-                const double gain = m_chosen.empty() ? weights[index] * GetRateAlone(index)
-                                                     : EstimateGain(index, weights);
-                ranking.emplace_back(-gain, index);
+                ranking.emplace_back(-EstimateGain(index, weights), index);
             }
         }
         const size_t tried = std::min(ranking.size(), TRIED_CANDIDATES);
@@ -317,7 +338,8 @@ UserSelection::AddGreedily(const std::vector<double>& weights)
         for (size_t rank = 0; rank < tried && !grown; ++rank)
         {
             const size_t index = ranking[rank].second;
-            const std::vector<double> rates = GetRates(index, weights);
+            std::vector<std::vector<double>> sinrs = GetSinrs(index, weights);
+            const std::vector<double> rates = GetRates(index, sinrs);
             const double sum =
                 Weigh(rates, m_chosen.size(), weights) + weights[index] * rates.back();
             grown = sum > m_weightedRate && *std::min_element(rates.begin(), rates.end()) > 0;
@@ -325,8 +347,23 @@ UserSelection::AddGreedily(const std::vector<double>& weights)
             {
                 Choose(index);
                 m_weightedRate = sum;
+                firstRate = m_chosen.size() == 1 ? sum : firstRate;
+                chosenSinrs = std::move(sinrs);
             }
         }
+    }
+
+    // Smooth rates flatter streams at the slowest MCSs. A set that the best user alone would beat
+    // could cost that user its fair share.
+    std::vector<double> exactRates;
+    for (size_t i = 0; i < m_chosen.size(); ++i)
+    {
+        exactRates.push_back(GetRate(m_candidates[m_chosen[i]], chosenSinrs[i]));
+    }
+    if (m_chosen.size() > 1 && Weigh(exactRates, m_chosen.size(), weights) < firstRate)
+    {
+        m_chosen.resize(1);
+        m_isClosed = true;
     }
 }
 
@@ -351,7 +388,7 @@ UserSelection::AddAtLittleCost(std::vector<double>& weights,
         if (IsSeparable(index))
         {
             weights[index] = fullWeights[index];
-            const std::vector<double> rates = GetRates(index, weights);
+            const std::vector<double> rates = GetRates(index, GetSinrs(index, weights));
             if (Weigh(rates, chosenBefore, weights) >= (1 - loss) * m_weightedRate &&
                 *std::min_element(rates.begin(), rates.end()) > 0)
             {

@@ -32,8 +32,10 @@ class UserSelection
      */
     bool CanAllCarry(size_t index) const;
 
-    /** @return the rate of each chosen user, and last of a separable candidate, if that is added */
-    std::vector<double> GetRates(size_t index, const std::vector<double>& weights) const;
+    /** @return the SINRs of each chosen user, and last of a separable candidate, if that is added
+     */
+    std::vector<std::vector<double>> GetSinrs(size_t index,
+                                              const std::vector<double>& weights) const;
 
     /** Adds a candidate that IsSeparable has just accepted. */
     void Choose(size_t index);
@@ -72,7 +74,12 @@ class UserSelection
     std::vector<double> GetUplinkSinrs(const std::vector<size_t>& members,
                                        std::vector<double> costs) const;
 
-    double GetRateAlone(size_t index) const;
+    /**
+     * The steps between MCSs would end the search early, so it uses a smooth curve for each user:
+     * the capacity, scaled to meet the rate that the user has alone.
+     * @return the rates at what GetSinrs gave for a candidate
+     */
+    std::vector<double> GetRates(size_t index, const std::vector<std::vector<double>>& sinrs) const;
 
     /** @return about what a separable candidate gains, less what it costs the others, for ranking
      */
@@ -89,7 +96,9 @@ class UserSelection
     std::vector<std::complex<double>> m_storage;
     std::vector<std::vector<Split>> m_splits; //!< [subband][candidate]
     std::vector<size_t> m_projected;          //!< On how many of the chosen, for each candidate.
+    std::vector<double> m_efficiencies;       //!< Each candidate's rate alone, over its capacity.
     std::vector<size_t> m_chosen;
+    bool m_isClosed{false}; //!< The set was cut back, and cannot grow again.
     std::vector<bool> m_isChosen;
     double m_weightedRate{0}; //!< That AddGreedily reached.
 };
