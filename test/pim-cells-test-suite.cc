@@ -3,6 +3,7 @@
 // Several cells on one channel, nodes in two of them, and cells of many users.
 
 #include "pim-test-cell.h"
+#include "pim-test-leaks.h"
 #include "pim-test-scene.h"
 
 #include "ns3/internet-stack-helper.h"
@@ -360,6 +361,7 @@ PIM_TEST(g_suite, SharedUser, "A user of two cells hears each as the other's int
 
 PIM_TEST(g_suite, NoPosition, "A stock signal from or to a PHY without a position is refused")
 {
+    const IgnoredLeaks leaks; // ns-3 never frees an event that throws.
     for (const std::string nowhere : {"user", "jammer", "analyzer"})
     {
         const auto make = [&nowhere](const std::string& role, double x) {
@@ -394,6 +396,7 @@ struct Wraparound : public Object
 
 PIM_TEST(g_suite, WrapAround, "ns-3's wrap-around is refused, on our channel and on a stock one")
 {
+    const IgnoredLeaks leaks; // ns-3 never frees an event that throws.
     for (const bool stock : {false, true})
     {
         FreeSpace scene(1);

@@ -77,10 +77,10 @@ struct PoweredMirror
 {
     template <typename... Attributes>
     explicit PoweredMirror(const std::string& name, const Attributes&... attributes)
-        : mirror(pim.InstallMirror(node, "Rows", UintegerValue(32), "Columns", UintegerValue(32))),
-          source(MakeSource(node, name, attributes...)),
-          model(pim.InstallEnergyModel(source))
     {
+        mirror = pim.InstallMirror(node, "Rows", UintegerValue(32), "Columns", UintegerValue(32));
+        source = MakeSource(node, name, attributes...);
+        model = pim.InstallEnergyModel(source);
         mirror->TraceConnectWithoutContext("Switched", MakeCallback(&PoweredMirror::Note, this));
     }
 

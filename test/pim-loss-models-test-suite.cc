@@ -2,6 +2,7 @@
 
 // ns-3's loss and condition models under the link models, at and beyond the edges of their ranges.
 
+#include "pim-test-leaks.h"
 #include "pim-test-scene.h"
 
 #include "ns3/boolean.h"
@@ -614,6 +615,7 @@ PIM_TEST(g_suite,
                      "fixes the received");
     for (const char* name : {"Nakagami", "Jakes", "Range"})
     {
+        const IgnoredLeaks leaks; // ns-3's Jakes model and its processes hold each other.
         PIM_EXPECT_WARNING(GetLossDb(MakeLoss(name), base, user), "has no path loss");
     }
     PIM_EXPECT_WARNING(GetLossDb(MakeLoss("Random"), base, user),

@@ -69,6 +69,10 @@ void
 EnergyMonitor::Remove(Load* load)
 {
     m_loads.erase(std::remove(m_loads.begin(), m_loads.end(), load), m_loads.end());
+    if (m_loads.empty())
+    {
+        m_timer = EventId(); // Its event holds this object.
+    }
 }
 
 void
