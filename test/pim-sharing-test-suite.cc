@@ -4,8 +4,7 @@
 
 #include "pim-test-cell.h"
 #include "pim-test-loaded-cell.h"
-
-#include <iostream>
+#include "pim-test-scene.h"
 
 namespace ns3
 {
@@ -48,23 +47,6 @@ Send(const TestCell& cell, uint32_t from, uint32_t to, int packets)
                                      PROTOCOL);
     }
 }
-
-/** Keeps what is written to standard error while it lives. */
-struct Warnings
-{
-    ~Warnings()
-    {
-        std::cerr.rdbuf(original);
-    }
-
-    bool Contain(const std::string& words) const
-    {
-        return text.str().find(words) != std::string::npos;
-    }
-
-    std::ostringstream text;
-    std::streambuf* original{std::cerr.rdbuf(text.rdbuf())};
-};
 
 /** As the first release's users wrote them: it counts its calls, and knows nothing of trials. */
 class CountingScheduler : public PimScheduler
@@ -210,7 +192,7 @@ PIM_TEST(g_suite,
 {
     for (const bool uplink : {false, true})
     {
-        const Warnings warnings;
+        const pim::CapturedWarnings warnings;
         {
             TestCell cell(MakeDiagonalHops({1, 1e-3}));
             cell.pim.SetRateModel("ns3::PimMcsRateModel");
@@ -237,9 +219,9 @@ PIM_TEST(g_suite,
             NS_TEST_EXPECT_MSG_EQ(powersW.size(), 0, "nothing is radiated");
             NS_TEST_EXPECT_MSG_LT(Simulator::GetEventCount(), 1000, "the cell falls asleep");
         }
-        NS_TEST_EXPECT_MSG_EQ(warnings.Contain("nothing was ever delivered for user 1."),
+        NS_TEST_EXPECT_MSG_EQ(warnings.Has("nothing was ever delivered for user 1."),
                               true,
-                              warnings.text.str());
+                              "the warning");
     }
 }
 
@@ -474,18 +456,16 @@ PIM_TEST(g_suite, DoubtfulSettings, "Heavy training and settings without an effe
 {
     for (const bool estimated : {false, true})
     {
-        const Warnings warnings;
+        const pim::CapturedWarnings warnings;
         TestCell cell(2, 2, 255);
         cell.pim.SetControllerAttribute("ChannelKnowledge",
                                         StringValue(estimated ? "Estimated" : "Perfect"));
         cell.pim.SetControllerAttribute("PilotBoostDb", DoubleValue(3));
         cell.Run(MilliSeconds(20) - MicroSeconds(1));
-        NS_TEST_EXPECT_MSG_EQ(warnings.Contain("92% of the airtime"),
+        NS_TEST_EXPECT_MSG_EQ(warnings.Has("92% of the airtime"),
                               estimated,
                               "257 rounds of 35.7 µs in 10 ms");
-        NS_TEST_EXPECT_MSG_EQ(warnings.Contain("PilotBoostDb has no effect"),
-                              !estimated,
-                              "no pilots");
+        NS_TEST_EXPECT_MSG_EQ(warnings.Has("PilotBoostDb has no effect"), !estimated, "no pilots");
         PIM_EXPECT_NEAR(cell.controller->GetTrainingShare(),
                         estimated * 257 * 35.714e-3 / 10,
                         1e-6,
