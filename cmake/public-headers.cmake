@@ -11,9 +11,9 @@ set(pim_public_headers
     model/control/pim-scheduler.h
     model/device/pim-net-device.h
     model/device/pim-rate-model.h
-    model/propagation/pim-channel.h
     model/propagation/pim-link-model.h
-    model/propagation/pim-mirror.h
-    model/propagation/pim-spectrum-loss-model.h
     model/solver/pim-solver.h
+    model/spectrum/pim-channel.h
+    model/spectrum/pim-spectrum-loss-model.h
+    model/surface/pim-mirror.h
 )

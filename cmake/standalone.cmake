@@ -65,6 +65,8 @@ function(build_lib)
   add_library(pim SHARED ${ARG_SOURCE_FILES})
   set_target_properties(pim PROPERTIES VERSION ${PROJECT_VERSION}
                                        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  # So that NS_LOG works for pim's components, even where the installed ns-3 was built without it.
+  target_compile_definitions(pim PRIVATE NS3_LOG_ENABLE)
   target_compile_features(pim PUBLIC cxx_std_${pim_ns3_cxx_standard})
   target_include_directories(pim PUBLIC "$<BUILD_INTERFACE:${CMAKE_BINARY_DIR}/include>"
                                         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

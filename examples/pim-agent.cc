@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // How do I set the phases from outside, as a learning agent would? Through a callback that sees

@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // How fast is it? Times the solver, a packet beside ns-3's own links, and the street scenario.

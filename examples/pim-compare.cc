@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // What does the mirror gain? Runs the same packets over the same channel draws with no mirror,

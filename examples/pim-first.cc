@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // The shortest useful script: a base station sends UDP to its users through a mirror.

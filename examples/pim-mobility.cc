@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // Where does a larger mirror, or a faster user, stop paying? Runs the street with channels that

@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // How do I plug in my own optimiser? Subclass PimOptimizer, give it a TypeId, and name it.

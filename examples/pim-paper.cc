@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // The three figures of Huang, Zappone, Debbah and Yuen, "Achievable Rate Maximization by Passive

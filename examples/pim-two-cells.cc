@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // What do two cells on one channel do to each other? Each tunes its own mirror, and each one's

@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // The channel is real: what a PHY measures follows from the true gains and from other signals.

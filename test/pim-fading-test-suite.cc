@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // The statistics of the random link models. Tolerances are about four standard errors.

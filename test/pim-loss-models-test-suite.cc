@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // ns-3's loss and condition models under the link models, at and beyond the edges of their ranges.

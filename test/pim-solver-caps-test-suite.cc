@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // The solver when the users have unequal caps, and a hop near rank one makes it choose among them.

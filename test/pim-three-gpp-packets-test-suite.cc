@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // Packets over the 3GPP link model, against link budgets from the tables of TR 38.901.

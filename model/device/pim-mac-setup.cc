@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // The half of PimMac that builds a cell. Its frames are in pim-mac.cc.

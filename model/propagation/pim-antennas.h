@@ -1,12 +1,13 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #ifndef PIM_ANTENNAS_H
 #define PIM_ANTENNAS_H
 
 #include "pim-link-model.h"
-#include "pim-vector.h"
 
 #include "ns3/pim-compat.h"
+#include "ns3/pim-vector.h"
 
 #include <array>
 

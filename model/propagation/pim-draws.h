@@ -1,10 +1,10 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #ifndef PIM_DRAWS_H
 #define PIM_DRAWS_H
 
-#include "pim-vector.h"
-
+#include "ns3/pim-vector.h"
 #include "ns3/random-variable-stream.h"
 
 #include <initializer_list>

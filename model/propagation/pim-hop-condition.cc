@@ -1,14 +1,14 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "pim-hop-condition.h"
-
-#include "pim-vector.h"
 
 #include "ns3/building-list.h"
 #include "ns3/buildings-channel-condition-model.h"
 #include "ns3/buildings-helper.h"
 #include "ns3/mobility-building-info.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-vector.h"
 #include "ns3/three-gpp-v2v-channel-condition-model.h"
 
 namespace ns3

@@ -1,14 +1,14 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #ifndef PIM_LINK_MODEL_H
 #define PIM_LINK_MODEL_H
 
-#include "pim-mirror.h"
-
 #include "ns3/node.h"
 #include "ns3/nstime.h"
 #include "ns3/phased-array-model.h"
 #include "ns3/pim-matrix.h"
+#include "ns3/pim-mirror.h"
 #include "ns3/vector.h"
 
 #include <optional>

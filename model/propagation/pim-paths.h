@@ -1,11 +1,11 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #ifndef PIM_PATHS_H
 #define PIM_PATHS_H
 
-#include "pim-mirror.h"
-
 #include "ns3/pim-matrix.h"
+#include "ns3/pim-mirror.h"
 
 #include <memory>
 #include <vector>

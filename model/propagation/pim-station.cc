@@ -1,12 +1,12 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "pim-station.h"
 
-#include "pim-vector.h"
-
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-vector.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #ifndef PIM_STATION_H
@@ -15,7 +16,7 @@ namespace ns3
 namespace pim
 {
 
-/** One end of the scene's hops, which notices when its node moves or its shape changes. */
+/** One end of the true channel's hops, which notices when its node moves or its shape changes. */
 class Station
 {
   public:
@@ -45,7 +46,7 @@ class Station
 
     PimHopEnd end;
     std::optional<uint32_t> cell; //!< The first that it belongs to.
-    uint64_t movedAt{0};          //!< The scene's revision when the position last changed.
+    uint64_t movedAt{0};          //!< The true channel's revision when the position last changed.
 
   private:
     void NoteCourseChange(Ptr<const MobilityModel> mobility);

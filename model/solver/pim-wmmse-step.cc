@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // One step of Wmmse's powers. The free users water-fill, and the pinned users follow with whatever

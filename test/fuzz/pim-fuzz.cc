@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 // libFuzzer targets, one for each parser. utils/fuzz builds this and chooses one with

@@ -127,7 +127,7 @@ def test_packages_installs_only_what_is_missing(tmp_path):
 @pytest.mark.parametrize("file, line, fault", [
     ("model/device/pim-b.cc", '#include "ns3/pim-solver.h"', None),
     ("model/solver/pim-b.cc", '#include "ns3/pim-mac.h"', "must not include"),
-    ("model/propagation/pim-b.cc", '#include "ns3/pim-solver.h"', "must not include"),
+    ("model/base/pim-b.cc", '#include "ns3/pim-solver.h"', "must not include"),
     ("model/solver/pim-b.cc", '#include "ns3/log.h"', "must not depend on ns-3"),
     ("model/io/pim-b.cc", '#include "ns3/pim-compat.h"', "must not depend on ns-3"),
     ("model/device/pim-b.cc", '#include "ns3/core-module.h"', "single headers"),

@@ -1,9 +1,10 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "pim-scene.h"
+#include "pim-true-channel.h"
 
 #include "pim-scalar-hops.h"
-#include "pim-scene-paths.h"
+#include "pim-true-channel-paths.h"
 
 #include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
@@ -70,20 +71,20 @@ CheckGains(const Hop& hop, const PimLinkModel& model)
 } // namespace
 
 void
-Scene::SetLinkModel(Ptr<PimLinkModel> model)
+TrueChannel::SetLinkModel(Ptr<PimLinkModel> model)
 {
     m_linkModel = model;
     m_laidOut = false;
 }
 
 Ptr<PimLinkModel>
-Scene::GetLinkModel() const
+TrueChannel::GetLinkModel() const
 {
     return m_linkModel;
 }
 
 void
-Scene::SetScalarLoss(Ptr<PropagationLossModel> model)
+TrueChannel::SetScalarLoss(Ptr<PropagationLossModel> model)
 {
     m_scalarLoss = model;
     m_scalarHops.reset();
@@ -91,13 +92,13 @@ Scene::SetScalarLoss(Ptr<PropagationLossModel> model)
 }
 
 Ptr<PropagationLossModel>
-Scene::GetScalarLoss() const
+TrueChannel::GetScalarLoss() const
 {
     return m_scalarLoss;
 }
 
 int64_t
-Scene::AssignStreams(int64_t stream)
+TrueChannel::AssignStreams(int64_t stream)
 {
     m_laidOut = false;
     const int64_t used = m_linkModel ? m_linkModel->AssignStreams(stream) : 0;
@@ -105,7 +106,7 @@ Scene::AssignStreams(int64_t stream)
 }
 
 void
-Scene::AddMirror(Ptr<PimMirror> mirror)
+TrueChannel::AddMirror(Ptr<PimMirror> mirror)
 {
     if (!mirror || !mirror->GetObject<Node>())
     {
@@ -119,13 +120,13 @@ Scene::AddMirror(Ptr<PimMirror> mirror)
 }
 
 const std::vector<Ptr<PimMirror>>&
-Scene::GetMirrors() const
+TrueChannel::GetMirrors() const
 {
     return m_mirrors;
 }
 
 MirrorStates
-Scene::GetMirrorStates() const
+TrueChannel::GetMirrorStates() const
 {
     MirrorStates states;
     states.reserve(m_mirrors.size());
@@ -137,10 +138,10 @@ Scene::GetMirrorStates() const
 }
 
 void
-Scene::AddCell(Ptr<Node> baseStation,
-               Ptr<PhasedArrayModel> array,
-               const NodeContainer& users,
-               const std::vector<Ptr<PimMirror>>& mirrors)
+TrueChannel::AddCell(Ptr<Node> baseStation,
+                     Ptr<PhasedArrayModel> array,
+                     const NodeContainer& users,
+                     const std::vector<Ptr<PimMirror>>& mirrors)
 {
     const size_t antennas = array ? CountAntennas(*array) : 1;
     if (users.GetN() > MAX_USERS || antennas > MAX_ANTENNAS)
@@ -174,7 +175,7 @@ Scene::AddCell(Ptr<Node> baseStation,
 }
 
 Endpoint
-Scene::GetFirstEndpoint(Ptr<Node> node) const
+TrueChannel::GetFirstEndpoint(Ptr<Node> node) const
 {
     const auto cell = std::find_if(m_cells.begin(), m_cells.end(), [node](const Cell& each) {
         return each.baseStation.node == node;
@@ -183,7 +184,7 @@ Scene::GetFirstEndpoint(Ptr<Node> node) const
 }
 
 void
-Scene::WarnOfFullDuplex(const Node& node)
+TrueChannel::WarnOfFullDuplex(const Node& node)
 {
     m_warn("full duplex",
            "Node ",
@@ -194,9 +195,9 @@ Scene::WarnOfFullDuplex(const Node& node)
 }
 
 std::shared_ptr<Paths>
-Scene::GetPaths(const Endpoint& from,
-                const std::vector<Endpoint>& to,
-                const std::vector<double>& frequenciesHz)
+TrueChannel::GetPaths(const Endpoint& from,
+                      const std::vector<Endpoint>& to,
+                      const std::vector<double>& frequenciesHz)
 {
     if (frequenciesHz.empty() ||
         !std::all_of(frequenciesHz.begin(), frequenciesHz.end(), [](double frequencyHz) {
@@ -225,7 +226,7 @@ Scene::GetPaths(const Endpoint& from,
 }
 
 void
-Scene::Follow(Station& station)
+TrueChannel::Follow(Station& station)
 {
     if (!station.IsFollowed())
     {
@@ -236,13 +237,13 @@ Scene::Follow(Station& station)
 }
 
 void
-Scene::UpdatePositions()
+TrueChannel::UpdatePositions()
 {
     m_positionsAskedAt = Simulator::Now();
 }
 
 uint64_t
-Scene::Refresh()
+TrueChannel::Refresh()
 {
     if (m_linkModel)
     {
@@ -278,13 +279,13 @@ Scene::Refresh()
 }
 
 uint64_t
-Scene::GetLayout() const
+TrueChannel::GetLayout() const
 {
     return m_layout;
 }
 
 Hop*
-Scene::GetDirectHop(Station& a, Station& b, const std::vector<double>& frequenciesHz)
+TrueChannel::GetDirectHop(Station& a, Station& b, const std::vector<double>& frequenciesHz)
 {
     if (a.end.node == b.end.node)
     {
@@ -298,7 +299,7 @@ Scene::GetDirectHop(Station& a, Station& b, const std::vector<double>& frequenci
 }
 
 Hop*
-Scene::GetMirrorHop(Station& station, size_t mirror, const std::vector<double>& frequenciesHz)
+TrueChannel::GetMirrorHop(Station& station, size_t mirror, const std::vector<double>& frequenciesHz)
 {
     Station& to = m_mirrorStations[mirror];
     const bool inCell = station.cell && station.cell == to.cell;
@@ -307,7 +308,10 @@ Scene::GetMirrorHop(Station& station, size_t mirror, const std::vector<double>& 
 }
 
 Hop&
-Scene::GetHop(Station& from, Station& to, const std::vector<double>& frequenciesHz, bool scalar)
+TrueChannel::GetHop(Station& from,
+                    Station& to,
+                    const std::vector<double>& frequenciesHz,
+                    bool scalar)
 {
     if (scalar && !m_scalarLoss)
     {
@@ -354,7 +358,7 @@ Scene::GetHop(Station& from, Station& to, const std::vector<double>& frequencies
 }
 
 uint64_t
-Scene::GetRevision(const Hop& hop) const
+TrueChannel::GetRevision(const Hop& hop) const
 {
     const uint64_t movedAt =
         hop.scalar || m_hasGeometry ? std::max(hop.from->movedAt, hop.to->movedAt) : 0;
@@ -362,7 +366,7 @@ Scene::GetRevision(const Hop& hop) const
 }
 
 ScalarHops&
-Scene::GetScalarHops()
+TrueChannel::GetScalarHops()
 {
     if (!m_scalarHops)
     {
@@ -372,7 +376,7 @@ Scene::GetScalarHops()
 }
 
 void
-Scene::Update(Hop& hop)
+TrueChannel::Update(Hop& hop)
 {
     const uint64_t revision = GetRevision(hop);
     if (hop.revision == revision)

@@ -1,13 +1,14 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "pim-channel.h"
 
-#include "pim-air.h"
+#include "pim-interference.h"
 #include "pim-radio-port.h"
-#include "pim-scene.h"
 
 #include "ns3/net-device.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-true-channel.h"
 #include "ns3/pointer.h"
 #include "ns3/spectrum-model.h"
 
@@ -36,7 +37,7 @@ PimChannel::GetTypeId()
 
 PimChannel::PimChannel()
     : m_lossModel(CreateObject<PimSpectrumLossModel>()),
-      m_air(std::make_unique<pim::Air>(m_lossModel))
+      m_interference(std::make_unique<pim::Interference>(m_lossModel))
 {
     AddSpectrumPropagationLossModel(m_lossModel);
 }
@@ -46,7 +47,7 @@ PimChannel::~PimChannel() = default;
 void
 PimChannel::DoDispose()
 {
-    m_air.reset();
+    m_interference.reset();
     m_stockReceivers.clear();
     m_ports.clear();
     m_lossModel->Dispose();
@@ -113,7 +114,7 @@ PimChannel::CheckReceivers(const SpectrumSignalParameters& params) const
     const auto checkNode = [&](const SpectrumPhy& phy) {
         if (sender && getNode(phy) == sender && hears(phy))
         {
-            m_lossModel->GetScene().WarnOfFullDuplex(*sender);
+            m_lossModel->GetTrueChannel().WarnOfFullDuplex(*sender);
         }
     };
     pim::RequireMobility(*params.txPhy);
@@ -155,7 +156,7 @@ PimChannel::StartTx(Ptr<SpectrumSignalParameters> params)
     if (signal)
     {
         signal->mirrorStates = m_lossModel->GetMirrorStates();
-        m_air->Start(signal);
+        m_interference->Start(signal);
     }
     // The parent makes an event for every PHY, so it is spared when only radios of ours listen.
     if (!signal || !m_stockReceivers.empty())

@@ -1,7 +1,8 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#ifndef PIM_SCENE_PATHS_H
-#define PIM_SCENE_PATHS_H
+#ifndef PIM_TRUE_CHANNEL_PATHS_H
+#define PIM_TRUE_CHANNEL_PATHS_H
 
 #include "pim-endpoint.h"
 #include "pim-paths.h"
@@ -12,10 +13,11 @@ namespace ns3
 namespace pim
 {
 
-class Scene;
+class TrueChannel;
 
-/** @return paths that add up the scene's hops. The scene owns the list of frequencies. */
-std::shared_ptr<Paths> MakeScenePaths(std::weak_ptr<Scene> scene,
+/** @return paths that add up the true channel's hops. The trueChannel owns the list of frequencies.
+ */
+std::shared_ptr<Paths> MakeScenePaths(std::weak_ptr<TrueChannel> trueChannel,
                                       const Endpoint& from,
                                       const std::vector<Endpoint>& to,
                                       const std::vector<double>& frequenciesHz);
@@ -24,4 +26,4 @@ std::shared_ptr<Paths> MakeScenePaths(std::weak_ptr<Scene> scene,
 
 } // namespace ns3
 
-#endif // PIM_SCENE_PATHS_H
+#endif // PIM_TRUE_CHANNEL_PATHS_H

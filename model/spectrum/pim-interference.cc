@@ -1,12 +1,12 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "pim-air.h"
-
-#include "pim-arithmetic.h"
-#include "pim-scene.h"
+#include "pim-interference.h"
 
 #include "ns3/net-device.h"
+#include "ns3/pim-arithmetic.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-true-channel.h"
 #include "ns3/simulator.h"
 #include "ns3/spectrum-value.h"
 
@@ -76,13 +76,13 @@ GetRow(const PimMatrix& gains,
 
 } // namespace
 
-Air::Air(Ptr<PimSpectrumLossModel> lossModel)
+Interference::Interference(Ptr<PimSpectrumLossModel> lossModel)
     : m_lossModel(lossModel)
 {
 }
 
 void
-Air::Start(Ptr<AddressedSignal> signal)
+Interference::Start(Ptr<AddressedSignal> signal)
 {
     const Time now = Simulator::Now();
     m_active.erase(std::remove_if(m_active.begin(),
@@ -117,7 +117,7 @@ Air::Start(Ptr<AddressedSignal> signal)
 }
 
 void
-Air::Couple(const Active& source, const Active& victim)
+Interference::Couple(const Active& source, const Active& victim)
 {
     const Time shared = std::min(source.end, victim.end) - Simulator::Now();
     const double overlap = shared.GetDouble() / victim.signal->duration.GetDouble();
@@ -136,7 +136,7 @@ Air::Couple(const Active& source, const Active& victim)
 }
 
 void
-Air::AddPowers(const Active& source, const Active& victim, double overlap)
+Interference::AddPowers(const Active& source, const Active& victim, double overlap)
 {
     const Radio& sender = *source.sender;
     const bool sameSignal = source.signal == victim.signal;
@@ -152,7 +152,7 @@ Air::AddPowers(const Active& source, const Active& victim, double overlap)
     {
         if (!sameCell && reception.receiver->GetEndpoint().node == sender.GetEndpoint().node)
         {
-            m_lossModel->GetScene().WarnOfFullDuplex(*sender.GetEndpoint().node);
+            m_lossModel->GetTrueChannel().WarnOfFullDuplex(*sender.GetEndpoint().node);
             continue;
         }
         if (scalar)
@@ -192,7 +192,7 @@ Air::AddPowers(const Active& source, const Active& victim, double overlap)
 }
 
 Paths&
-Air::GetPaths(const Radio& from, const Radio& to)
+Interference::GetPaths(const Radio& from, const Radio& to)
 {
     const bool uplink = to.isBaseStation && !from.isBaseStation;
     const Radio& source = uplink ? to : from;
@@ -200,7 +200,7 @@ Air::GetPaths(const Radio& from, const Radio& to)
     auto& paths = m_paths[{&source, sink.cell.get(), sink.isBaseStation}];
     if (!paths)
     {
-        paths = m_lossModel->GetScene().GetPaths(
+        paths = m_lossModel->GetTrueChannel().GetPaths(
             source.GetEndpoint(),
             sink.isBaseStation ? std::vector{sink.GetEndpoint()} : sink.cell->GetUserEndpoints(),
             sink.cell->frequenciesHz);

@@ -1,10 +1,10 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #ifndef PIM_SIGNAL_H
 #define PIM_SIGNAL_H
 
-#include "pim-paths.h"
-
+#include "ns3/pim-paths.h"
 #include "ns3/spectrum-signal-parameters.h"
 
 #include <memory>

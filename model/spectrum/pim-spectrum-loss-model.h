@@ -1,12 +1,12 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #ifndef PIM_SPECTRUM_LOSS_MODEL_H
 #define PIM_SPECTRUM_LOSS_MODEL_H
 
-#include "pim-mirror.h"
-
 #include "ns3/node-container.h"
 #include "ns3/phased-array-model.h"
+#include "ns3/pim-mirror.h"
 #include "ns3/spectrum-propagation-loss-model.h"
 
 #include <memory>
@@ -21,7 +21,7 @@ class PropagationLossModel;
 namespace pim
 {
 class Paths;
-class Scene;
+class TrueChannel;
 class StockLinks;
 struct CellSetup;
 struct Endpoint;
@@ -74,7 +74,7 @@ class PimSpectrumLossModel : public SpectrumPropagationLossModel
                                const pim::Endpoint& to) const;
 
     /** @internal @return the true channel */
-    pim::Scene& GetScene() const;
+    pim::TrueChannel& GetTrueChannel() const;
 
     /** @internal Throws if a channel that uses this model has ns-3's wrap-around. */
     static void RefuseWraparound(const Object& channel);
@@ -111,7 +111,7 @@ class PimSpectrumLossModel : public SpectrumPropagationLossModel
     void SetSource(Ptr<PimSpectrumLossModel> source);
     Ptr<PimSpectrumLossModel> GetSource() const;
 
-    std::shared_ptr<pim::Scene> m_scene; //!< Unused while there is a source.
+    std::shared_ptr<pim::TrueChannel> m_trueChannel; //!< Unused while there is a source.
     Ptr<PimSpectrumLossModel> m_source;
     std::unique_ptr<pim::StockLinks> m_stockLinks;
     double m_resolutionHz{0};

@@ -1,12 +1,13 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-// How a Scene makes and checks the stations of its cells.
+// How a TrueChannel makes and checks the stations of its cells.
 
-#include "pim-scene.h"
-#include "pim-vector.h"
+#include "pim-true-channel.h"
 
 #include "ns3/double.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-vector.h"
 
 #include <algorithm>
 
@@ -38,7 +39,7 @@ MakeId(Role role, uint64_t cell, uint32_t number)
 } // namespace
 
 void
-Scene::LayOut()
+TrueChannel::LayOut()
 {
     if (!m_linkModel)
     {
@@ -74,7 +75,7 @@ Scene::LayOut()
 }
 
 void
-Scene::WarnOfIgnoredSettings()
+TrueChannel::WarnOfIgnoredSettings()
 {
     const std::string model = m_linkModel->GetInstanceTypeId().GetName();
     if (m_hasGeometry && m_scalarLoss)
@@ -123,7 +124,7 @@ Scene::WarnOfIgnoredSettings()
 }
 
 void
-Scene::LayOutCell(uint32_t number)
+TrueChannel::LayOutCell(uint32_t number)
 {
     const Cell& cell = m_cells[number];
     const auto enrol = [&](Station& station, Role role, uint32_t place, uint32_t index) {
@@ -169,7 +170,7 @@ Scene::LayOutCell(uint32_t number)
 }
 
 void
-Scene::CheckPlaces(const Cell& cell)
+TrueChannel::CheckPlaces(const Cell& cell)
 {
     std::vector<Station*> stations{&GetStation(cell.baseStation)};
     for (auto user = cell.users.Begin(); user != cell.users.End(); ++user)
@@ -213,7 +214,7 @@ Scene::CheckPlaces(const Cell& cell)
 }
 
 Station&
-Scene::GetStation(const Endpoint& endpoint)
+TrueChannel::GetStation(const Endpoint& endpoint)
 {
     Station& station = m_stations[endpoint.GetKey()];
     if (!station.end.node)

@@ -1,3 +1,4 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #ifndef PIM_CHANNEL_H
@@ -16,7 +17,7 @@ namespace ns3
 
 namespace pim
 {
-class Air;
+class Interference;
 }
 
 /**
@@ -50,7 +51,7 @@ class PimChannel : public MultiModelSpectrumChannel
     Ptr<PimSpectrumLossModel> m_lossModel;
     std::vector<Ptr<SpectrumPhy>> m_stockReceivers;
     std::map<Ptr<SpectrumPhy>, Ptr<SpectrumPhy>> m_ports; //!< By radio.
-    std::unique_ptr<pim::Air> m_air;
+    std::unique_ptr<pim::Interference> m_interference;
     bool m_checkedSettings{false};
 };
 

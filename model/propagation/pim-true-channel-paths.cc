@@ -1,9 +1,10 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "pim-scene-paths.h"
+#include "pim-true-channel-paths.h"
 
 #include "pim-arithmetic.h"
-#include "pim-scene.h"
+#include "pim-true-channel.h"
 
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
@@ -23,14 +24,14 @@ namespace
 /** Signals in flight and the controller's trials use other states than the mirrors have now. */
 constexpr size_t KEPT_GAINS = 4;
 
-class ScenePaths : public Paths
+class TrueChannelPaths : public Paths
 {
   public:
-    ScenePaths(std::weak_ptr<Scene> scene,
-               const Endpoint& from,
-               const std::vector<Endpoint>& to,
-               const std::vector<double>& frequenciesHz)
-        : m_scene(std::move(scene)),
+    TrueChannelPaths(std::weak_ptr<TrueChannel> trueChannel,
+                     const Endpoint& from,
+                     const std::vector<Endpoint>& to,
+                     const std::vector<double>& frequenciesHz)
+        : m_trueChannel(std::move(trueChannel)),
           m_from(from),
           m_to(to),
           m_frequenciesHz(frequenciesHz)
@@ -51,29 +52,29 @@ class ScenePaths : public Paths
         std::vector<Hop*> mirrors; //!< Null where a mirror does not reach it.
     };
 
-    /** Forgets what is out of date. @return the scene */
-    std::shared_ptr<Scene> Refresh();
-    void Bind(Scene& scene);
+    /** Forgets what is out of date. @return the true channel */
+    std::shared_ptr<TrueChannel> Refresh();
+    void Bind(TrueChannel& trueChannel);
 
     /** @return the direct path plus the mirrors whose states are not null */
-    std::vector<PimMatrix> Sum(Scene& scene, const MirrorStates& states);
-    void AddDirect(Scene& scene, std::vector<PimMatrix>& sums) const;
-    void AddBounce(Scene& scene,
+    std::vector<PimMatrix> Sum(TrueChannel& trueChannel, const MirrorStates& states);
+    void AddDirect(TrueChannel& trueChannel, std::vector<PimMatrix>& sums) const;
+    void AddBounce(TrueChannel& trueChannel,
                    size_t mirror,
                    const PimMirrorState& state,
                    std::vector<PimMatrix>& sums);
 
     /** Writes the hops from a mirror to the receivers into h2, from a column on. */
-    void CopyReflected(Scene& scene,
+    void CopyReflected(TrueChannel& trueChannel,
                        size_t mirror,
                        size_t frequency,
                        PimMatrix& h2,
                        size_t firstColumn) const;
 
     /** @return the hop to a mirror, brought up to date; null if there is no path */
-    const Hop* GetIncident(Scene& scene, size_t mirror) const;
+    const Hop* GetIncident(TrueChannel& trueChannel, size_t mirror) const;
 
-    std::weak_ptr<Scene> m_scene;
+    std::weak_ptr<TrueChannel> m_trueChannel;
     Endpoint m_from;
     std::vector<Endpoint> m_to;
     const std::vector<double>& m_frequenciesHz;
@@ -107,9 +108,9 @@ CheckSize(uint64_t entries)
 }
 
 void
-CheckStates(const Scene& scene, const MirrorStates& states)
+CheckStates(const TrueChannel& trueChannel, const MirrorStates& states)
 {
-    const std::vector<Ptr<PimMirror>>& mirrors = scene.GetMirrors();
+    const std::vector<Ptr<PimMirror>>& mirrors = trueChannel.GetMirrors();
     if (states.size() != mirrors.size())
     {
         throw PimError("The channel has ",
@@ -132,32 +133,33 @@ CheckStates(const Scene& scene, const MirrorStates& states)
 }
 
 void
-ScenePaths::Bind(Scene& scene)
+TrueChannelPaths::Bind(TrueChannel& trueChannel)
 {
     m_incident.clear();
     m_receivers.clear();
     m_allHops.clear();
     m_rows = 0;
-    Station& sender = scene.GetStation(m_from);
+    Station& sender = trueChannel.GetStation(m_from);
     m_columns = sender.GetSize();
-    const size_t mirrors = scene.GetMirrors().size();
+    const size_t mirrors = trueChannel.GetMirrors().size();
     for (size_t mirror = 0; mirror < mirrors; ++mirror)
     {
-        m_incident.push_back(scene.GetMirrorHop(sender, mirror, m_frequenciesHz));
+        m_incident.push_back(trueChannel.GetMirrorHop(sender, mirror, m_frequenciesHz));
     }
     m_allHops.assign(m_incident.begin(), m_incident.end());
     for (const Endpoint& endpoint : m_to)
     {
-        Station& station = scene.GetStation(endpoint);
+        Station& station = trueChannel.GetStation(endpoint);
         Receiver receiver{&station,
                           m_rows,
-                          scene.GetDirectHop(sender, station, m_frequenciesHz),
+                          trueChannel.GetDirectHop(sender, station, m_frequenciesHz),
                           {}};
         for (size_t mirror = 0; mirror < mirrors; ++mirror)
         {
-            receiver.mirrors.push_back(!receiver.direct || receiver.direct->scalar
-                                           ? nullptr
-                                           : scene.GetMirrorHop(station, mirror, m_frequenciesHz));
+            receiver.mirrors.push_back(
+                !receiver.direct || receiver.direct->scalar
+                    ? nullptr
+                    : trueChannel.GetMirrorHop(station, mirror, m_frequenciesHz));
         }
         m_allHops.push_back(receiver.direct);
         m_allHops.insert(m_allHops.end(), receiver.mirrors.begin(), receiver.mirrors.end());
@@ -165,28 +167,28 @@ ScenePaths::Bind(Scene& scene)
         m_rows += station.GetSize();
     }
     m_allHops.erase(std::remove(m_allHops.begin(), m_allHops.end(), nullptr), m_allHops.end());
-    m_layout = scene.GetLayout();
+    m_layout = trueChannel.GetLayout();
 }
 
-std::shared_ptr<Scene>
-ScenePaths::Refresh()
+std::shared_ptr<TrueChannel>
+TrueChannelPaths::Refresh()
 {
-    const std::shared_ptr<Scene> scene = m_scene.lock();
-    if (!scene)
+    const std::shared_ptr<TrueChannel> trueChannel = m_trueChannel.lock();
+    if (!trueChannel)
     {
         throw PimError("A channel was used after its loss model was disposed of.");
     }
-    const uint64_t sceneRevision = scene->Refresh();
+    const uint64_t sceneRevision = trueChannel->Refresh();
     if (sceneRevision != m_sceneRevision)
     {
-        if (m_layout != scene->GetLayout())
+        if (m_layout != trueChannel->GetLayout())
         {
-            Bind(*scene);
+            Bind(*trueChannel);
         }
         uint64_t revision = m_layout;
         for (const Hop* hop : m_allHops)
         {
-            revision = std::max(revision, scene->GetRevision(*hop));
+            revision = std::max(revision, trueChannel->GetRevision(*hop));
         }
         if (revision != m_revision)
         {
@@ -196,20 +198,20 @@ ScenePaths::Refresh()
         m_revision = revision;
         m_sceneRevision = sceneRevision;
     }
-    return scene;
+    return trueChannel;
 }
 
 void
-ScenePaths::UpdatePositions()
+TrueChannelPaths::UpdatePositions()
 {
-    if (const std::shared_ptr<Scene> scene = m_scene.lock())
+    if (const std::shared_ptr<TrueChannel> trueChannel = m_trueChannel.lock())
     {
-        scene->UpdatePositions();
+        trueChannel->UpdatePositions();
     }
 }
 
 bool
-ScenePaths::IsScalar(size_t receiver)
+TrueChannelPaths::IsScalar(size_t receiver)
 {
     Refresh();
     const Hop* direct = m_receivers.at(receiver).direct;
@@ -217,18 +219,18 @@ ScenePaths::IsScalar(size_t receiver)
 }
 
 const Hop*
-ScenePaths::GetIncident(Scene& scene, size_t mirror) const
+TrueChannelPaths::GetIncident(TrueChannel& trueChannel, size_t mirror) const
 {
     Hop* hop = m_incident[mirror];
     if (hop)
     {
-        scene.Update(*hop);
+        trueChannel.Update(*hop);
     }
     return hop && !hop->gains.empty() ? hop : nullptr;
 }
 
 void
-ScenePaths::AddDirect(Scene& scene, std::vector<PimMatrix>& sums) const
+TrueChannelPaths::AddDirect(TrueChannel& trueChannel, std::vector<PimMatrix>& sums) const
 {
     for (const Receiver& receiver : m_receivers)
     {
@@ -237,7 +239,7 @@ ScenePaths::AddDirect(Scene& scene, std::vector<PimMatrix>& sums) const
             continue;
         }
         Hop& hop = *receiver.direct;
-        scene.Update(hop);
+        trueChannel.Update(hop);
         const bool reversed = hop.to != receiver.station;
         for (size_t frequency = 0; frequency < sums.size() && !hop.gains.empty(); ++frequency)
         {
@@ -255,18 +257,18 @@ ScenePaths::AddDirect(Scene& scene, std::vector<PimMatrix>& sums) const
 }
 
 void
-ScenePaths::CopyReflected(Scene& scene,
-                          size_t mirror,
-                          size_t frequency,
-                          PimMatrix& h2,
-                          size_t firstColumn) const
+TrueChannelPaths::CopyReflected(TrueChannel& trueChannel,
+                                size_t mirror,
+                                size_t frequency,
+                                PimMatrix& h2,
+                                size_t firstColumn) const
 {
     for (const Receiver& receiver : m_receivers)
     {
         Hop* hop = receiver.mirrors[mirror];
         if (hop)
         {
-            scene.Update(*hop);
+            trueChannel.Update(*hop);
         }
         if (hop && !hop->gains.empty())
         {
@@ -284,13 +286,13 @@ ScenePaths::CopyReflected(Scene& scene,
 }
 
 void
-ScenePaths::AddBounce(Scene& scene,
-                      size_t mirror,
-                      const PimMirrorState& state,
-                      std::vector<PimMatrix>& sums)
+TrueChannelPaths::AddBounce(TrueChannel& trueChannel,
+                            size_t mirror,
+                            const PimMirrorState& state,
+                            std::vector<PimMatrix>& sums)
 {
     const size_t elements = state.coefficients.size();
-    const Hop* incident = elements > 0 ? GetIncident(scene, mirror) : nullptr;
+    const Hop* incident = elements > 0 ? GetIncident(trueChannel, mirror) : nullptr;
     if (!incident)
     {
         return;
@@ -299,7 +301,7 @@ ScenePaths::AddBounce(Scene& scene,
     PimMatrix reflected(m_rows, elements); // A row without a path stays zero at every frequency.
     for (size_t frequency = 0; frequency < sums.size(); ++frequency)
     {
-        CopyReflected(scene, mirror, frequency, reflected, 0);
+        CopyReflected(trueChannel, mirror, frequency, reflected, 0);
         for (size_t row = 0; row < m_rows; ++row)
         {
             for (size_t element = 0; element < elements; ++element)
@@ -318,25 +320,25 @@ ScenePaths::AddBounce(Scene& scene,
 }
 
 std::vector<PimMatrix>
-ScenePaths::Sum(Scene& scene, const MirrorStates& states)
+TrueChannelPaths::Sum(TrueChannel& trueChannel, const MirrorStates& states)
 {
     CheckSize(uint64_t{m_rows} * m_columns * m_frequenciesHz.size());
     std::vector<PimMatrix> sums(m_frequenciesHz.size(), PimMatrix(m_rows, m_columns));
-    AddDirect(scene, sums);
+    AddDirect(trueChannel, sums);
     for (size_t mirror = 0; mirror < states.size(); ++mirror)
     {
         if (states[mirror])
         {
-            AddBounce(scene, mirror, *states[mirror], sums);
+            AddBounce(trueChannel, mirror, *states[mirror], sums);
         }
     }
     return sums;
 }
 
 Gains
-ScenePaths::GetGains(const MirrorStates& states)
+TrueChannelPaths::GetGains(const MirrorStates& states)
 {
-    const std::shared_ptr<Scene> scene = Refresh();
+    const std::shared_ptr<TrueChannel> trueChannel = Refresh();
     for (const auto& [keptStates, gains] : m_gains)
     {
         if (keptStates == states)
@@ -344,18 +346,19 @@ ScenePaths::GetGains(const MirrorStates& states)
             return gains;
         }
     }
-    CheckStates(*scene, states);
-    m_gains.emplace_front(states, std::make_shared<std::vector<PimMatrix>>(Sum(*scene, states)));
+    CheckStates(*trueChannel, states);
+    m_gains.emplace_front(states,
+                          std::make_shared<std::vector<PimMatrix>>(Sum(*trueChannel, states)));
     m_gains.resize(std::min(m_gains.size(), KEPT_GAINS));
     return m_gains.front().second;
 }
 
 Hops
-ScenePaths::GetHops(const std::vector<Ptr<PimMirror>>& mirrors, const MirrorStates& states)
+TrueChannelPaths::GetHops(const std::vector<Ptr<PimMirror>>& mirrors, const MirrorStates& states)
 {
-    const std::shared_ptr<Scene> scene = Refresh();
-    CheckStates(*scene, states);
-    const std::vector<Ptr<PimMirror>>& all = scene->GetMirrors();
+    const std::shared_ptr<TrueChannel> trueChannel = Refresh();
+    CheckStates(*trueChannel, states);
+    const std::vector<Ptr<PimMirror>>& all = trueChannel->GetMirrors();
     MirrorStates others = states;
     std::vector<size_t> numbers;
     size_t elements = 0;
@@ -375,7 +378,7 @@ ScenePaths::GetHops(const std::vector<Ptr<PimMirror>>& mirrors, const MirrorStat
     }
 
     CheckSize(uint64_t{m_rows + m_columns} * elements * m_frequenciesHz.size());
-    std::vector<PimMatrix> rest = Sum(*scene, others);
+    std::vector<PimMatrix> rest = Sum(*trueChannel, others);
     auto subbands = std::make_shared<std::vector<PimHops>>(rest.size());
     for (size_t frequency = 0; frequency < rest.size(); ++frequency)
     {
@@ -390,13 +393,13 @@ ScenePaths::GetHops(const std::vector<Ptr<PimMirror>>& mirrors, const MirrorStat
         for (size_t mirror : numbers)
         {
             const size_t count = all[mirror]->GetElementCount();
-            if (const Hop* incident = GetIncident(*scene, mirror))
+            if (const Hop* incident = GetIncident(*trueChannel, mirror))
             {
                 std::copy_n(incident->At(frequency).GetData(),
                             count * m_columns,
                             &hops.h1(first, 0));
             }
-            CopyReflected(*scene, mirror, frequency, hops.h2, first);
+            CopyReflected(*trueChannel, mirror, frequency, hops.h2, first);
             first += count;
         }
     }
@@ -409,12 +412,12 @@ ScenePaths::GetHops(const std::vector<Ptr<PimMirror>>& mirrors, const MirrorStat
 } // namespace
 
 std::shared_ptr<Paths>
-MakeScenePaths(std::weak_ptr<Scene> scene,
+MakeScenePaths(std::weak_ptr<TrueChannel> trueChannel,
                const Endpoint& from,
                const std::vector<Endpoint>& to,
                const std::vector<double>& frequenciesHz)
 {
-    return std::make_shared<ScenePaths>(std::move(scene), from, to, frequenciesHz);
+    return std::make_shared<TrueChannelPaths>(std::move(trueChannel), from, to, frequenciesHz);
 }
 
 } // namespace pim

@@ -1,15 +1,16 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "pim-spectrum-loss-model.h"
 
 #include "pim-radio-port.h"
-#include "pim-scene.h"
 #include "pim-stock-links.h"
 
 #include "ns3/channel-list.h"
 #include "ns3/double.h"
 #include "ns3/net-device.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-true-channel.h"
 #include "ns3/pointer.h"
 #include "ns3/spectrum-channel.h"
 #include "ns3/spectrum-phy.h"
@@ -75,7 +76,7 @@ PimSpectrumLossModel::GetTypeId()
 }
 
 PimSpectrumLossModel::PimSpectrumLossModel()
-    : m_scene(std::make_shared<pim::Scene>()),
+    : m_trueChannel(std::make_shared<pim::TrueChannel>()),
       m_stockLinks(std::make_unique<pim::StockLinks>())
 {
 }
@@ -86,15 +87,15 @@ void
 PimSpectrumLossModel::DoDispose()
 {
     *m_stockLinks = {};
-    m_scene = std::make_shared<pim::Scene>();
+    m_trueChannel = std::make_shared<pim::TrueChannel>();
     m_source = nullptr;
     SpectrumPropagationLossModel::DoDispose();
 }
 
-pim::Scene&
-PimSpectrumLossModel::GetScene() const
+pim::TrueChannel&
+PimSpectrumLossModel::GetTrueChannel() const
 {
-    return m_source ? m_source->GetScene() : *m_scene;
+    return m_source ? m_source->GetTrueChannel() : *m_trueChannel;
 }
 
 void
@@ -107,7 +108,8 @@ PimSpectrumLossModel::SetSource(Ptr<PimSpectrumLossModel> source)
             throw PimError("A PimSpectrumLossModel cannot be its own Source. Name another one.");
         }
     }
-    if (source && m_scene->GetLinkModel() && m_scene->GetLinkModel() != source->GetLinkModel())
+    if (source && m_trueChannel->GetLinkModel() &&
+        m_trueChannel->GetLinkModel() != source->GetLinkModel())
     {
         pim::Warn("The LinkModel of a PimSpectrumLossModel has no effect, since it has a Source. "
                   "Set the source's LinkModel instead.");
@@ -125,37 +127,37 @@ PimSpectrumLossModel::GetSource() const
 void
 PimSpectrumLossModel::SetLinkModel(Ptr<PimLinkModel> model)
 {
-    GetScene().SetLinkModel(model);
+    GetTrueChannel().SetLinkModel(model);
 }
 
 Ptr<PimLinkModel>
 PimSpectrumLossModel::GetLinkModel() const
 {
-    return GetScene().GetLinkModel();
+    return GetTrueChannel().GetLinkModel();
 }
 
 void
 PimSpectrumLossModel::SetScalarLoss(Ptr<PropagationLossModel> model)
 {
-    GetScene().SetScalarLoss(model);
+    GetTrueChannel().SetScalarLoss(model);
 }
 
 Ptr<PropagationLossModel>
 PimSpectrumLossModel::GetScalarLoss() const
 {
-    return GetScene().GetScalarLoss();
+    return GetTrueChannel().GetScalarLoss();
 }
 
 void
 PimSpectrumLossModel::AddMirror(Ptr<PimMirror> mirror)
 {
-    GetScene().AddMirror(mirror);
+    GetTrueChannel().AddMirror(mirror);
 }
 
 const std::vector<Ptr<PimMirror>>&
 PimSpectrumLossModel::GetMirrors() const
 {
-    return GetScene().GetMirrors();
+    return GetTrueChannel().GetMirrors();
 }
 
 void
@@ -164,13 +166,13 @@ PimSpectrumLossModel::AddCell(Ptr<Node> baseStation,
                               const NodeContainer& users,
                               const std::vector<Ptr<PimMirror>>& mirrors)
 {
-    GetScene().AddCell(baseStation, array, users, mirrors);
+    GetTrueChannel().AddCell(baseStation, array, users, mirrors);
 }
 
 std::vector<std::shared_ptr<const PimMirrorState>>
 PimSpectrumLossModel::GetMirrorStates() const
 {
-    return GetScene().GetMirrorStates();
+    return GetTrueChannel().GetMirrorStates();
 }
 
 std::shared_ptr<pim::Paths>
@@ -178,21 +180,21 @@ PimSpectrumLossModel::GetPaths(Ptr<Node> from,
                                const NodeContainer& to,
                                const std::vector<double>& frequenciesHz)
 {
-    pim::Scene& scene = GetScene();
+    pim::TrueChannel& trueChannel = GetTrueChannel();
     std::vector<pim::Endpoint> receivers;
     for (auto node = to.Begin(); node != to.End(); ++node)
     {
-        receivers.push_back(scene.GetFirstEndpoint(*node));
+        receivers.push_back(trueChannel.GetFirstEndpoint(*node));
     }
-    return scene.GetPaths(scene.GetFirstEndpoint(from), receivers, frequenciesHz);
+    return trueChannel.GetPaths(trueChannel.GetFirstEndpoint(from), receivers, frequenciesHz);
 }
 
 std::shared_ptr<pim::Paths>
 PimSpectrumLossModel::GetPaths(const pim::CellSetup& cell)
 {
-    return GetScene().GetPaths(cell.GetBaseStationEndpoint(),
-                               cell.GetUserEndpoints(),
-                               cell.frequenciesHz);
+    return GetTrueChannel().GetPaths(cell.GetBaseStationEndpoint(),
+                                     cell.GetUserEndpoints(),
+                                     cell.frequenciesHz);
 }
 
 Ptr<SpectrumValue>
@@ -200,7 +202,7 @@ PimSpectrumLossModel::Receive(const SpectrumSignalParameters& params,
                               const pim::Endpoint& from,
                               const pim::Endpoint& to) const
 {
-    return m_stockLinks->Receive(GetScene(), params, from, to, m_resolutionHz);
+    return m_stockLinks->Receive(GetTrueChannel(), params, from, to, m_resolutionHz);
 }
 
 void
@@ -225,7 +227,7 @@ PimSpectrumLossModel::AssignStreams(int64_t stream)
 int64_t
 PimSpectrumLossModel::DoAssignStreams(int64_t stream)
 {
-    return m_source ? 0 : m_scene->AssignStreams(stream);
+    return m_source ? 0 : m_trueChannel->AssignStreams(stream);
 }
 
 void
@@ -291,7 +293,7 @@ PimSpectrumLossModel::DoCalcRxPowerSpectralDensity(Ptr<const SpectrumSignalParam
     // base station, and so does a PHY on its node if there is no geometry to tell them apart.
     const auto find = [&](Ptr<Node> node) {
         const bool stock = params->txPhy && GetLinkModel() && GetLinkModel()->HasGeometry();
-        return stock ? pim::Endpoint{node, nullptr} : GetScene().GetFirstEndpoint(node);
+        return stock ? pim::Endpoint{node, nullptr} : GetTrueChannel().GetFirstEndpoint(node);
     };
     const pim::Endpoint from = sender ? sender->GetEndpoint() : find(GetNode(a, "sending"));
     const pim::Endpoint to = receiver ? receiver->GetEndpoint() : find(GetNode(b, "receiving"));

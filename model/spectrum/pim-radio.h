@@ -1,13 +1,14 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #ifndef PIM_RADIO_H
 #define PIM_RADIO_H
 
-#include "pim-endpoint.h"
 #include "pim-signal.h"
 
 #include "ns3/node-container.h"
 #include "ns3/nstime.h"
+#include "ns3/pim-endpoint.h"
 #include "ns3/spectrum-phy.h"
 
 #include <memory>

@@ -1,7 +1,8 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#ifndef PIM_AIR_H
-#define PIM_AIR_H
+#ifndef PIM_INTERFERENCE_H
+#define PIM_INTERFERENCE_H
 
 #include "pim-radio.h"
 #include "pim-spectrum-loss-model.h"
@@ -15,10 +16,10 @@ namespace pim
 {
 
 /** The precoded signals under way, and the power that each puts into every reception. */
-class Air
+class Interference
 {
   public:
-    explicit Air(Ptr<PimSpectrumLossModel> lossModel);
+    explicit Interference(Ptr<PimSpectrumLossModel> lossModel);
 
     /** Adds a signal that begins now, and schedules the ends of its receptions. */
     void Start(Ptr<AddressedSignal> signal);
@@ -49,4 +50,4 @@ class Air
 
 } // namespace ns3
 
-#endif // PIM_AIR_H
+#endif // PIM_INTERFERENCE_H

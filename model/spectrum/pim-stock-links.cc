@@ -1,12 +1,13 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "pim-stock-links.h"
 
-#include "pim-arithmetic.h"
-#include "pim-scene.h"
 #include "pim-signal.h"
 
+#include "ns3/pim-arithmetic.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-true-channel.h"
 #include "ns3/spectrum-phy.h"
 
 #include <algorithm>
@@ -69,7 +70,7 @@ GetSubbands(const Signal& signal)
 } // namespace
 
 StockLinks::Link&
-StockLinks::GetLink(Scene& scene,
+StockLinks::GetLink(TrueChannel& trueChannel,
                     const Endpoint& from,
                     const Endpoint& to,
                     const SpectrumModel& model,
@@ -80,7 +81,7 @@ StockLinks::GetLink(Scene& scene,
     {
         if (from.node == to.node)
         {
-            scene.WarnOfFullDuplex(*from.node);
+            trueChannel.WarnOfFullDuplex(*from.node);
         }
         const auto bands = model.Begin();
         std::vector<size_t> samples;
@@ -94,14 +95,14 @@ StockLinks::GetLink(Scene& scene,
                 frequenciesHz.push_back(bands[band].fc);
             }
         }
-        link.paths = scene.GetPaths(from, {to}, frequenciesHz);
+        link.paths = trueChannel.GetPaths(from, {to}, frequenciesHz);
         link.samples = samples;
     }
     return link;
 }
 
 Ptr<SpectrumValue>
-StockLinks::Receive(Scene& scene,
+StockLinks::Receive(TrueChannel& trueChannel,
                     const SpectrumSignalParameters& params,
                     const Endpoint& from,
                     const Endpoint& to,
@@ -110,12 +111,12 @@ StockLinks::Receive(Scene& scene,
     const auto* signal = dynamic_cast<const Signal*>(&params);
     if (signal && signal->precoders)
     {
-        return ReceivePrecoded(scene, *signal, from, to);
+        return ReceivePrecoded(trueChannel, *signal, from, to);
     }
     const SpectrumModel& model = *params.psd->GetSpectrumModel();
-    Link& link = GetLink(scene, from, to, model, resolutionHz);
+    Link& link = GetLink(trueChannel, from, to, model, resolutionHz);
     const Gains gains =
-        link.paths->GetGains(signal ? signal->mirrorStates : scene.GetMirrorStates());
+        link.paths->GetGains(signal ? signal->mirrorStates : trueChannel.GetMirrorStates());
     if (gains != link.gains)
     {
         link.gains = gains;
@@ -131,13 +132,13 @@ StockLinks::Receive(Scene& scene,
 }
 
 Ptr<SpectrumValue>
-StockLinks::ReceivePrecoded(Scene& scene,
+StockLinks::ReceivePrecoded(TrueChannel& trueChannel,
                             const Signal& signal,
                             const Endpoint& from,
                             const Endpoint& to)
 {
     const Ptr<const SpectrumModel> subbands = GetSubbands(signal);
-    Paths& paths = *GetLink(scene, from, to, *subbands, 0).paths;
+    Paths& paths = *GetLink(trueChannel, from, to, *subbands, 0).paths;
     const Gains gains = paths.GetGains(signal.mirrorStates);
     const bool scalar = paths.IsScalar(0);
     std::vector<double> sentW;

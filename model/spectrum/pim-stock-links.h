@@ -1,11 +1,11 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
 #ifndef PIM_STOCK_LINKS_H
 #define PIM_STOCK_LINKS_H
 
-#include "pim-endpoint.h"
-#include "pim-paths.h"
-
+#include "ns3/pim-endpoint.h"
+#include "ns3/pim-paths.h"
 #include "ns3/spectrum-signal-parameters.h"
 #include "ns3/spectrum-value.h"
 
@@ -18,10 +18,11 @@ namespace ns3
 namespace pim
 {
 
-class Scene;
+class TrueChannel;
 struct Signal;
 
-/** Turns the scene's matrices into the power spectral densities that stock PHYs work with. */
+/** Turns the true channel's matrices into the power spectral densities that stock PHYs work with.
+ */
 class StockLinks
 {
   public:
@@ -29,7 +30,7 @@ class StockLinks
      * @param resolutionHz bands that are closer together than this are interpolated
      * @return what arrives of a signal, as the mean over the receiver's antennas
      */
-    Ptr<SpectrumValue> Receive(Scene& scene,
+    Ptr<SpectrumValue> Receive(TrueChannel& trueChannel,
                                const SpectrumSignalParameters& params,
                                const Endpoint& from,
                                const Endpoint& to,
@@ -45,12 +46,12 @@ class StockLinks
         std::vector<double> powerGains; //!< For each band, from `gains`.
     };
 
-    Link& GetLink(Scene& scene,
+    Link& GetLink(TrueChannel& trueChannel,
                   const Endpoint& from,
                   const Endpoint& to,
                   const SpectrumModel& model,
                   double resolutionHz);
-    Ptr<SpectrumValue> ReceivePrecoded(Scene& scene,
+    Ptr<SpectrumValue> ReceivePrecoded(TrueChannel& trueChannel,
                                        const Signal& signal,
                                        const Endpoint& from,
                                        const Endpoint& to);

@@ -1,7 +1,8 @@
+// Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#ifndef PIM_SCENE_H
-#define PIM_SCENE_H
+#ifndef PIM_TRUE_CHANNEL_H
+#define PIM_TRUE_CHANNEL_H
 
 #include "pim-endpoint.h"
 #include "pim-link-model.h"
@@ -42,7 +43,7 @@ struct Hop
 };
 
 /** The cells, mirrors and hops that one or more loss models share. */
-class Scene : public std::enable_shared_from_this<Scene>
+class TrueChannel : public std::enable_shared_from_this<TrueChannel>
 {
   public:
     void SetLinkModel(Ptr<PimLinkModel> model);
@@ -84,7 +85,7 @@ class Scene : public std::enable_shared_from_this<Scene>
 
     Station& GetStation(const Endpoint& endpoint);
 
-    /** @return the direct hop, whose direction is the scene's choice; null within a node */
+    /** @return the direct hop, whose direction is the true channel's choice; null within a node */
     Hop* GetDirectHop(Station& a, Station& b, const std::vector<double>& frequenciesHz);
 
     /** @return the hop to a mirror; null within a node, or if the link model has none */
@@ -146,4 +147,4 @@ class Scene : public std::enable_shared_from_this<Scene>
 
 } // namespace ns3
 
-#endif // PIM_SCENE_H
+#endif // PIM_TRUE_CHANNEL_H
