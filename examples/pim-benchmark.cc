@@ -3,20 +3,10 @@
 
 // How fast is it? Times the solver, a packet beside ns-3's own links, and the street scenario.
 
-#include "ns3/applications-module.h"
-#include "ns3/core-module.h"
-#include "ns3/internet-module.h"
-#include "ns3/mobility-helper.h"
-#include "ns3/multi-model-spectrum-channel.h"
-#include "ns3/pim-arm.h"
-#include "ns3/pim-helper.h"
-#include "ns3/pim-solver-benchmark.h"
-#include "ns3/point-to-point-helper.h"
-#include "ns3/propagation-loss-model.h"
-#include "ns3/spectrum-wifi-helper.h"
-#include "ns3/ssid.h"
+#include "common/pim-benchmark.h"
 
-#include <ctime>
+#include "ns3/pim-arm.h"
+
 #include <iomanip>
 #include <iostream>
 
@@ -24,132 +14,6 @@ using namespace ns3;
 
 namespace
 {
-
-constexpr uint32_t PAYLOAD_BYTES = 1400;
-
-/** Connects a base station to its users. @return the segments, the base station's device first */
-using Network = std::vector<NetDeviceContainer> (*)(Ptr<Node>, const NodeContainer&);
-
-std::vector<NetDeviceContainer>
-InstallPim(Ptr<Node> baseStation, const NodeContainer& users)
-{
-    PimHelper pim;
-    pim.SetLinkModel("ns3::PimIidLinkModel", "CoherenceTime", TimeValue(Time(0)));
-    pim.SetArrayAttribute("NumColumns", UintegerValue(8));
-    pim.SetMirrorAttribute("Columns", UintegerValue(8));
-    const auto devices = pim.Install(baseStation, users, NodeContainer(1));
-    pim.AssignStreams(devices, 0);
-    return {devices};
-}
-
-std::vector<NetDeviceContainer>
-InstallPointToPoint(Ptr<Node> baseStation, const NodeContainer& users)
-{
-    PointToPointHelper links;
-    links.SetDeviceAttribute("DataRate", StringValue("1Gbps"));
-    std::vector<NetDeviceContainer> segments;
-    for (auto user = users.Begin(); user != users.End(); ++user)
-    {
-        segments.push_back(links.Install(baseStation, *user));
-    }
-    return segments;
-}
-
-std::vector<NetDeviceContainer>
-InstallWifi(Ptr<Node> baseStation, const NodeContainer& users)
-{
-    MobilityHelper mobility;
-    mobility.SetPositionAllocator("ns3::GridPositionAllocator", "GridWidth", UintegerValue(4));
-    mobility.Install(NodeContainer(baseStation, users));
-    const auto channel = CreateObject<MultiModelSpectrumChannel>();
-    channel->AddPropagationLossModel(CreateObject<FriisPropagationLossModel>());
-    SpectrumWifiPhyHelper phy;
-    phy.SetChannel(channel);
-    phy.Set("ChannelSettings", StringValue("{36, 20, BAND_5GHZ, 0}"));
-    WifiHelper wifi;
-    wifi.SetStandard(WIFI_STANDARD_80211ax);
-    wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
-                                 "DataMode",
-                                 StringValue("HeMcs11"));
-    WifiMacHelper mac;
-    mac.SetType("ns3::ApWifiMac", "Ssid", SsidValue(Ssid("pim")));
-    NetDeviceContainer devices = wifi.Install(phy, mac, baseStation);
-    mac.SetType("ns3::StaWifiMac", "Ssid", SsidValue(Ssid("pim")));
-    devices.Add(wifi.Install(phy, mac, users));
-    return {devices};
-}
-
-double
-GetCpuSeconds()
-{
-    return static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
-}
-
-/** @return the CPU time of a delivered packet, with stock applications, after a warm-up */
-pim::Json
-TimePackets(const char* name, Network install, uint32_t userCount, double totalMbps, Time duration)
-{
-    const auto baseStation = CreateObject<Node>();
-    const NodeContainer users(userCount);
-    const auto segments = install(baseStation, users);
-    InternetStackHelper().Install(NodeContainer(baseStation, users));
-    const auto sinks =
-        PacketSinkHelper("ns3::UdpSocketFactory", InetSocketAddress(Ipv4Address::GetAny(), 9))
-            .Install(users);
-    const Time start = MilliSeconds(500); // Wi-Fi has associated by then.
-    Ipv4AddressHelper addresses("10.0.0.0", "255.255.255.0");
-    for (const NetDeviceContainer& segment : segments)
-    {
-        const auto interfaces = addresses.Assign(segment);
-        addresses.NewNetwork();
-        for (uint32_t i = 1; i < interfaces.GetN(); ++i)
-        {
-            OnOffHelper source("ns3::UdpSocketFactory",
-                               InetSocketAddress(interfaces.GetAddress(i), 9));
-            source.SetConstantRate(DataRate(totalMbps * 1e6 / userCount), PAYLOAD_BYTES);
-            source.Install(baseStation).Start(start);
-        }
-    }
-    NeighborCacheHelper().PopulateNeighborCache();
-
-    const auto runFor = [&sinks](Time time) {
-        Simulator::Stop(time);
-        Simulator::Run();
-        double packets = 0;
-        for (auto sink = sinks.Begin(); sink != sinks.End(); ++sink)
-        {
-            packets +=
-                static_cast<double>(DynamicCast<PacketSink>(*sink)->GetTotalRx()) / PAYLOAD_BYTES;
-        }
-        return packets;
-    };
-    const double before = runFor(start + duration / 10);
-    const double beganS = GetCpuSeconds();
-    const double packets = runFor(duration) - before;
-    const double packetUs = 1e6 * (GetCpuSeconds() - beganS) / packets;
-    Simulator::Destroy();
-
-    const double deliveredMbps = packets * PAYLOAD_BYTES * 8 / duration.GetSeconds() / 1e6;
-    std::cout << std::setw(16) << name << std::setw(7) << userCount << std::setw(10) << totalMbps
-              << std::setw(11) << deliveredMbps << std::setw(11) << packetUs << std::endl;
-    return {{"link", name},
-            {"users", userCount},
-            {"offeredMbps", totalMbps},
-            {"deliveredMbps", deliveredMbps},
-            {"packetUs", packetUs}};
-}
-
-pim::Json
-BenchmarkPackets(Time duration)
-{
-    std::cout << "\n            link  users   offered  delivered  us/packet\n";
-    return {TimePackets("point-to-point", InstallPointToPoint, 16, 1600, duration),
-            TimePackets("pim", InstallPim, 16, 1600, duration),
-            TimePackets("pim", InstallPim, 160, 1600, duration),
-            TimePackets("point-to-point", InstallPointToPoint, 16, 80, duration),
-            TimePackets("pim", InstallPim, 16, 80, duration),
-            TimePackets("SpectrumWifiPhy", InstallWifi, 16, 80, duration)};
-}
 
 pim::Json
 BenchmarkStreet(Time duration)
@@ -166,9 +30,9 @@ BenchmarkStreet(Time duration)
         experiment.Resolve();
         for (const char* mirror : {"off", "random", "optimized"})
         {
-            const double beganS = GetCpuSeconds();
+            const double beganS = pim::GetCpuSeconds();
             pim::RunArm(experiment, mirror);
-            const double seconds = (GetCpuSeconds() - beganS) / duration.GetSeconds();
+            const double seconds = (pim::GetCpuSeconds() - beganS) / duration.GetSeconds();
             std::cout << std::setw(16) << elements << std::setw(11) << mirror << std::setw(8)
                       << seconds << std::endl;
             rows.push_back({{"elements", elements}, {"mirror", mirror}, {"seconds", seconds}});
@@ -201,7 +65,7 @@ main(int argc, char* argv[])
     std::cout << std::right << std::fixed << std::setprecision(2);
     if (part == "all" || part == "packets")
     {
-        result["packets"] = BenchmarkPackets(duration);
+        result["packets"] = pim::BenchmarkPackets(duration);
     }
     if (part == "all" || part == "street")
     {

@@ -3,111 +3,22 @@
 
 // Solves channels without packets: the phases, the precoder and the rates of each drop.
 
+#include "common/pim-solve-report.h"
+#include "common/pim-solver-drops.h"
+
 #include "ns3/pim-channel-file.h"
 #include "ns3/pim-direct-path.h"
 #include "ns3/pim-parallel.h"
 #include "ns3/pim-result.h"
-#include "ns3/pim-solver-drops.h"
 #include "ns3/pim-solver-flags.h"
 #include "ns3/pim-unused-settings.h"
 #include "ns3/pim-warning.h"
 
 #include <chrono>
 #include <cmath>
-#include <iomanip>
 #include <iostream>
 
 using namespace ns3;
-using pim::Json;
-
-namespace
-{
-
-struct Answer
-{
-    PimSolution solution;
-    double seconds;
-};
-
-/** @return one part of a matrix, as a list of rows */
-Json
-ToJson(const PimMatrix& matrix, bool imaginary)
-{
-    Json rows;
-    for (size_t row = 0; row < matrix.GetRows(); ++row)
-    {
-        for (size_t column = 0; column < matrix.GetColumns(); ++column)
-        {
-            rows[row].push_back(imaginary ? matrix(row, column).imag()
-                                          : matrix(row, column).real());
-        }
-    }
-    return rows;
-}
-
-Json
-ToJson(const Answer& answer)
-{
-    const PimSolution& solution = answer.solution;
-    Json re;
-    Json im;
-    for (const PimMatrix& precoder : solution.precoders)
-    {
-        re.push_back(ToJson(precoder, false));
-        im.push_back(ToJson(precoder, true));
-    }
-    const char* statuses[] = {"ok", "infeasible", "rankDeficient"};
-    const bool isFlat = solution.precoders.size() == 1;
-    return {{"status", statuses[static_cast<int>(solution.status)]},
-            {"sumRate", solution.sumRate},
-            {"rates", solution.rates},
-            {"phases", solution.phasesRad},
-            {"precoder", {{"re", isFlat ? re[0] : re}, {"im", isFlat ? im[0] : im}}},
-            {"iterations", solution.iterations},
-            {"seconds", answer.seconds}};
-}
-
-void
-PrintSummary(const std::vector<Answer>& answers)
-{
-    const double drops = answers.size();
-    size_t counts[3] = {};
-    std::vector<double> rates(answers[0].solution.rates.size());
-    double sumRate = 0;
-    double iterations = 0;
-    double seconds = 0;
-    for (const auto& answer : answers)
-    {
-        ++counts[static_cast<int>(answer.solution.status)];
-        for (size_t k = 0; k < rates.size(); ++k)
-        {
-            rates[k] += answer.solution.rates[k] / drops;
-        }
-        sumRate += answer.solution.sumRate / drops;
-        iterations += answer.solution.iterations / drops;
-        seconds += answer.seconds / drops;
-    }
-    const auto [least, most] = std::minmax_element(rates.begin(), rates.end());
-    std::cout << std::setprecision(5) << "Drops           " << counts[0] << " solved, " << counts[1]
-              << " infeasible, " << counts[2] << " rank deficient\n"
-              << "Mean sum rate   " << sumRate << " bit/s/Hz"
-              << (counts[0] < drops ? ", counting an unsolved drop as 0\n" : "\n")
-              << "Mean user rate  " << *least << " to " << *most << " bit/s/Hz\n"
-              << std::setprecision(4) << "Mean effort     " << iterations << " iterations, "
-              << seconds * 1e3 << " ms\n";
-    if (counts[1] > 0)
-    {
-        std::cout
-            << "Infeasible: the minimum rates cost more power than there is. Lower --minRate.\n";
-    }
-    if (counts[2] > 0)
-    {
-        std::cout << "Rank deficient: zero forcing cannot separate all the users. --precoder=wmmse "
-                     "serves those that it can.\n";
-    }
-}
-
-} // namespace
 
 int
 main(int argc, char* argv[])
@@ -186,7 +97,7 @@ main(int argc, char* argv[])
         }
     }
 
-    std::vector<Answer> answers(drops);
+    std::vector<pim::Answer> answers(drops);
     pim::ParallelFor(drops, splitsDrops ? flags.threads : 1, [&](size_t drop, size_t) {
         PimProblem problem = common;
         problem.subbands = std::move(channels.drops[drop]);
@@ -215,12 +126,12 @@ main(int argc, char* argv[])
     }
     else
     {
-        PrintSummary(answers);
+        pim::PrintSummary(answers);
     }
-    Json result;
+    pim::Json result;
     for (size_t drop = 0; drop < drops && !output.empty(); ++drop)
     {
-        result["drops"].push_back(ToJson(answers[drop]));
+        result["drops"].push_back(pim::ToJson(answers[drop]));
     }
     pim::WriteResult(output, cmd, result);
     return 0;

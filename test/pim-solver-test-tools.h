@@ -4,9 +4,9 @@
 #ifndef PIM_SOLVER_TEST_TOOLS_H
 #define PIM_SOLVER_TEST_TOOLS_H
 
+#include "../examples/common/pim-solver-drops.h"
 #include "pim-test-tools.h"
 
-#include "ns3/pim-solver-drops.h"
 #include "ns3/pim-solver.h"
 
 #include <algorithm>

@@ -1,15 +1,14 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "pim-solver-benchmark.h"
-
+#include "pim-benchmark.h"
 #include "pim-solver-drops.h"
 
 #include "ns3/pim-kernels.h"
 #include "ns3/pim-solver.h"
 
+#include <algorithm>
 #include <cmath>
-#include <ctime>
 #include <iomanip>
 #include <sstream>
 
@@ -73,9 +72,9 @@ TimeSolve(const PimProblem& problem, const PimSolverOptions& options, PimSolutio
     double seconds = INFINITY;
     for (int run = 0; run < 3; ++run)
     {
-        const std::clock_t began = std::clock();
+        const double beganS = GetCpuSeconds();
         solution = PimSolve(problem, options);
-        seconds = std::min(seconds, 1.0 * (std::clock() - began) / CLOCKS_PER_SEC);
+        seconds = std::min(seconds, GetCpuSeconds() - beganS);
     }
     return seconds;
 }

@@ -1,0 +1,101 @@
+// Copyright (c) 2026 The pim project
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-solve-report.h"
+
+#include <algorithm>
+#include <iomanip>
+#include <iostream>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+namespace
+{
+
+/** @return one part of a matrix, as a list of rows */
+Json
+ListRows(const PimMatrix& matrix, bool imaginary)
+{
+    Json rows;
+    for (size_t row = 0; row < matrix.GetRows(); ++row)
+    {
+        for (size_t column = 0; column < matrix.GetColumns(); ++column)
+        {
+            rows[row].push_back(imaginary ? matrix(row, column).imag()
+                                          : matrix(row, column).real());
+        }
+    }
+    return rows;
+}
+
+} // namespace
+
+Json
+ToJson(const Answer& answer)
+{
+    const PimSolution& solution = answer.solution;
+    Json re;
+    Json im;
+    for (const PimMatrix& precoder : solution.precoders)
+    {
+        re.push_back(ListRows(precoder, false));
+        im.push_back(ListRows(precoder, true));
+    }
+    const char* statuses[] = {"ok", "infeasible", "rankDeficient"};
+    const bool isFlat = solution.precoders.size() == 1;
+    return {{"status", statuses[static_cast<int>(solution.status)]},
+            {"sumRate", solution.sumRate},
+            {"rates", solution.rates},
+            {"phases", solution.phasesRad},
+            {"precoder", {{"re", isFlat ? re[0] : re}, {"im", isFlat ? im[0] : im}}},
+            {"iterations", solution.iterations},
+            {"seconds", answer.seconds}};
+}
+
+void
+PrintSummary(const std::vector<Answer>& answers)
+{
+    const double drops = answers.size();
+    size_t counts[3] = {};
+    std::vector<double> rates(answers[0].solution.rates.size());
+    double sumRate = 0;
+    double iterations = 0;
+    double seconds = 0;
+    for (const auto& answer : answers)
+    {
+        ++counts[static_cast<int>(answer.solution.status)];
+        for (size_t k = 0; k < rates.size(); ++k)
+        {
+            rates[k] += answer.solution.rates[k] / drops;
+        }
+        sumRate += answer.solution.sumRate / drops;
+        iterations += answer.solution.iterations / drops;
+        seconds += answer.seconds / drops;
+    }
+    const auto [least, most] = std::minmax_element(rates.begin(), rates.end());
+    std::cout << std::setprecision(5) << "Drops           " << counts[0] << " solved, " << counts[1]
+              << " infeasible, " << counts[2] << " rank deficient\n"
+              << "Mean sum rate   " << sumRate << " bit/s/Hz"
+              << (counts[0] < drops ? ", counting an unsolved drop as 0\n" : "\n")
+              << "Mean user rate  " << *least << " to " << *most << " bit/s/Hz\n"
+              << std::setprecision(4) << "Mean effort     " << iterations << " iterations, "
+              << seconds * 1e3 << " ms\n";
+    if (counts[1] > 0)
+    {
+        std::cout
+            << "Infeasible: the minimum rates cost more power than there is. Lower --minRate.\n";
+    }
+    if (counts[2] > 0)
+    {
+        std::cout << "Rank deficient: zero forcing cannot separate all the users. --precoder=wmmse "
+                     "serves those that it can.\n";
+    }
+}
+
+} // namespace pim
+
+} // namespace ns3
