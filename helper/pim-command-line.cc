@@ -3,6 +3,7 @@
 
 #include "pim-command-line.h"
 
+#include "pim-defaults.h"
 #include "pim-file-clashes.h"
 #include "pim-flag-values.h"
 
@@ -116,6 +117,29 @@ FormatList(const std::vector<double>& values, const char* separator)
     return text;
 }
 
+void
+RefuseNewDefault(const std::string& attribute, const std::string& flag)
+{
+    const size_t colons = attribute.rfind("::");
+    const std::string name = colons == std::string::npos ? "" : attribute.substr(colons + 2);
+    TypeId type;
+    TypeId::AttributeInformation info;
+    if (!TypeId::LookupByNameFailSafe(attribute.substr(0, colons), &type) ||
+        !type.LookupAttributeByName(name, &info))
+    {
+        throw PimError("The program reserves ",
+                       attribute,
+                       ", which is no attribute. Name one as in ns3::PimMirror::Rows.");
+    }
+    if (IsDefaultChanged(type, name))
+    {
+        throw PimError("This program sets ",
+                       attribute,
+                       " itself. ",
+                       flag.empty() ? "Leave it out." : "Use --" + flag + " instead.");
+    }
+}
+
 } // namespace
 
 /** ns-3's CommandLine prints the help and the lists of attributes; the values are read here. */
@@ -216,6 +240,7 @@ struct PimCommandLine::Flags
     std::set<std::string> outputs;
     std::set<std::string> given;
     std::map<std::string, std::string> attributes;
+    std::map<std::string, std::string> reserved; //!< Attributes, with the flags that set them.
 };
 
 PimCommandLine::PimCommandLine(const std::string& file, const std::string& usage)
@@ -352,6 +377,12 @@ PimCommandLine::AddSwitch(const std::string& name, const std::string& help, bool
 }
 
 void
+PimCommandLine::ReserveAttribute(const std::string& attribute, const std::string& flag)
+{
+    m_flags->reserved[attribute] = flag;
+}
+
+void
 PimCommandLine::Parse(int argc, char* argv[])
 {
     // Each of these prints something and ends the program.
@@ -407,6 +438,10 @@ PimCommandLine::Parse(int argc, char* argv[])
         OutputFile trial(path);
     }
     RefuseFileClashes(outputs, settings);
+    for (const auto& [attribute, flag] : m_flags->reserved)
+    {
+        RefuseNewDefault(attribute, flag);
+    }
 }
 
 bool

@@ -79,6 +79,14 @@ class PimCommandLine
     /** True or false. The bare flag is true. */
     void AddSwitch(const std::string& name, const std::string& help, bool& value);
 
+    /**
+     * Names an attribute that the program sets itself. Parse then refuses another default for it,
+     * which would have no effect.
+     * @param attribute as in "ns3::PimMirror::Rows"
+     * @param flag the program's flag that the user should give instead, if there is one
+     */
+    void ReserveAttribute(const std::string& attribute, const std::string& flag = "");
+
     /** Reads the arguments, ns-3's own among them. */
     void Parse(int argc, char* argv[]);
 

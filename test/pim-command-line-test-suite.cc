@@ -183,6 +183,22 @@ PIM_TEST(g_suite, SetsAttributes, "attributes and the run number reach ns-3")
     PIM_EXPECT_NEAR(onTime.Get<RandomVariableStream>()->GetValue(), 3, 0, "an object's attributes");
 }
 
+PIM_TEST(g_suite, Reserved, "a new default for an attribute that the program sets is refused")
+{
+    const auto parse = [](const std::string& attribute, const std::string& flag) {
+        PimCommandLine cmd("pim-trial.cc", "");
+        cmd.ReserveAttribute(attribute, flag);
+        char argument[] = "--ns3::PimMirror::Rows=3";
+        char* argv[] = {argument, argument};
+        cmd.Parse(2, argv);
+    };
+    parse("ns3::PimMirror::Columns", "columns");
+    PIM_EXPECT_ERROR(parse("ns3::PimMirror::Rows", "rows"), "Rows itself. Use --rows instead");
+    PIM_EXPECT_ERROR(parse("ns3::PimMirror::Rows", ""), "Leave it out");
+    PIM_EXPECT_ERROR(parse("ns3::PimMirror::Row", ""), "no attribute");
+    PIM_EXPECT_ERROR(parse("Rows", ""), "no attribute");
+}
+
 PIM_TEST(g_suite, WritesResults, "a result has every parameter, full precision, and null for NaN")
 {
     const PimTestFolder folder;
