@@ -12,6 +12,7 @@
 #include "ns3/pim-result.h"
 #include "ns3/pim-solver.h"
 #include "ns3/pim-street.h"
+#include "ns3/pim-true-channel.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -43,7 +44,7 @@ class Probe
     {
         const auto node = CreateObject<Node>();
         node->AggregateObject(m_mobility);
-        m_paths = loss->GetPaths(baseStation, node, {street.frequencyHz});
+        m_paths = loss->GetTrueChannel().GetPaths(baseStation, node, {street.frequencyHz});
         m_problem.maxPowerW = std::pow(10, street.GetTxPowerDbm() / 10 - 3);
         m_problem.noisePowerW = 1.380649e-23 * 290 * street.GetBandwidthHz() *
                                 std::pow(10, street.USER_NOISE_FIGURE_DB / 10);
@@ -64,7 +65,8 @@ class Probe
             return {};
         }
         m_mobility->SetPosition(position);
-        m_problem.subbands = *m_paths->GetHops(m_loss->GetMirrors(), m_loss->GetMirrorStates());
+        m_problem.subbands =
+            *m_paths->GetHops(m_loss->GetMirrors(), m_loss->GetTrueChannel().GetMirrorStates());
         const PimMatrix& direct = m_problem.subbands[0].hd;
         double gain = 0;
         for (size_t antenna = 0; antenna < direct.GetColumns(); ++antenna)

@@ -12,6 +12,7 @@
 #include "ns3/pim-result.h"
 #include "ns3/pim-solver.h"
 #include "ns3/pim-spectrum-loss-model.h"
+#include "ns3/pim-true-channel.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
@@ -93,9 +94,10 @@ main(int argc, char* argv[])
     const auto loss =
         CreateObjectWithAttributes<PimSpectrumLossModel>("LinkModel",
                                                          StringValue("ns3::PimGeometricLinkModel"));
-    loss->AddCell(sender, nullptr, receiver, {mirror});
-    const PimHops hops = loss->GetPaths(sender, receiver, {frequencyHz})
-                             ->GetHops({mirror}, loss->GetMirrorStates())
+    loss->GetTrueChannel().AddCell(sender, nullptr, receiver, {mirror});
+    const PimHops hops = loss->GetTrueChannel()
+                             .GetPaths(sender, receiver, {frequencyHz})
+                             ->GetHops({mirror}, loss->GetTrueChannel().GetMirrorStates())
                              ->front();
 
     const auto state = mirror->MakeState(Tune(hops, *mirror));

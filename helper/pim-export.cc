@@ -8,7 +8,7 @@
 #include "ns3/pim-channel-file.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
-#include "ns3/pim-link-model.h"
+#include "ns3/pim-true-channel.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
 
@@ -25,13 +25,11 @@ namespace
 class Recorder : public SimpleRefCount<Recorder>
 {
   public:
-    Recorder(std::string path,
-             std::shared_ptr<const CellSetup> cell,
-             Ptr<PimSpectrumLossModel> lossModel)
+    Recorder(std::string path, std::shared_ptr<const CellSetup> cell, TrueChannel& trueChannel)
         : m_path(std::move(path)),
           m_cell(std::move(cell)),
-          m_lossModel(lossModel),
-          m_paths(lossModel->GetPaths(*m_cell))
+          m_trueChannel(trueChannel.shared_from_this()),
+          m_paths(m_cell->GetPaths(trueChannel))
     {
         m_channels.snrDb = 10 * std::log10(m_cell->downlinkPowerW / m_cell->downlinkNoiseW);
         for (const auto& mirror : m_cell->mirrors)
@@ -47,7 +45,7 @@ class Recorder : public SimpleRefCount<Recorder>
 
     void AddChannels()
     {
-        const Hops hops = m_paths->GetHops(m_cell->mirrors, m_lossModel->GetMirrorStates());
+        const Hops hops = m_paths->GetHops(m_cell->mirrors, m_trueChannel->GetMirrorStates());
         if (hops == m_last)
         {
             return;
@@ -133,7 +131,7 @@ class Recorder : public SimpleRefCount<Recorder>
 
     std::string m_path;
     std::shared_ptr<const CellSetup> m_cell;
-    Ptr<PimSpectrumLossModel> m_lossModel;
+    std::shared_ptr<const TrueChannel> m_trueChannel;
     std::shared_ptr<Paths> m_paths;
     Hops m_last;
     ChannelSet m_channels;
@@ -188,11 +186,11 @@ WriteExport(Ptr<Recorder> recorder)
 } // namespace
 
 void
-ExportCell(const std::string& path, PimMac& mac, Ptr<PimSpectrumLossModel> lossModel)
+ExportCell(const std::string& path, PimMac& mac, TrueChannel& trueChannel)
 {
     CheckExportPath(path);
-    ClaimPaths(path, *mac.GetCell(), *lossModel->GetLinkModel());
-    const auto recorder = Create<Recorder>(path, mac.GetCell(), lossModel);
+    ClaimPaths(path, *mac.GetCell(), *trueChannel.GetLinkModel());
+    const auto recorder = Create<Recorder>(path, mac.GetCell(), trueChannel);
     recorder->SetTuningInterval(mac.GetController()->GetTuningInterval());
     mac.GetController()->AddChannelUseCallback(MakeCallback(&Recorder::AddChannels, recorder));
     mac.GetController()->TraceConnectWithoutContext("Plan",

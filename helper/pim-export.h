@@ -15,7 +15,7 @@ namespace pim
 {
 
 /** Records a cell's true channels and its plans, and writes them at Simulator::Destroy. */
-void ExportCell(const std::string& path, PimMac& mac, Ptr<PimSpectrumLossModel> lossModel);
+void ExportCell(const std::string& path, PimMac& mac, TrueChannel& trueChannel);
 
 } // namespace pim
 

@@ -14,6 +14,7 @@
 #include "ns3/pim-limits.h"
 #include "ns3/pim-mac.h"
 #include "ns3/pim-phy.h"
+#include "ns3/pim-true-channel.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
@@ -222,7 +223,7 @@ PimHelper::AddMirror(Ptr<Node> node, Ptr<PimMirror> mirror) const
     }
     node->AggregateObject(mirror);
     m_settings->NoteUse(pim::Settings::MIRROR);
-    m_channel->GetLossModel()->AddMirror(mirror);
+    m_channel->GetLossModel()->GetTrueChannel().AddMirror(mirror);
     return mirror;
 }
 
@@ -237,7 +238,7 @@ PimHelper::ClaimMirrors(const NodeContainer& nodes) const
         const auto& known = m_channel->GetLossModel()->GetMirrors();
         if (std::find(known.begin(), known.end(), mirror) == known.end())
         {
-            m_channel->GetLossModel()->AddMirror(mirror);
+            m_channel->GetLossModel()->GetTrueChannel().AddMirror(mirror);
         }
         if (std::find(m_tuned.begin(), m_tuned.end(), mirror) != m_tuned.end())
         {
@@ -314,7 +315,7 @@ PimHelper::Install(Ptr<Node> baseStation,
     cell->array = array;
     cell->users = users;
     cell->mirrors = ClaimMirrors(mirrors);
-    m_channel->GetLossModel()->AddCell(baseStation, array, users, cell->mirrors);
+    m_channel->GetLossModel()->GetTrueChannel().AddCell(baseStation, array, users, cell->mirrors);
     m_settings->CheckCell(*GetLinkModel(), !cell->mirrors.empty());
     m_settings->NoteUse(pim::Settings::CELL);
     const auto rateModel = m_rateModels.Create<PimRateModel>();
@@ -360,7 +361,11 @@ PimHelper::InstallLink(Ptr<Node> a,
     cell->downlinkPowerW = cell->uplinkPowerW = 1;
     cell->downlinkNoiseW = cell->uplinkNoiseW = 1e-20;
     static pim::SaturatedFlow saturated; // It has no state.
-    controller->Attach(cell, m_channel->GetLossModel(), Time(0), {&saturated}, {});
+    controller->Attach(cell,
+                       m_channel->GetLossModel()->GetTrueChannel(),
+                       Time(0),
+                       {&saturated},
+                       {});
     Simulator::ScheduleWithContext(a->GetId(), Time(0), &KeepTuning, controller);
     Simulator::ScheduleDestroy(&Object::Dispose, controller);
     return controller;
@@ -430,7 +435,7 @@ PimHelper::EnableExport(const std::string& path, Ptr<NetDevice> device) const
                        path,
                        " needs a PimNetDevice. Pass one that Install returned.");
     }
-    pim::ExportCell(path, *mac, m_channel->GetLossModel());
+    pim::ExportCell(path, *mac, m_channel->GetLossModel()->GetTrueChannel());
 }
 
 int64_t

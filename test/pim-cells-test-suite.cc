@@ -294,8 +294,9 @@ PIM_TEST(g_suite, SectorFading, "Like arrays on one site meet the same random ch
         second.array = pim::TestScene::MakeArray(1, 2);
         second.users = scene.users;
         second.frequenciesHz = scene.frequenciesHz;
-        scene.loss->AddCell(scene.base, second.array, {}, {});
-        const auto gains = scene.loss->GetPaths(second)->GetGains(scene.loss->GetMirrorStates());
+        scene.loss->GetTrueChannel().AddCell(scene.base, second.array, {}, {});
+        const auto gains = second.GetPaths(scene.loss->GetTrueChannel())
+                               ->GetGains(scene.loss->GetTrueChannel().GetMirrorStates());
         PIM_EXPECT_NEAR(pim::RelativeDifference(gains->front(), scene.GetGains()->front()),
                         0,
                         1e-12,

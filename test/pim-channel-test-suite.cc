@@ -8,6 +8,7 @@
 #include "ns3/non-communicating-net-device.h"
 #include "ns3/pim-paths.h"
 #include "ns3/pim-solver.h"
+#include "ns3/pim-true-channel.h"
 #include "ns3/pointer.h"
 #include "ns3/propagation-loss-model.h"
 #include "ns3/spectrum-analyzer.h"
@@ -266,8 +267,9 @@ PIM_TEST(g_suite, TwoCells, "Two cells interfere through both mirrors as the mat
     const auto loss = pim.GetChannel()->GetLossModel();
     for (int cell = 0; cell < 2; ++cell)
     {
-        const auto hops = loss->GetPaths(devices[1 - cell].Get(0)->GetNode(), users[cell], {3.5e9})
-                              ->GetHops(mirrors, loss->GetMirrorStates());
+        const auto hops = loss->GetTrueChannel()
+                              .GetPaths(devices[1 - cell].Get(0)->GetNode(), users[cell], {3.5e9})
+                              ->GetHops(mirrors, loss->GetTrueChannel().GetMirrorStates());
         NS_TEST_ASSERT_MSG_EQ(logs[cell].downlink.size(), 2, "both users are served");
         for (const PimBlock& block : logs[cell].downlink)
         {

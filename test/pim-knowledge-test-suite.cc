@@ -8,6 +8,7 @@
 #include "ns3/pim-algebra.h"
 #include "ns3/pim-channel-estimator.h"
 #include "ns3/pim-mac.h"
+#include "ns3/pim-true-channel.h"
 #include "ns3/pointer.h"
 
 namespace ns3
@@ -80,7 +81,7 @@ PIM_TEST(g_suite, CascadeError, "Each group's path is estimated with the least-s
     const auto loss = cell.pim.GetChannel()->GetLossModel();
     pim::ChannelEstimator estimator(
         setup,
-        loss->GetPaths(cell.baseStation, cell.users, setup->frequenciesHz),
+        loss->GetTrueChannel().GetPaths(cell.baseStation, cell.users, setup->frequenciesHz),
         {true, Time(0), MicroSeconds(40), 0},
         CreateObject<NormalRandomVariable>());
     const std::vector<std::vector<uint32_t>> groups{{0}, {1, 2}, {3, 4, 5, 6, 7}};
@@ -88,7 +89,7 @@ PIM_TEST(g_suite, CascadeError, "Each group's path is estimated with the least-s
     std::vector<double> errors(3);
     for (int trial = 0; trial < 2000; ++trial)
     {
-        estimator.Train(loss->GetMirrorStates());
+        estimator.Train(loss->GetTrueChannel().GetMirrorStates());
         const PimHops estimate = estimator.EstimateHops(groups)->front();
         for (size_t group = 0; group < 3; ++group)
         {

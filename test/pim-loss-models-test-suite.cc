@@ -196,15 +196,20 @@ PIM_TEST(g_suite, Everywhere, "Each scenario gives a sane gain for any pair of e
             const auto mirror = scene.AddMirror({-5, 0, 1}, {1, 0, 0}, 1, 1);
             scene.AddCell({0, 0, 0}, {{0, 0, 1}, {50, 0, 0}, {0, 50, 1}, {80, 0, 100}});
             const Ptr<Node> otherBase = TestScene::MakeNode({200, 0, 25});
-            scene.loss->AddCell(otherBase, nullptr, TestScene::MakeNode({9, 9, 0}), {});
+            scene.loss->GetTrueChannel().AddCell(otherBase,
+                                                 nullptr,
+                                                 TestScene::MakeNode({9, 9, 0}),
+                                                 {});
             for (const Ptr<Node>& sender : {scene.base, otherBase, scene.users.Get(1)})
             {
                 const NodeContainer others(scene.users.Get(0),
                                            scene.users.Get(2),
                                            scene.users.Get(3),
                                            sender == otherBase ? scene.base : otherBase);
-                const pim::Gains gains = scene.loss->GetPaths(sender, others, scene.frequenciesHz)
-                                             ->GetGains(scene.loss->GetMirrorStates());
+                const pim::Gains gains =
+                    scene.loss->GetTrueChannel()
+                        .GetPaths(sender, others, scene.frequenciesHz)
+                        ->GetGains(scene.loss->GetTrueChannel().GetMirrorStates());
                 for (uint32_t k = 0; k < others.GetN(); ++k)
                 {
                     const double distanceM = sender->GetObject<MobilityModel>()->GetDistanceFrom(
@@ -293,8 +298,9 @@ PIM_TEST(g_suite, Indoors, "Indoor users get the loss of their wall, whichever o
         scene.AddCell({0, 0, 10}, places);
         if (withMirror) // One hop into the building, before the others.
         {
-            scene.loss->GetPaths(scene.users.Get(0), scene.base, scene.frequenciesHz)
-                ->GetGains(scene.loss->GetMirrorStates());
+            scene.loss->GetTrueChannel()
+                .GetPaths(scene.users.Get(0), scene.base, scene.frequenciesHz)
+                ->GetGains(scene.loss->GetTrueChannel().GetMirrorStates());
         }
         return scene.GetHops()->front().hd;
     };

@@ -101,7 +101,8 @@ PIM_TEST(g_suite, BadMirror, "A mirror checks what it is given")
     PIM_EXPECT_ERROR(mirror->SetPhases({1, 2}), "given 2 phases");
     PIM_EXPECT_ERROR(mirror->SetPhases(std::vector<double>(32, NAN)), "finite");
     PIM_EXPECT_ERROR(mirror->SetAttribute("Normal", VectorValue({0, 0, 0})), "Normal is 0:0:0");
-    PIM_EXPECT_ERROR(CreateObject<PimSpectrumLossModel>()->AddMirror(mirror), "aggregated");
+    PIM_EXPECT_ERROR(CreateObject<PimSpectrumLossModel>()->GetTrueChannel().AddMirror(mirror),
+                     "aggregated");
     mirror->SetAttribute("Rows", UintegerValue(65536));
     mirror->SetAttribute("Columns", UintegerValue(65536));
     PIM_EXPECT_ERROR(mirror->GetState(), "too large");
@@ -145,8 +146,9 @@ PIM_TEST(g_suite,
     scene.AddCell({1, 0, 0}, {{2, 0, 0}, {3, 0, 0}});
     const pim::Gains gains = scene.GetGains();
     const pim::Hops hops = scene.GetHops();
-    const auto back =
-        scene.loss->GetPaths(scene.users.Get(0), NodeContainer(scene.base), scene.frequenciesHz);
+    const auto back = scene.loss->GetTrueChannel().GetPaths(scene.users.Get(0),
+                                                            NodeContainer(scene.base),
+                                                            scene.frequenciesHz);
     scene.RunUntil(Seconds(1));
     NS_TEST_EXPECT_MSG_EQ(scene.GetGains(), gains, "nothing changed");
     scene.mirrors[0]->SetPhases({M_PI / 2, 0, 0, 0});
@@ -155,14 +157,14 @@ PIM_TEST(g_suite,
                     1e-12,
                     "new phases");
     NS_TEST_EXPECT_MSG_EQ(scene.GetHops(), hops, "hops leave out the phases");
-    const pim::Gains backGains = back->GetGains(scene.loss->GetMirrorStates());
+    const pim::Gains backGains = back->GetGains(scene.loss->GetTrueChannel().GetMirrorStates());
     NS_TEST_EXPECT_MSG_EQ(model->calls, 5, "two direct hops and three to the mirror");
 
     const auto mobility = scene.users.Get(1)->GetObject<MobilityModel>();
     mobility->SetPosition({4, 0, 0});
     scene.GetGains();
     NS_TEST_EXPECT_MSG_EQ(model->calls, 7, "only the moved user's hops");
-    NS_TEST_EXPECT_MSG_EQ(back->GetGains(scene.loss->GetMirrorStates()),
+    NS_TEST_EXPECT_MSG_EQ(back->GetGains(scene.loss->GetTrueChannel().GetMirrorStates()),
                           backGains,
                           "another user's move");
     model->gain = NAN;
@@ -185,13 +187,15 @@ PIM_TEST(g_suite,
         scene.AddMirror({0, 2, 0}, {1, 0, 0}, 3, 2)->SetPhases({1, 2, 3, 4, 5, 6});
         scene.AddCell({2, 0, 1}, {{2, 3, 0}, {3, 1, 0}}, TestScene::MakeArray(1, 11));
         scene.frequenciesHz = {2.99e9, 3.01e9};
-        const pim::MirrorStates states = scene.loss->GetMirrorStates();
+        const pim::MirrorStates states = scene.loss->GetTrueChannel().GetMirrorStates();
         const PimHops both = scene.GetHops()->back();
-        const PimHops second = scene.loss->GetPaths(scene.base, scene.users, scene.frequenciesHz)
+        const PimHops second = scene.loss->GetTrueChannel()
+                                   .GetPaths(scene.base, scene.users, scene.frequenciesHz)
                                    ->GetHops({scene.mirrors[1]}, states)
                                    ->back();
         const PimMatrix back =
-            scene.loss->GetPaths(scene.users.Get(1), NodeContainer(scene.base), scene.frequenciesHz)
+            scene.loss->GetTrueChannel()
+                .GetPaths(scene.users.Get(1), NodeContainer(scene.base), scene.frequenciesHz)
                 ->GetGains(states)
                 ->back();
         const PimMatrix gains = scene.GetGains()->back();
@@ -295,7 +299,7 @@ PIM_TEST(g_suite,
     precoders[1](1, 0) = -h(0, 0);
     const auto signal = MakeSignal<pim::Signal>(2, 10e6);
     signal->precoders = std::make_shared<std::vector<PimMatrix>>(precoders);
-    signal->mirrorStates = scene.loss->GetMirrorStates();
+    signal->mirrorStates = scene.loss->GetTrueChannel().GetMirrorStates();
     scene.mirrors[0]->SetPhases({1, 2, 3, 4});
     const SpectrumValue received = Receive(scene.loss, signal, scene.base, scene.users.Get(0));
     PIM_EXPECT_NEAR(received[0], std::norm(h(0, 0)) + std::norm(h(0, 1)), 1e-9, "in the beam");
@@ -316,9 +320,10 @@ PIM_TEST(g_suite,
                     1e-4,
                     1e-12,
                     "a jammer");
-    const auto paths = scene.loss->GetPaths(scene.base,
-                                            NodeContainer(scene.users, NodeContainer(stranger)),
-                                            {3e9});
+    const auto paths =
+        scene.loss->GetTrueChannel().GetPaths(scene.base,
+                                              NodeContainer(scene.users, NodeContainer(stranger)),
+                                              {3e9});
     NS_TEST_EXPECT_MSG_EQ((!paths->IsScalar(0) && paths->IsScalar(1)), true, "only the stranger");
 }
 

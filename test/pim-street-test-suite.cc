@@ -28,8 +28,9 @@ struct Cell
     PimHops GetHops() const
     {
         const Ptr<PimSpectrumLossModel> loss = pim.GetChannel()->GetLossModel();
-        return loss->GetPaths(base, users, {frequencyHz})
-            ->GetHops(loss->GetMirrors(), loss->GetMirrorStates())
+        return loss->GetTrueChannel()
+            .GetPaths(base, users, {frequencyHz})
+            ->GetHops(loss->GetMirrors(), loss->GetTrueChannel().GetMirrorStates())
             ->front();
     }
 

@@ -12,6 +12,7 @@
 #include "ns3/pim-link-model.h"
 #include "ns3/pim-paths.h"
 #include "ns3/pim-spectrum-loss-model.h"
+#include "ns3/pim-true-channel.h"
 #include "ns3/pointer.h"
 #include "ns3/uinteger.h"
 #include "ns3/uniform-planar-array.h"
@@ -80,18 +81,21 @@ struct TestScene
         {
             users.Add(MakeNode(position, userVelocity));
         }
-        loss->AddCell(base, array, users, mirrors);
+        loss->GetTrueChannel().AddCell(base, array, users, mirrors);
     }
 
     Gains GetGains() const
     {
-        return loss->GetPaths(base, users, frequenciesHz)->GetGains(loss->GetMirrorStates());
+        return loss->GetTrueChannel()
+            .GetPaths(base, users, frequenciesHz)
+            ->GetGains(loss->GetTrueChannel().GetMirrorStates());
     }
 
     Hops GetHops() const
     {
-        return loss->GetPaths(base, users, frequenciesHz)
-            ->GetHops(mirrors, loss->GetMirrorStates());
+        return loss->GetTrueChannel()
+            .GetPaths(base, users, frequenciesHz)
+            ->GetHops(mirrors, loss->GetTrueChannel().GetMirrorStates());
     }
 
     /** Puts the first mirror in phase with the direct path, from antenna 0 to user 0. */

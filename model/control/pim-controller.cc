@@ -14,6 +14,7 @@
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
 #include "ns3/pim-link-model.h"
+#include "ns3/pim-true-channel.h"
 #include "ns3/pim-warning.h"
 #include "ns3/pointer.h"
 #include "ns3/uinteger.h"
@@ -181,17 +182,17 @@ PimController::DoDispose()
 
 void
 PimController::Attach(std::shared_ptr<const pim::CellSetup> cell,
-                      Ptr<PimSpectrumLossModel> lossModel,
+                      pim::TrueChannel& trueChannel,
                       Time frame,
                       const std::vector<pim::Flow*>& downlinks,
                       const std::vector<pim::Flow*>& uplinks)
 {
     m_cell = cell;
     m_users = cell->users.GetN();
-    m_hasGeometry = lossModel->GetLinkModel()->HasGeometry();
+    m_hasGeometry = trueChannel.GetLinkModel()->HasGeometry();
     m_fairUplink = ObjectFactory("ns3::PimProportionalFairScheduler").Create<PimScheduler>();
     m_roundRobinUplink = ObjectFactory("ns3::PimRoundRobinScheduler").Create<PimScheduler>();
-    const Time coherenceTime = lossModel->GetLinkModel()->GetCoherenceTime();
+    const Time coherenceTime = trueChannel.GetLinkModel()->GetCoherenceTime();
     m_interval = !m_tuningInterval.IsZero() ? m_tuningInterval
                  : coherenceTime.IsZero()   ? MilliSeconds(10)
                                             : coherenceTime;
@@ -204,8 +205,10 @@ PimController::Attach(std::shared_ptr<const pim::CellSetup> cell,
                   frame.GetSeconds() * 1e3,
                   " ms meets only one of its states. Lower PimMac's FrameDuration.");
     }
-    const auto paths = lossModel->GetPaths(*cell);
-    m_bank = std::make_unique<pim::MirrorBank>(cell->mirrors, lossModel, m_groupSize);
+    const auto paths = cell->GetPaths(trueChannel);
+    m_bank = std::make_unique<pim::MirrorBank>(cell->mirrors,
+                                               trueChannel.shared_from_this(),
+                                               m_groupSize);
     m_estimator = std::make_unique<pim::ChannelEstimator>(
         cell,
         paths,

@@ -19,8 +19,6 @@
 namespace ns3
 {
 
-class PimSpectrumLossModel;
-
 namespace pim
 {
 class BeamSweep;
@@ -28,6 +26,7 @@ class ChannelEstimator;
 class Flow;
 class MirrorBank;
 class MirrorTuner;
+class TrueChannel;
 class SchedulerState;
 struct CellSetup;
 struct Demand;
@@ -96,7 +95,7 @@ class PimController : public Object
      * @param uplinks likewise, or none
      */
     void Attach(std::shared_ptr<const pim::CellSetup> cell,
-                Ptr<PimSpectrumLossModel> lossModel,
+                pim::TrueChannel& trueChannel,
                 Time frame,
                 const std::vector<pim::Flow*>& downlinks,
                 const std::vector<pim::Flow*>& uplinks);

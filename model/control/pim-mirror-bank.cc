@@ -4,6 +4,7 @@
 #include "pim-mirror-bank.h"
 
 #include "ns3/pim-error.h"
+#include "ns3/pim-true-channel.h"
 
 #include <algorithm>
 #include <cmath>
@@ -67,14 +68,14 @@ MakeBeam(const PimMirror& mirror, size_t beam)
 } // namespace
 
 MirrorBank::MirrorBank(std::vector<Ptr<PimMirror>> mirrors,
-                       Ptr<PimSpectrumLossModel> lossModel,
+                       std::shared_ptr<const TrueChannel> trueChannel,
                        uint32_t groupSize)
     : m_mirrors(std::move(mirrors)),
-      m_lossModel(lossModel),
+      m_trueChannel(trueChannel),
       m_firsts{0},
       m_set(m_mirrors.size())
 {
-    const auto& all = m_lossModel->GetMirrors();
+    const auto& all = m_trueChannel->GetMirrors();
     for (const auto& mirror : m_mirrors)
     {
         m_places.push_back(std::find(all.begin(), all.end(), mirror) - all.begin());
@@ -280,7 +281,7 @@ MirrorBank::GetCoefficients(const std::vector<double>& phasesRad) const
 MirrorStates
 MirrorBank::GetTrueStates() const
 {
-    return m_lossModel->GetMirrorStates();
+    return m_trueChannel->GetMirrorStates();
 }
 
 MirrorStates

@@ -6,7 +6,6 @@
 
 #include "ns3/pim-paths.h"
 #include "ns3/pim-solver.h"
-#include "ns3/pim-spectrum-loss-model.h"
 
 namespace ns3
 {
@@ -14,12 +13,14 @@ namespace ns3
 namespace pim
 {
 
+class TrueChannel;
+
 /** The mirrors of one controller as one long row of elements, and what it has set them to. */
 class MirrorBank
 {
   public:
     MirrorBank(std::vector<Ptr<PimMirror>> mirrors,
-               Ptr<PimSpectrumLossModel> lossModel,
+               std::shared_ptr<const TrueChannel> trueChannel,
                uint32_t groupSize);
 
     size_t GetElementCount() const;
@@ -80,7 +81,7 @@ class MirrorBank
     std::vector<std::complex<double>> JoinCoefficients(const MirrorStates& own) const;
 
     std::vector<Ptr<PimMirror>> m_mirrors;
-    Ptr<PimSpectrumLossModel> m_lossModel;
+    std::shared_ptr<const TrueChannel> m_trueChannel;
     std::vector<size_t> m_places; //!< In the loss model's list.
     std::vector<size_t> m_firsts; //!< Each mirror's first element, and the total.
     std::vector<uint32_t> m_rows;

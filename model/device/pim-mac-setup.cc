@@ -183,7 +183,7 @@ PimMac::Install(std::shared_ptr<const pim::CellSetup> cell,
                                symbols);
     }
     controller->Attach(cell,
-                       channel->GetLossModel(),
+                       channel->GetLossModel()->GetTrueChannel(),
                        m_frame,
                        GetPointers(m_downlinks),
                        GetPointers(m_uplinks));

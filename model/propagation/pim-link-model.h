@@ -17,7 +17,10 @@
 namespace ns3
 {
 
-/** One end of a hop: a base station, a mirror, or a node with one antenna. */
+/**
+ * @ingroup pim
+ * One end of a hop, as a link model sees it: a node's array, a mirror, or a node's single antenna.
+ */
 struct PimHopEnd
 {
     Ptr<Node> node;
@@ -28,16 +31,19 @@ struct PimHopEnd
     /** A user's place in its cell, or the number of the cell's elements before this mirror's. */
     uint32_t index{0};
 
-    /** Tells the ends apart. For a cell's nodes it does not depend on which other nodes exist. */
+    /**
+     * Tells the ends apart, and stays the same when an end joins another cell. For a node that
+     * began in a cell, it does not depend on which other nodes exist.
+     */
     uint64_t id{0};
 
     Vector position;             //!< The centre. Zero for a model without geometry.
     std::vector<Vector> offsets; //!< From the centre to each antenna or element, in metres.
 
-    /** The id of its node's first array, if it is a later one. Draw by that, as sectors fade alike.
-     */
+    /** The id that all arrays of its node share, if that is not its own. */
     std::optional<uint64_t> siteId{};
 
+    /** @return the id to draw random numbers by, so that the sectors of a site fade alike */
     uint64_t GetDrawId() const
     {
         return siteId.value_or(id);
@@ -45,10 +51,13 @@ struct PimHopEnd
 };
 
 /**
- * The true channel, hop by hop. To plug in a model, override GetHop and give the class a TypeId.
+ * @ingroup pim
+ * Gives the gains of each hop, which is one segment of propagation: between two nodes, or between
+ * a node and a mirror. Choose and configure one with PimHelper::SetLinkModel. To plug in your own,
+ * override GetHop and give the class a TypeId.
  *
- * The loss model keeps each hop, and asks again only in a new block or, with geometry, when an end
- * has moved. It asks in one direction only, and takes the transpose for the other.
+ * The channel keeps each hop, and asks again only in a new coherence block or, with geometry, when
+ * an end has moved. It asks in one direction only, and takes the transpose for the other.
  */
 class PimLinkModel : public Object
 {
@@ -72,11 +81,11 @@ class PimLinkModel : public Object
      */
     virtual bool HasGeometry() const;
 
-    /** @return the length of a block, in which the channel stays the same; zero without blocks */
+    /** @return the length of a coherence block, in which the hops stay the same; zero without any
+     */
     virtual Time GetCoherenceTime() const;
 
-    /** @return the number of the current block. By default they start at multiples of their length.
-     */
+    /** @return the current coherence block. By default they start at multiples of their length. */
     virtual int64_t GetBlock() const;
 
     /**

@@ -16,7 +16,7 @@ namespace ns3
 namespace pim
 {
 
-/** One state for each mirror of a loss model, in the order of its GetMirrors(). */
+/** One state for each mirror of the true channel, in the order of its GetMirrors(). */
 using MirrorStates = std::vector<std::shared_ptr<const PimMirrorState>>;
 
 /** One matrix for each frequency. */

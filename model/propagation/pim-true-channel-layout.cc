@@ -1,7 +1,7 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-// How a TrueChannel makes and checks the stations of its cells.
+// How a TrueChannel makes and checks the ends of its cells.
 
 #include "pim-true-channel.h"
 
@@ -25,9 +25,9 @@ enum class Role : uint64_t
 {
     BASE_STATION,
     USER,
-    STRANGER,
+    EXTERNAL,
     CELL_MIRROR,
-    LOOSE_MIRROR
+    EXTERNAL_MIRROR
 };
 
 uint64_t
@@ -36,7 +36,55 @@ MakeId(Role role, uint64_t cell, uint32_t number)
     return static_cast<uint64_t>(role) << 60 | cell << 32 | number;
 }
 
+std::pair<uint32_t, const Object*>
+GetIdentityKey(const PimHopEnd& end)
+{
+    const Object* array = PeekPointer(end.array);
+    return {end.node->GetId(), end.mirror ? PeekPointer(end.mirror) : array};
+}
+
 } // namespace
+
+void
+TrueChannel::Identify(const Cell& cell)
+{
+    const auto identify = [this](const Node& node, const Object* part, Role role, uint32_t place) {
+        const Identity identity{MakeId(role, m_cells.size() - 1, place), std::nullopt};
+        return m_identities.try_emplace({node.GetId(), part}, identity);
+    };
+    const Endpoint& base = cell.baseStation;
+    const auto [sector, isNew] =
+        identify(*base.node, PeekPointer(base.array), Role::BASE_STATION, 0);
+    if (const Endpoint first = GetFirstEndpoint(base.node); isNew && first.array != base.array)
+    {
+        const Identity& site = m_identities.at(first.GetKey());
+        sector->second.siteId = site.siteId.value_or(site.id);
+    }
+    for (uint32_t user = 0; user < cell.users.GetN(); ++user)
+    {
+        identify(*cell.users.Get(user), nullptr, Role::USER, user);
+    }
+    for (uint32_t place = 0; place < cell.mirrors.size(); ++place)
+    {
+        const Ptr<PimMirror> mirror = m_mirrors[cell.mirrors[place]];
+        identify(*mirror->GetObject<Node>(), PeekPointer(mirror), Role::CELL_MIRROR, place);
+    }
+}
+
+void
+TrueChannel::KeepIdentity(const PimHopEnd& end)
+{
+    m_identities.try_emplace(GetIdentityKey(end), Identity{end.id, end.siteId});
+}
+
+void
+TrueChannel::Name(PimHopEnd& end, const Identity& provisional) const
+{
+    const auto kept = m_identities.find(GetIdentityKey(end));
+    const Identity& identity = kept == m_identities.end() ? provisional : kept->second;
+    end.id = identity.id;
+    end.siteId = identity.siteId;
+}
 
 void
 TrueChannel::LayOut()
@@ -51,20 +99,20 @@ TrueChannel::LayOut()
     }
     m_laidOut = false;
     m_hasGeometry = m_linkModel->HasGeometry();
-    m_layout = m_blockBeganAt = ++m_revision;
+    m_layout = m_coherenceBlockBeganAt = ++m_revision;
     m_hops.clear();
     m_followed.clear();
     m_shaped.clear();
-    m_stations.clear();
-    m_mirrorStations.clear();
+    m_endpoints.clear();
+    m_mirrorEnds.clear();
     for (size_t mirror = 0; mirror < m_mirrors.size(); ++mirror)
     {
-        Station& station = m_mirrorStations[mirror];
-        station.end.node = m_mirrors[mirror]->GetObject<Node>();
-        station.end.mirror = m_mirrors[mirror];
-        station.end.id = MakeId(Role::LOOSE_MIRROR, 0, mirror);
-        station.Shape(m_linkModel->GetFrequency());
-        m_shaped.push_back(&station);
+        EndpointState& state = m_mirrorEnds[mirror];
+        state.end.node = m_mirrors[mirror]->GetObject<Node>();
+        state.end.mirror = m_mirrors[mirror];
+        Name(state.end, {MakeId(Role::EXTERNAL_MIRROR, 0, mirror), std::nullopt});
+        state.Shape(m_linkModel->GetFrequency());
+        m_shaped.push_back(&state);
     }
     for (uint32_t cell = 0; cell < m_cells.size(); ++cell)
     {
@@ -85,10 +133,10 @@ TrueChannel::WarnOfIgnoredSettings()
                model,
                " has geometry and gives the loss between any two nodes. Set the loss there.");
     }
-    for (const auto& [number, station] : m_mirrorStations)
+    for (const auto& [number, state] : m_mirrorEnds)
     {
-        const PimMirror& mirror = *station.end.mirror;
-        const uint32_t node = station.end.node->GetId();
+        const PimMirror& mirror = *state.end.mirror;
+        const uint32_t node = state.end.node->GetId();
         const auto ignored = [&](std::initializer_list<const char*> names, const std::string& why) {
             for (const char* name : names)
             {
@@ -111,9 +159,9 @@ TrueChannel::WarnOfIgnoredSettings()
         {
             ignored({"AmplitudeExponent", "AmplitudeOffsetRad"}, " while MinAmplitude is 1.");
         }
-        if (!m_hasGeometry && !station.cell)
+        if (!m_hasGeometry && !state.cell)
         {
-            m_warn("loose mirror",
+            m_warn("mirror in no cell",
                    "The mirror on node ",
                    node,
                    " has no effect, since it is in no cell and ",
@@ -127,39 +175,34 @@ void
 TrueChannel::LayOutCell(uint32_t number)
 {
     const Cell& cell = m_cells[number];
-    const auto enrol = [&](Station& station, Role role, uint32_t place, uint32_t index) {
-        if (!station.cell)
+    const auto enrol = [&](EndpointState& state, uint32_t index) {
+        if (!state.cell)
         {
-            station.cell = number;
-            station.end.id = MakeId(role, number, place);
-            station.end.index = index;
+            state.cell = number;
+            state.end.index = index;
         }
         else if (!m_hasGeometry)
         {
             throw PimError("Node ",
-                           station.end.node->GetId(),
+                           state.end.node->GetId(),
                            " has the same role in two cells, which a link model without geometry "
                            "cannot describe. Give each cell its own users and mirrors.");
         }
     };
 
-    Station& base = GetStation(cell.baseStation);
-    enrol(base, Role::BASE_STATION, 0, 0);
+    EndpointState& base = GetState(cell.baseStation);
+    enrol(base, 0);
     base.end.isBaseStation = true;
-    if (const Station& first = GetStation(GetFirstEndpoint(base.end.node)); &first != &base)
-    {
-        base.end.siteId = first.end.id;
-    }
     for (uint32_t user = 0; user < cell.users.GetN(); ++user)
     {
-        enrol(GetStation({cell.users.Get(user), nullptr}), Role::USER, user, user);
+        enrol(GetState({cell.users.Get(user), nullptr}), user);
     }
     std::vector<uint32_t> elements;
     uint64_t total = 0;
     for (size_t mirror : cell.mirrors)
     {
-        enrol(m_mirrorStations[mirror], Role::CELL_MIRROR, elements.size(), total);
-        elements.push_back(m_mirrorStations[mirror].GetSize());
+        enrol(m_mirrorEnds[mirror], total);
+        elements.push_back(m_mirrorEnds[mirror].GetSize());
         total += elements.back();
     }
     m_linkModel->CheckCell(number, base.GetSize(), cell.users.GetN(), elements);
@@ -172,31 +215,31 @@ TrueChannel::LayOutCell(uint32_t number)
 void
 TrueChannel::CheckPlaces(const Cell& cell)
 {
-    std::vector<Station*> stations{&GetStation(cell.baseStation)};
+    std::vector<EndpointState*> ends{&GetState(cell.baseStation)};
     for (auto user = cell.users.Begin(); user != cell.users.End(); ++user)
     {
-        stations.push_back(&GetStation({*user, nullptr}));
+        ends.push_back(&GetState({*user, nullptr}));
     }
     for (size_t mirror : cell.mirrors)
     {
-        stations.push_back(&m_mirrorStations[mirror]);
+        ends.push_back(&m_mirrorEnds[mirror]);
     }
-    for (size_t i = 0; i < stations.size(); ++i)
+    for (size_t i = 0; i < ends.size(); ++i)
     {
-        Follow(*stations[i]);
+        Follow(*ends[i]);
         for (size_t j = 0; j < i; ++j)
         {
-            CheckApart(stations[j]->end, stations[i]->end);
+            CheckApart(ends[j]->end, ends[i]->end);
         }
     }
     for (size_t number : cell.mirrors)
     {
-        const PimHopEnd& mirror = m_mirrorStations[number].end;
-        const auto inFront = [&mirror](const Station* station) {
-            return Dot(station->end.position - mirror.position, mirror.mirror->GetNormal()) > 0;
+        const PimHopEnd& mirror = m_mirrorEnds[number].end;
+        const auto inFront = [&mirror](const EndpointState* state) {
+            return Dot(state->end.position - mirror.position, mirror.mirror->GetNormal()) > 0;
         };
-        const auto users = stations.begin() + 1;
-        const bool seesBase = inFront(stations[0]);
+        const auto users = ends.begin() + 1;
+        const bool seesBase = inFront(ends[0]);
         const bool seesUser =
             cell.users.GetN() == 0 || std::any_of(users, users + cell.users.GetN(), inFront);
         if (!(seesBase && seesUser))
@@ -213,22 +256,28 @@ TrueChannel::CheckPlaces(const Cell& cell)
     }
 }
 
-Station&
-TrueChannel::GetStation(const Endpoint& endpoint)
+EndpointState&
+TrueChannel::GetState(const Endpoint& endpoint)
 {
-    Station& station = m_stations[endpoint.GetKey()];
-    if (!station.end.node)
+    EndpointState& state = m_endpoints[endpoint.GetKey()];
+    if (!state.end.node)
     {
-        station.end.node = endpoint.node;
-        station.end.array = endpoint.array;
-        station.end.id = MakeId(Role::STRANGER, 0, endpoint.node->GetId());
-        station.Shape(m_linkModel->GetFrequency());
+        state.end.node = endpoint.node;
+        state.end.array = endpoint.array;
+        state.Shape(m_linkModel->GetFrequency());
+        const uint32_t node = endpoint.node->GetId();
+        Identity provisional{MakeId(Role::EXTERNAL, 0, node), std::nullopt};
         if (endpoint.array)
         {
-            m_shaped.push_back(&station);
+            m_shaped.push_back(&state);
+            const uint32_t number =
+                m_externalArrays.try_emplace(endpoint.GetKey(), m_externalArrays.size() + 1)
+                    .first->second;
+            provisional = {MakeId(Role::EXTERNAL, number, node), provisional.id};
         }
+        Name(state.end, provisional);
     }
-    return station;
+    return state;
 }
 
 } // namespace pim

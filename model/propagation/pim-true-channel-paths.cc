@@ -46,7 +46,7 @@ class TrueChannelPaths : public Paths
   private:
     struct Receiver
     {
-        const Station* station;
+        const EndpointState* endpoint;
         size_t firstRow;
         Hop* direct;               //!< Null on the sender's own node.
         std::vector<Hop*> mirrors; //!< Null where a mirror does not reach it.
@@ -80,7 +80,7 @@ class TrueChannelPaths : public Paths
     const std::vector<double>& m_frequenciesHz;
 
     uint64_t m_layout{0};
-    uint64_t m_sceneRevision{0};
+    uint64_t m_channelRevision{0};
     uint64_t m_revision{0}; //!< The latest of the hops'.
     size_t m_rows{0};
     size_t m_columns{0};
@@ -139,7 +139,7 @@ TrueChannelPaths::Bind(TrueChannel& trueChannel)
     m_receivers.clear();
     m_allHops.clear();
     m_rows = 0;
-    Station& sender = trueChannel.GetStation(m_from);
+    EndpointState& sender = trueChannel.GetState(m_from);
     m_columns = sender.GetSize();
     const size_t mirrors = trueChannel.GetMirrors().size();
     for (size_t mirror = 0; mirror < mirrors; ++mirror)
@@ -149,22 +149,22 @@ TrueChannelPaths::Bind(TrueChannel& trueChannel)
     m_allHops.assign(m_incident.begin(), m_incident.end());
     for (const Endpoint& endpoint : m_to)
     {
-        Station& station = trueChannel.GetStation(endpoint);
-        Receiver receiver{&station,
+        EndpointState& state = trueChannel.GetState(endpoint);
+        Receiver receiver{&state,
                           m_rows,
-                          trueChannel.GetDirectHop(sender, station, m_frequenciesHz),
+                          trueChannel.GetDirectHop(sender, state, m_frequenciesHz),
                           {}};
         for (size_t mirror = 0; mirror < mirrors; ++mirror)
         {
             receiver.mirrors.push_back(
                 !receiver.direct || receiver.direct->scalar
                     ? nullptr
-                    : trueChannel.GetMirrorHop(station, mirror, m_frequenciesHz));
+                    : trueChannel.GetMirrorHop(state, mirror, m_frequenciesHz));
         }
         m_allHops.push_back(receiver.direct);
         m_allHops.insert(m_allHops.end(), receiver.mirrors.begin(), receiver.mirrors.end());
         m_receivers.push_back(std::move(receiver));
-        m_rows += station.GetSize();
+        m_rows += state.GetSize();
     }
     m_allHops.erase(std::remove(m_allHops.begin(), m_allHops.end(), nullptr), m_allHops.end());
     m_layout = trueChannel.GetLayout();
@@ -178,8 +178,8 @@ TrueChannelPaths::Refresh()
     {
         throw PimError("A channel was used after its loss model was disposed of.");
     }
-    const uint64_t sceneRevision = trueChannel->Refresh();
-    if (sceneRevision != m_sceneRevision)
+    const uint64_t channelRevision = trueChannel->Refresh();
+    if (channelRevision != m_channelRevision)
     {
         if (m_layout != trueChannel->GetLayout())
         {
@@ -196,7 +196,7 @@ TrueChannelPaths::Refresh()
             m_hops = nullptr;
         }
         m_revision = revision;
-        m_sceneRevision = sceneRevision;
+        m_channelRevision = channelRevision;
     }
     return trueChannel;
 }
@@ -240,11 +240,11 @@ TrueChannelPaths::AddDirect(TrueChannel& trueChannel, std::vector<PimMatrix>& su
         }
         Hop& hop = *receiver.direct;
         trueChannel.Update(hop);
-        const bool reversed = hop.to != receiver.station;
+        const bool reversed = hop.to != receiver.endpoint;
         for (size_t frequency = 0; frequency < sums.size() && !hop.gains.empty(); ++frequency)
         {
             const PimMatrix& gains = hop.At(frequency);
-            for (size_t row = 0; row < receiver.station->GetSize(); ++row)
+            for (size_t row = 0; row < receiver.endpoint->GetSize(); ++row)
             {
                 for (size_t column = 0; column < m_columns; ++column)
                 {
@@ -367,7 +367,8 @@ TrueChannelPaths::GetHops(const std::vector<Ptr<PimMirror>>& mirrors, const Mirr
         numbers.push_back(std::find(all.begin(), all.end(), mirror) - all.begin());
         if (numbers.back() == all.size())
         {
-            throw PimError("A mirror is not on this channel. Add it to the loss model first.");
+            throw PimError(
+                "A mirror is not on this channel. Install it with this channel's PimHelper.");
         }
         others[numbers.back()] = nullptr;
         elements += mirror->GetElementCount();
@@ -412,10 +413,10 @@ TrueChannelPaths::GetHops(const std::vector<Ptr<PimMirror>>& mirrors, const Mirr
 } // namespace
 
 std::shared_ptr<Paths>
-MakeScenePaths(std::weak_ptr<TrueChannel> trueChannel,
-               const Endpoint& from,
-               const std::vector<Endpoint>& to,
-               const std::vector<double>& frequenciesHz)
+MakePaths(std::weak_ptr<TrueChannel> trueChannel,
+          const Endpoint& from,
+          const std::vector<Endpoint>& to,
+          const std::vector<double>& frequenciesHz)
 {
     return std::make_shared<TrueChannelPaths>(std::move(trueChannel), from, to, frequenciesHz);
 }

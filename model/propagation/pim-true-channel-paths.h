@@ -15,12 +15,11 @@ namespace pim
 
 class TrueChannel;
 
-/** @return paths that add up the true channel's hops. The trueChannel owns the list of frequencies.
- */
-std::shared_ptr<Paths> MakeScenePaths(std::weak_ptr<TrueChannel> trueChannel,
-                                      const Endpoint& from,
-                                      const std::vector<Endpoint>& to,
-                                      const std::vector<double>& frequenciesHz);
+/** @return paths that add up the hops of a true channel, which owns the list of frequencies */
+std::shared_ptr<Paths> MakePaths(std::weak_ptr<TrueChannel> trueChannel,
+                                 const Endpoint& from,
+                                 const std::vector<Endpoint>& to,
+                                 const std::vector<double>& frequenciesHz);
 
 } // namespace pim
 

@@ -6,6 +6,7 @@
 #include "pim-scalar-hops.h"
 #include "pim-true-channel-paths.h"
 
+#include "ns3/log.h"
 #include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
@@ -17,6 +18,8 @@
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimTrueChannel");
 
 namespace pim
 {
@@ -171,6 +174,10 @@ TrueChannel::AddCell(Ptr<Node> baseStation,
                                m_mirrors.begin());
     }
     m_cells.push_back(cell);
+    Identify(cell);
+    NS_LOG_INFO("Cell " << m_cells.size() - 1 << " is node " << baseStation->GetId() << " with "
+                        << antennas << " antennas, " << users.GetN() << " users and "
+                        << mirrors.size() << " mirrors");
     m_laidOut = false;
 }
 
@@ -220,19 +227,32 @@ TrueChannel::GetPaths(const Endpoint& from,
     std::shared_ptr<Paths>& paths = pathsByEndpoints[keys];
     if (!paths)
     {
-        paths = MakeScenePaths(weak_from_this(), from, to, band);
+        paths = MakePaths(weak_from_this(), from, to, band);
     }
     return paths;
 }
 
-void
-TrueChannel::Follow(Station& station)
+std::shared_ptr<Paths>
+TrueChannel::GetPaths(Ptr<Node> from,
+                      const NodeContainer& to,
+                      const std::vector<double>& frequenciesHz)
 {
-    if (!station.IsFollowed())
+    std::vector<Endpoint> receivers;
+    for (auto node = to.Begin(); node != to.End(); ++node)
     {
-        station.Follow(m_courseChanged);
-        m_followed.push_back(&station);
-        station.Locate(m_periodStart);
+        receivers.push_back(GetFirstEndpoint(*node));
+    }
+    return GetPaths(GetFirstEndpoint(from), receivers, frequenciesHz);
+}
+
+void
+TrueChannel::Follow(EndpointState& state)
+{
+    if (!state.IsFollowed())
+    {
+        state.Follow(m_courseChanged);
+        m_followed.push_back(&state);
+        state.Locate(m_periodStart);
     }
 }
 
@@ -253,24 +273,28 @@ TrueChannel::Refresh()
         m_courseChanged |= start != m_periodStart;
         m_periodStart = start;
     }
-    if (!m_laidOut || std::any_of(m_shaped.begin(), m_shaped.end(), [](const Station* station) {
-            return station->IsReshaped();
+    if (!m_laidOut || std::any_of(m_shaped.begin(), m_shaped.end(), [](const EndpointState* state) {
+            return state->IsReshaped();
         }))
     {
+        NS_LOG_INFO("All hops are forgotten, since "
+                    << (m_laidOut ? "an array or a mirror has changed its shape"
+                                  : "the cells, mirrors, models or streams are new"));
         LayOut();
     }
-    if (const int64_t block = m_linkModel->GetBlock(); block != m_block)
+    if (const int64_t block = m_linkModel->GetBlock(); block != m_coherenceBlock)
     {
-        m_block = block;
-        m_blockBeganAt = ++m_revision;
+        NS_LOG_DEBUG("Coherence block " << block << " begins, so every hop is out of date");
+        m_coherenceBlock = block;
+        m_coherenceBlockBeganAt = ++m_revision;
     }
     if (m_courseChanged)
     {
-        for (Station* station : m_followed)
+        for (EndpointState* state : m_followed)
         {
-            if (station->Locate(m_periodStart))
+            if (state->Locate(m_periodStart))
             {
-                station->movedAt = ++m_revision;
+                state->movedAt = ++m_revision;
             }
         }
         m_courseChanged = false;
@@ -285,31 +309,38 @@ TrueChannel::GetLayout() const
 }
 
 Hop*
-TrueChannel::GetDirectHop(Station& a, Station& b, const std::vector<double>& frequenciesHz)
+TrueChannel::GetDirectHop(EndpointState& a,
+                          EndpointState& b,
+                          const std::vector<double>& frequenciesHz)
 {
     if (a.end.node == b.end.node)
     {
         return nullptr;
     }
-    const bool aFirst = a.end.GetDrawId() < b.end.GetDrawId(); // The same for all sectors.
-    Station& from = aFirst ? a : b;
-    Station& to = aFirst ? b : a;
+    const auto rank = [](const PimHopEnd& end) { // The same for all sectors.
+        return std::pair(!end.isBaseStation, end.GetDrawId());
+    };
+    const bool aFirst = rank(a.end) < rank(b.end);
+    EndpointState& from = aFirst ? a : b;
+    EndpointState& to = aFirst ? b : a;
     const bool inCell = from.end.isBaseStation && !to.end.isBaseStation && from.cell == to.cell;
     return &GetHop(from, to, frequenciesHz, !m_hasGeometry && !inCell);
 }
 
 Hop*
-TrueChannel::GetMirrorHop(Station& station, size_t mirror, const std::vector<double>& frequenciesHz)
+TrueChannel::GetMirrorHop(EndpointState& state,
+                          size_t mirror,
+                          const std::vector<double>& frequenciesHz)
 {
-    Station& to = m_mirrorStations[mirror];
-    const bool inCell = station.cell && station.cell == to.cell;
-    const bool reaches = (m_hasGeometry || inCell) && station.end.node != to.end.node;
-    return reaches ? &GetHop(station, to, frequenciesHz, false) : nullptr;
+    EndpointState& to = m_mirrorEnds[mirror];
+    const bool inCell = state.cell && state.cell == to.cell;
+    const bool reaches = (m_hasGeometry || inCell) && state.end.node != to.end.node;
+    return reaches ? &GetHop(state, to, frequenciesHz, false) : nullptr;
 }
 
 Hop&
-TrueChannel::GetHop(Station& from,
-                    Station& to,
+TrueChannel::GetHop(EndpointState& from,
+                    EndpointState& to,
                     const std::vector<double>& frequenciesHz,
                     bool scalar)
 {
@@ -362,7 +393,7 @@ TrueChannel::GetRevision(const Hop& hop) const
 {
     const uint64_t movedAt =
         hop.scalar || m_hasGeometry ? std::max(hop.from->movedAt, hop.to->movedAt) : 0;
-    return std::max(movedAt, m_blockBeganAt);
+    return std::max(movedAt, m_coherenceBlockBeganAt);
 }
 
 ScalarHops&
@@ -387,6 +418,11 @@ TrueChannel::Update(Hop& hop)
     {
         CheckApart(hop.from->end, hop.to->end);
     }
+    if (hop.revision == 0)
+    {
+        KeepIdentity(hop.from->end);
+        KeepIdentity(hop.to->end);
+    }
     if (hop.scalar)
     {
         hop.gains = {GetScalarHops().GetGains(hop.from->end, hop.to->end, *hop.frequenciesHz)};
@@ -396,6 +432,14 @@ TrueChannel::Update(Hop& hop)
         hop.gains = m_linkModel->GetHop(hop.from->end, hop.to->end, *hop.frequenciesHz);
         CheckGains(hop, *m_linkModel);
     }
+    NS_LOG_DEBUG("The hop from node "
+                 << hop.from->end.node->GetId() << " to node " << hop.to->end.node->GetId()
+                 << " is computed by the " << (hop.scalar ? "PropagationLossModel" : "link model")
+                 << ", since "
+                 << (hop.revision == 0                     ? "it is new"
+                     : revision == m_coherenceBlockBeganAt ? "a coherence block has begun"
+                                                           : "an end has moved")
+                 << (hop.gains.empty() ? ". It has no path" : ""));
     hop.revision = revision;
 }
 

@@ -4,10 +4,10 @@
 #ifndef PIM_TRUE_CHANNEL_H
 #define PIM_TRUE_CHANNEL_H
 
+#include "pim-endpoint-state.h"
 #include "pim-endpoint.h"
 #include "pim-link-model.h"
 #include "pim-paths.h"
-#include "pim-station.h"
 #include "pim-warning.h"
 
 #include "ns3/node-container.h"
@@ -26,11 +26,11 @@ namespace pim
 
 class ScalarHops;
 
-/** The gains between two stations on one list of frequencies, as last computed. */
+/** The gains between two ends on one list of frequencies, as last computed. */
 struct Hop
 {
-    const Station* from{nullptr};
-    const Station* to{nullptr};
+    const EndpointState* from{nullptr};
+    const EndpointState* to{nullptr};
     const std::vector<double>* frequenciesHz{nullptr};
     bool scalar{false};           //!< It comes from the PropagationLossModel, not the link model.
     uint64_t revision{0};         //!< Of the gains.
@@ -42,7 +42,12 @@ struct Hop
     }
 };
 
-/** The cells, mirrors and hops that one or more loss models share. */
+/**
+ * The channel as it really is: the cells, the mirrors, and every hop that the link model has given.
+ *
+ * The loss models, the interference and the channel estimator all ask it, through GetPaths.
+ * PimSpectrumLossModel::GetTrueChannel leads to it, and that model's attributes configure it.
+ */
 class TrueChannel : public std::enable_shared_from_this<TrueChannel>
 {
   public:
@@ -52,9 +57,17 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
     Ptr<PropagationLossModel> GetScalarLoss() const;
     int64_t AssignStreams(int64_t stream);
 
+    /** Adds a mirror that is aggregated to a node. Every signal bounces off it. */
     void AddMirror(Ptr<PimMirror> mirror);
     const std::vector<Ptr<PimMirror>>& GetMirrors() const;
+
+    /** @return the states of all mirrors now */
     MirrorStates GetMirrorStates() const;
+
+    /**
+     * Declares a base station, its users and the mirrors that it tunes.
+     * A null array is one isotropic antenna, which is what every other node has.
+     */
     void AddCell(Ptr<Node> baseStation,
                  Ptr<PhasedArrayModel> array,
                  const NodeContainer& users,
@@ -66,6 +79,11 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
     /** There is no path between two endpoints of one node. Equal arguments give the same object. */
     std::shared_ptr<Paths> GetPaths(const Endpoint& from,
                                     const std::vector<Endpoint>& to,
+                                    const std::vector<double>& frequenciesHz);
+
+    /** The same, between the first endpoints of some nodes. */
+    std::shared_ptr<Paths> GetPaths(Ptr<Node> from,
+                                    const NodeContainer& to,
                                     const std::vector<double>& frequenciesHz);
 
     /** A node sends and receives in one band at once: says what is assumed then. */
@@ -80,16 +98,18 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
      */
     uint64_t Refresh();
 
-    /** @return the revision at which all stations and hops were last thrown away */
+    /** @return the revision at which all ends and hops were last thrown away */
     uint64_t GetLayout() const;
 
-    Station& GetStation(const Endpoint& endpoint);
+    EndpointState& GetState(const Endpoint& endpoint);
 
     /** @return the direct hop, whose direction is the true channel's choice; null within a node */
-    Hop* GetDirectHop(Station& a, Station& b, const std::vector<double>& frequenciesHz);
+    Hop* GetDirectHop(EndpointState& a, EndpointState& b, const std::vector<double>& frequenciesHz);
 
     /** @return the hop to a mirror; null within a node, or if the link model has none */
-    Hop* GetMirrorHop(Station& station, size_t mirror, const std::vector<double>& frequenciesHz);
+    Hop* GetMirrorHop(EndpointState& state,
+                      size_t mirror,
+                      const std::vector<double>& frequenciesHz);
 
     /** @return the revision at which the hop last changed */
     uint64_t GetRevision(const Hop& hop) const;
@@ -105,13 +125,32 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
         std::vector<size_t> mirrors;
     };
 
-    /** Makes the stations of all cells and mirrors, and checks them. */
+    /** What an end draws by, as PimHopEnd has it. */
+    struct Identity
+    {
+        uint64_t id;
+        std::optional<uint64_t> siteId;
+    };
+
+    /** Names the ends of a new cell, unless they have an identity already. */
+    void Identify(const Cell& cell);
+
+    /** Keeps the identity that an end has now for the rest of the run. */
+    void KeepIdentity(const PimHopEnd& end);
+
+    /** Gives an end its lasting identity, or this one until it has any. */
+    void Name(PimHopEnd& end, const Identity& provisional) const;
+
+    /** Makes the ends of all cells and mirrors, and checks them. */
     void LayOut();
     void LayOutCell(uint32_t number);
     void CheckPlaces(const Cell& cell);
     void WarnOfIgnoredSettings();
-    void Follow(Station& station);
-    Hop& GetHop(Station& from, Station& to, const std::vector<double>& frequenciesHz, bool scalar);
+    void Follow(EndpointState& state);
+    Hop& GetHop(EndpointState& from,
+                EndpointState& to,
+                const std::vector<double>& frequenciesHz,
+                bool scalar);
     ScalarHops& GetScalarHops();
 
     Ptr<PimLinkModel> m_linkModel;
@@ -119,6 +158,13 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
     std::shared_ptr<ScalarHops> m_scalarHops; //!< Made when needed, since it takes a stream.
     std::vector<Ptr<PimMirror>> m_mirrors;
     std::vector<Cell> m_cells;
+
+    /**
+     * By node and by array or mirror. An end gets its identity when a cell first lists it or its
+     * first hop is drawn, and keeps it. So joining or changing a cell does not redraw its fading.
+     */
+    std::map<std::pair<uint32_t, const Object*>, Identity> m_identities;
+    std::map<Endpoint::Key, uint32_t> m_externalArrays; //!< Numbered, for ids outside any cell.
     double m_firstCarrierHz{0};
 
     bool m_laidOut{false};
@@ -126,15 +172,15 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
     bool m_courseChanged{false};
     uint64_t m_revision{0};
     uint64_t m_layout{0};
-    int64_t m_block{0};
-    uint64_t m_blockBeganAt{0}; //!< A revision.
+    int64_t m_coherenceBlock{0};
+    uint64_t m_coherenceBlockBeganAt{0}; //!< A revision.
     Time m_periodStart;
     Time m_positionsAskedAt; //!< By UpdatePositions.
 
-    std::map<Endpoint::Key, Station> m_stations;
-    std::map<size_t, Station> m_mirrorStations; //!< By place in m_mirrors.
-    std::vector<Station*> m_followed;
-    std::vector<const Station*> m_shaped; //!< The arrays and mirrors.
+    std::map<Endpoint::Key, EndpointState> m_endpoints;
+    std::map<size_t, EndpointState> m_mirrorEnds; //!< By place in m_mirrors.
+    std::vector<EndpointState*> m_followed;
+    std::vector<const EndpointState*> m_shaped; //!< The arrays and mirrors.
     WarnOnce m_warn;
 
     /** Each list of frequencies once, so that its address stands for it, with its paths. */

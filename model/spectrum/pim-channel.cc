@@ -5,6 +5,7 @@
 
 #include "pim-interference.h"
 #include "pim-radio-port.h"
+#include "pim-wraparound.h"
 
 #include "ns3/net-device.h"
 #include "ns3/pim-error.h"
@@ -36,8 +37,7 @@ PimChannel::GetTypeId()
 }
 
 PimChannel::PimChannel()
-    : m_lossModel(CreateObject<PimSpectrumLossModel>()),
-      m_interference(std::make_unique<pim::Interference>(m_lossModel))
+    : m_lossModel(CreateObject<PimSpectrumLossModel>())
 {
     AddSpectrumPropagationLossModel(m_lossModel);
 }
@@ -148,14 +148,19 @@ PimChannel::StartTx(Ptr<SpectrumSignalParameters> params)
     }
     if (!m_checkedSettings)
     {
-        PimSpectrumLossModel::RefuseWraparound(*this);
+        pim::RefuseWraparound(*this);
         WarnOfIgnoredSettings();
         m_checkedSettings = true;
     }
     const auto signal = DynamicCast<pim::AddressedSignal>(params);
     if (signal)
     {
-        signal->mirrorStates = m_lossModel->GetMirrorStates();
+        pim::TrueChannel& trueChannel = m_lossModel->GetTrueChannel();
+        if (!m_interference) // Not earlier, since the loss model may yet be given a Source.
+        {
+            m_interference = std::make_unique<pim::Interference>(trueChannel.shared_from_this());
+        }
+        signal->mirrorStates = trueChannel.GetMirrorStates();
         m_interference->Start(signal);
     }
     // The parent makes an event for every PHY, so it is spared when only radios of ours listen.

@@ -21,10 +21,13 @@ class Interference;
 }
 
 /**
- * A spectrum channel with mirrors. Stock PHYs attach to it as to any other.
+ * @ingroup pim
+ * A spectrum channel with mirrors. PimHelper makes one, and stock PHYs attach to it as to any
+ * other.
  *
  * A precoded stream goes to its own receiver with the power that the true channel gives to it and
- * to every signal that overlaps it. The channel has its loss model from birth and refuses another.
+ * to every signal that overlaps it. The channel is configured through its LossModel, which it has
+ * from the start, and it refuses a second one.
  */
 class PimChannel : public MultiModelSpectrumChannel
 {

@@ -76,8 +76,8 @@ GetRow(const PimMatrix& gains,
 
 } // namespace
 
-Interference::Interference(Ptr<PimSpectrumLossModel> lossModel)
-    : m_lossModel(lossModel)
+Interference::Interference(std::shared_ptr<TrueChannel> trueChannel)
+    : m_trueChannel(std::move(trueChannel))
 {
 }
 
@@ -143,7 +143,7 @@ Interference::AddPowers(const Active& source, const Active& victim, double overl
     const bool sameCell = sender.cell == victim.sender->cell;
     const auto& precoders = *source.signal->precoders;
 
-    const bool scalar = !sameCell && !m_lossModel->GetLinkModel()->HasGeometry();
+    const bool scalar = !sameCell && !m_trueChannel->GetLinkModel()->HasGeometry();
 
     Gains gains;
     Row row;
@@ -152,14 +152,16 @@ Interference::AddPowers(const Active& source, const Active& victim, double overl
     {
         if (!sameCell && reception.receiver->GetEndpoint().node == sender.GetEndpoint().node)
         {
-            m_lossModel->GetTrueChannel().WarnOfFullDuplex(*sender.GetEndpoint().node);
+            m_trueChannel->WarnOfFullDuplex(*sender.GetEndpoint().node);
             continue;
         }
         if (scalar)
         {
-            const auto psd = m_lossModel->Receive(*source.signal,
-                                                  sender.GetEndpoint(),
-                                                  reception.receiver->GetEndpoint());
+            const auto psd = m_scalarLinks.Receive(*m_trueChannel,
+                                                   *source.signal,
+                                                   sender.GetEndpoint(),
+                                                   reception.receiver->GetEndpoint(),
+                                                   0);
             for (size_t subband = 0; subband < precoders.size(); ++subband)
             {
                 reception.foreignW[subband] += overlap * (*psd)[subband] * sender.cell->bandwidthHz;
@@ -200,10 +202,10 @@ Interference::GetPaths(const Radio& from, const Radio& to)
     auto& paths = m_paths[{&source, sink.cell.get(), sink.isBaseStation}];
     if (!paths)
     {
-        paths = m_lossModel->GetTrueChannel().GetPaths(
-            source.GetEndpoint(),
-            sink.isBaseStation ? std::vector{sink.GetEndpoint()} : sink.cell->GetUserEndpoints(),
-            sink.cell->frequenciesHz);
+        paths = m_trueChannel->GetPaths(source.GetEndpoint(),
+                                        sink.isBaseStation ? std::vector{sink.GetEndpoint()}
+                                                           : sink.cell->GetUserEndpoints(),
+                                        sink.cell->frequenciesHz);
     }
     return *paths;
 }

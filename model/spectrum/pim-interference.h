@@ -5,7 +5,7 @@
 #define PIM_INTERFERENCE_H
 
 #include "pim-radio.h"
-#include "pim-spectrum-loss-model.h"
+#include "pim-stock-links.h"
 
 #include <map>
 
@@ -19,7 +19,7 @@ namespace pim
 class Interference
 {
   public:
-    explicit Interference(Ptr<PimSpectrumLossModel> lossModel);
+    explicit Interference(std::shared_ptr<TrueChannel> trueChannel);
 
     /** Adds a signal that begins now, and schedules the ends of its receptions. */
     void Start(Ptr<AddressedSignal> signal);
@@ -41,7 +41,8 @@ class Interference
     /** @return the true channel between two radios, kept for the whole cell of a user */
     Paths& GetPaths(const Radio& from, const Radio& to);
 
-    Ptr<PimSpectrumLossModel> m_lossModel;
+    std::shared_ptr<TrueChannel> m_trueChannel;
+    StockLinks m_scalarLinks; //!< Between cells, if the link model has no geometry.
     std::vector<Active> m_active;
     std::map<std::tuple<const Radio*, const CellSetup*, bool>, std::shared_ptr<Paths>> m_paths;
 };

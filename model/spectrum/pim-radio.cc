@@ -3,6 +3,8 @@
 
 #include "pim-radio.h"
 
+#include "ns3/pim-true-channel.h"
+
 namespace ns3
 {
 
@@ -25,6 +27,12 @@ CellSetup::GetUserEndpoints() const
         endpoints.push_back({*user, nullptr});
     }
     return endpoints;
+}
+
+std::shared_ptr<Paths>
+CellSetup::GetPaths(TrueChannel& trueChannel) const
+{
+    return trueChannel.GetPaths(GetBaseStationEndpoint(), GetUserEndpoints(), frequenciesHz);
 }
 
 Endpoint

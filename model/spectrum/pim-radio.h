@@ -20,6 +20,8 @@ namespace ns3
 namespace pim
 {
 
+class TrueChannel;
+
 /** The nodes, band and powers of one cell. Powers are over the whole band. */
 struct CellSetup
 {
@@ -36,6 +38,9 @@ struct CellSetup
 
     Endpoint GetBaseStationEndpoint() const;
     std::vector<Endpoint> GetUserEndpoints() const;
+
+    /** @return the channel from the base station to the users */
+    std::shared_ptr<Paths> GetPaths(TrueChannel& trueChannel) const;
 };
 
 class Radio;

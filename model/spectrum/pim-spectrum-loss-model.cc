@@ -5,6 +5,7 @@
 
 #include "pim-radio-port.h"
 #include "pim-stock-links.h"
+#include "pim-wraparound.h"
 
 #include "ns3/channel-list.h"
 #include "ns3/double.h"
@@ -148,74 +149,10 @@ PimSpectrumLossModel::GetScalarLoss() const
     return GetTrueChannel().GetScalarLoss();
 }
 
-void
-PimSpectrumLossModel::AddMirror(Ptr<PimMirror> mirror)
-{
-    GetTrueChannel().AddMirror(mirror);
-}
-
 const std::vector<Ptr<PimMirror>>&
 PimSpectrumLossModel::GetMirrors() const
 {
     return GetTrueChannel().GetMirrors();
-}
-
-void
-PimSpectrumLossModel::AddCell(Ptr<Node> baseStation,
-                              Ptr<PhasedArrayModel> array,
-                              const NodeContainer& users,
-                              const std::vector<Ptr<PimMirror>>& mirrors)
-{
-    GetTrueChannel().AddCell(baseStation, array, users, mirrors);
-}
-
-std::vector<std::shared_ptr<const PimMirrorState>>
-PimSpectrumLossModel::GetMirrorStates() const
-{
-    return GetTrueChannel().GetMirrorStates();
-}
-
-std::shared_ptr<pim::Paths>
-PimSpectrumLossModel::GetPaths(Ptr<Node> from,
-                               const NodeContainer& to,
-                               const std::vector<double>& frequenciesHz)
-{
-    pim::TrueChannel& trueChannel = GetTrueChannel();
-    std::vector<pim::Endpoint> receivers;
-    for (auto node = to.Begin(); node != to.End(); ++node)
-    {
-        receivers.push_back(trueChannel.GetFirstEndpoint(*node));
-    }
-    return trueChannel.GetPaths(trueChannel.GetFirstEndpoint(from), receivers, frequenciesHz);
-}
-
-std::shared_ptr<pim::Paths>
-PimSpectrumLossModel::GetPaths(const pim::CellSetup& cell)
-{
-    return GetTrueChannel().GetPaths(cell.GetBaseStationEndpoint(),
-                                     cell.GetUserEndpoints(),
-                                     cell.frequenciesHz);
-}
-
-Ptr<SpectrumValue>
-PimSpectrumLossModel::Receive(const SpectrumSignalParameters& params,
-                              const pim::Endpoint& from,
-                              const pim::Endpoint& to) const
-{
-    return m_stockLinks->Receive(GetTrueChannel(), params, from, to, m_resolutionHz);
-}
-
-void
-PimSpectrumLossModel::RefuseWraparound(const Object& channel)
-{
-    // It moves the sender alone, for each receiver, so it cannot place a path over a mirror.
-    if (TypeId tid; TypeId::LookupByNameFailSafe("ns3::WraparoundModel", &tid) &&
-                    channel.GetObject<Object>(tid))
-    {
-        throw PimError("A channel with mirrors has a WraparoundModel, but every hop is computed "
-                       "from the nodes' real positions. Remove it, and surround the cells that you "
-                       "measure with a ring of further cells.");
-    }
 }
 
 int64_t
@@ -252,7 +189,7 @@ PimSpectrumLossModel::CheckAlone(Ptr<const SpectrumSignalParameters> params,
         if (PeekPointer(first) == this)
         {
             found = true;
-            RefuseWraparound(*channel);
+            pim::RefuseWraparound(*channel);
             second |= channel->GetPropagationLossModel() ||
                       channel->GetPhasedArraySpectrumPropagationLossModel();
         }
@@ -301,7 +238,7 @@ PimSpectrumLossModel::DoCalcRxPowerSpectralDensity(Ptr<const SpectrumSignalParam
     {
         CheckAlone(params, a, b);
     }
-    return Receive(*params, from, to);
+    return m_stockLinks->Receive(GetTrueChannel(), *params, from, to, m_resolutionHz);
 }
 
 } // namespace ns3

@@ -20,19 +20,18 @@ class PropagationLossModel;
 
 namespace pim
 {
-class Paths;
 class TrueChannel;
 class StockLinks;
-struct CellSetup;
-struct Endpoint;
 } // namespace pim
 
 /**
- * The whole coherent gain between two nodes: the direct path plus one bounce off each mirror.
- * It must be the only loss model on its channel.
+ * @ingroup pim
+ * Applies the whole coherent gain between two nodes to a signal's spectrum: the direct path plus
+ * one bounce off each mirror. It must be the only loss model on its channel.
  *
- * Attributes: LinkModel; PropagationLossModel, for pairs that the link model does not cover;
- * Source, another instance whose link model, cells and mirrors this one shares.
+ * Every PimChannel has one, whose LinkModel PimHelper sets. A technology that makes its own
+ * channels, as LTE does, takes a further instance whose Source is the first. PropagationLossModel
+ * serves pairs of nodes that a link model without geometry does not cover.
  */
 class PimSpectrumLossModel : public SpectrumPropagationLossModel
 {
@@ -44,40 +43,11 @@ class PimSpectrumLossModel : public SpectrumPropagationLossModel
 
     Ptr<PimLinkModel> GetLinkModel() const;
 
-    /** @internal Adds a mirror that is aggregated to a node. Every signal bounces off it. */
-    void AddMirror(Ptr<PimMirror> mirror);
+    /** @return the mirrors that signals bounce off, in the order in which they were installed */
     const std::vector<Ptr<PimMirror>>& GetMirrors() const;
 
-    /**
-     * @internal Declares a base station, its users and the mirrors that it tunes.
-     * A null array is one isotropic antenna, which is what every other node has.
-     */
-    void AddCell(Ptr<Node> baseStation,
-                 Ptr<PhasedArrayModel> array,
-                 const NodeContainer& users,
-                 const std::vector<Ptr<PimMirror>>& mirrors);
-
-    /** @internal @return the states of all mirrors now */
-    std::vector<std::shared_ptr<const PimMirrorState>> GetMirrorStates() const;
-
-    /** @internal @return the channel from a cell's base station to its users */
-    std::shared_ptr<pim::Paths> GetPaths(const pim::CellSetup& cell);
-
-    /** @internal @return the channel between nodes, each with its first array if it has any */
-    std::shared_ptr<pim::Paths> GetPaths(Ptr<Node> from,
-                                         const NodeContainer& to,
-                                         const std::vector<double>& frequenciesHz);
-
-    /** @internal @return what arrives of a signal, as the mean over the receiver's antennas */
-    Ptr<SpectrumValue> Receive(const SpectrumSignalParameters& params,
-                               const pim::Endpoint& from,
-                               const pim::Endpoint& to) const;
-
-    /** @internal @return the true channel */
+    /** @internal @return the true channel that this model applies: its own, or its source's */
     pim::TrueChannel& GetTrueChannel() const;
-
-    /** @internal Throws if a channel that uses this model has ns-3's wrap-around. */
-    static void RefuseWraparound(const Object& channel);
 
     /** Fixes the random streams. @return how many were used */
     int64_t AssignStreams(int64_t stream);

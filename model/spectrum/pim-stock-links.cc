@@ -161,7 +161,7 @@ StockLinks::ReceivePrecoded(TrueChannel& trueChannel,
                            h.GetColumns(),
                            " antennas and sent a precoder for ",
                            w.GetRows(),
-                           ". Declare its array with AddCell.");
+                           ". Give it a row for each antenna.");
         }
         PimMatrix streams(h.GetRows(), w.GetColumns());
         MultiplyAdd(h.GetData(),

@@ -1,7 +1,7 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "pim-station.h"
+#include "pim-endpoint-state.h"
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/pim-compat.h"
@@ -17,23 +17,24 @@ namespace ns3
 namespace pim
 {
 
-Station::~Station()
+EndpointState::~EndpointState()
 {
     if (m_mobility)
     {
-        m_mobility->TraceDisconnectWithoutContext("CourseChange",
-                                                  MakeCallback(&Station::NoteCourseChange, this));
+        m_mobility->TraceDisconnectWithoutContext(
+            "CourseChange",
+            MakeCallback(&EndpointState::NoteCourseChange, this));
     }
 }
 
 uint32_t
-Station::GetSize() const
+EndpointState::GetSize() const
 {
     return end.offsets.size();
 }
 
 void
-Station::Shape(double carrierHz)
+EndpointState::Shape(double carrierHz)
 {
     end.offsets.clear();
     if (end.mirror)
@@ -76,7 +77,7 @@ Station::Shape(double carrierHz)
 }
 
 bool
-Station::IsReshaped() const
+EndpointState::IsReshaped() const
 {
     if (end.array)
     {
@@ -87,7 +88,7 @@ Station::IsReshaped() const
 }
 
 void
-Station::Follow(bool& onCourseChange)
+EndpointState::Follow(bool& onCourseChange)
 {
     m_mobility = end.node->GetObject<MobilityModel>();
     if (!m_mobility)
@@ -100,17 +101,17 @@ Station::Follow(bool& onCourseChange)
     m_still = DynamicCast<ConstantPositionMobilityModel>(m_mobility) != nullptr;
     m_onCourseChange = &onCourseChange;
     m_mobility->TraceConnectWithoutContext("CourseChange",
-                                           MakeCallback(&Station::NoteCourseChange, this));
+                                           MakeCallback(&EndpointState::NoteCourseChange, this));
 }
 
 bool
-Station::IsFollowed() const
+EndpointState::IsFollowed() const
 {
     return m_mobility != nullptr;
 }
 
 void
-Station::NoteCourseChange(Ptr<const MobilityModel>)
+EndpointState::NoteCourseChange(Ptr<const MobilityModel>)
 {
     *m_onCourseChange = true;
     m_courseChangedAt = Simulator::Now();
@@ -118,7 +119,7 @@ Station::NoteCourseChange(Ptr<const MobilityModel>)
 }
 
 bool
-Station::Locate(Time time)
+EndpointState::Locate(Time time)
 {
     if (m_locatedAt && (m_still || *m_locatedAt == time))
     {

@@ -1,8 +1,8 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#ifndef PIM_STATION_H
-#define PIM_STATION_H
+#ifndef PIM_ENDPOINT_STATE_H
+#define PIM_ENDPOINT_STATE_H
 
 #include "pim-link-model.h"
 
@@ -16,14 +16,14 @@ namespace ns3
 namespace pim
 {
 
-/** One end of the true channel's hops, which notices when its node moves or its shape changes. */
-class Station
+/** Where an endpoint or a mirror is, and its shape. It notices when either changes. */
+class EndpointState
 {
   public:
-    Station() = default;
-    Station(const Station&) = delete;
-    Station& operator=(const Station&) = delete;
-    ~Station();
+    EndpointState() = default;
+    EndpointState(const EndpointState&) = delete;
+    EndpointState& operator=(const EndpointState&) = delete;
+    ~EndpointState();
 
     /** @return the number of antennas or elements */
     uint32_t GetSize() const;
@@ -67,4 +67,4 @@ void CheckApart(const PimHopEnd& a, const PimHopEnd& b);
 
 } // namespace ns3
 
-#endif // PIM_STATION_H
+#endif // PIM_ENDPOINT_STATE_H
