@@ -1,7 +1,11 @@
 # What these headers declare keeps working in later releases. Every other header is private.
 set(pim_public_headers
     helper/pim-command-line.h
+    helper/pim-file-channels.h
     helper/pim-helper.h
+    helper/pim-histogram.h
+    helper/pim-street.h
+    helper/pim-traffic.h
     model/base/pim-element.h
     model/base/pim-error.h
     model/base/pim-matrix.h

@@ -63,8 +63,8 @@ main(int argc, char* argv[])
         ->GetController()
         ->SetPhaseCallback(MakeCallback(&HillClimber::Act, &agent));
 
-    const pim::Traffic traffic(devices);
-    pim::Traffic::Run(duration);
+    const PimTraffic traffic(devices);
+    PimTraffic::Run(duration);
     Simulator::Destroy();
     return 0;
 }

@@ -39,7 +39,7 @@ struct Spot
 class Probe
 {
   public:
-    Probe(const pim::Street& street, Ptr<PimSpectrumLossModel> loss, Ptr<Node> baseStation)
+    Probe(const PimStreet& street, Ptr<PimSpectrumLossModel> loss, Ptr<Node> baseStation)
         : m_loss(loss)
     {
         const auto node = CreateObject<Node>();
@@ -57,7 +57,7 @@ class Probe
     /** @return the SINRs at a place, with the mirrors tuned to it; none inside a building */
     Spot Measure(double x, double y)
     {
-        const Vector position(x, y, pim::Street::USER_HEIGHT_M);
+        const Vector position(x, y, PimStreet::USER_HEIGHT_M);
         if (std::any_of(BuildingList::Begin(), BuildingList::End(), [&](auto building) {
                 return building->IsInside(position);
             }))
@@ -123,14 +123,15 @@ MakeAxis(double from, double to, double step)
 int
 main(int argc, char* argv[])
 {
-    pim::Street street{28e9, 4096, 1, 0, false};
+    PimStreet street{28e9, 4096, 0, false};
+    uint32_t mirrorCount = 1;
     uint32_t userCount = 8;
     double stepM = 2.5;
     std::string output = "pim-coverage.json";
     PimCommandLine cmd(__FILE__, "Maps of the SINR in the street, with and without the mirror.");
     cmd.AddNumber("frequency", "The carrier", street.frequencyHz, 0.5e9, 100e9, "Hz");
     cmd.AddCount("elements", "Elements over all mirrors", street.elements, 1, pim::MAX_ELEMENTS);
-    cmd.AddCount("mirrors", "Mirrors that share the elements", street.mirrors, 1, 16);
+    cmd.AddCount("mirrors", "Mirrors that share the elements", mirrorCount, 1, 16);
     cmd.AddCount("users", "Users to place and list", userCount, 1, pim::MAX_USERS);
     cmd.AddNumber("step", "Between the points of the map", stepM, 0.25, 20, "m");
     cmd.AddOutput("output", "The JSON file to write", output);
@@ -147,7 +148,7 @@ main(int argc, char* argv[])
     NodeContainer users;
     NodeContainer mirrors;
     users.Create(userCount);
-    mirrors.Create(street.mirrors);
+    mirrors.Create(mirrorCount);
     PimHelper pim;
     const int64_t streams = street.Install(pim, baseStation, users, mirrors, 0);
     pim.AssignStreams(pim.Install(baseStation, users, mirrors), streams);

@@ -53,8 +53,8 @@ main(int argc, char* argv[])
         pim.SetMirrorAttribute("Columns", UintegerValue(16));
         const auto devices = pim.Install(CreateObject<Node>(), NodeContainer(4), NodeContainer(1));
         pim.AssignStreams(devices, 0); // The same channels for both.
-        const pim::Traffic traffic(devices);
-        pim::Traffic::Run(duration);
+        const PimTraffic traffic(devices);
+        PimTraffic::Run(duration);
         std::cout << optimizer << ": " << traffic.GetThroughputMbps() << " Mbit/s\n";
         Simulator::Destroy();
     }

@@ -58,9 +58,9 @@ main(int argc, char* argv[])
         const NetDeviceContainer east = InstallCell(pim, distanceM);
         pim.AssignStreams(NetDeviceContainer(west, east), 0);
 
-        const pim::Traffic westTraffic(west);
-        const auto eastTraffic = both ? std::make_unique<pim::Traffic>(east) : nullptr;
-        pim::Traffic::Run(duration);
+        const PimTraffic westTraffic(west);
+        const auto eastTraffic = both ? std::make_unique<PimTraffic>(east) : nullptr;
+        PimTraffic::Run(duration);
         std::cout << (both ? "both send:  " : "west alone: ") << "west "
                   << westTraffic.GetThroughputMbps() << " Mbit/s";
         if (both)

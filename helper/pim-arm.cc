@@ -161,10 +161,9 @@ RunDrop(const Experiment& experiment, uint32_t drop, Arm& arm)
     Configure(pim, experiment, arm.mirror);
     if (experiment.IsStreet())
     {
-        Street street;
+        PimStreet street;
         street.frequencyHz = experiment.frequencyHz;
         street.elements = experiment.elements;
-        street.mirrors = experiment.mirrors;
         street.speedMps = experiment.speedMps;
         street.Install(pim, baseStation, users, mirrors, stream + STREAMS_PER_DROP / 2);
         pim.SetPhyAttribute("BaseStationTxPowerDbm", DoubleValue(experiment.txPowerDbm));
@@ -191,14 +190,16 @@ RunDrop(const Experiment& experiment, uint32_t drop, Arm& arm)
     const auto energyModels = InstallEnergy(
         pim,
         experiment.IsStreet() ? NodeContainer(baseStation, mirrors) : NodeContainer());
-    const Traffic traffic(devices, experiment.traffic == "tcp", experiment.loadBps);
+    const PimTraffic traffic(
+        devices,
+        {experiment.traffic == "tcp" ? PimProtocol::TCP : PimProtocol::UDP, experiment.loadBps});
     // Before the next frame begins, whose training would count without its interval's data.
     Simulator::Schedule(experiment.duration,
                         [&] { arm.dropTrainingShares.push_back(controller->GetTrainingShare()); });
-    Traffic::Run(experiment.duration);
+    PimTraffic::Run(experiment.duration);
 
     std::vector<double> bits;
-    for (const FlowCounts& counts : traffic.GetCounts())
+    for (const PimFlowStats& counts : traffic.GetStats())
     {
         arm.users[bits.size()].Add(counts);
         arm.unservedDrops[bits.size()] += counts.sent > 0 && counts.payloadBits == 0;
@@ -244,7 +245,7 @@ RunDropNamingFlags(const Experiment& experiment, uint32_t drop, Arm& arm)
 }
 
 double
-GetTopMcsShare(const FlowCounts& counts)
+GetTopMcsShare(const PimFlowStats& counts)
 {
     const PimFormat top =
         ObjectFactory("ns3::PimMcsRateModel").Create<PimRateModel>()->SelectFormat({INFINITY}, 1);
@@ -253,11 +254,11 @@ GetTopMcsShare(const FlowCounts& counts)
 
 } // namespace
 
-FlowCounts
+PimFlowStats
 Arm::GetTotal() const
 {
-    FlowCounts total;
-    for (const FlowCounts& user : users)
+    PimFlowStats total;
+    for (const PimFlowStats& user : users)
     {
         total.Add(user);
     }

@@ -5,6 +5,7 @@
 #define PIM_ARM_H
 
 #include "pim-experiment.h"
+#include "pim-statistics.h"
 #include "pim-traffic.h"
 
 namespace ns3
@@ -16,8 +17,8 @@ namespace pim
 /** What one mirror setting gave over all drops. */
 struct Arm
 {
-    std::string mirror;            //!< off, random, optimized or codebook.
-    std::vector<FlowCounts> users; //!< Summed over the drops.
+    std::string mirror;              //!< off, random, optimized or codebook.
+    std::vector<PimFlowStats> users; //!< Summed over the drops.
     std::vector<double> dropThroughputsMbps;
     std::vector<double> dropFairness; //!< Of the drops that carried anything.
     std::vector<double> dropOutageShares;
@@ -30,7 +31,7 @@ struct Arm
     double durationS{0};
 
     /** @return the users' counts together */
-    FlowCounts GetTotal() const;
+    PimFlowStats GetTotal() const;
 };
 
 /**

@@ -16,6 +16,8 @@ namespace ns3
 {
 
 /**
+ * @ingroup pim
+ *
  * ns-3's CommandLine, with strict parsing: CommandLine alone reads 20MHz as 20 and 1e3 as 1.
  *
  * Once one exists, an uncaught PimError prints its message and ends the program with status 1.
@@ -99,6 +101,15 @@ class PimCommandLine
 
     /** @return each flag as its variable stands now, RngSeed, RngRun, and the attributes given */
     std::vector<std::pair<std::string, Value>> GetParameters() const;
+
+    /**
+     * Writes a result file as utils/plot and utils/campaign read it, whole or not at all: the
+     * format's version, the program, the versions of pim and ns-3, the parameters, then the
+     * results.
+     * @param path if it is empty, nothing is written
+     * @param results the text of a JSON object
+     */
+    void WriteResult(const std::string& path, const std::string& results) const;
 
   private:
     struct Flags;

@@ -25,21 +25,21 @@ Divide(double numerator, double denominator)
 
 /** Adds the members that an arm and a user have alike. */
 void
-DescribeCounts(Json& json, const FlowCounts& counts)
+DescribeCounts(Json& json, const PimFlowStats& counts)
 {
     json["sinrDb"] = counts.sinrsDb.GetMean();
-    json["meanDelayMs"] = Divide(1e3 * counts.delaySumS, counts.received);
-    json["p99DelayMs"] = 1e3 * std::exp(counts.logDelays.GetQuantile(0.99));
+    json["meanDelayMs"] = 1e3 * counts.delaysS.GetMean();
+    json["p99DelayMs"] = 1e3 * counts.delaysS.GetQuantile(0.99);
     json["blockErrorRate"] = Divide(counts.lostBlocks, counts.sinrsDb.GetCount());
     json["sent"] = counts.sent;
     json["received"] = counts.received;
-    json["dropped"] = counts.dropped;
+    json["dropped"] = counts.discarded;
     json["inFlight"] = counts.inFlight;
 }
 
 template <typename Convert>
 Json
-GetPercentiles(const Histogram& histogram, Convert convert)
+GetPercentiles(const PimHistogram& histogram, Convert convert)
 {
     Json values;
     for (int percent = 0; percent <= 100 && histogram.GetCount() > 0; ++percent)
@@ -129,7 +129,7 @@ DescribeArms(const std::vector<Arm>& arms)
     Json list = Json::array();
     for (const Arm& arm : arms)
     {
-        const FlowCounts total = arm.GetTotal();
+        const PimFlowStats total = arm.GetTotal();
         Json json;
         json["mirror"] = arm.mirror;
         json["throughputMbps"] = GetMean(arm.dropThroughputsMbps);
@@ -148,8 +148,7 @@ DescribeArms(const std::vector<Arm>& arms)
         DescribeCounts(json, total);
         json["dropThroughputsMbps"] = arm.dropThroughputsMbps;
         json["sinrQuantilesDb"] = GetPercentiles(total.sinrsDb, [](double db) { return db; });
-        json["delayQuantilesMs"] =
-            GetPercentiles(total.logDelays, [](double log) { return 1e3 * std::exp(log); });
+        json["delayQuantilesMs"] = GetPercentiles(total.delaysS, [](double s) { return 1e3 * s; });
         for (size_t index = 0; index < arm.users.size(); ++index)
         {
             Json user;

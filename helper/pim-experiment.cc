@@ -290,7 +290,7 @@ Experiment::Resolve()
     FillIn(drops, 5);
     if (street)
     {
-        Street defaults;
+        PimStreet defaults;
         FillIn(frequencyHz, defaults.frequencyHz);
         defaults.frequencyHz = frequencyHz;
         FillIn(bandwidthHz, defaults.GetBandwidthHz());

@@ -3,6 +3,7 @@
 
 #include "pim-result.h"
 
+#include "ns3/pim-error.h"
 #include "ns3/pim-output-file.h"
 
 #include <iostream>
@@ -32,6 +33,12 @@ WriteResult(const std::string& path, const PimCommandLine& cmd, const Json& body
     }
     for (const auto& member : body.items())
     {
+        if (result.contains(member.key()))
+        {
+            throw PimError("A result cannot be called \"",
+                           member.key(),
+                           "\", which the file's head uses. Rename it.");
+        }
         result[member.key()] = member.value();
     }
 
@@ -45,5 +52,20 @@ WriteResult(const std::string& path, const PimCommandLine& cmd, const Json& body
 }
 
 } // namespace pim
+
+// It stands here so that one file less includes the JSON library.
+void
+PimCommandLine::WriteResult(const std::string& path, const std::string& results) const
+{
+    const auto body = pim::Json::parse(results, nullptr, false);
+    if (!body.is_object())
+    {
+        throw PimError(
+            "The results that begin \"",
+            results.substr(0, 40),
+            "\" are no JSON object. Give one, with null for a number that is not finite.");
+    }
+    pim::WriteResult(path, *this, body);
+}
 
 } // namespace ns3

@@ -13,69 +13,6 @@ namespace ns3
 namespace pim
 {
 
-Histogram::Histogram(double binWidth)
-    : m_binWidth(binWidth)
-{
-}
-
-void
-Histogram::Add(double value)
-{
-    ++m_bins[std::llround(value / m_binWidth)];
-    ++m_count;
-    m_sum += value;
-}
-
-void
-Histogram::Add(const Histogram& other)
-{
-    for (const auto& [bin, count] : other.m_bins)
-    {
-        m_bins[bin] += count;
-    }
-    m_count += other.m_count;
-    m_sum += other.m_sum;
-}
-
-uint64_t
-Histogram::GetCount() const
-{
-    return m_count;
-}
-
-double
-Histogram::GetMean() const
-{
-    return m_count > 0 ? m_sum / m_count : NAN;
-}
-
-double
-Histogram::GetQuantile(double share) const
-{
-    uint64_t seen = 0;
-    for (const auto& [bin, count] : m_bins)
-    {
-        seen += count;
-        if (seen >= share * m_count)
-        {
-            return bin * m_binWidth;
-        }
-    }
-    return NAN;
-}
-
-double
-Histogram::GetShareFrom(double value) const
-{
-    double count = 0;
-    for (auto bin = m_bins.lower_bound(std::llround(value / m_binWidth)); bin != m_bins.end();
-         ++bin)
-    {
-        count += bin->second;
-    }
-    return m_count > 0 ? count / m_count : NAN;
-}
-
 double
 GetMean(const std::vector<double>& values)
 {

@@ -4,8 +4,6 @@
 #ifndef PIM_STATISTICS_H
 #define PIM_STATISTICS_H
 
-#include <cstdint>
-#include <map>
 #include <vector>
 
 namespace ns3
@@ -13,32 +11,6 @@ namespace ns3
 
 namespace pim
 {
-
-/** Counts values in bins of one width, so that its memory does not grow with their number. */
-class Histogram
-{
-  public:
-    explicit Histogram(double binWidth);
-
-    void Add(double value);
-    void Add(const Histogram& other);
-    uint64_t GetCount() const;
-
-    /** @return the exact mean; NaN without values */
-    double GetMean() const;
-
-    /** @return the middle of the bin that holds this share of the values; NaN without values */
-    double GetQuantile(double share) const;
-
-    /** @return the share of the values in this value's bin or above; NaN without values */
-    double GetShareFrom(double value) const;
-
-  private:
-    double m_binWidth;
-    std::map<int64_t, uint64_t> m_bins;
-    uint64_t m_count{0};
-    double m_sum{0};
-};
 
 /** @return NaN without values */
 double GetMean(const std::vector<double>& values);

@@ -10,6 +10,7 @@
 #include "ns3/buildings-channel-condition-model.h"
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
 #include "ns3/pointer.h"
@@ -21,8 +22,9 @@
 namespace ns3
 {
 
-namespace pim
-{
+NS_LOG_COMPONENT_DEFINE("PimStreet");
+
+using namespace pim;
 
 namespace
 {
@@ -46,12 +48,13 @@ Place(Ptr<Node> node, Ptr<MobilityModel> mobility, const Vector& position)
     }
     node->AggregateObject(mobility);
     mobility->SetPosition(position);
+    NS_LOG_DEBUG("Node " << node->GetId() << " starts at " << position);
 }
 
 int64_t
 PlaceUsers(const NodeContainer& users, double speedMps, int64_t stream)
 {
-    const Rectangle area = Street::GetUserArea();
+    const Rectangle area = PimStreet::GetUserArea();
     const auto uniform = CreateObject<UniformRandomVariable>();
     uniform->SetStream(stream);
     int64_t used = 1;
@@ -75,7 +78,7 @@ PlaceUsers(const NodeContainer& users, double speedMps, int64_t stream)
         }
         const double x = uniform->GetValue(area.xMin, area.xMax);
         const double y = uniform->GetValue(area.yMin, area.yMax);
-        Place(*user, mobility, {x, y, Street::USER_HEIGHT_M});
+        Place(*user, mobility, {x, y, PimStreet::USER_HEIGHT_M});
         used += mobility->AssignStreams(stream + used);
     }
     return used;
@@ -95,14 +98,14 @@ ChooseRows(uint32_t elements)
 
 /** Hangs the mirrors side by side, centred on the street's axis. */
 void
-InstallMirrors(const Street& street, const PimHelper& pim, const NodeContainer& nodes)
+InstallMirrors(const PimStreet& street, const PimHelper& pim, const NodeContainer& nodes)
 {
     std::vector<double> widthsM;
     double totalM = -MIRROR_GAP_M;
     for (uint32_t i = 0; i < nodes.GetN(); ++i)
     {
         const uint32_t elements =
-            street.elements / street.mirrors + (i < street.elements % street.mirrors);
+            street.elements / nodes.GetN() + (i < street.elements % nodes.GetN());
         const uint32_t rows = ChooseRows(elements);
         const uint32_t columns = elements / rows;
         const Ptr<PimMirror> mirror = pim.InstallMirror(nodes.Get(i),
@@ -111,6 +114,9 @@ InstallMirrors(const Street& street, const PimHelper& pim, const NodeContainer& 
                                                         "Columns",
                                                         UintegerValue(columns));
         Prefer(mirror, "Normal", VectorValue({-1, 0, 0}));
+        NS_LOG_INFO("The mirror of node " << nodes.Get(i)->GetId() << " has " << rows << " x "
+                                          << columns << " elements, the squarest shape for "
+                                          << elements);
         const double spacingM = mirror->GetSpacing(street.frequencyHz);
         widthsM.push_back(columns * spacingM);
         totalM += widthsM.back() + MIRROR_GAP_M;
@@ -136,7 +142,7 @@ InstallMirrors(const Street& street, const PimHelper& pim, const NodeContainer& 
 }
 
 void
-SetLinkModel(const Street& street, PimHelper& pim)
+SetLinkModel(const PimStreet& street, PimHelper& pim)
 {
     const auto umi = CreateObjectWithAttributes<ThreeGppUmiStreetCanyonPropagationLossModel>(
         "Frequency",
@@ -167,29 +173,29 @@ SetLinkModel(const Street& street, PimHelper& pim)
 } // namespace
 
 Rectangle
-Street::GetUserArea()
+PimStreet::GetUserArea()
 {
     return {75, 100, 25, 50};
 }
 
 double
-Street::GetTxPowerDbm() const
+PimStreet::GetTxPowerDbm() const
 {
     return frequencyHz < HIGH_BAND_HZ ? 44 : 35;
 }
 
 double
-Street::GetBandwidthHz() const
+PimStreet::GetBandwidthHz() const
 {
     return frequencyHz < HIGH_BAND_HZ ? 20e6 : 100e6;
 }
 
 int64_t
-Street::Install(PimHelper& pim,
-                Ptr<Node> baseStation,
-                const NodeContainer& users,
-                const NodeContainer& mirrorNodes,
-                int64_t stream) const
+PimStreet::Install(PimHelper& pim,
+                   Ptr<Node> baseStation,
+                   const NodeContainer& users,
+                   const NodeContainer& mirrors,
+                   int64_t stream) const
 {
     if (!(frequencyHz >= 0.5e9 && frequencyHz <= 100e9))
     {
@@ -201,19 +207,15 @@ Street::Install(PimHelper& pim,
     {
         throw PimError("The users' speed is ", speedMps, " m/s. Give one from 0 to 1000.");
     }
-    if (mirrorNodes.GetN() > 0 &&
-        (mirrorNodes.GetN() != mirrors || elements < mirrors || elements > MAX_ELEMENTS))
+    if (mirrors.GetN() > 0 && (elements < mirrors.GetN() || elements > MAX_ELEMENTS))
     {
-        throw PimError(
-            "The street has ",
-            elements,
-            " elements, ",
-            mirrors,
-            " mirrors and ",
-            mirrorNodes.GetN(),
-            " nodes for them. Give each mirror a node and at least one element, and at most ",
-            MAX_ELEMENTS,
-            " elements in all.");
+        throw PimError("The street has ",
+                       elements,
+                       " elements for ",
+                       mirrors.GetN(),
+                       " mirrors. Give each mirror at least one element, and at most ",
+                       MAX_ELEMENTS,
+                       " elements in all.");
     }
     CreateObject<Building>()->SetBoundaries({20, 70, 10, 60, 0, 20});
     CreateObject<Building>()->SetBoundaries(
@@ -240,10 +242,8 @@ Street::Install(PimHelper& pim,
             pim.SetPhyAttribute(name, DoubleValue(value));
         }
     }
-    InstallMirrors(*this, pim, mirrorNodes);
+    InstallMirrors(*this, pim, mirrors);
     return used;
 }
-
-} // namespace pim
 
 } // namespace ns3

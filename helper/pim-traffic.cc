@@ -3,39 +3,45 @@
 
 #include "pim-traffic.h"
 
+#include "pim-addresses.h"
 #include "pim-defaults.h"
 
-#include "ns3/arp-cache.h"
-#include "ns3/internet-stack-helper.h"
-#include "ns3/ipv4-address-helper.h"
-#include "ns3/ipv4-interface.h"
 #include "ns3/ipv4-l3-protocol.h"
-#include "ns3/ipv4-static-routing-helper.h"
+#include "ns3/log.h"
+#include "ns3/mq-queue-disc.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-net-device.h"
 #include "ns3/pim-tx-queue.h"
+#include "ns3/pim-warning.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
+#include "ns3/socket.h"
+#include "ns3/tcp-l4-protocol.h"
 #include "ns3/tcp-socket-factory.h"
 #include "ns3/traffic-control-helper.h"
 #include "ns3/traffic-control-layer.h"
 #include "ns3/udp-socket-factory.h"
 #include "ns3/uinteger.h"
 
-#include <cmath>
+#include <algorithm>
+#include <deque>
+#include <set>
 
 namespace ns3
 {
 
-namespace pim
-{
+NS_LOG_COMPONENT_DEFINE("PimTraffic");
+
 namespace
 {
 
-constexpr uint16_t PORT = 9;
 constexpr uint32_t UDP_PAYLOAD_BYTES = 1400;
 constexpr uint32_t UDP_HEADER_BYTES = 28; //!< IP's included.
 constexpr uint32_t TCP_PAYLOAD_BYTES = 1448;
 constexpr uint32_t TCP_HEADER_BYTES = 52; //!< IP's and the timestamps included.
+
+/** Those that have traffic, until Simulator::Destroy. */
+std::set<const NetDevice*> g_loadedBaseStations;
 
 /** Whose packet this is, and when IP took it. */
 class FlowTag : public Tag
@@ -81,19 +87,6 @@ class FlowTag : public Tag
     uint64_t sentStep{0};
 };
 
-/** Spares the flows ARP's first round trip, in which it would drop all but three packets. */
-void
-AddNeighbor(const Ipv4InterfaceContainer& interfaces, uint32_t own, uint32_t other)
-{
-    const auto [ip, index] = interfaces.Get(own);
-    const auto [otherIp, otherIndex] = interfaces.Get(other);
-    ArpCache::Entry* entry =
-        ip->GetObject<Ipv4L3Protocol>()->GetInterface(index)->GetArpCache()->Add(
-            interfaces.GetAddress(other));
-    entry->SetMacAddress(otherIp->GetNetDevice(otherIndex)->GetAddress());
-    entry->MarkPermanent();
-}
-
 /** @return the packets in a queue disc, with one that it took out and the device had no room for */
 uint64_t
 CountHeld(Ptr<QueueDisc> disc)
@@ -103,26 +96,8 @@ CountHeld(Ptr<QueueDisc> disc)
            stats.nTotalDroppedPacketsAfterDequeue;
 }
 
-} // namespace
-
-void
-FlowCounts::Add(const FlowCounts& other)
-{
-    sent += other.sent;
-    received += other.received;
-    dropped += other.dropped;
-    inFlight += other.inFlight;
-    payloadBits += other.payloadBits;
-    predictedBits += other.predictedBits;
-    delaySumS += other.delaySumS;
-    logDelays.Add(other.logDelays);
-    sinrsDb.Add(other.sinrsDb);
-    mcsIndices.Add(other.mcsIndices);
-    lostBlocks += other.lostBlocks;
-}
-
-/** One user's source, sink and counts. */
-class Traffic::Flow
+/** One user's source, sink and statistics. */
+class Flow
 {
   public:
     Flow(Ptr<NetDevice> from, Ptr<NetDevice> to, bool tcp, Ptr<PimTxQueue> queue, uint32_t user)
@@ -134,16 +109,20 @@ class Traffic::Flow
         const TypeId factory = tcp ? TcpSocketFactory::GetTypeId() : UdpSocketFactory::GetTypeId();
         m_source = Socket::CreateSocket(from->GetNode(), factory);
         const auto sink = Socket::CreateSocket(to->GetNode(), factory);
-        sink->Bind(InetSocketAddress(Ipv4Address::GetAny(), PORT));
+        // An ephemeral port leaves the usual ones to the script's own applications.
+        sink->Bind();
+        Address bound;
+        sink->GetSockName(bound);
+        m_port = InetSocketAddress::ConvertFrom(bound).GetPort();
         sink->SetRecvCallback(MakeCallback(&Flow::Drain, this));
         if (tcp)
         {
             // ns-3's defaults suit no fast link.
             for (const auto& socket : {m_source, sink})
             {
-                Prefer(socket, "SegmentSize", UintegerValue(TCP_PAYLOAD_BYTES));
-                Prefer(socket, "SndBufSize", UintegerValue(4 * queue->GetLimitBytes()));
-                Prefer(socket, "RcvBufSize", UintegerValue(4 * queue->GetLimitBytes()));
+                pim::Prefer(socket, "SegmentSize", UintegerValue(TCP_PAYLOAD_BYTES));
+                pim::Prefer(socket, "SndBufSize", UintegerValue(4 * queue->GetLimitBytes()));
+                pim::Prefer(socket, "RcvBufSize", UintegerValue(4 * queue->GetLimitBytes()));
             }
             UintegerValue segmentBytes;
             m_source->GetAttribute("SegmentSize", segmentBytes);
@@ -161,9 +140,9 @@ class Traffic::Flow
                            ", and could not be counted. Raise PimNetDevice's Mtu, or lower TCP's "
                            "SegmentSize.");
         }
-        to->GetNode()->GetObject<Ipv4L3Protocol>()->TraceConnectWithoutContext(
-            "LocalDeliver",
-            MakeCallback(&Flow::OnDelivered, this));
+        const auto ip = to->GetNode()->GetObject<Ipv4L3Protocol>();
+        m_interface = ip->GetInterfaceForDevice(to);
+        ip->TraceConnectWithoutContext("LocalDeliver", MakeCallback(&Flow::OnDelivered, this));
         to->TraceConnectWithoutContext("RxBlock", MakeCallback(&Flow::OnBlock, this));
     }
 
@@ -174,7 +153,7 @@ class Traffic::Flow
     void Start(Ipv4Address to, Ptr<NetDeviceQueue> gate, double loadBps, double phase)
     {
         m_source->Bind();
-        m_source->Connect(InetSocketAddress(to, PORT));
+        m_source->Connect(InetSocketAddress(to, m_port));
         if (loadBps > 0)
         {
             m_periodS = 8 * m_payloadBytes / loadBps;
@@ -192,7 +171,16 @@ class Traffic::Flow
         }
     }
 
-    FlowCounts counts;
+    /** @return whether a packet toward this user, from its transport header on, is of this flow */
+    bool Owns(const Ipv4Header& header, const Packet& packet) const
+    {
+        uint8_t ports[4]{}; // UDP's and TCP's headers begin alike.
+        packet.CopyData(ports, sizeof(ports));
+        return (header.GetProtocol() == TcpL4Protocol::PROT_NUMBER) == m_tcp &&
+               (ports[2] << 8 | ports[3]) == m_port;
+    }
+
+    PimFlowStats stats;
 
   private:
     uint32_t GetIpBytes() const
@@ -225,6 +213,8 @@ class Traffic::Flow
             m_source->Send(Create<Packet>(m_payloadBytes));
             if (m_queue->GetPacketCount(m_user) == queued)
             {
+                NS_LOG_DEBUG("The queue of user " << m_user
+                                                  << " refused a packet; next try in 1 ms");
                 // A queue that refuses packets never fills, and so never wakes its source.
                 m_retry = Simulator::Schedule(MilliSeconds(1), &Flow::FillQueue, this);
             }
@@ -240,32 +230,28 @@ class Traffic::Flow
     {
         for (auto packet = socket->Recv(); packet && packet->GetSize() > 0; packet = socket->Recv())
         {
-            counts.payloadBits += 8.0 * packet->GetSize();
+            stats.payloadBits += 8.0 * packet->GetSize();
         }
     }
 
-    void OnDelivered(const Ipv4Header& /* header */,
-                     Ptr<const Packet> packet,
-                     uint32_t /* interface */)
+    void OnDelivered(const Ipv4Header& /* header */, Ptr<const Packet> packet, uint32_t interface)
     {
-        if (FlowTag tag; packet->PeekPacketTag(tag))
+        if (FlowTag tag; interface == m_interface && packet->PeekPacketTag(tag))
         {
-            const double delayS = (Simulator::Now() - TimeStep(tag.sentStep)).GetSeconds();
-            ++counts.received;
-            counts.delaySumS += delayS;
-            counts.logDelays.Add(std::log(delayS));
+            ++stats.received;
+            stats.delaysS.Add((Simulator::Now() - TimeStep(tag.sentStep)).GetSeconds());
         }
     }
 
     void OnBlock(const PimBlock& block)
     {
         const double packetBytes = GetIpBytes() + PimTxQueue::PACKET_OVERHEAD_BYTES;
-        counts.predictedBits +=
+        stats.predictedBits +=
             std::max(block.predictedBits - 8 * PimTxQueue::BLOCK_OVERHEAD_BYTES, 0.0) *
             m_payloadBytes / packetBytes;
-        counts.sinrsDb.Add(block.sinrDb);
-        counts.mcsIndices.Add(block.format.index);
-        counts.lostBlocks += block.lost;
+        stats.sinrsDb.Add(block.sinrDb);
+        stats.mcsIndices.Add(block.format.index);
+        stats.lostBlocks += block.lost;
     }
 
     bool m_tcp;
@@ -273,144 +259,298 @@ class Traffic::Flow
     Ptr<Socket> m_source;
     Ptr<PimTxQueue> m_queue;
     uint32_t m_user;
+    uint32_t m_interface{0}; //!< The user's.
+    uint16_t m_port{0};
     EventId m_retry;
     double m_periodS{0};
     double m_nextS{0};
 };
 
-Traffic::Traffic(const NetDeviceContainer& devices, bool tcp, double loadBps)
-    : m_baseStation(DynamicCast<PimNetDevice>(devices.Get(0)))
+/** @return the devices cell by cell */
+std::vector<NetDeviceContainer>
+SplitIntoCells(const NetDeviceContainer& devices)
 {
-    InternetStackHelper stack;
-    stack.SetIpv6StackInstall(false);
-    stack.SetRoutingHelper(Ipv4StaticRoutingHelper());
-    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    std::vector<NetDeviceContainer> cells;
+    uint32_t next = 0;
+    do
     {
-        stack.Install((*device)->GetNode());
-    }
-    const Ptr<Node> node = m_baseStation->GetNode();
-    const auto interfaces =
-        Ipv4AddressHelper(Ipv4Address((10 << 24) + (node->GetId() % 2048 << 13)), "/19")
-            .Assign(devices);
-    m_firstUser = interfaces.GetAddress(1);
-
-    // TCP keeps ns-3's FqCoDel, whose drops UDP would ignore. A saturating UDP source needs no
-    // queue disc, since it sends whenever the device has room.
-    const auto flowControl = m_baseStation->GetObject<NetDeviceQueueInterface>();
-    if (!tcp)
-    {
-        TrafficControlHelper discs;
-        discs.Uninstall(m_baseStation);
-        if (loadBps > 0)
+        const auto baseStation =
+            next < devices.GetN() ? DynamicCast<PimNetDevice>(devices.Get(next)) : nullptr;
+        // A base station has a queue for each user and one more. A user has one.
+        const size_t size =
+            baseStation ? baseStation->GetObject<NetDeviceQueueInterface>()->GetNTxQueues() : 0;
+        bool isWhole = size > 1 && next + size <= devices.GetN();
+        NetDeviceContainer& cell = cells.emplace_back();
+        for (uint32_t i = 0; isWhole && i < size; ++i)
         {
-            const uint16_t root = discs.SetRootQueueDisc("ns3::MqQueueDisc");
-            discs.AddChildQueueDiscs(
-                root,
-                discs.AddQueueDiscClasses(root, flowControl->GetNTxQueues(), "ns3::QueueDiscClass"),
-                "ns3::FifoQueueDisc");
-            discs.Install(m_baseStation);
+            const auto device = DynamicCast<PimNetDevice>(devices.Get(next + i));
+            isWhole = device && device->GetController() == baseStation->GetController();
+            cell.Add(device);
         }
+        if (!isWhole)
+        {
+            throw PimError("PimTraffic found no whole cell from device ",
+                           next,
+                           " of its ",
+                           devices.GetN(),
+                           " on. Pass what PimHelper::Install returned: each base station's "
+                           "device, then all of its users'.");
+        }
+        for (uint32_t user = 0; user + 1 < size; ++user)
+        {
+            // It throws for a device that is not this user's.
+            StaticCast<PimNetDevice>(cell.Get(user + 1))->GetQueuedPackets(user);
+        }
+        next += size;
+    } while (next < devices.GetN());
+    return cells;
+}
+
+} // namespace
+
+void
+PimFlowStats::Add(const PimFlowStats& other)
+{
+    sent += other.sent;
+    received += other.received;
+    discarded += other.discarded;
+    inFlight += other.inFlight;
+    payloadBits += other.payloadBits;
+    predictedBits += other.predictedBits;
+    lostBlocks += other.lostBlocks;
+    delaysS.Add(other.delaysS);
+    sinrsDb.Add(other.sinrsDb);
+    mcsIndices.Add(other.mcsIndices);
+}
+
+/** The flows of one base station. */
+class PimTraffic::Cell
+{
+  public:
+    Cell(const NetDeviceContainer& devices, const PimTrafficOptions& options);
+
+    /** Appends each user's. */
+    void GetStats(std::vector<PimFlowStats>& stats) const;
+
+    /** The simulation is being destroyed. */
+    void Release();
+
+  private:
+    void InstallQueueDisc(const PimTrafficOptions& options);
+    void OnSent(const Ipv4Header& header, Ptr<const Packet> packet, uint32_t interface);
+    void OnDiscarded(Ptr<const Packet> packet);
+    void OnQueueDiscDiscarded(Ptr<const QueueDiscItem> item);
+
+    Ptr<PimNetDevice> m_baseStation;
+    Ptr<QueueDisc> m_queueDisc;
+    std::map<Ipv4Address, uint32_t> m_users;
+    std::deque<Flow> m_flows; //!< Callbacks point into it.
+};
+
+PimTraffic::Cell::Cell(const NetDeviceContainer& devices, const PimTrafficOptions& options)
+    : m_baseStation(StaticCast<PimNetDevice>(devices.Get(0)))
+{
+    const Ptr<Node> node = m_baseStation->GetNode();
+    if (g_loadedBaseStations.count(PeekPointer(m_baseStation)) > 0)
+    {
+        throw PimError(
+            "The cell of node ",
+            node->GetId(),
+            " has a PimTraffic already. Give it only one. A PimComparison makes its own.");
     }
-    m_queueDisc = node->GetObject<TrafficControlLayer>()->GetRootQueueDiscOnDevice(m_baseStation);
+    const Ipv4InterfaceContainer interfaces = pim::ConnectByIpv4(devices);
+    InstallQueueDisc(options);
+    PointerValue queue;
+    m_baseStation->GetAttribute("TxQueue", queue);
+
+    const bool tcp = options.protocol == PimProtocol::TCP;
+    const uint32_t users = devices.GetN() - 1;
+    NS_LOG_INFO("Node " << node->GetId() << " at " << interfaces.GetAddress(0) << " sends "
+                        << (tcp ? "TCP" : "UDP") << " to " << users << " users, at "
+                        << options.loadBps << " bit/s each (0: full buffer), "
+                        << (m_queueDisc ? "with" : "without") << " a queue disc");
+    for (uint32_t user = 0; user < users; ++user)
+    {
+        m_users[interfaces.GetAddress(user + 1)] = user;
+        Flow& flow = m_flows.emplace_back(m_baseStation,
+                                          devices.Get(user + 1),
+                                          tcp,
+                                          queue.Get<PimTxQueue>(),
+                                          user);
+        Simulator::ScheduleWithContext(
+            node->GetId(),
+            Time(0),
+            &Flow::Start,
+            &flow,
+            interfaces.GetAddress(user + 1),
+            m_baseStation->GetObject<NetDeviceQueueInterface>()->GetTxQueue(user),
+            options.loadBps,
+            static_cast<double>(user) / users);
+    }
     if (m_queueDisc)
     {
         m_queueDisc->TraceConnectWithoutContext("Drop",
-                                                MakeCallback(&Traffic::OnQueueDiscDropped, this));
+                                                MakeCallback(&Cell::OnQueueDiscDiscarded, this));
     }
-    PointerValue queue;
-    m_baseStation->GetAttribute("TxQueue", queue);
     queue.Get<PimTxQueue>()->TraceConnectWithoutContext("Drop",
-                                                        MakeCallback(&Traffic::OnDropped, this));
+                                                        MakeCallback(&Cell::OnDiscarded, this));
     node->GetObject<Ipv4L3Protocol>()->TraceConnectWithoutContext(
         "SendOutgoing",
-        MakeCallback(&Traffic::OnSent, this));
+        MakeCallback(&Cell::OnSent, this));
+    g_loadedBaseStations.insert(PeekPointer(m_baseStation));
+}
 
-    const uint32_t users = devices.GetN() - 1;
-    for (uint32_t user = 0; user < users; ++user)
+void
+PimTraffic::Cell::InstallQueueDisc(const PimTrafficOptions& options)
+{
+    const Ptr<Node> node = m_baseStation->GetNode();
+    const auto layer = node->GetObject<TrafficControlLayer>();
+    m_queueDisc = layer->GetRootQueueDiscOnDevice(m_baseStation);
+    const bool isPerUser = m_queueDisc && DynamicCast<MqQueueDisc>(m_queueDisc);
+    if (options.protocol == PimProtocol::TCP)
     {
-        AddNeighbor(interfaces, 0, user + 1);
-        AddNeighbor(interfaces, user + 1, 0);
-        m_flows.push_back(std::make_unique<Flow>(m_baseStation,
-                                                 devices.Get(user + 1),
-                                                 tcp,
-                                                 queue.Get<PimTxQueue>(),
-                                                 user));
-        Simulator::ScheduleWithContext(node->GetId(),
-                                       Time(0),
-                                       &Flow::Start,
-                                       m_flows.back().get(),
-                                       interfaces.GetAddress(user + 1),
-                                       flowControl->GetTxQueue(user),
-                                       loadBps,
-                                       static_cast<double>(user) / users);
+        if (m_queueDisc && !isPerUser)
+        {
+            throw PimError(
+                "Node ",
+                node->GetId(),
+                " has one ",
+                m_queueDisc->GetInstanceTypeId().GetName(),
+                " for all users, in which a slow user would hold up the others. Put one for each "
+                "of the device's queues under an ns3::MqQueueDisc.");
+        }
+        return;
+    }
+    // UDP would ignore FqCoDel's signals.
+    TrafficControlHelper discs;
+    if (m_queueDisc)
+    {
+        const Ptr<QueueDisc> first =
+            isPerUser ? m_queueDisc->GetQueueDiscClass(0)->GetQueueDisc() : m_queueDisc;
+        if (const std::string type = first->GetInstanceTypeId().GetName();
+            type != "ns3::FqCoDelQueueDisc")
+        {
+            pim::Warn("The ",
+                      type,
+                      " of node ",
+                      node->GetId(),
+                      " has no effect, since PimTraffic chooses the queue disc for UDP itself.");
+        }
+        discs.Uninstall(m_baseStation);
+    }
+    if (options.loadBps > 0)
+    {
+        const uint16_t root = discs.SetRootQueueDisc("ns3::MqQueueDisc");
+        const size_t queues = m_baseStation->GetObject<NetDeviceQueueInterface>()->GetNTxQueues();
+        discs.AddChildQueueDiscs(root,
+                                 discs.AddQueueDiscClasses(root, queues, "ns3::QueueDiscClass"),
+                                 "ns3::FifoQueueDisc");
+        discs.Install(m_baseStation);
+    }
+    m_queueDisc = layer->GetRootQueueDiscOnDevice(m_baseStation);
+}
+
+void
+PimTraffic::Cell::OnSent(const Ipv4Header& header,
+                         Ptr<const Packet> packet,
+                         uint32_t /* interface */)
+{
+    if (const auto user = m_users.find(header.GetDestination());
+        user != m_users.end() && m_flows[user->second].Owns(header, *packet))
+    {
+        FlowTag tag;
+        tag.user = user->second;
+        tag.sentStep = Simulator::Now().GetTimeStep();
+        packet->AddPacketTag(tag);
+        ++m_flows[tag.user].stats.sent;
     }
 }
 
-Traffic::~Traffic() = default;
+void
+PimTraffic::Cell::OnDiscarded(Ptr<const Packet> packet)
+{
+    if (FlowTag tag; packet->PeekPacketTag(tag))
+    {
+        ++m_flows[tag.user].stats.discarded;
+    }
+}
 
 void
-Traffic::Run(Time duration)
+PimTraffic::Cell::OnQueueDiscDiscarded(Ptr<const QueueDiscItem> item)
+{
+    OnDiscarded(item->GetPacket());
+}
+
+void
+PimTraffic::Cell::GetStats(std::vector<PimFlowStats>& stats) const
+{
+    if (!m_baseStation)
+    {
+        throw PimError(
+            "PimTraffic's flows have ended. Read their statistics before Simulator::Destroy.");
+    }
+    for (uint32_t user = 0; user < m_flows.size(); ++user)
+    {
+        PimFlowStats& own = stats.emplace_back(m_flows[user].stats);
+        own.inFlight = m_baseStation->GetQueuedPackets(user);
+        if (m_queueDisc)
+        {
+            own.inFlight += CountHeld(m_queueDisc->GetQueueDiscClass(user)->GetQueueDisc());
+        }
+    }
+}
+
+void
+PimTraffic::Cell::Release()
+{
+    g_loadedBaseStations.erase(PeekPointer(m_baseStation));
+    m_baseStation = nullptr;
+}
+
+PimTraffic::PimTraffic(const NetDeviceContainer& devices, const PimTrafficOptions& options)
+    : m_start(Simulator::Now())
+{
+    if (!(options.loadBps == 0 || (options.loadBps >= 1 && options.loadBps <= 1e12)))
+    {
+        throw PimError("The load is ",
+                       options.loadBps,
+                       " bit/s. Give one from 1 to 1e12, or 0 for a full buffer.");
+    }
+    for (const NetDeviceContainer& own : SplitIntoCells(devices))
+    {
+        auto cell = m_cells.emplace_back(std::make_shared<Cell>(own, options));
+        // The event keeps the cell alive for the callbacks that point to it.
+        Simulator::ScheduleDestroy([cell] { cell->Release(); });
+    }
+}
+
+void
+PimTraffic::Run(Time duration)
 {
     Simulator::Stop(duration + TimeStep(1));
     Simulator::Run();
 }
 
-void
-Traffic::OnSent(const Ipv4Header& header, Ptr<const Packet> packet, uint32_t /* interface */)
+std::vector<PimFlowStats>
+PimTraffic::GetStats() const
 {
-    FlowTag tag;
-    tag.user = header.GetDestination().Get() - m_firstUser.Get();
-    tag.sentStep = Simulator::Now().GetTimeStep();
-    if (tag.user < m_flows.size())
+    std::vector<PimFlowStats> stats;
+    for (const auto& cell : m_cells)
     {
-        packet->AddPacketTag(tag);
-        ++m_flows[tag.user]->counts.sent;
+        cell->GetStats(stats);
     }
-}
-
-void
-Traffic::OnDropped(Ptr<const Packet> packet)
-{
-    if (FlowTag tag; packet->PeekPacketTag(tag))
-    {
-        ++m_flows[tag.user]->counts.dropped;
-    }
-}
-
-void
-Traffic::OnQueueDiscDropped(Ptr<const QueueDiscItem> item)
-{
-    OnDropped(item->GetPacket());
-}
-
-std::vector<FlowCounts>
-Traffic::GetCounts() const
-{
-    std::vector<FlowCounts> counts;
-    for (uint32_t user = 0; user < m_flows.size(); ++user)
-    {
-        counts.push_back(m_flows[user]->counts);
-        counts.back().inFlight = m_baseStation->GetQueuedPackets(user);
-        if (m_queueDisc)
-        {
-            counts.back().inFlight +=
-                CountHeld(m_queueDisc->GetQueueDiscClass(user)->GetQueueDisc());
-        }
-    }
-    return counts;
+    return stats;
 }
 
 double
-Traffic::GetThroughputMbps() const
+PimTraffic::GetThroughputMbps() const
 {
     double bits = 0;
-    for (const auto& flow : m_flows)
+    for (const PimFlowStats& user : GetStats())
     {
-        bits += flow->counts.payloadBits;
+        bits += user.payloadBits;
     }
-    return bits / Simulator::Now().GetSeconds() / 1e6;
+    return bits > 0 ? bits / (Simulator::Now() - m_start).GetSeconds() / 1e6 : 0;
 }
-
-} // namespace pim
 
 } // namespace ns3

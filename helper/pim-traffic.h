@@ -4,73 +4,98 @@
 #ifndef PIM_TRAFFIC_H
 #define PIM_TRAFFIC_H
 
-#include "pim-statistics.h"
+#include "pim-histogram.h"
 
-#include "ns3/ipv4-header.h"
 #include "ns3/net-device-container.h"
-#include "ns3/pim-net-device.h"
-#include "ns3/queue-disc.h"
-#include "ns3/socket.h"
+#include "ns3/nstime.h"
+
+#include <memory>
+#include <vector>
 
 namespace ns3
 {
 
-namespace pim
+/** The transport protocol of a flow. */
+enum class PimProtocol
 {
+    UDP, //!< With 1,400 bytes of payload in a packet.
+    TCP  //!< With segments of 1,448 bytes, and buffers that suit the cell's rate.
+};
 
-/** What one user's downlink flow met. The four packet counts are counted each on its own. */
-struct FlowCounts
+/**
+ * @ingroup pim
+ *
+ * What PimTraffic offers to each user.
+ */
+struct PimTrafficOptions
+{
+    PimProtocol protocol{PimProtocol::UDP};
+    double loadBps{0}; //!< Of payload. 0 is a full buffer: as much as the cell can carry.
+};
+
+/**
+ * @ingroup pim
+ *
+ * What happened to one user's flow. The four counts are of IP packets toward the user, TCP's
+ * retransmissions included. Each is counted on its own, and sent = received + discarded + inFlight
+ * unless the script's own applications share the user's queue, whose packets inFlight includes.
+ */
+struct PimFlowStats
 {
     uint64_t sent{0};
     uint64_t received{0};
-    uint64_t dropped{0}; //!< By the queue disc or the device, for whatever reason.
-    uint64_t inFlight{0};
-    double payloadBits{0};   //!< At the sink.
-    double predictedBits{0}; //!< The payload of the plans' rates.
-    double delaySumS{0};
-    Histogram logDelays{0.005}; //!< Of ln(delay in s).
-    Histogram sinrsDb{0.05};    //!< One for each block.
-    Histogram mcsIndices{1};    //!< Likewise.
-    uint64_t lostBlocks{0};
+    uint64_t discarded{0};   //!< By the queue disc or the device, for whatever reason.
+    uint64_t inFlight{0};    //!< Still queued at the base station.
+    double payloadBits{0};   //!< Delivered to the user's application.
+    double predictedBits{0}; //!< The payload that the controller's predicted SINRs would carry.
+    uint64_t lostBlocks{0};  //!< Transport blocks that were not decoded.
 
-    void Add(const FlowCounts& other);
+    /** From the base station's IP layer to the user's, for each received packet. */
+    PimHistogram delaysS{0.005, PimHistogram::LOGARITHMIC};
+    PimHistogram sinrsDb{0.05}; //!< One for each transport block.
+    PimHistogram mcsIndices{1}; //!< Likewise.
+
+    /** Adds those of another user or another run. */
+    void Add(const PimFlowStats& other);
 };
 
-/** Gives a cell IPv4 and one downlink flow for each user, and measures them. It must outlive the
- * run. */
-class Traffic
+/**
+ * @ingroup pim
+ *
+ * Sends one downlink flow to each user of one or more cells, and measures the flows.
+ *
+ * Nodes without an IPv4 stack get one, and a cell without addresses gets a free /19 network of
+ * 10.0.0.0/8. A stack or addresses of your own must be installed first. The flows start at once,
+ * and last until Simulator::Destroy, even if this object goes before.
+ *
+ * It chooses the base station's queue disc. TCP keeps ns-3's FqCoDel for each user. Paced UDP gets
+ * a FIFO for each user, and full-buffer UDP gets none, since it sends whenever the device has room.
+ */
+class PimTraffic
 {
   public:
-    /**
-     * @param devices as PimHelper::Install returns them
-     * @param loadBps the payload offered to each user; 0 keeps its queue full
-     */
-    explicit Traffic(const NetDeviceContainer& devices, bool tcp = false, double loadBps = 0);
-    ~Traffic();
+    /** @param devices what PimHelper::Install returned, for one cell after the other */
+    explicit PimTraffic(const NetDeviceContainer& devices, const PimTrafficOptions& options = {});
 
-    /** Runs the simulation to the end of the frame that ends at this time. */
+    /**
+     * Runs the simulation for this long. Unlike Simulator::Stop, it includes the events at the very
+     * end, and so the frame that ends then.
+     */
     static void Run(Time duration);
 
-    /** @return each user's counts so far */
-    std::vector<FlowCounts> GetCounts() const;
+    /** @return each user's statistics so far, in the devices' order. Ask before Simulator::Destroy.
+     */
+    std::vector<PimFlowStats> GetStats() const;
 
-    /** @return the payload at all sinks over the time so far */
+    /** @return the payload that all users have received, over the time since the flows started */
     double GetThroughputMbps() const;
 
   private:
-    class Flow;
+    class Cell;
 
-    void OnSent(const Ipv4Header& header, Ptr<const Packet> packet, uint32_t interface);
-    void OnDropped(Ptr<const Packet> packet);
-    void OnQueueDiscDropped(Ptr<const QueueDiscItem> item);
-
-    Ptr<PimNetDevice> m_baseStation;
-    Ptr<QueueDisc> m_queueDisc;
-    Ipv4Address m_firstUser;
-    std::vector<std::unique_ptr<Flow>> m_flows;
+    std::vector<std::shared_ptr<Cell>> m_cells;
+    Time m_start;
 };
-
-} // namespace pim
 
 } // namespace ns3
 

@@ -137,7 +137,7 @@ AddAnalyzer(Ptr<Node> node, Ptr<SpectrumChannel> channel)
 void
 RunFrame()
 {
-    pim::Traffic::Run(MilliSeconds(1));
+    PimTraffic::Run(MilliSeconds(1));
 }
 
 PIM_TEST(g_suite, UplinkInterference, "Another cell's uplink arrives through the array factor")
@@ -481,7 +481,7 @@ PIM_TEST(g_suite, GlobalRouting, "Global routing joins cells on their own subnet
         const InetSocketAddress other(userAddresses[2 - user], 9);
         Simulator::Schedule(MilliSeconds(1), [=] { socket->SendTo(Create<Packet>(99), 0, other); });
     }
-    pim::Traffic::Run(MilliSeconds(200));
+    PimTraffic::Run(MilliSeconds(200));
     NS_TEST_EXPECT_MSG_EQ(counts[0], 1, "from behind the relay");
     NS_TEST_EXPECT_MSG_EQ(counts[1], 1, "and to there");
 }
@@ -553,14 +553,14 @@ PIM_TEST(g_suite, ManyUsers, "Beyond 256 users, a full queue holds back its own 
         }
         source->SendTo(Create<Packet>(1), 0, InetSocketAddress(Ipv4Address::GetBroadcast(), 9));
     });
-    pim::Traffic::Run(MicroSeconds(2));
+    PimTraffic::Run(MicroSeconds(2));
     for (uint32_t user = 0; user < Crowd::USERS; ++user)
     {
         NS_TEST_EXPECT_MSG_EQ(baseStation->GetQueuedPackets(user),
                               std::min<size_t>(getPackets(user), 3) + 1,
                               "queued for user " << user);
     }
-    pim::Traffic::Run(Seconds(1));
+    PimTraffic::Run(Seconds(1));
     for (uint32_t user = 0; user < Crowd::USERS; ++user)
     {
         NS_TEST_EXPECT_MSG_EQ(counts[user], getPackets(user) + 1, "received by user " << user);
@@ -615,7 +615,7 @@ PIM_TEST(g_suite, DefaultScheduler, "Cells take their own turns with a scheduler
     {
         const pim::CapturedWarnings warnings;
         FreeSpace scene(1);
-        std::deque<pim::Traffic> traffic;
+        std::deque<PimTraffic> traffic;
         for (const double x : {0.0, 1e6})
         {
             const auto cell =
@@ -624,7 +624,7 @@ PIM_TEST(g_suite, DefaultScheduler, "Cells take their own turns with a scheduler
             scene.logs.emplace_back().Listen(cell);
             traffic.emplace_back(cell);
         }
-        pim::Traffic::Run(MilliSeconds(210));
+        PimTraffic::Run(MilliSeconds(210));
         for (const BlockLog& log : scene.logs)
         {
             const auto isFirst = [](const PimBlock& block) { return block.user == 0; };

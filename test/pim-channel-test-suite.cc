@@ -98,9 +98,9 @@ PIM_TEST(g_suite,
     }
     for (const auto& user : counts)
     {
-        NS_TEST_EXPECT_MSG_GT(user.dropped, 0, "retransmissions run out");
+        NS_TEST_EXPECT_MSG_GT(user.discarded, 0, "retransmissions run out");
         NS_TEST_EXPECT_MSG_EQ(user.sent,
-                              user.received + user.dropped + user.inFlight,
+                              user.received + user.discarded + user.inFlight,
                               "the counts");
     }
 }
@@ -156,9 +156,9 @@ PIM_TEST(g_suite, Recovery, "Both directions recover when a jammer stops")
         }
         Simulator::Schedule(MilliSeconds(5), &WaveformGenerator::Start, jammer);
         Simulator::Schedule(MilliSeconds(600), &WaveformGenerator::Stop, jammer);
-        pim::Traffic::Run(MilliSeconds(900));
+        PimTraffic::Run(MilliSeconds(900));
         cell.blocks = {};
-        pim::Traffic::Run(MilliSeconds(10));
+        PimTraffic::Run(MilliSeconds(10));
         for (const auto& blocks : {cell.blocks.downlink, cell.blocks.uplink})
         {
             NS_TEST_ASSERT_MSG_EQ(blocks.size(), 10, link);
@@ -260,9 +260,9 @@ PIM_TEST(g_suite, TwoCells, "Two cells interfere through both mirrors as the mat
             ->GetController()
             ->TraceConnectWithoutContext("Plan", MakeBoundCallback(&KeepPlan, &plans[cell]));
     }
-    const pim::Traffic first(devices[0]);
-    const pim::Traffic second(devices[1]);
-    pim::Traffic::Run(MilliSeconds(1));
+    const PimTraffic first(devices[0]);
+    const PimTraffic second(devices[1]);
+    PimTraffic::Run(MilliSeconds(1));
 
     const auto loss = pim.GetChannel()->GetLossModel();
     for (int cell = 0; cell < 2; ++cell)
@@ -300,7 +300,7 @@ PIM_TEST(g_suite,
     loss->SetDefaultLoss(10);
     cell.pim.GetChannel()->GetLossModel()->SetAttribute("PropagationLossModel", PointerValue(loss));
     cell.Install();
-    const pim::Traffic other(
+    const PimTraffic other(
         cell.pim.Install(pim::MakeNodeAt({0, 99, 0}), pim::MakeNodeAt({9, 99, 0})));
     cell.Run(MilliSeconds(1));
     PIM_EXPECT_NEAR(cell.blocks.downlink.at(0).foreignW / NOISE_W, 10, 1e-6, "20 dB less 10 dB");
@@ -350,7 +350,7 @@ PIM_TEST(g_suite, EventCount, "The events of a frame grow with K")
         TestCell cell(MakeDiagonalHops(std::vector<double>(users, 1)));
         cell.Run(MilliSeconds(1));
         const uint64_t before = Simulator::GetEventCount();
-        pim::Traffic::Run(MilliSeconds(50));
+        PimTraffic::Run(MilliSeconds(50));
         NS_TEST_EXPECT_MSG_LT(Simulator::GetEventCount() - before,
                               50 * (2 * users + 6),
                               users << " users");

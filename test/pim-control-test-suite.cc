@@ -256,7 +256,7 @@ PIM_TEST(g_suite, LightUser, "A user with little data does not capture the mirro
                                       0x88b5);
         });
     }
-    pim::Traffic::Run(MilliSeconds(100));
+    PimTraffic::Run(MilliSeconds(100));
     PIM_EXPECT_NEAR(cell.blocks.downlink.back().sinrDb,
                     10 * std::log10(400),
                     0.1,

@@ -174,7 +174,7 @@ PIM_TEST(g_suite, Broadcast, "A broadcast reaches everyone else once, and IPv6 w
             Seconds(2),
             1,
             77);
-    pim::Traffic::Run(Seconds(2.5));
+    PimTraffic::Run(Seconds(2.5));
     NS_TEST_EXPECT_MSG_EQ(atBaseStation.bytes.size(), 10, "the user's");
     NS_TEST_EXPECT_MSG_EQ(atFirst.bytes.size(), 100, "the base station's");
     NS_TEST_EXPECT_MSG_EQ(atSecond.bytes.size(), 110, "both");
@@ -198,9 +198,9 @@ PIM_TEST(g_suite,
                 1000);
     }
     // User 1 has 50 × 0.25 = 12.5, so 3.755 bit/s/Hz, and needs 89 ms for 40 × 1032 bytes.
-    pim::Traffic::Run(Seconds(0.187));
+    PimTraffic::Run(Seconds(0.187));
     NS_TEST_EXPECT_MSG_LT(sink.bytes.size(), 80200, "not yet");
-    pim::Traffic::Run(Seconds(0.004));
+    PimTraffic::Run(Seconds(0.004));
     NS_TEST_EXPECT_MSG_EQ(sink.bytes.size(), 80200, "all");
     for (const PimBlock& block : cell.blocks.uplink)
     {
@@ -235,7 +235,7 @@ PIM_TEST(g_suite, NoBlocking, "A user whose queue is stuck does not block anothe
             100);
     // 2000 × 132 bytes take 19 ms at 20 MHz × log2(51), and overflow the device into the queue
     // disc.
-    pim::Traffic::Run(Seconds(0.121));
+    PimTraffic::Run(Seconds(0.121));
     NS_TEST_EXPECT_MSG_EQ(quick.bytes.size(), 200100, "the burst is through");
     NS_TEST_EXPECT_MSG_LT(slow.bytes.size(), 400000, "while the other still waits");
 }
@@ -248,7 +248,7 @@ PIM_TEST(g_suite, LargeBlocks, "Blocks of hundreds of packets lose none")
         cell.pim.SetPhyAttribute("Bandwidth", DoubleValue(200e6));
         cell.pim.SetQueueAttribute("MaxBytes", UintegerValue(170000));
         const auto counts = cell.Run(MilliSeconds(30), false, loadBps);
-        NS_TEST_EXPECT_MSG_EQ(counts[0].dropped, 0, "drops");
+        NS_TEST_EXPECT_MSG_EQ(counts[0].discarded, 0, "drops");
         PIM_EXPECT_NEAR(cell.GetRate(0) / 200, std::log2(101), 0.25, "the queue is refilled");
     }
 }
@@ -286,7 +286,7 @@ PIM_TEST(g_suite, TcpThroughput, "TCP reaches 85% of UDP")
         for (const auto& user : cell.Run(Seconds(1), tcp))
         {
             NS_TEST_EXPECT_MSG_EQ(user.sent,
-                                  user.received + user.dropped + user.inFlight,
+                                  user.received + user.discarded + user.inFlight,
                                   "the counts");
         }
         mbps[tcp] = cell.traffic->GetThroughputMbps();
@@ -315,7 +315,7 @@ PIM_TEST(g_suite, ByteStream, "A TCP byte stream arrives intact at 10% block err
         socket->Connect(InetSocketAddress(addresses.GetAddress(1), 9));
         socket->Send(sent.data(), sent.size(), 0);
     });
-    pim::Traffic::Run(Seconds(5));
+    PimTraffic::Run(Seconds(5));
     NS_TEST_EXPECT_MSG_EQ((sink.bytes == sent), true, sink.bytes.size() << " bytes arrived");
     PIM_EXPECT_NEAR(GetLostShare(cell.blocks.downlink), 0.1, 0.02, "block errors");
 }
@@ -376,21 +376,21 @@ PIM_TEST(g_suite,
     cell.pim.SetQueueAttribute("MaxRetransmissions", UintegerValue(0));
     cell.pim.SetControllerAttribute("MinRate", DoubleValue(3));
     cell.Install();
-    const pim::Traffic traffic(cell.devices, false, 40e6);
+    const PimTraffic traffic(cell.devices, {PimProtocol::UDP, 40e6});
     FlowMonitorHelper monitors;
     const auto monitor = monitors.Install(NodeContainer(cell.baseStation, cell.users));
-    pim::Traffic::Run(Seconds(0.5));
+    PimTraffic::Run(Seconds(0.5));
     NS_TEST_EXPECT_MSG_GT(cell.controller->GetOutageCount(), 0, "outages");
-    const auto counts = traffic.GetCounts();
+    const auto counts = traffic.GetStats();
     for (uint32_t user = 0; user < 4; ++user)
     {
         const auto& own = counts[user];
         const auto& flow = monitor->GetFlowStats().at(user + 1);
-        NS_TEST_EXPECT_MSG_EQ(own.sent, own.received + own.dropped + own.inFlight, "the counts");
-        NS_TEST_EXPECT_MSG_GT(own.dropped, 500, "overload");
+        NS_TEST_EXPECT_MSG_EQ(own.sent, own.received + own.discarded + own.inFlight, "the counts");
+        NS_TEST_EXPECT_MSG_GT(own.discarded, 500, "overload");
         NS_TEST_EXPECT_MSG_LT(own.inFlight, 1020, "bounded queues");
         NS_TEST_EXPECT_MSG_EQ(flow.rxPackets, own.received, "FlowMonitor's received");
-        NS_TEST_EXPECT_MSG_EQ(flow.lostPackets, own.dropped, "FlowMonitor's lost");
+        NS_TEST_EXPECT_MSG_EQ(flow.lostPackets, own.discarded, "FlowMonitor's lost");
     }
 }
 
@@ -434,7 +434,7 @@ PIM_TEST(g_suite, Energy, "Joules are power × time, and a drained mirror goes o
     PIM_EXPECT_NEAR(0.01 - battery->GetRemainingEnergy(), 16 * 0.005 * 0.1, 1e-6, "the mirror");
 
     cell.GetMirror()->SetEnabled(false);
-    pim::Traffic::Run(MilliSeconds(50));
+    PimTraffic::Run(MilliSeconds(50));
     PIM_EXPECT_NEAR(battery->GetRemainingEnergy(),
                     0.002,
                     1e-6,
@@ -443,7 +443,7 @@ PIM_TEST(g_suite, Energy, "Joules are power × time, and a drained mirror goes o
     PIM_EXPECT_NEAR(totalJ.Get(), 0.3 * 0.15 + 2 * 0.101, 1e-6, "and leaves nobody to send to");
 
     cell.GetMirror()->SetEnabled(true);
-    pim::Traffic::Run(MilliSeconds(50));
+    PimTraffic::Run(MilliSeconds(50));
     NS_TEST_EXPECT_MSG_EQ(cell.GetMirror()->IsEnabled(), false, "drained");
 }
 

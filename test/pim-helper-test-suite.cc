@@ -212,7 +212,7 @@ PIM_TEST(g_suite, Statistics, "Intervals, quantiles and fairness")
                     1e-3,
                     "t = 2.776 for 4 degrees of freedom");
     PIM_EXPECT_NEAR(pim::GetFairness({1, 1, 0, 0}), 0.5, 1e-12, "half are served");
-    pim::Histogram histogram(0.5);
+    PimHistogram histogram(0.5);
     for (int value = 1; value <= 200; ++value)
     {
         histogram.Add(value);

@@ -39,7 +39,7 @@ Warns(const std::string& text, bool geometry, const Step& before, const Step& af
                                      pim::MakeNodeAt({0, 0, 3}));
     after(pim);
     devices.Get(0)->Send(Create<Packet>(100), devices.Get(1)->GetAddress(), 0x88b5);
-    pim::Traffic::Run(MilliSeconds(1));
+    PimTraffic::Run(MilliSeconds(1));
     Simulator::Destroy();
     Config::Reset();
     return warnings.Has(text);
@@ -134,7 +134,7 @@ PIM_TEST(g_suite, StockLink, "InstallLink uses the controller's settings, and no
                     pim::MakeNodeAt({20, -5, 3}),
                     pim::MakeNodeAt({0, 0, 3}),
                     {5e9});
-    pim::Traffic::Run(MilliSeconds(1));
+    PimTraffic::Run(MilliSeconds(1));
     NS_TEST_EXPECT_MSG_EQ(warnings.Has("PimPhy::Frequency has no effect"), true, "the PHY");
     NS_TEST_EXPECT_MSG_EQ(warnings.Has("MirrorMode"), false, "the controller");
 }

@@ -320,7 +320,7 @@ PIM_TEST(g_suite, MixedDirections, "A direction outside the beam leaves the fram
     cell.Install();
     Send(cell, 0, 1, 500);
     Send(cell, 2, 0, 500);
-    pim::Traffic::Run(MilliSeconds(400));
+    PimTraffic::Run(MilliSeconds(400));
     for (const auto& blocks : {cell.blocks.downlink, cell.blocks.uplink})
     {
         double bits = 0;
@@ -419,7 +419,7 @@ PIM_TEST(g_suite, UplinkFeedback, "A phase callback hears of the uplink")
     };
     cell.controller->SetPhaseCallback(MakeBoundCallback(answer, &last));
     Send(cell, 1, 0, 100);
-    pim::Traffic::Run(MilliSeconds(25));
+    PimTraffic::Run(MilliSeconds(25));
     PIM_EXPECT_NEAR(last.sinrs[0], 400, 1e-6, "|1 + 1|² × 100");
     PIM_EXPECT_NEAR(last.throughputsBps[0], 1e6 * std::log2(401), 5e4, "the throughput");
 }

@@ -16,7 +16,7 @@ PimTestSuite g_suite("pim-street");
 /** A cell of 20 users in a street. */
 struct Cell
 {
-    Cell(const pim::Street& street, uint32_t mirrorNodes)
+    Cell(const PimStreet& street, uint32_t mirrorNodes)
         : frequencyHz(street.frequencyHz)
     {
         mirrors.Create(mirrorNodes);
@@ -46,7 +46,7 @@ PIM_TEST(g_suite,
          Layout,
          "The users walk behind the building, and the mirrors see them and the base station")
 {
-    const Cell cell({28e9, 100, 3, 2}, 3);
+    const Cell cell({28e9, 100, 2}, 3);
     NS_TEST_EXPECT_MSG_EQ(cell.GetHops().h1.GetRows(), 100, "the mirrors share the elements");
     pim::TestScene::RunUntil(MilliSeconds(20));
     const auto buildings = CreateObject<BuildingsChannelConditionModel>();
@@ -72,7 +72,7 @@ PIM_TEST(g_suite,
 
 PIM_TEST(g_suite, Budget, "Without fading, the direct path has UMi's loss and the antenna's gain")
 {
-    const Cell cell({28e9, 16, 1, 0, false}, 1);
+    const Cell cell({28e9, 16, 0, false}, 1);
     const Vector user = cell.users.Get(0)->GetObject<MobilityModel>()->GetPosition();
     const double distanceM = CalculateDistance(user, {0, 0, 10});
     const double lossDb = 22.4 + 35.3 * std::log10(distanceM) + 21.3 * std::log10(28);
@@ -91,7 +91,7 @@ PIM_TEST(g_suite, Arms, "With and without mirrors, the users and their direct pa
     for (const uint32_t mirrors : {0, 2})
     {
         {
-            const Cell cell({3.5e9, 64, 2, 20}, mirrors);
+            const Cell cell({3.5e9, 64, 20}, mirrors);
             for (int ms = 0; ms < 30; ++ms)
             {
                 cell.GetHops();
@@ -109,9 +109,8 @@ PIM_TEST(g_suite, Arms, "With and without mirrors, the users and their direct pa
 PIM_TEST(g_suite, Refusals, "A street that cannot be built is refused")
 {
     PIM_EXPECT_ERROR(Cell({1e8}, 1), "from 0.5 to 100 GHz");
-    PIM_EXPECT_ERROR(Cell({3.5e9, 2, 3}, 3), "at least one element");
-    PIM_EXPECT_ERROR(Cell({3.5e9, 64, 2}, 1), "a node");
-    PIM_EXPECT_ERROR(Cell({3.5e9, 64, 1, -1}, 1), "speed");
+    PIM_EXPECT_ERROR(Cell({3.5e9, 2}, 3), "at least one element");
+    PIM_EXPECT_ERROR(Cell({3.5e9, 64, -1}, 1), "speed");
     PIM_EXPECT_ERROR(Cell({3.5e9, 10007}, 1), "does not fit");
 }
 

@@ -116,15 +116,17 @@ struct TestCell
     }
 
     /** Sends to every user, installing first if need be. @return the users' counts */
-    std::vector<pim::FlowCounts> Run(Time duration, bool tcp = false, double loadBps = 0)
+    std::vector<PimFlowStats> Run(Time duration, bool tcp = false, double loadBps = 0)
     {
         if (!controller)
         {
             Install();
         }
-        traffic = std::make_unique<pim::Traffic>(devices, tcp, loadBps);
-        pim::Traffic::Run(duration);
-        return traffic->GetCounts();
+        traffic = std::make_unique<PimTraffic>(
+            devices,
+            PimTrafficOptions{tcp ? PimProtocol::TCP : PimProtocol::UDP, loadBps});
+        PimTraffic::Run(duration);
+        return traffic->GetStats();
     }
 
     /** @return a user's bit/s/Hz in the blocks that arrived so far */
@@ -155,7 +157,7 @@ struct TestCell
     NetDeviceContainer devices;
     Ptr<PimController> controller;
     BlockLog blocks;
-    std::unique_ptr<pim::Traffic> traffic;
+    std::unique_ptr<PimTraffic> traffic;
 };
 
 } // namespace ns3

@@ -20,9 +20,9 @@ PimTestSuite g_suite("pim-traffic");
 constexpr uint64_t FULL_QUEUE_PACKETS = 12;
 
 bool
-AddsUp(const pim::FlowCounts& counts)
+AddsUp(const PimFlowStats& counts)
 {
-    return counts.sent == counts.received + counts.dropped + counts.inFlight;
+    return counts.sent == counts.received + counts.discarded + counts.inFlight;
 }
 
 PIM_TEST(g_suite, Flushed, "A flushed queue's packets count as dropped, and the source refills it")
@@ -38,7 +38,7 @@ PIM_TEST(g_suite, Flushed, "A flushed queue's packets count as dropped, and the 
             Simulator::Schedule(MilliSeconds(ms), &PimTxQueue::Flush, queue.Get<PimTxQueue>(), 1);
         }
         const auto counts = cell.Run(MilliSeconds(40), false, loadBps);
-        NS_TEST_EXPECT_MSG_EQ(counts[1].dropped, 3 * FULL_QUEUE_PACKETS, loadBps);
+        NS_TEST_EXPECT_MSG_EQ(counts[1].discarded, 3 * FULL_QUEUE_PACKETS, loadBps);
         NS_TEST_EXPECT_MSG_EQ(queue.Get<PimTxQueue>()->IsFull(1), true, loadBps);
         NS_TEST_EXPECT_MSG_EQ((AddsUp(counts[0]) && AddsUp(counts[1])), true, loadBps);
     }
@@ -48,13 +48,13 @@ PIM_TEST(g_suite, Refused, "A saturating source does not spin while the device r
 {
     TestCell cell(MakeDiagonalHops({1}));
     cell.Install();
-    const pim::Traffic traffic(cell.devices);
+    const PimTraffic traffic(cell.devices);
     const Address address = cell.devices.Get(1)->GetAddress();
     cell.devices.Get(1)->SetAddress(Mac48Address::Allocate());
     Simulator::Schedule(MicroSeconds(9500), &NetDevice::SetAddress, cell.devices.Get(1), address);
-    pim::Traffic::Run(MilliSeconds(30));
-    const pim::FlowCounts counts = traffic.GetCounts()[0];
-    NS_TEST_EXPECT_MSG_EQ(counts.dropped, 10, "one try in each millisecond");
+    PimTraffic::Run(MilliSeconds(30));
+    const PimFlowStats counts = traffic.GetStats()[0];
+    NS_TEST_EXPECT_MSG_EQ(counts.discarded, 10, "one try in each millisecond");
     PIM_EXPECT_NEAR(counts.received, 20e3 * std::log2(101) / (8 * 1432), 1, "then 20 ms at 20 dB");
     NS_TEST_EXPECT_MSG_EQ(AddsUp(counts), true, "the counts");
 }
@@ -64,11 +64,11 @@ PIM_TEST(g_suite, ManyUsers, "Each of 300 saturating sources keeps its own queue
     TestCell cell(300, 16, 0);
     cell.pim.SetControllerAttribute("TuningInterval", TimeValue(MilliSeconds(1)));
     cell.pim.SetPhyAttribute("SnrDb", DoubleValue(100));
-    for (const pim::FlowCounts& counts : cell.Run(MilliSeconds(60)))
+    for (const PimFlowStats& counts : cell.Run(MilliSeconds(60)))
     {
         NS_TEST_EXPECT_MSG_GT(counts.received, 0, "served");
         NS_TEST_EXPECT_MSG_EQ(counts.inFlight, FULL_QUEUE_PACKETS, "refilled");
-        NS_TEST_EXPECT_MSG_EQ((counts.dropped == 0 && AddsUp(counts)), true, "the counts");
+        NS_TEST_EXPECT_MSG_EQ((counts.discarded == 0 && AddsUp(counts)), true, "the counts");
     }
 }
 

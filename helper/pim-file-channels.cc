@@ -1,0 +1,134 @@
+// Copyright (c) 2026 The pim project
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-file-channels.h"
+
+#include "pim-defaults.h"
+
+#include "ns3/double.h"
+#include "ns3/log.h"
+#include "ns3/pim-channel-file.h"
+#include "ns3/pim-error.h"
+#include "ns3/pim-file-link-model.h"
+#include "ns3/string.h"
+#include "ns3/uinteger.h"
+
+#include <algorithm>
+
+namespace ns3
+{
+
+NS_LOG_COMPONENT_DEFINE("PimFileChannels");
+
+PimFileChannels::PimFileChannels(const std::string& path, const std::string& layout)
+    : m_path(path),
+      m_channels(std::make_shared<pim::ChannelSet>(pim::ReadChannels(path, layout)))
+{
+    NS_LOG_INFO(path << " has " << GetDropCount() << " drops of " << GetSubbands(0).size()
+                     << " subbands, for " << GetUserCount() << " users, " << GetAntennaCount()
+                     << " antennas and " << GetMirrorElements().size() << " mirrors");
+}
+
+uint32_t
+PimFileChannels::GetDropCount() const
+{
+    return m_channels->drops.size();
+}
+
+uint32_t
+PimFileChannels::GetUserCount() const
+{
+    const PimHops& hops = GetSubbands(0).front();
+    return std::max(hops.h2.GetRows(), hops.hd.GetRows());
+}
+
+uint32_t
+PimFileChannels::GetAntennaCount() const
+{
+    const PimHops& hops = GetSubbands(0).front();
+    return std::max(hops.h1.GetColumns(), hops.hd.GetColumns());
+}
+
+std::vector<uint32_t>
+PimFileChannels::GetMirrorElements() const
+{
+    const uint32_t elements = GetSubbands(0).front().h1.GetRows();
+    return m_channels->mirrorElements.empty() && elements > 0 ? std::vector{elements}
+                                                              : m_channels->mirrorElements;
+}
+
+std::optional<double>
+PimFileChannels::GetSnrDb() const
+{
+    return m_channels->snrDb;
+}
+
+const std::vector<PimHops>&
+PimFileChannels::GetSubbands(uint32_t drop) const
+{
+    if (drop >= GetDropCount())
+    {
+        throw PimError(m_path,
+                       " has no drop ",
+                       drop,
+                       ". Ask for one from 0 to ",
+                       GetDropCount() - 1,
+                       ".");
+    }
+    return m_channels->drops[drop];
+}
+
+bool
+PimFileChannels::HasDirectPath() const
+{
+    const auto hasGain = [](const PimHops& hops) {
+        const auto* gains = hops.hd.GetData();
+        return std::any_of(gains, gains + hops.hd.GetRows() * hops.hd.GetColumns(), [](auto gain) {
+            return gain != 0.0;
+        });
+    };
+    return std::any_of(m_channels->drops.begin(),
+                       m_channels->drops.end(),
+                       [&](const auto& subbands) {
+                           return std::any_of(subbands.begin(), subbands.end(), hasGain);
+                       });
+}
+
+Ptr<PimLinkModel>
+PimFileChannels::Install(PimHelper& pim, const NodeContainer& mirrors, uint32_t drop) const
+{
+    const std::vector<uint32_t> elements = GetMirrorElements();
+    if (mirrors.GetN() > 0 && mirrors.GetN() != elements.size())
+    {
+        throw PimError(m_path,
+                       " has ",
+                       elements.size(),
+                       " mirrors, and got ",
+                       mirrors.GetN(),
+                       " nodes for them. Give one node for each, or none.");
+    }
+    pim.SetPhyAttribute("Subbands", UintegerValue(GetSubbands(drop).size()));
+    if (GetSnrDb() && !pim::IsDefaultChanged(TypeId::LookupByName("ns3::PimPhy"), "SnrDb"))
+    {
+        pim.SetPhyAttribute("SnrDb", DoubleValue(*GetSnrDb()));
+    }
+    pim.SetArrayAttribute("NumRows", UintegerValue(1));
+    pim.SetArrayAttribute("NumColumns", UintegerValue(GetAntennaCount()));
+    const auto model = CreateObjectWithAttributes<PimFileLinkModel>("FileName",
+                                                                    StringValue(m_path),
+                                                                    "Drop",
+                                                                    UintegerValue(drop));
+    model->SetChannels(m_channels);
+    pim.SetLinkModel(model);
+    for (uint32_t i = 0; i < mirrors.GetN(); ++i)
+    {
+        pim.InstallMirror(mirrors.Get(i),
+                          "Rows",
+                          UintegerValue(1),
+                          "Columns",
+                          UintegerValue(elements[i]));
+    }
+    return model;
+}
+
+} // namespace ns3

@@ -1,0 +1,69 @@
+// Copyright (c) 2026 The pim project
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_FILE_CHANNELS_H
+#define PIM_FILE_CHANNELS_H
+
+#include "pim-helper.h"
+
+#include "ns3/pim-matrix.h"
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace ns3
+{
+
+namespace pim
+{
+struct ChannelSet;
+}
+
+/**
+ * @ingroup pim
+ *
+ * The channels of one cell, read from a .csv, .npz or .mat file. Give a drop to PimSolve as
+ * PimProblem::subbands, or call Install to send packets over it. Every drop has the same shapes.
+ * Copies share the matrices.
+ */
+class PimFileChannels
+{
+  public:
+    /** @param layout how the file differs from the documented layout, as in "H1=G,H2=Hr'" */
+    explicit PimFileChannels(const std::string& path, const std::string& layout = "");
+
+    uint32_t GetDropCount() const;
+    uint32_t GetUserCount() const;
+    uint32_t GetAntennaCount() const;
+
+    /** @return the elements of each mirror; empty if the file has only a direct path */
+    std::vector<uint32_t> GetMirrorElements() const;
+
+    /** @return the transmit power above the noise, if the file states it */
+    std::optional<double> GetSnrDb() const;
+
+    /** @return a drop's gains in each subband. Drops are counted from 0. */
+    const std::vector<PimHops>& GetSubbands(uint32_t drop) const;
+
+    /** @return whether any direct gain is not 0. An export writes a missing direct path as zeros.
+     */
+    bool HasDirectPath() const;
+
+    /**
+     * Makes the mirrors, and sets the helper's link model, array and subbands, and its SnrDb if the
+     * file states it. The caller then calls PimHelper::Install with GetUserCount users.
+     * @param mirrors a node for each of the file's mirrors, or none for the direct path alone
+     * @return the ns3::PimFileLinkModel. Its attribute TimeSeries plays the later drops too.
+     */
+    Ptr<PimLinkModel> Install(PimHelper& pim, const NodeContainer& mirrors, uint32_t drop) const;
+
+  private:
+    std::string m_path;
+    std::shared_ptr<const pim::ChannelSet> m_channels;
+};
+
+} // namespace ns3
+
+#endif // PIM_FILE_CHANNELS_H
