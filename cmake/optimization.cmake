@@ -4,6 +4,6 @@ if(NOT pim_build_type STREQUAL "debug")
   set_source_files_properties(${pim_sources} PROPERTIES COMPILE_OPTIONS -O2)
   # The kernels choose their instruction set at run time. They only need leave to fuse a·b + c.
   set_property(
-    SOURCE model/solver/pim-kernels.cc APPEND PROPERTY COMPILE_OPTIONS -ffp-contract=fast
+    SOURCE model/base/pim-kernels.cc APPEND PROPERTY COMPILE_OPTIONS -ffp-contract=fast
   )
 endif()

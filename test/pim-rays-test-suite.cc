@@ -7,7 +7,7 @@
 
 #include "ns3/boolean.h"
 #include "ns3/node-list.h"
-#include "ns3/pim-arithmetic.h"
+#include "ns3/pim-kernels.h"
 #include "ns3/pim-rays.h"
 #include "ns3/pim-vector.h"
 #include "ns3/string.h"

@@ -136,6 +136,7 @@ PIM_TEST(g_suite, WarmBeam, "a warm start at a beam keeps its rate and is one se
 PIM_TEST(g_suite, Gradient, "WMMSE's gradient matches finite differences with some users capped")
 {
     using namespace pim::solver;
+    using pim::PaddedVector;
     pim::SolverDrops random;
     int mixed = 0;
     for (int trial = 0; trial < 150; ++trial)
@@ -145,11 +146,11 @@ PIM_TEST(g_suite, Gradient, "WMMSE's gradient matches finite differences with so
         const ScaledProblem scaled(problem);
         Objective objective(scaled);
         objective.Restart({});
-        const Lanes phases = scaled.map.FromElements(random.DrawPhases(ELEMENTS));
+        const PaddedVector phases = scaled.map.FromElements(random.DrawPhases(ELEMENTS));
         objective.Evaluate(phases);
         objective.Accept();
-        Lanes slopes = phases;
-        Lanes radial = phases;
+        PaddedVector slopes = phases;
+        PaddedVector radial = phases;
         objective.Differentiate(slopes, radial);
         const double length =
             std::sqrt(std::inner_product(slopes.begin(), slopes.end(), slopes.begin(), 0.0));
@@ -161,7 +162,7 @@ PIM_TEST(g_suite, Gradient, "WMMSE's gradient matches finite differences with so
         {
             // Along the gradient, where an error costs most, and then along single phases.
             const auto getValue = [&](double step) {
-                Lanes moved = phases;
+                PaddedVector moved = phases;
                 for (size_t i = 0; i < ELEMENTS; ++i)
                 {
                     moved[i] += n == 0 ? step * slopes[i] / length : (i == n) * 4 * step;

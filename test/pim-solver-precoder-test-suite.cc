@@ -16,7 +16,7 @@ namespace
 
 PimTestSuite g_suite("pim-solver-precoder");
 
-using pim::solver::SplitMatrix;
+using pim::SplitMatrix;
 
 constexpr auto ZF = PimPrecoder::ZF;
 constexpr auto WMMSE = PimPrecoder::WMMSE;
@@ -58,7 +58,7 @@ MakeDiagonal(const std::vector<double>& entries)
 PIM_TEST(g_suite, MatrixKernels, "each instruction set's matrix kernels match plain loops")
 {
     pim::SolverDrops random;
-    for (const auto& kernels : pim::solver::ListKernels())
+    for (const auto& kernels : pim::ListKernels())
     {
         for (size_t size = 1; size <= 26; ++size)
         {
@@ -66,10 +66,22 @@ PIM_TEST(g_suite, MatrixKernels, "each instruction set's matrix kernels match pl
             const PimMatrix b = random.DrawMatrix(size, 27 - size);
             PimMatrix expected = Multiply(a, b);
             SplitMatrix product = Split(random.DrawMatrix(a.GetRows(), b.GetColumns()));
-            kernels.multiply(AsFactor(Split(a)), Split(b), product, false);
-            kernels.multiply(AsFactor(Split(a)), Split(b), product, true);
+            kernels.multiply(AsLeftFactor(Split(a)), Split(b), product, false);
+            kernels.multiply(AsLeftFactor(Split(a)), Split(b), product, true);
             Scale(expected, 2);
             PIM_EXPECT_NEAR(GetDistance(product, expected), 0, 1e-12, kernels.name << " product");
+
+            const PimMatrix left = random.DrawMatrix(a.GetRows(), 6 * size);
+            const PimMatrix right = random.DrawMatrix(6 * size, 27 - size);
+            PimMatrix sum = Multiply(left, right);
+            Scale(sum, -1);
+            kernels.multiplyAdd(left.GetData(),
+                                right.GetData(),
+                                sum.GetData(),
+                                a.GetRows(),
+                                6 * size,
+                                27 - size);
+            PIM_EXPECT_NEAR(std::sqrt(GetPowerW(sum)), 0, 1e-11, kernels.name << " added product");
 
             const PimMatrix wide = random.DrawMatrix(size, 2 * size);
             PimMatrix adjoint(2 * size, size);
@@ -81,7 +93,7 @@ PIM_TEST(g_suite, MatrixKernels, "each instruction set's matrix kernels match pl
             SplitMatrix inverse = Split(gram);
             NS_TEST_EXPECT_MSG_EQ(kernels.invert(inverse), true, kernels.name);
             SplitMatrix identity(size, size);
-            kernels.multiply(AsFactor(inverse), Split(gram), identity, false);
+            kernels.multiply(AsLeftFactor(inverse), Split(gram), identity, false);
             PIM_EXPECT_NEAR(GetDistance(identity, MakeDiagonal(std::vector(size, 1.0))),
                             0,
                             1e-12,
@@ -106,10 +118,10 @@ PIM_TEST(g_suite, MatrixKernels, "each instruction set's matrix kernels match pl
 PIM_TEST(g_suite, VectorKernels, "each instruction set's vector kernels match the C library")
 {
     pim::SolverDrops random;
-    for (const auto& kernels : pim::solver::ListKernels())
+    for (const auto& kernels : pim::ListKernels())
     {
         constexpr size_t SIZE = 1000;
-        pim::solver::Lanes angles(SIZE);
+        pim::PaddedVector angles(SIZE);
         std::generate(angles.begin(), angles.end(), [&] { return random.DrawNumber(-20, 20); });
         auto re = angles;
         auto im = angles;
@@ -123,6 +135,20 @@ PIM_TEST(g_suite, VectorKernels, "each instruction set's vector kernels match th
                             1e-14,
                             kernels.name << " phasor");
             PIM_EXPECT_NEAR(sum[i], re[i] + 3 * im[i], 1e-14, kernels.name << " sum");
+        }
+        for (size_t count = 0; count < 20; ++count)
+        {
+            std::vector<std::complex<double>> phasors(count + 1);
+            kernels.toComplexPhasors(&angles[count], -3, phasors.data(), count);
+            for (size_t i = 0; i <= count; ++i)
+            {
+                const auto expected =
+                    std::polar(i < count ? 1.0 : 0, -6 * M_PI * angles[count + i]);
+                PIM_EXPECT_NEAR(std::abs(phasors[i] - expected),
+                                0,
+                                1e-12,
+                                kernels.name << " phasor " << i << " of " << count);
+            }
         }
         PIM_EXPECT_NEAR(kernels.dot(re.data(), angles.data(), SIZE),
                         std::inner_product(re.begin(), re.end(), angles.begin(), 0.0),

@@ -85,6 +85,7 @@ PIM_TEST(g_suite, Monotone, "the rate never falls, and answers are true and with
 PIM_TEST(g_suite, Gradient, "the gradient matches finite differences in every regime")
 {
     using namespace pim::solver;
+    using pim::PaddedVector;
     pim::SolverDrops random;
     int seen[4] = {};
     for (int trial = 0; trial < 200; ++trial)
@@ -104,18 +105,18 @@ PIM_TEST(g_suite, Gradient, "the gradient matches finite differences in every re
         const ScaledProblem scaled(problem);
         Objective objective(scaled);
         objective.Restart({});
-        Lanes phases = scaled.map.FromElements(random.DrawPhases(scaled.shape.elements));
+        PaddedVector phases = scaled.map.FromElements(random.DrawPhases(scaled.shape.elements));
         ++seen[static_cast<int>(objective.Evaluate(phases).regime)];
         objective.Accept();
-        Lanes slopes = phases;
-        Lanes radial = phases;
+        PaddedVector slopes = phases;
+        PaddedVector radial = phases;
         objective.Differentiate(slopes, radial);
         const double length =
             std::sqrt(std::inner_product(slopes.begin(), slopes.end(), slopes.begin(), 0.0));
         for (size_t g = 0; g < scaled.map.GetSize(); g += 3)
         {
             const double step = isExact ? 1e-6 : 1e-2;
-            Lanes moved = phases;
+            PaddedVector moved = phases;
             moved[g] = phases[g] + step;
             const double above = objective.Evaluate(moved).value;
             moved[g] = phases[g] - step;

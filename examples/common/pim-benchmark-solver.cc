@@ -197,7 +197,7 @@ BenchmarkSolver(std::ostream& table, bool quick)
     const Size largest{8, 16, quick ? 2048U : 65536U, 0, 1};
 
     std::ostringstream text; // Keeps the number formats out of the caller's stream.
-    const char* instructions = solver::GetKernels().name;
+    const char* instructions = GetKernels().name;
     text << std::fixed << "Solver: accelerated MM, zero forcing, one start, one thread, "
          << instructions << " kernels\n"
          << "   K   M      N  Solve (ms)  Steps  Step (µs)  Memory (MB)\n";

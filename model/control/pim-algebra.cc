@@ -3,8 +3,8 @@
 
 #include "pim-algebra.h"
 
-#include "ns3/pim-arithmetic.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-kernels.h"
 
 // g++ 12 takes the undefined lanes of its own AVX-512 intrinsics for uninitialised variables.
 #if defined(__GNUC__) && !defined(__clang__)

@@ -5,7 +5,7 @@
 
 #include "pim-algebra.h"
 
-#include "ns3/pim-arithmetic.h"
+#include "ns3/pim-kernels.h"
 
 #include <cmath>
 

@@ -4,8 +4,8 @@
 #include "pim-phy.h"
 
 #include "ns3/double.h"
-#include "ns3/pim-arithmetic.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-kernels.h"
 #include "ns3/pim-limits.h"
 #include "ns3/simulator.h"
 #include "ns3/spectrum-value.h"

@@ -4,7 +4,8 @@
 #include "pim-line-of-sight.h"
 
 #include "pim-antennas.h"
-#include "pim-arithmetic.h"
+
+#include "ns3/pim-kernels.h"
 
 #include <optional>
 

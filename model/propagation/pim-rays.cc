@@ -4,8 +4,9 @@
 #include "pim-rays.h"
 
 #include "pim-antennas.h"
-#include "pim-arithmetic.h"
 #include "pim-line-of-sight.h"
+
+#include "ns3/pim-kernels.h"
 
 #include <algorithm>
 

@@ -3,7 +3,7 @@
 
 #include "pim-scattering.h"
 
-#include "pim-arithmetic.h"
+#include "ns3/pim-kernels.h"
 
 namespace ns3
 {

@@ -3,10 +3,10 @@
 
 #include "pim-true-channel-paths.h"
 
-#include "pim-arithmetic.h"
 #include "pim-true-channel.h"
 
 #include "ns3/pim-error.h"
+#include "ns3/pim-kernels.h"
 #include "ns3/pim-limits.h"
 
 #include <algorithm>

@@ -3,7 +3,7 @@
 
 #include "pim-ascent.h"
 
-#include "pim-kernels.h"
+#include "ns3/pim-kernels.h"
 
 #include <cmath>
 
@@ -32,7 +32,7 @@ Ascent::Ascent(Objective& objective, PimMethod method)
     : m_objective(objective),
       m_method(method),
       m_size(objective.GetMap().GetSize()),
-      m_trial(Pad(m_size)),
+      m_trial(PadSize(m_size)),
       m_slopes(m_trial),
       m_lastSlopes(m_trial),
       m_radial(m_trial),
@@ -81,7 +81,7 @@ Ascent::Forget()
 }
 
 Score
-Ascent::StepByMm(const Lanes& phases, const Score& score)
+Ascent::StepByMm(const PaddedVector& phases, const Score& score)
 {
     // The surrogate is the tangent plane less L/2·‖φ − φ_t‖². On the unit circles it is highest at
     // arg(L·φ_t + gradient). L doubles until the surrogate lies below the objective there.
@@ -167,7 +167,7 @@ Ascent::ComputeDirection()
 }
 
 Score
-Ascent::StepByQuasiNewton(const Lanes& phases, const Score& score, int trials)
+Ascent::StepByQuasiNewton(const PaddedVector& phases, const Score& score, int trials)
 {
     const Kernels& kernels = GetKernels();
     const size_t size = phases.size();
@@ -195,7 +195,7 @@ Ascent::StepByQuasiNewton(const Lanes& phases, const Score& score, int trials)
 }
 
 void
-Ascent::Remember(const Lanes& phases)
+Ascent::Remember(const PaddedVector& phases)
 {
     const Kernels& kernels = GetKernels();
     const size_t size = phases.size();
@@ -216,7 +216,7 @@ Ascent::Remember(const Lanes& phases)
 }
 
 Score
-Ascent::Run(Lanes& phases, bool holdDiscrete, Progress& progress)
+Ascent::Run(PaddedVector& phases, bool holdDiscrete, Progress& progress)
 {
     Score score = m_objective.Evaluate(phases);
     m_objective.Accept();

@@ -19,14 +19,14 @@ struct Progress
 {
     uint32_t iterations{0};
     uint32_t limit{0};
-    std::function<void(const Score&, const Lanes&)> observer; //!< May be empty.
+    std::function<void(const Score&, const PaddedVector&)> observer; //!< May be empty.
 
     bool IsOver() const
     {
         return iterations >= limit;
     }
 
-    void Count(const Score& score, const Lanes& phases)
+    void Count(const Score& score, const PaddedVector& phases)
     {
         ++iterations;
         if (observer)
@@ -48,7 +48,7 @@ class Ascent
      * @param holdDiscrete whether phases that have a grid stay as they are
      * @param progress where the steps are counted
      */
-    Score Run(Lanes& phases, bool holdDiscrete, Progress& progress);
+    Score Run(PaddedVector& phases, bool holdDiscrete, Progress& progress);
 
     /** @return whether the slopes at the objective's last evaluation are no more than rounding
      * errors */
@@ -62,10 +62,10 @@ class Ascent
     void Forget();
 
     /** Finds m_trial by the MM step. @return its score, or the current one if there is no step */
-    Score StepByMm(const Lanes& phases, const Score& score);
+    Score StepByMm(const PaddedVector& phases, const Score& score);
 
     /** Finds m_trial along the quasi-Newton direction. @return as StepByMm */
-    Score StepByQuasiNewton(const Lanes& phases, const Score& score, int trials);
+    Score StepByQuasiNewton(const PaddedVector& phases, const Score& score, int trials);
 
     /** Multiplies m_direction by a diagonal guess at the inverse curvature. */
     void Precondition();
@@ -74,27 +74,27 @@ class Ascent
     void ComputeDirection();
 
     /** Learns from the step from the phases to m_trial, and from m_lastSlopes to m_slopes. */
-    void Remember(const Lanes& phases);
+    void Remember(const PaddedVector& phases);
 
     static constexpr size_t MEMORY = 5;
 
     /** A step, and how the slopes fell along it. */
     struct Secant
     {
-        Lanes step;
-        Lanes fall;
+        PaddedVector step;
+        PaddedVector fall;
         double curvature; //!< stepᵀ·fall
     };
 
     Objective& m_objective;
     const PimMethod m_method;
     const size_t m_size;
-    Lanes m_trial;
-    Lanes m_slopes;
-    Lanes m_lastSlopes;
-    Lanes m_radial;
-    Lanes m_direction;
-    Lanes m_scales;
+    PaddedVector m_trial;
+    PaddedVector m_slopes;
+    PaddedVector m_lastSlopes;
+    PaddedVector m_radial;
+    PaddedVector m_direction;
+    PaddedVector m_scales;
     std::array<Secant, MEMORY + 1> m_secants; //!< The newest first; the last is scratch.
     size_t m_known{0};
     double m_bound{0}; //!< L, the curvature of the MM surrogate.

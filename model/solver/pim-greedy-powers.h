@@ -4,8 +4,9 @@
 #ifndef PIM_GREEDY_POWERS_H
 #define PIM_GREEDY_POWERS_H
 
-#include "pim-split-matrix.h"
 #include "pim-water-filling.h"
+
+#include "ns3/pim-split-matrix.h"
 
 namespace ns3
 {

@@ -61,7 +61,7 @@ ImproveGroup(Objective& objective, size_t group, double& phase, Score& score)
 } // namespace
 
 Score
-SearchGrid(Objective& objective, Lanes& phases, Progress& progress)
+SearchGrid(Objective& objective, PaddedVector& phases, Progress& progress)
 {
     const PhaseMap& map = objective.GetMap();
     Score score = objective.Evaluate(phases);

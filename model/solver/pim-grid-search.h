@@ -19,7 +19,7 @@ namespace pim::solver
  * @param phases the start, which is on the grid, and then the result
  * @param progress where the sweeps are counted
  */
-Score SearchGrid(Objective& objective, Lanes& phases, Progress& progress);
+Score SearchGrid(Objective& objective, PaddedVector& phases, Progress& progress);
 
 } // namespace pim::solver
 

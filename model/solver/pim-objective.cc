@@ -151,7 +151,7 @@ Objective::Assess()
 }
 
 Score
-Objective::Evaluate(const Lanes& phases)
+Objective::Evaluate(const PaddedVector& phases)
 {
     m_problem.map.Apply(phases, m_flatAmplitudes, m_phasors, m_reflections);
     for (size_t s = 0; s < m_subbands.size(); ++s)
@@ -162,7 +162,7 @@ Objective::Evaluate(const Lanes& phases)
 }
 
 void
-Objective::Differentiate(Lanes& slopes, Lanes& radial)
+Objective::Differentiate(PaddedVector& slopes, PaddedVector& radial)
 {
     m_byReflection.SetZero();
     for (size_t s = 0; s < m_subbands.size(); ++s)
@@ -177,13 +177,13 @@ Objective::Differentiate(Lanes& slopes, Lanes& radial)
 }
 
 void
-Objective::Aim(size_t user, Lanes& phases)
+Objective::Aim(size_t user, PaddedVector& phases)
 {
     // ‖h‖² is convex in the coefficients, so turning each onto its gradient never lowers it.
     const auto [users, antennas, elements] = m_problem.shape;
     SplitMatrix byChannel(users, antennas);
-    Lanes slopes(phases.size());
-    Lanes radial(phases.size());
+    PaddedVector slopes(phases.size());
+    PaddedVector radial(phases.size());
     for (int step = 0; step < AIMING_STEPS; ++step)
     {
         m_problem.map.Apply(phases, true, m_phasors, m_reflections);
@@ -235,7 +235,7 @@ Objective::EvaluateChange(size_t group, double fromRad, double toRad)
 }
 
 PimSolution
-Objective::Finish(const Lanes& phases)
+Objective::Finish(const PaddedVector& phases)
 {
     const auto [users, antennas, elements] = m_problem.shape;
     const size_t count = m_subbands.size();

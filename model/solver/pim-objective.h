@@ -68,16 +68,16 @@ class Objective
     void Relax(bool flatAmplitudes, bool heldPowers);
 
     /** @param phases one for each group */
-    Score Evaluate(const Lanes& phases);
+    Score Evaluate(const PaddedVector& phases);
 
     /** Makes the last evaluation the one that later ones start from. */
     void Accept();
 
     /** The derivatives of the last Evaluate's value; see PhaseMap::PullBack. */
-    void Differentiate(Lanes& slopes, Lanes& radial);
+    void Differentiate(PaddedVector& slopes, PaddedVector& radial);
 
     /** Turns the phases toward those that make one user's channel strongest. */
-    void Aim(size_t user, Lanes& phases);
+    void Aim(size_t user, PaddedVector& phases);
 
     /** Keeps the last evaluation's channels for EvaluateChange. */
     void KeepChannels();
@@ -86,7 +86,7 @@ class Objective
     Score EvaluateChange(size_t group, double fromRad, double toRad);
 
     /** @return the answer for phases that the hardware can take */
-    PimSolution Finish(const Lanes& phases);
+    PimSolution Finish(const PaddedVector& phases);
 
   private:
     /** Scores the subbands' channels as they stand, and sets m_factors. */

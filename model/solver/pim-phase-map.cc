@@ -3,7 +3,7 @@
 
 #include "pim-phase-map.h"
 
-#include "pim-kernels.h"
+#include "ns3/pim-kernels.h"
 
 #include <cmath>
 #include <numeric>
@@ -104,7 +104,7 @@ PhaseMap::Reflect(size_t element, double phaseRad) const
 }
 
 void
-PhaseMap::Quantize(Lanes& phases) const
+PhaseMap::Quantize(PaddedVector& phases) const
 {
     PimElement element;
     for (size_t g = 0; g < GetSize(); ++g)
@@ -114,10 +114,10 @@ PhaseMap::Quantize(Lanes& phases) const
     }
 }
 
-Lanes
+PaddedVector
 PhaseMap::FromElements(const std::vector<double>& phasesRad) const
 {
-    Lanes phases(Pad(GetSize()));
+    PaddedVector phases(PadSize(GetSize()));
     for (size_t g = 0; g < GetSize(); ++g)
     {
         phases[g] = phasesRad[*GetMembers(g).first];
@@ -126,7 +126,7 @@ PhaseMap::FromElements(const std::vector<double>& phasesRad) const
 }
 
 std::vector<double>
-PhaseMap::ToElements(const Lanes& phases) const
+PhaseMap::ToElements(const PaddedVector& phases) const
 {
     const PimElement continuous;
     std::vector<double> phasesRad(m_groupOf.size());
@@ -138,7 +138,7 @@ PhaseMap::ToElements(const Lanes& phases) const
 }
 
 void
-PhaseMap::Apply(const Lanes& phases,
+PhaseMap::Apply(const PaddedVector& phases,
                 bool flat,
                 SplitMatrix& phasors,
                 SplitMatrix& reflections) const
@@ -168,8 +168,8 @@ PhaseMap::Apply(const Lanes& phases,
 void
 PhaseMap::PullBack(const SplitMatrix& reflections,
                    const SplitMatrix& byReflection,
-                   Lanes& slopes,
-                   Lanes& radial) const
+                   PaddedVector& slopes,
+                   PaddedVector& radial) const
 {
     // df = 2·Re(∂f/∂φ · dφ), and dφ/dθ = jφ + row 1.
     std::fill(slopes.begin(), slopes.end(), 0.0);

@@ -5,7 +5,8 @@
 #define PIM_PHASE_MAP_H
 
 #include "pim-solver.h"
-#include "pim-split-matrix.h"
+
+#include "ns3/pim-split-matrix.h"
 
 namespace ns3
 {
@@ -46,13 +47,13 @@ class PhaseMap
     std::complex<double> Reflect(size_t element, double phaseRad) const;
 
     /** Moves each phase to the nearest that its group can take. */
-    void Quantize(Lanes& phases) const;
+    void Quantize(PaddedVector& phases) const;
 
     /** @return for each group, the phase of its first element */
-    Lanes FromElements(const std::vector<double>& phasesRad) const;
+    PaddedVector FromElements(const std::vector<double>& phasesRad) const;
 
     /** @return for each element, the phase of its group, in [0, 2π) */
-    std::vector<double> ToElements(const Lanes& phases) const;
+    std::vector<double> ToElements(const PaddedVector& phases) const;
 
     /**
      * Fills the rows that depend on the phases.
@@ -61,7 +62,7 @@ class PhaseMap
      * @param phasors scratch, one for each group
      * @param reflections φ in row 0, and in row 1 the part of dφ/dθ that is due to the amplitude
      */
-    void Apply(const Lanes& phases,
+    void Apply(const PaddedVector& phases,
                bool flat,
                SplitMatrix& phasors,
                SplitMatrix& reflections) const;
@@ -75,8 +76,8 @@ class PhaseMap
      */
     void PullBack(const SplitMatrix& reflections,
                   const SplitMatrix& byReflection,
-                  Lanes& slopes,
-                  Lanes& radial) const;
+                  PaddedVector& slopes,
+                  PaddedVector& radial) const;
 
   private:
     std::vector<PimSurface> m_surfaces;

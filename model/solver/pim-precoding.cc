@@ -3,7 +3,7 @@
 
 #include "pim-precoding.h"
 
-#include "pim-kernels.h"
+#include "ns3/pim-kernels.h"
 
 #include <cmath>
 #include <numeric>
@@ -65,7 +65,7 @@ Precoding::ComputeGram()
             m_adjoint.Set(m, k, std::conj(m_channel.Get(k, m)));
         }
     }
-    GetKernels().multiply(AsFactor(m_channel), m_adjoint, m_gram, false);
+    GetKernels().multiply(AsLeftFactor(m_channel), m_adjoint, m_gram, false);
 }
 
 const SplitMatrix&
@@ -79,8 +79,8 @@ Precoding::Differentiate(double factor)
         price *= factor;
     }
     kernels.scaleRows(m_inverse, 0, m_users, m_prices.data(), m_zeros.data(), m_priced);
-    kernels.multiply(AsFactor(m_inverse), m_priced, m_sandwich, false);
-    kernels.multiply(AsFactor(m_sandwich), m_channel, m_derivative, false);
+    kernels.multiply(AsLeftFactor(m_inverse), m_priced, m_sandwich, false);
+    kernels.multiply(AsLeftFactor(m_sandwich), m_channel, m_derivative, false);
     for (size_t k = 0; k < m_users; ++k)
     {
         double* im = m_derivative.Im(k);
@@ -93,7 +93,7 @@ SplitMatrix
 Precoding::Multiply(const SplitMatrix& a, const SplitMatrix& b)
 {
     SplitMatrix product(a.GetRows(), b.GetColumns());
-    GetKernels().multiply(AsFactor(a), b, product, false);
+    GetKernels().multiply(AsLeftFactor(a), b, product, false);
     return product;
 }
 

@@ -6,6 +6,7 @@
 #include "pim-scaled-hops.h"
 
 #include "ns3/pim-error.h"
+#include "ns3/pim-kernels.h"
 #include "ns3/pim-limits.h"
 
 #include <cmath>
@@ -55,11 +56,7 @@ CheckHop(const char* name, const PimMatrix& hop, size_t rows, size_t columns, co
                        columns,
                        ", in every subband.");
     }
-    double power = 0;
-    for (size_t i = 0; i < rows * columns; ++i)
-    {
-        power += std::norm(hop.GetData()[i]);
-    }
+    const double power = SquaredNorm(hop);
     if (!std::isfinite(power))
     {
         throw PimError(name, " has an entry that is not finite, or is huge. Give amplitude gains.");
@@ -77,7 +74,7 @@ CheckChannels(const PimProblem& problem)
     CheckCount("antennas (columns of H1 or Hd)", antennas, MAX_ANTENNAS);
     CheckCount("elements (rows of H1)", std::max<size_t>(elements, 1), MAX_ELEMENTS);
     CheckCount("matrix entries to keep",
-               problem.subbands.size() * (elements + users) * (Pad(antennas) + users),
+               problem.subbands.size() * (elements + users) * (PadSize(antennas) + users),
                MAX_ENTRIES);
     for (const auto& [h1, h2, hd] : problem.subbands)
     {

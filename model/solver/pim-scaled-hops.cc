@@ -3,7 +3,7 @@
 
 #include "pim-scaled-hops.h"
 
-#include "pim-kernels.h"
+#include "ns3/pim-kernels.h"
 
 #include <cmath>
 

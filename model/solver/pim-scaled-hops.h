@@ -4,9 +4,8 @@
 #ifndef PIM_SCALED_HOPS_H
 #define PIM_SCALED_HOPS_H
 
-#include "pim-split-matrix.h"
-
 #include "ns3/pim-matrix.h"
+#include "ns3/pim-split-matrix.h"
 
 namespace ns3
 {

@@ -8,6 +8,8 @@
 #include "pim-parallel.h"
 #include "pim-problem-check.h"
 
+#include "ns3/pim-split-mix.h"
+
 #include <cmath>
 #include <optional>
 
@@ -18,6 +20,8 @@ namespace
 {
 
 using namespace pim::solver;
+using pim::PaddedVector;
+using pim::SplitMix;
 
 constexpr uint32_t MAX_ITERATIONS = 2000;
 constexpr uint32_t MAX_PLAIN_ITERATIONS = 20000;
@@ -30,31 +34,12 @@ constexpr double PROMISING_SHARE = 0.8;   //!< it must have this share of the be
 /** Under WMMSE, the share that the other users begin with, so that they can join the beam. */
 constexpr double SIDE_SHARE = 0.1;
 
-/** SplitMix64. Unlike a Mersenne Twister it costs nothing to seed, which small problems notice. */
-class Sequence
+/** @return the random numbers of one start */
+SplitMix
+MakeSequence(uint64_t seed, uint64_t start)
 {
-  public:
-    Sequence(uint64_t seed, uint64_t start)
-        : m_state(Mix(Mix(seed) + start))
-    {
-    }
-
-    /** @return the next number in [0, 1) */
-    double Next()
-    {
-        return (Mix(m_state += 0x9e3779b97f4a7c15) >> 11) * 0x1p-53;
-    }
-
-  private:
-    static uint64_t Mix(uint64_t x)
-    {
-        x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
-        x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
-        return x ^ (x >> 31);
-    }
-
-    uint64_t m_state;
-};
+    return SplitMix(SplitMix::Hash(SplitMix::Hash(seed) + start));
+}
 
 /** One thread's starts, and the best of them. */
 class Search
@@ -105,7 +90,7 @@ class Search
     }
 
     /** Keeps the phases, with the objective's accepted powers, if they are the best so far. */
-    void Offer(const Score& score, size_t start, const Lanes& phases)
+    void Offer(const Score& score, size_t start, const PaddedVector& phases)
     {
         if (Improves(score, start))
         {
@@ -120,19 +105,19 @@ class Search
     }
 
     /** @return scattered phases: all-zero ones are a stationary point of real channels */
-    Lanes DrawPhases(Sequence& sequence) const;
+    PaddedVector DrawPhases(SplitMix& sequence) const;
 
     /** @return a random subset of the users, as shares of the power */
-    std::vector<double> DrawUsers(Sequence& sequence) const;
+    std::vector<double> DrawUsers(SplitMix& sequence) const;
 
     /** Climbs over continuous phases, unobserved, until the count of steps reaches a limit. */
-    Score Climb(Lanes& phases, uint32_t limit, Progress& progress);
+    Score Climb(PaddedVector& phases, uint32_t limit, Progress& progress);
 
     /** Solves easier problems first, so that the real search begins near a good optimum. */
-    void Prepare(Lanes& phases, Progress& progress);
+    void Prepare(PaddedVector& phases, Progress& progress);
 
     /** Searches among the phases that the hardware can take. */
-    Score Refine(Lanes& phases, Progress& progress);
+    Score Refine(PaddedVector& phases, Progress& progress);
 
     /**
      * Searches again, with the mirror first turned to a user that the result neglects.
@@ -150,32 +135,32 @@ class Search
     uint64_t m_iterations{0};
 };
 
-Lanes
-Search::DrawPhases(Sequence& sequence) const
+PaddedVector
+Search::DrawPhases(SplitMix& sequence) const
 {
-    Lanes phases(pim::solver::Pad(m_problem.map.GetSize()));
+    PaddedVector phases(pim::PadSize(m_problem.map.GetSize()));
     std::generate_n(phases.begin(), m_problem.map.GetSize(), [&] {
-        return 2 * M_PI * sequence.Next();
+        return 2 * M_PI * sequence.GetUniform();
     });
     return phases;
 }
 
 std::vector<double>
-Search::DrawUsers(Sequence& sequence) const
+Search::DrawUsers(SplitMix& sequence) const
 {
     const auto [users, antennas, elements] = m_problem.shape;
     std::vector<double> shares(users);
-    const size_t count = 1 + sequence.Next() * std::min(users, antennas);
+    const size_t count = 1 + sequence.GetUniform() * std::min(users, antennas);
     for (size_t k = 0, left = count; k < users; ++k)
     {
-        shares[k] = sequence.Next() * (users - k) < left;
+        shares[k] = sequence.GetUniform() * (users - k) < left;
         left -= shares[k] > 0;
     }
     return shares;
 }
 
 Score
-Search::Climb(Lanes& phases, uint32_t limit, Progress& progress)
+Search::Climb(PaddedVector& phases, uint32_t limit, Progress& progress)
 {
     Progress stage{progress.iterations, std::min(limit, progress.limit), {}};
     const Score score = m_ascent->Run(phases, false, stage);
@@ -184,7 +169,7 @@ Search::Climb(Lanes& phases, uint32_t limit, Progress& progress)
 }
 
 void
-Search::Prepare(Lanes& phases, Progress& progress)
+Search::Prepare(PaddedVector& phases, Progress& progress)
 {
     const PhaseMap& map = m_problem.map;
     if (ChoosesUsers())
@@ -203,7 +188,7 @@ Search::Prepare(Lanes& phases, Progress& progress)
 }
 
 Score
-Search::Refine(Lanes& phases, Progress& progress)
+Search::Refine(PaddedVector& phases, Progress& progress)
 {
     const PhaseMap& map = m_problem.map;
     map.Quantize(phases);
@@ -229,7 +214,7 @@ void
 Search::AimAtNeglectedUsers(Result& result, Score relaxed, Progress& progress)
 {
     NeglectedUsers neglected(m_problem);
-    Sequence sequence(1, 1);
+    SplitMix sequence = MakeSequence(1, 1);
     Progress unseen{progress.iterations, progress.limit, {}};
     for (int search = 0; search < MAX_AIMED_SEARCHES; ++search)
     {
@@ -242,7 +227,7 @@ Search::AimAtNeglectedUsers(Result& result, Score relaxed, Progress& progress)
                                    m_problem.precoder == PimPrecoder::WMMSE ? SIDE_SHARE : 0);
         shares[*user] = 1;
         m_objective.Restart(shares);
-        Lanes phases = DrawPhases(sequence);
+        PaddedVector phases = DrawPhases(sequence);
         m_objective.Aim(*user, phases);
         Prepare(phases, unseen);
         Score score = Climb(phases, unseen.iterations + TRIAL_ITERATIONS, unseen);
@@ -273,12 +258,12 @@ void
 Search::Run(size_t start)
 {
     const PhaseMap& map = m_problem.map;
-    Sequence first(1, 0);
-    Sequence sequence(m_options.seed, start);
+    SplitMix first = MakeSequence(1, 0);
+    SplitMix sequence = MakeSequence(m_options.seed, start);
     const bool isFirst = start == 0 || !m_ascent;
     bool isWarm = isFirst && !m_options.startPhasesRad.empty();
-    Lanes phases = isWarm ? map.FromElements(m_options.startPhasesRad)
-                          : DrawPhases(isFirst ? first : sequence);
+    PaddedVector phases = isWarm ? map.FromElements(m_options.startPhasesRad)
+                                 : DrawPhases(isFirst ? first : sequence);
     if (isWarm || !m_ascent)
     {
         map.Quantize(phases);
@@ -302,7 +287,7 @@ Search::Run(size_t start)
     }
     if (m_options.onIteration)
     {
-        progress.observer = [&](const Score& score, const Lanes& reached) {
+        progress.observer = [&](const Score& score, const PaddedVector& reached) {
             m_options.onIteration(score.rate, map.ToElements(reached));
         };
     }
@@ -323,7 +308,7 @@ Search::Run(size_t start)
     std::optional<Score> relaxed;
     if (relaxes && map.HasDiscretePhases())
     {
-        Lanes rounded = phases;
+        PaddedVector rounded = phases;
         relaxed = Climb(rounded, progress.limit * 3 / 4, progress);
         map.Quantize(rounded);
         if (!isWarm || m_objective.Evaluate(rounded) > warmScore)

@@ -5,8 +5,9 @@
 // keeps them at their caps. With the filters fixed, that is linear in the free users' powers, and
 // better filters only raise the SINRs. So a step keeps both the caps and the budget.
 
-#include "pim-kernels.h"
 #include "pim-wmmse.h"
+
+#include "ns3/pim-kernels.h"
 
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>

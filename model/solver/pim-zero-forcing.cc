@@ -3,7 +3,7 @@
 
 #include "pim-zero-forcing.h"
 
-#include "pim-kernels.h"
+#include "ns3/pim-kernels.h"
 
 #include <cmath>
 

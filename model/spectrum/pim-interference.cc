@@ -4,8 +4,8 @@
 #include "pim-interference.h"
 
 #include "ns3/net-device.h"
-#include "ns3/pim-arithmetic.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-kernels.h"
 #include "ns3/pim-true-channel.h"
 #include "ns3/simulator.h"
 #include "ns3/spectrum-value.h"

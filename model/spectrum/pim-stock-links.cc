@@ -5,8 +5,8 @@
 
 #include "pim-signal.h"
 
-#include "ns3/pim-arithmetic.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-kernels.h"
 #include "ns3/pim-true-channel.h"
 #include "ns3/spectrum-phy.h"
 

@@ -6,16 +6,18 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
-// The loops are written once, in the vector types of GCC and Clang, and inlined into one wrapper
-// for each instruction set. The file needs no flag, and all of it has internal linkage, so no
-// instruction that the processor lacks can reach code that other files share.
+// Eigen fixes its instruction set when it is compiled, and a portable build would lose most of its
+// speed by that. So these loops are written once, in the vector types of GCC and Clang, and inlined
+// into one wrapper for each instruction set. The file needs no flag, and all of it has internal
+// linkage, so no instruction that the processor lacks can reach code that other files share.
 #define PIM_KERNEL __attribute__((always_inline)) static inline
 
 namespace ns3
 {
 
-namespace pim::solver
+namespace pim
 {
 
 namespace
@@ -41,14 +43,34 @@ constexpr auto SINE = MakeTaylorSeries(1);
 
 constexpr size_t FETCH_BYTES = 128; //!< Fetched ahead for each 64 complex multiplications.
 
-/** Read at an offset, this clears one lane. */
-constexpr double HOLE[2 * MAX_LANES] = {1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1};
+/** So many rows of a right factor stay in the first-level cache while the left one's rows pass. */
+constexpr size_t INNER_BLOCK = 64;
 
-/** The kernels for registers of LANES doubles, enough of them for a tile of TILE_ROWS rows. */
-template <size_t LANES, size_t TILE_ROWS>
+/** Read at an offset, this clears one entry of a vector. */
+constexpr double ZERO_MASK[2 * MAX_VECTOR_SIZE] = {1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1};
+
+/** sum += left · right, for rows in which real and imaginary parts alternate. */
+struct Product
+{
+    const double* left;
+    const double* right;
+    double* sum;
+    size_t terms;      //!< The columns of left, and the rows of right.
+    size_t leftStride; //!< The doubles from one row of left to the next.
+    size_t stride;     //!< The doubles in a row of right and of sum.
+};
+
+template <size_t SIZE>
+struct Register
+{
+    typedef double Type __attribute__((vector_size(8 * SIZE), aligned(8), may_alias));
+};
+
+/** The kernels for registers of SIZE doubles, enough of them for a tile of TILE_ROWS rows. */
+template <size_t SIZE, size_t TILE_ROWS>
 struct Simd
 {
-    typedef double Vector __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+    using Vector = typename Register<SIZE>::Type;
 
     PIM_KERNEL const Vector* At(const double* values)
     {
@@ -60,23 +82,25 @@ struct Simd
         return reinterpret_cast<Vector*>(values);
     }
 
+    using Half = Simd<SIZE / 2, TILE_ROWS>;
+    using Indices = std::make_index_sequence<SIZE>;
+
     PIM_KERNEL double Sum(const Vector& vector)
     {
         const auto* values = reinterpret_cast<const double*>(&vector);
-        if constexpr (LANES == 2)
+        if constexpr (SIZE == 2)
         {
             return values[0] + values[1];
         }
         else
         {
-            using Half = Simd<LANES / 2, TILE_ROWS>;
-            return Half::Sum(*Half::At(values) + *Half::At(values + LANES / 2));
+            return Half::Sum(*Half::At(values) + *Half::At(values + SIZE / 2));
         }
     }
 
     /** The part of a product that fits in the registers. */
     template <size_t ROWS, size_t VECTORS>
-    PIM_KERNEL void MultiplyTile(const Factor& a,
+    PIM_KERNEL void MultiplyTile(const LeftFactor& a,
                                  const SplitMatrix& b,
                                  SplitMatrix& c,
                                  bool add,
@@ -91,7 +115,7 @@ struct Simd
 #pragma GCC unroll 8
         for (size_t t = 0; t < ROWS * VECTORS; ++t)
         {
-            const double* from = out + t / VECTORS * 2 * width + t % VECTORS * LANES;
+            const double* from = out + t / VECTORS * 2 * width + t % VECTORS * SIZE;
             re[t] = im[t] = Vector{};
             if (add)
             {
@@ -105,7 +129,7 @@ struct Simd
         {
             __builtin_prefetch(reinterpret_cast<const void*>(fetched));
             __builtin_prefetch(reinterpret_cast<const void*>(fetched + FETCH_BYTES / 2));
-            fetched += FETCH_BYTES * ROWS * VECTORS * LANES / 64;
+            fetched += FETCH_BYTES * ROWS * VECTORS * SIZE / 64;
 #pragma GCC unroll 8
             for (size_t t = 0; t < ROWS * VECTORS; ++t)
             {
@@ -122,14 +146,14 @@ struct Simd
 #pragma GCC unroll 8
         for (size_t t = 0; t < ROWS * VECTORS; ++t)
         {
-            double* to = out + t / VECTORS * 2 * width + t % VECTORS * LANES;
+            double* to = out + t / VECTORS * 2 * width + t % VECTORS * SIZE;
             *At(to) = re[t];
             *At(to + width) = im[t];
         }
     }
 
     template <size_t ROWS>
-    PIM_KERNEL void MultiplyRows(const Factor& a,
+    PIM_KERNEL void MultiplyRows(const LeftFactor& a,
                                  const SplitMatrix& b,
                                  SplitMatrix& c,
                                  bool add,
@@ -137,7 +161,7 @@ struct Simd
                                  uintptr_t& fetched)
     {
         size_t column = 0;
-        for (; column + LANES < b.GetColumns(); column += 2 * LANES)
+        for (; column + SIZE < b.GetColumns(); column += 2 * SIZE)
         {
             MultiplyTile<ROWS, 2>(a, b, c, add, row, column, fetched);
         }
@@ -147,7 +171,7 @@ struct Simd
         }
     }
 
-    PIM_KERNEL void Multiply(const Factor& a, const SplitMatrix& b, SplitMatrix& c, bool add)
+    PIM_KERNEL void Multiply(const LeftFactor& a, const SplitMatrix& b, SplitMatrix& c, bool add)
     {
         auto fetched = reinterpret_cast<uintptr_t>(a.upcoming);
         size_t row = 0;
@@ -158,6 +182,95 @@ struct Simd
         for (; row < a.rows; ++row)
         {
             MultiplyRows<1>(a, b, c, add, row, fetched);
+        }
+    }
+
+    /** sum += byReal + j·byImaginary, where each pair of entries is a complex number. */
+    template <size_t... I>
+    PIM_KERNEL void AddPairs(const Vector& byReal,
+                             const Vector& byImaginary,
+                             double* sum,
+                             std::index_sequence<I...>)
+    {
+        *At(sum) += byReal + Vector{byImaginary[I ^ 1]...} * Vector{(I % 2 == 0 ? -1.0 : 1.0)...};
+    }
+
+    /** The part of a product of ordinary complex matrices that fits in the registers. */
+    template <size_t ROWS, size_t VECTORS>
+    PIM_KERNEL void MultiplyAddTile(const Product& product, size_t row, size_t column)
+    {
+        const auto [left, right, sum, terms, leftStride, stride] = product;
+        Vector byReal[ROWS * VECTORS] = {};
+        Vector byImaginary[ROWS * VECTORS] = {};
+        for (size_t i = 0; i < terms; ++i)
+        {
+#pragma GCC unroll 8
+            for (size_t t = 0; t < ROWS * VECTORS; ++t)
+            {
+                const double* factor = left + (row + t / VECTORS) * leftStride + 2 * i;
+                const Vector values = At(right + i * stride + column)[t % VECTORS];
+                byReal[t] += factor[0] * values;
+                byImaginary[t] += factor[1] * values;
+            }
+        }
+#pragma GCC unroll 8
+        for (size_t t = 0; t < ROWS * VECTORS; ++t)
+        {
+            double* to = sum + (row + t / VECTORS) * stride + column + t % VECTORS * SIZE;
+            AddPairs(byReal[t], byImaginary[t], to, Indices());
+        }
+    }
+
+    /** The rows are not padded, so ever narrower registers take their last columns. */
+    template <size_t ROWS>
+    PIM_KERNEL void MultiplyAddRest(const Product& product, size_t row, size_t column)
+    {
+        if (column + SIZE <= product.stride)
+        {
+            MultiplyAddTile<ROWS, 1>(product, row, column);
+            column += SIZE;
+        }
+        if constexpr (SIZE > 2)
+        {
+            Half::template MultiplyAddRest<ROWS>(product, row, column);
+        }
+    }
+
+    template <size_t ROWS>
+    PIM_KERNEL void MultiplyAddRows(const Product& product, size_t row)
+    {
+        size_t column = 0;
+        for (; column + 2 * SIZE <= product.stride; column += 2 * SIZE)
+        {
+            MultiplyAddTile<ROWS, 2>(product, row, column);
+        }
+        MultiplyAddRest<ROWS>(product, row, column);
+    }
+
+    PIM_KERNEL void MultiplyAdd(const std::complex<double>* left,
+                                const std::complex<double>* right,
+                                std::complex<double>* sum,
+                                size_t rows,
+                                size_t inner,
+                                size_t columns)
+    {
+        for (size_t first = 0; first < inner; first += INNER_BLOCK)
+        {
+            const Product product{reinterpret_cast<const double*>(left + first),
+                                  reinterpret_cast<const double*>(right + first * columns),
+                                  reinterpret_cast<double*>(sum),
+                                  std::min(INNER_BLOCK, inner - first),
+                                  2 * inner,
+                                  2 * columns};
+            size_t row = 0;
+            for (; row + TILE_ROWS <= rows; row += TILE_ROWS)
+            {
+                MultiplyAddRows<TILE_ROWS>(product, row);
+            }
+            for (; row < rows; ++row)
+            {
+                MultiplyAddRows<1>(product, row);
+            }
         }
     }
 
@@ -176,7 +289,7 @@ struct Simd
         {
             const double scaleRe = re[i];
             const double scaleIm = im[i];
-            for (size_t m = 0; m < columns; m += LANES)
+            for (size_t m = 0; m < columns; m += SIZE)
             {
                 const Vector x = *At(from + m);
                 const Vector y = *At(from + width + m);
@@ -200,7 +313,7 @@ struct Simd
         {
             Vector sumRe{};
             Vector sumIm{};
-            for (size_t m = 0; m < a.GetColumns(); m += LANES)
+            for (size_t m = 0; m < a.GetColumns(); m += SIZE)
             {
                 sumRe += *At(x + m) * *At(y + m) - *At(x + width + m) * *At(y + width + m);
                 sumIm += *At(x + m) * *At(y + width + m) + *At(x + width + m) * *At(y + m);
@@ -220,7 +333,7 @@ struct Simd
                               double reciprocal)
     {
         double* pivotRow = a + 2 * width * k + column;
-        const Vector keep = *At(HOLDS_PIVOT ? HOLE + MAX_LANES - k % LANES : HOLE);
+        const Vector keep = *At(HOLDS_PIVOT ? ZERO_MASK + MAX_VECTOR_SIZE - k % SIZE : ZERO_MASK);
         Vector re = *At(pivotRow);
         Vector im = *At(pivotRow + width);
         if constexpr (HOLDS_PIVOT)
@@ -259,8 +372,8 @@ struct Simd
                 return false;
             }
             // The pivot's column holds the factors, so it changes last.
-            const size_t last = k - k % LANES;
-            for (size_t column = 0; column < size; column += LANES)
+            const size_t last = k - k % SIZE;
+            for (size_t column = 0; column < size; column += SIZE)
             {
                 if (column != last)
                 {
@@ -272,25 +385,68 @@ struct Simd
         return true;
     }
 
-    PIM_KERNEL void ToPhasors(const double* angles, double* re, double* im, size_t size)
+    /** The cosine and sine of 2π·turns, by Taylor series at half the angle. */
+    PIM_KERNEL void CosineAndSine(const Vector& turns, Vector& re, Vector& im)
     {
         constexpr double ROUNDER = 0x1.8p52; // Adding it leaves no bit for a fraction.
-        for (size_t i = 0; i < size; i += LANES)
-        {
-            const Vector turns = *At(angles + i) * (0.5 / M_PI);
-            const Vector half = (turns - ((turns + ROUNDER) - ROUNDER)) * M_PI;
-            const Vector square = half * half;
-            Vector cosine{};
-            Vector sine{};
+        const Vector half = (turns - ((turns + ROUNDER) - ROUNDER)) * M_PI;
+        const Vector square = half * half;
+        Vector cosine{};
+        Vector sine{};
 #pragma GCC unroll 16
-            for (size_t term = 1; term <= TAYLOR_TERMS; ++term)
-            {
-                cosine = cosine * square + COSINE[TAYLOR_TERMS - term];
-                sine = sine * square + SINE[TAYLOR_TERMS - term];
-            }
-            sine *= half;
-            *At(re + i) = cosine * cosine - sine * sine;
-            *At(im + i) = 2.0 * sine * cosine;
+        for (size_t term = 1; term <= TAYLOR_TERMS; ++term)
+        {
+            cosine = cosine * square + COSINE[TAYLOR_TERMS - term];
+            sine = sine * square + SINE[TAYLOR_TERMS - term];
+        }
+        sine *= half;
+        re = cosine * cosine - sine * sine;
+        im = 2.0 * sine * cosine;
+    }
+
+    PIM_KERNEL void ToPhasors(const double* angles, double* re, double* im, size_t size)
+    {
+        for (size_t i = 0; i < size; i += SIZE)
+        {
+            Vector cosine;
+            Vector sine;
+            CosineAndSine(*At(angles + i) * (0.5 / M_PI), cosine, sine);
+            *At(re + i) = cosine;
+            *At(im + i) = sine;
+        }
+    }
+
+    /** Writes the phasors of one vector, which fill two. */
+    template <size_t... I>
+    PIM_KERNEL void WritePhasors(const Vector& turns,
+                                 std::complex<double>* phasors,
+                                 std::index_sequence<I...>)
+    {
+        Vector re;
+        Vector im;
+        CosineAndSine(turns, re, im);
+        Vector* out = At(reinterpret_cast<double*>(phasors));
+        out[0] = Vector{(I % 2 == 0 ? re[I / 2] : im[I / 2])...};
+        out[1] = Vector{(I % 2 == 0 ? re[(SIZE + I) / 2] : im[(SIZE + I) / 2])...};
+    }
+
+    PIM_KERNEL void ToComplexPhasors(const double* values,
+                                     double scale,
+                                     std::complex<double>* phasors,
+                                     size_t count)
+    {
+        size_t i = 0;
+        for (; i + SIZE <= count; i += SIZE)
+        {
+            WritePhasors(*At(values + i) * scale, phasors + i, Indices());
+        }
+        if (i < count)
+        {
+            double lastValues[SIZE] = {};
+            std::complex<double> lastPhasors[SIZE];
+            std::copy(values + i, values + count, lastValues);
+            WritePhasors(*At(lastValues) * scale, lastPhasors, Indices());
+            std::copy_n(lastPhasors, count - i, phasors + i);
         }
     }
 
@@ -299,7 +455,7 @@ struct Simd
         // Four sums, so that no addition waits for the one before.
         Vector sums[4] = {};
         size_t i = 0;
-        for (; i + 4 * LANES <= size; i += 4 * LANES)
+        for (; i + 4 * SIZE <= size; i += 4 * SIZE)
         {
 #pragma GCC unroll 4
             for (size_t j = 0; j < 4; ++j)
@@ -308,7 +464,7 @@ struct Simd
             }
         }
         Vector sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        for (; i < size; i += LANES)
+        for (; i < size; i += SIZE)
         {
             sum += *At(x + i) * *At(y + i);
         }
@@ -321,7 +477,7 @@ struct Simd
                               double* out,
                               size_t size)
     {
-        for (size_t i = 0; i < size; i += LANES)
+        for (size_t i = 0; i < size; i += SIZE)
         {
             *At(out + i) = *At(x + i) + scale * *At(y + i);
         }
@@ -364,10 +520,12 @@ MakeKernels(const char* name)
 {
     return {name,
             Set::template Run<Set::Multiply>,
+            Set::template Run<Set::MultiplyAdd>,
             Set::template Run<Set::ScaleRows>,
             Set::template Run<Set::AddRowProducts>,
             Set::template Run<Set::Invert>,
             Set::template Run<Set::ToPhasors>,
+            Set::template Run<Set::ToComplexPhasors>,
             Set::template Run<Set::Dot>,
             Set::template Run<Set::AddScaled>};
 }
@@ -399,6 +557,6 @@ GetKernels()
     return fastest;
 }
 
-} // namespace pim::solver
+} // namespace pim
 
 } // namespace ns3

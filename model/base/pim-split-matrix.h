@@ -13,17 +13,17 @@
 namespace ns3
 {
 
-namespace pim::solver
+namespace pim
 {
 
 /** The doubles in the widest vector register. Rows are padded with zeros to a multiple of it. */
-constexpr size_t MAX_LANES = 8;
+constexpr size_t MAX_VECTOR_SIZE = 8;
 
 /** @return the size, rounded up to whole vector registers */
 constexpr size_t
-Pad(size_t size)
+PadSize(size_t size)
 {
-    return (size + MAX_LANES - 1) / MAX_LANES * MAX_LANES;
+    return (size + MAX_VECTOR_SIZE - 1) / MAX_VECTOR_SIZE * MAX_VECTOR_SIZE;
 }
 
 /** Aligns storage to the widest vector register, whatever the compiler flags. */
@@ -31,7 +31,7 @@ template <typename T>
 struct AlignedAllocator
 {
     using value_type = T;
-    static constexpr std::align_val_t ALIGNMENT{MAX_LANES * sizeof(double)};
+    static constexpr std::align_val_t ALIGNMENT{MAX_VECTOR_SIZE * sizeof(double)};
 
     AlignedAllocator() = default;
 
@@ -61,8 +61,8 @@ struct AlignedAllocator
     }
 };
 
-/** Real numbers for the kernels. The size is a multiple of MAX_LANES. */
-using Lanes = std::vector<double, AlignedAllocator<double>>;
+/** Real numbers for the kernels. The size is a multiple of MAX_VECTOR_SIZE. */
+using PaddedVector = std::vector<double, AlignedAllocator<double>>;
 
 /** A complex matrix for the kernels: each row is its real parts, then its imaginary parts. */
 class SplitMatrix
@@ -72,7 +72,7 @@ class SplitMatrix
     SplitMatrix(size_t rows, size_t columns)
         : m_rows(rows),
           m_columns(columns),
-          m_width(Pad(columns)),
+          m_width(PadSize(columns)),
           m_values(2 * rows * m_width)
     {
     }
@@ -133,10 +133,10 @@ class SplitMatrix
     size_t m_rows;
     size_t m_columns;
     size_t m_width;
-    Lanes m_values;
+    PaddedVector m_values;
 };
 
-} // namespace pim::solver
+} // namespace pim
 
 } // namespace ns3
 
