@@ -12,6 +12,7 @@
 #endif
 
 #include <Eigen/Cholesky>
+#include <Eigen/QR>
 #include <algorithm>
 #include <numeric>
 #include <utility>
@@ -24,6 +25,8 @@ namespace pim
 namespace
 {
 
+// Eigen's blocked algorithms take long to compile and gain nothing at these sizes. So products of
+// matrices go to the kernels, and systems are solved for one vector at a time.
 using Matrix = Eigen::Matrix<std::complex<double>, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 Eigen::Map<const Matrix>
@@ -32,12 +35,10 @@ View(const PimMatrix& matrix)
     return {matrix.GetData(), Eigen::Index(matrix.GetRows()), Eigen::Index(matrix.GetColumns())};
 }
 
-PimMatrix
-ToPimMatrix(const Matrix& matrix)
+Eigen::Map<Matrix>
+View(PimMatrix& matrix)
 {
-    PimMatrix copy(matrix.rows(), matrix.cols());
-    std::copy_n(matrix.data(), matrix.size(), copy.GetData());
-    return copy;
+    return {matrix.GetData(), Eigen::Index(matrix.GetRows()), Eigen::Index(matrix.GetColumns())};
 }
 
 } // namespace
@@ -72,8 +73,7 @@ PimMatrix
 Transpose(const PimMatrix& matrix)
 {
     PimMatrix transposed(matrix.GetColumns(), matrix.GetRows());
-    Eigen::Map<Matrix>(transposed.GetData(), matrix.GetColumns(), matrix.GetRows()) =
-        View(matrix).transpose();
+    View(transposed) = View(matrix).transpose();
     return transposed;
 }
 
@@ -211,57 +211,63 @@ MakeCombiners(const PimMatrix& gains,
               std::vector<double>& sinrs)
 {
     // Row k of (H Hᴴ + noise·I)⁻¹ H, conjugated, is user k's MMSE combiner.
-    const Matrix channel = View(gains);
-    const Matrix adjoint = channel.adjoint();
-    Matrix gram = channel * adjoint;
+    const size_t users = gains.GetRows();
+    PimMatrix combiners(gains.GetColumns(), users);
+    View(combiners) = View(gains).adjoint();
+    PimMatrix gram = MultiplyMatrices(gains, combiners);
     const double noise = std::accumulate(leakages.begin(), leakages.end(), 1.0);
-    gram.diagonal().array() += noise;
-    Matrix combiners = Eigen::LLT<Matrix>(gram).solve(channel).adjoint();
-    combiners.colwise().normalize();
+    View(gram).diagonal().array() += noise;
+    const Eigen::LDLT<Eigen::MatrixXcd> factors(View(gram));
+    Eigen::VectorXcd column;
+    for (size_t antenna = 0; antenna < gains.GetColumns(); ++antenna)
+    {
+        column = factors.solve(View(gains).col(antenna));
+        View(combiners).row(antenna) = column.adjoint();
+    }
+    View(combiners).colwise().normalize();
 
-    Matrix outputs = channel * combiners;
-    sinrs.resize(gains.GetRows());
-    for (Eigen::Index user = 0; user < outputs.rows(); ++user)
+    PimMatrix outputs = Transpose(MultiplyMatrices(gains, combiners));
+    sinrs.resize(users);
+    for (size_t user = 0; user < users; ++user)
     {
         const double wanted = std::norm(std::exchange(outputs(user, user), 0.0));
-        sinrs[user] =
-            wanted / (std::max(noise - leakages[user], 1.0) + outputs.col(user).squaredNorm());
+        sinrs[user] = wanted / (std::max(noise - leakages[user], 1.0) + GetRowPower(outputs, user));
     }
-    return ToPimMatrix(combiners);
+    return combiners;
 }
 
 PimMatrix
 MakeRowBasis(const PimMatrix& matrix)
 {
-    // Gram-Schmidt with pivoting, applied alike to the rows and to the identity beside them.
-    Matrix residuals = View(matrix);
-    const Eigen::Index rows = residuals.rows();
-    const double negligible = 1e-10 * residuals.squaredNorm();
-    Matrix shares = Matrix::Zero(rows, std::min(rows, residuals.cols()));
-    Matrix basis = Matrix::Zero(shares.cols(), rows);
-    Eigen::Index rank = 0;
-    for (; rank < basis.rows(); ++rank)
+    const size_t rows = matrix.GetRows();
+    if (rows == 1) // The usual case, which is asked for each element of a mirror.
     {
-        Eigen::Index pivot = 0;
-        const double power = residuals.rowwise().squaredNorm().maxCoeff(&pivot);
-        if (power <= negligible)
+        const double length = std::sqrt(SquaredNorm(matrix));
+        PimMatrix basis(length > 0 ? 1 : 0, 1);
+        std::fill_n(basis.GetData(), basis.GetRows(), 1 / length);
+        return basis;
+    }
+    // matrixᵀ·P = Q·R, so the first columns of Q are the pivot columns of matrixᵀ times R⁻¹.
+    const Eigen::ColPivHouseholderQR<Eigen::MatrixXcd> qr(View(matrix).transpose());
+    const Eigen::MatrixXcd& r = qr.matrixR();
+    const double negligible = 1e-10 * SquaredNorm(matrix);
+    Eigen::Index rank = 0;
+    while (rank < r.diagonalSize() && std::norm(r(rank, rank)) > negligible)
+    {
+        ++rank;
+    }
+    PimMatrix basis(rank, rows);
+    for (Eigen::Index j = 0; j < rank; ++j)
+    {
+        Eigen::VectorXcd column = Eigen::VectorXcd::Zero(rank);
+        column(j) = r(j, j).real() > 0 ? 1 : -1; // As if R's diagonal were positive.
+        r.topLeftCorner(rank, rank).triangularView<Eigen::Upper>().solveInPlace(column);
+        for (Eigen::Index i = 0; i < rank; ++i)
         {
-            break;
-        }
-        basis(rank, pivot) = 1;
-        for (Eigen::Index earlier = 0; earlier < rank; ++earlier)
-        {
-            basis.row(rank) -= shares(pivot, earlier) * basis.row(earlier);
-        }
-        basis.row(rank) /= std::sqrt(power);
-        const Eigen::RowVectorXcd direction = residuals.row(pivot) / std::sqrt(power);
-        for (Eigen::Index row = 0; row < rows; ++row)
-        {
-            shares(row, rank) = direction.dot(residuals.row(row));
-            residuals.row(row) -= shares(row, rank) * direction;
+            basis(j, qr.colsPermutation().indices()(i)) = column(i);
         }
     }
-    return ToPimMatrix(basis.topRows(rank));
+    return basis;
 }
 
 double
