@@ -7,6 +7,7 @@
 
 #include "ns3/pim-objective.h"
 #include "ns3/pim-parallel.h"
+#include "ns3/pim-state-coefficients.h"
 
 using namespace ns3;
 using namespace ns3::pim::reference;
@@ -327,6 +328,63 @@ PIM_TEST(g_suite, Groups, "a group acts as one element with the sum of its paths
         return sum + std::abs(path);
     });
     PIM_EXPECT_NEAR(GetGain(problem, PimSolve(problem)) / (aligned * aligned), 1, 1e-3, "the gain");
+}
+
+/** An element whose phase is its state times the frequency, and which also transmits. */
+struct Dispersive : pim::SurfaceResponse
+{
+    pim::Coefficient GetCoefficient(const pim::ElementState& state,
+                                    double frequencyHz,
+                                    pim::Side side) const override
+    {
+        const auto value =
+            std::polar(side == pim::Side::FRONT ? 0.6 : 0.8, frequencyHz * state.phaseRad);
+        return {value, std::complex(0.0, frequencyHz) * value};
+    }
+};
+
+PIM_TEST(g_suite, Response, "the solver and a mirror's state follow a response over frequency")
+{
+    // At the states θ, the paths of subband f add in phase if their gains are exp(−j·f·θ).
+    const std::vector<double> statesRad{M_PI / 4, M_PI / 2, 0, 7 * M_PI / 4};
+    const auto response = std::make_shared<Dispersive>();
+    PimProblem problem;
+    problem.frequenciesHz = {1, 2};
+    for (const double frequencyHz : problem.frequenciesHz)
+    {
+        PimHops& hops = problem.subbands.emplace_back(PimHops{{4, 1}, {1, 4}, {1, 1}});
+        hops.hd(0, 0) = 1;
+        for (size_t n = 0; n < 4; ++n)
+        {
+            hops.h1(n, 0) = 1;
+            hops.h2(0, n) = std::polar(1.0, -frequencyHz * statesRad[n]);
+        }
+    }
+    for (const uint32_t bits : {0, 3})
+    {
+        problem.surfaces = {{4, {bits, {1.0}, response}}};
+        PIM_EXPECT_NEAR(SolveWithStarts(problem, 8).sumRate,
+                        std::log2(1 + 3.4 * 3.4),
+                        1e-4,
+                        bits << " bits");
+    }
+    problem.frequenciesHz.clear();
+    PIM_EXPECT_ERROR(PimSolve(problem), "0 frequencies for 2 subbands");
+
+    PimMirrorState state{{M_PI / 4}, {1.0}};
+    std::vector<std::complex<double>> scratch;
+    NS_TEST_EXPECT_MSG_EQ(GetCoefficients(state, 2, pim::Side::BACK, scratch).size(),
+                          0,
+                          "an ordinary mirror passes nothing");
+    state.response = response;
+    PIM_EXPECT_NEAR(GetCoefficients(state, 2, pim::Side::FRONT, scratch).at(0).imag(),
+                    0.6,
+                    1e-12,
+                    "reflected");
+    PIM_EXPECT_NEAR(GetCoefficients(state, 2, pim::Side::BACK, scratch).at(0).imag(),
+                    0.8,
+                    1e-12,
+                    "transmitted");
 }
 
 PIM_TEST(g_suite, MeanGain, "one Rayleigh link gains its closed form on average")

@@ -3,6 +3,8 @@
 
 #include "pim-element.h"
 
+#include "pim-surface-response.h"
+
 #include <cmath>
 
 namespace ns3
@@ -36,12 +38,8 @@ PimElement::Quantize(double phaseRad) const
 std::complex<double>
 PimElement::Reflect(double phaseRad) const
 {
-    const size_t size = amplitudes.size();
-    const double position = ToTurns(phaseRad) * size;
-    const auto below = static_cast<size_t>(position);
-    const double low = amplitudes[below % size];
-    const double high = amplitudes[(below + 1) % size];
-    return std::polar(low + (high - low) * (position - below), phaseRad);
+    const pim::ElementState state(phaseRad);
+    return pim::GetCoefficient(*this, state, pim::DESIGN_FREQUENCY, pim::Side::FRONT).value;
 }
 
 } // namespace ns3

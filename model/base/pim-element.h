@@ -6,12 +6,24 @@
 
 #include <complex>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace ns3
 {
 
-/** How one mirror element reflects. The default is ideal: any phase, no loss. */
+namespace pim
+{
+class SurfaceResponse;
+} // namespace pim
+
+/**
+ * @ingroup pim
+ *
+ * How one element of a mirror reflects: the phases that it can take, and its amplitude at each. The
+ * default is ideal, with any phase and no loss. PimMirror::GetElement makes one from a mirror's
+ * attributes, and a PimSurface hands it to the solver.
+ */
 struct PimElement
 {
     /** The phases are 2πi/2^bits, for 1 to 8 bits. 0 means continuous. */
@@ -22,6 +34,9 @@ struct PimElement
      * One entry is an amplitude that does not depend on phase.
      */
     std::vector<double> amplitudes{1.0};
+
+    /** @internal If it is set, it gives the coefficients in place of the amplitudes. */
+    std::shared_ptr<const pim::SurfaceResponse> response{};
 
     /** @return the nearest phase that the element can take, in [0, 2π) */
     double Quantize(double phaseRad) const;

@@ -10,7 +10,12 @@
 namespace ns3
 {
 
-/** Bad input. The message names the value and the remedy. Thrown in every build profile. */
+/**
+ * @ingroup pim
+ *
+ * What the module throws for bad input. The message names the value and the remedy. Unlike an
+ * NS_ASSERT, the check is made in every build profile, and a program can catch the error.
+ */
 class PimError : public std::runtime_error
 {
   public:

@@ -12,7 +12,10 @@ namespace ns3
 {
 
 /**
- * A complex matrix, stored row by row.
+ * @ingroup pim
+ *
+ * A complex matrix, stored row by row, in which channels and precoders are passed. It does no
+ * arithmetic; an Eigen::Map with RowMajor storage can view GetData() without a copy.
  *
  * Eigen's types stay out of the interface, because their alignment depends on compiler flags.
  */
@@ -76,6 +79,8 @@ class PimMatrix
 };
 
 /**
+ * @ingroup pim
+ *
  * The amplitude gains of one subband, for M antennas, N mirror elements and K users:
  * H = hd + h2 · diag(reflection coefficients) · h1. Several mirrors follow each other along N.
  */

@@ -8,6 +8,7 @@
 #include "ns3/pim-error.h"
 #include "ns3/pim-kernels.h"
 #include "ns3/pim-limits.h"
+#include "ns3/pim-state-coefficients.h"
 
 #include <algorithm>
 #include <deque>
@@ -299,15 +300,17 @@ TrueChannelPaths::AddBounce(TrueChannel& trueChannel,
     }
     CheckSize(uint64_t{m_rows} * elements);
     PimMatrix reflected(m_rows, elements); // A row without a path stays zero at every frequency.
+    std::vector<std::complex<double>> scratch;
     for (size_t frequency = 0; frequency < sums.size(); ++frequency)
     {
         CopyReflected(trueChannel, mirror, frequency, reflected, 0);
+        const auto& coefficients =
+            GetCoefficients(state, m_frequenciesHz[frequency], Side::FRONT, scratch);
         for (size_t row = 0; row < m_rows; ++row)
         {
             for (size_t element = 0; element < elements; ++element)
             {
-                reflected(row, element) =
-                    Multiply(reflected(row, element), state.coefficients[element]);
+                reflected(row, element) = Multiply(reflected(row, element), coefficients[element]);
             }
         }
         MultiplyAdd(reflected.GetData(),

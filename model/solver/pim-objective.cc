@@ -18,9 +18,8 @@ namespace pim::solver
 namespace
 {
 
-/** The floors must hold in the dearest subband. A norm of this order is a smooth stand-in for it.
- */
-constexpr double DEAREST_ORDER = 64;
+/** Minimum rates must hold in the costliest subband. A norm of this order is a smooth maximum. */
+constexpr double MAX_NORM_ORDER = 64;
 
 constexpr int AIMING_STEPS = 3; //!< Through a hop of rank one, the first is nearly exact.
 
@@ -56,10 +55,13 @@ Objective::Objective(const ScaledProblem& problem)
       m_outcomes(problem.subbands.size()),
       m_factors(problem.subbands.size()),
       m_phasors(1, problem.map.GetSize()),
-      m_reflections(2, problem.shape.elements),
-      m_byReflection(1, problem.shape.elements),
       m_scratch(std::min(ScaledHops::BLOCK, problem.shape.elements), problem.shape.antennas)
 {
+    for (size_t f = 0; f < problem.map.CountFrequencies(); ++f)
+    {
+        m_reflections.emplace_back(2, problem.shape.elements);
+        m_byReflection.emplace_back(1, problem.shape.elements);
+    }
     for (size_t s = 0; s < problem.subbands.size(); ++s)
     {
         if (problem.precoder == PimPrecoder::ZF)
@@ -110,13 +112,13 @@ Objective::Assess()
 {
     const size_t count = m_subbands.size();
     Score score{Regime::SATURATED};
-    double dearest = std::numeric_limits<double>::min();
+    double largestPower = std::numeric_limits<double>::min();
     for (size_t s = 0; s < count; ++s)
     {
         m_outcomes[s] = m_subbands[s]->Assess();
         score.regime = std::min(score.regime, m_outcomes[s].regime);
         score.value += m_outcomes[s].rate / count;
-        dearest = std::max(dearest, m_outcomes[s].power);
+        largestPower = std::max(largestPower, m_outcomes[s].power);
     }
     score.rate =
         score.regime >= Regime::LIMITED ? score.value * m_problem.largestWeight / M_LN2 : 0;
@@ -133,21 +135,46 @@ Objective::Assess()
         return score;
     }
 
-    const double order = score.regime == Regime::INFEASIBLE ? DEAREST_ORDER : 1;
+    const double order = score.regime == Regime::INFEASIBLE ? MAX_NORM_ORDER : 1;
     double sum = std::numeric_limits<double>::min();
     for (size_t s = 0; s < count; ++s)
     {
         const double share =
-            m_outcomes[s].regime == score.regime ? m_outcomes[s].power / dearest : 0;
+            m_outcomes[s].regime == score.regime ? m_outcomes[s].power / largestPower : 0;
         m_factors[s] = share > 0 ? std::pow(share, order - 1) : 0;
         sum += m_factors[s] * share;
     }
     for (double& factor : m_factors)
     {
-        factor = factor / sum / dearest;
+        factor = factor / sum / largestPower;
     }
-    score.value = -std::log(dearest) - std::log(sum) / order;
+    score.value = -std::log(largestPower) - std::log(sum) / order;
     return score;
+}
+
+SplitMatrix&
+Objective::Combine(size_t subband)
+{
+    SplitMatrix& channel = m_subbands[subband]->GetChannel();
+    const SplitMatrix& reflections = m_reflections[std::min(subband, m_reflections.size() - 1)];
+    m_problem.subbands[subband].Combine(reflections, m_scratch, channel);
+    return channel;
+}
+
+void
+Objective::ClearDerivatives()
+{
+    for (SplitMatrix& row : m_byReflection)
+    {
+        row.SetZero();
+    }
+}
+
+void
+Objective::AddDerivative(size_t subband, const SplitMatrix& byChannel)
+{
+    SplitMatrix& sum = m_byReflection[std::min(subband, m_byReflection.size() - 1)];
+    m_problem.subbands[subband].AddDerivative(byChannel, m_scratch, sum);
 }
 
 Score
@@ -156,7 +183,7 @@ Objective::Evaluate(const PaddedVector& phases)
     m_problem.map.Apply(phases, m_flatAmplitudes, m_phasors, m_reflections);
     for (size_t s = 0; s < m_subbands.size(); ++s)
     {
-        m_problem.subbands[s].Combine(m_reflections, m_scratch, m_subbands[s]->GetChannel());
+        Combine(s);
     }
     return Assess();
 }
@@ -164,13 +191,12 @@ Objective::Evaluate(const PaddedVector& phases)
 void
 Objective::Differentiate(PaddedVector& slopes, PaddedVector& radial)
 {
-    m_byReflection.SetZero();
+    ClearDerivatives();
     for (size_t s = 0; s < m_subbands.size(); ++s)
     {
         if (m_factors[s] > 0)
         {
-            const SplitMatrix& byChannel = m_subbands[s]->Differentiate(m_factors[s]);
-            m_problem.subbands[s].AddDerivative(byChannel, m_scratch, m_byReflection);
+            AddDerivative(s, m_subbands[s]->Differentiate(m_factors[s]));
         }
     }
     m_problem.map.PullBack(m_reflections, m_byReflection, slopes, radial);
@@ -187,16 +213,15 @@ Objective::Aim(size_t user, PaddedVector& phases)
     for (int step = 0; step < AIMING_STEPS; ++step)
     {
         m_problem.map.Apply(phases, true, m_phasors, m_reflections);
-        m_byReflection.SetZero();
+        ClearDerivatives();
         for (size_t s = 0; s < m_subbands.size(); ++s)
         {
-            SplitMatrix& channel = m_subbands[s]->GetChannel();
-            m_problem.subbands[s].Combine(m_reflections, m_scratch, channel);
+            const SplitMatrix& channel = Combine(s);
             for (size_t m = 0; m < antennas; ++m)
             {
                 byChannel.Set(user, m, std::conj(channel.Get(user, m)));
             }
-            m_problem.subbands[s].AddDerivative(byChannel, m_scratch, m_byReflection);
+            AddDerivative(s, byChannel);
         }
         m_problem.map.PullBack(m_reflections, m_byReflection, slopes, radial);
         for (size_t g = 0; g < m_problem.map.GetSize(); ++g)
@@ -225,9 +250,13 @@ Objective::EvaluateChange(size_t group, double fromRad, double toRad)
     const PhaseMap& map = m_problem.map;
     for (auto [n, end] = map.GetMembers(group); n != end; ++n)
     {
-        const auto change = map.Reflect(*n, toRad) - map.Reflect(*n, fromRad);
+        std::complex<double> change;
         for (size_t s = 0; s < m_subbands.size(); ++s)
         {
+            if (s < map.CountFrequencies())
+            {
+                change = map.Reflect(*n, toRad, s) - map.Reflect(*n, fromRad, s);
+            }
             m_problem.subbands[s].AddChange(*n, change, m_scratch, m_subbands[s]->GetChannel());
         }
     }
@@ -241,15 +270,18 @@ Objective::Finish(const PaddedVector& phases)
     const size_t count = m_subbands.size();
     PimSolution solution;
     solution.phasesRad = m_problem.map.ToElements(phases);
-    for (size_t n = 0; n < elements; ++n)
+    for (size_t f = 0; f < m_reflections.size(); ++f)
     {
-        m_reflections.Set(0, n, m_problem.map.Reflect(n, solution.phasesRad[n]));
+        for (size_t n = 0; n < elements; ++n)
+        {
+            m_reflections[f].Set(0, n, m_problem.map.Reflect(n, solution.phasesRad[n], f));
+        }
     }
     std::vector<Beams> beams;
     Regime regime = Regime::SATURATED;
     for (size_t s = 0; s < count; ++s)
     {
-        m_problem.subbands[s].Combine(m_reflections, m_scratch, m_subbands[s]->GetChannel());
+        Combine(s);
         beams.push_back(m_subbands[s]->Finish());
         regime = std::min(regime, beams[s].regime);
     }

@@ -49,8 +49,10 @@ struct Score
     }
 };
 
-/** The score as a function of the phases, with the best powers for each. Only Aim and Finish
- * allocate. */
+/**
+ * The score as a function of the phases, with the best powers for each. Only Aim and Finish
+ * allocate.
+ */
 class Objective
 {
   public:
@@ -92,6 +94,14 @@ class Objective
     /** Scores the subbands' channels as they stand, and sets m_factors. */
     Score Assess();
 
+    /** Sets a subband's channel from m_reflections. @return the channel */
+    SplitMatrix& Combine(size_t subband);
+
+    void ClearDerivatives();
+
+    /** Adds a derivative by a subband's channel to m_byReflection. */
+    void AddDerivative(size_t subband, const SplitMatrix& byChannel);
+
     const ScaledProblem& m_problem;
     std::vector<std::unique_ptr<Precoding>> m_subbands;
     std::vector<Outcome> m_outcomes;
@@ -99,8 +109,8 @@ class Objective
     std::vector<SplitMatrix> m_keptChannels;
     bool m_flatAmplitudes{false};
     SplitMatrix m_phasors;
-    SplitMatrix m_reflections;
-    SplitMatrix m_byReflection;
+    std::vector<SplitMatrix> m_reflections;  //!< For each subband, or one for all.
+    std::vector<SplitMatrix> m_byReflection; //!< Likewise.
     SplitMatrix m_scratch;
 };
 

@@ -4,6 +4,7 @@
 #include "pim-phase-map.h"
 
 #include "ns3/pim-kernels.h"
+#include "ns3/pim-surface-response.h"
 
 #include <cmath>
 #include <numeric>
@@ -14,25 +15,9 @@ namespace ns3
 namespace pim::solver
 {
 
-namespace
-{
-
-/** @return the amplitude, as PimElement::Reflect interpolates it, and its slope for each radian */
-std::pair<double, double>
-Interpolate(const std::vector<double>& amplitudes, double phaseRad)
-{
-    const size_t size = amplitudes.size();
-    const double turns = phaseRad * (0.5 / M_PI);
-    const double position = (turns - std::floor(turns)) * size;
-    const size_t below = std::min(static_cast<size_t>(position), size - 1);
-    const double rise = amplitudes[below + 1 < size ? below + 1 : 0] - amplitudes[below];
-    return {amplitudes[below] + rise * (position - below), rise * size * (0.5 / M_PI)};
-}
-
-} // namespace
-
 PhaseMap::PhaseMap(const PimProblem& problem, size_t elements)
     : m_surfaces(problem.surfaces),
+      m_frequenciesHz{DESIGN_FREQUENCY},
       m_isGrouped(!problem.groups.empty()),
       m_isIdeal(!m_isGrouped),
       m_groupOf(problem.groups),
@@ -44,8 +29,14 @@ PhaseMap::PhaseMap(const PimProblem& problem, size_t elements)
     }
     for (size_t s = 0; s < m_surfaces.size(); ++s)
     {
-        const auto& amplitudes = m_surfaces[s].element.amplitudes;
-        m_isIdeal = m_isIdeal && amplitudes.size() == 1 && amplitudes[0] == 1;
+        const auto& [bits, amplitudes, response] = m_surfaces[s].element;
+        const double largest = *std::max_element(amplitudes.begin(), amplitudes.end());
+        m_flatSurfaces.push_back({m_surfaces[s].elements, {bits, {largest}, response}});
+        m_isIdeal = m_isIdeal && !response && amplitudes.size() == 1 && largest == 1;
+        if (response)
+        {
+            m_frequenciesHz = problem.frequenciesHz;
+        }
         m_surfaceOf.insert(m_surfaceOf.end(), m_surfaces[s].elements, s);
     }
     std::iota(m_members.begin(), m_members.end(), 0);
@@ -98,9 +89,11 @@ PhaseMap::HasVaryingAmplitude() const
 }
 
 std::complex<double>
-PhaseMap::Reflect(size_t element, double phaseRad) const
+PhaseMap::Reflect(size_t element, double phaseRad, size_t frequency) const
 {
-    return m_surfaces[m_surfaceOf[element]].element.Reflect(phaseRad);
+    const PimElement& hardware = m_surfaces[m_surfaceOf[element]].element;
+    return GetCoefficient(hardware, ElementState(phaseRad), m_frequenciesHz[frequency], Side::FRONT)
+        .value;
 }
 
 void
@@ -141,48 +134,49 @@ void
 PhaseMap::Apply(const PaddedVector& phases,
                 bool flat,
                 SplitMatrix& phasors,
-                SplitMatrix& reflections) const
+                std::vector<SplitMatrix>& reflections) const
 {
-    SplitMatrix& out = m_isIdeal ? reflections : phasors;
+    SplitMatrix& out = m_isIdeal ? reflections[0] : phasors;
     GetKernels().toPhasors(phases.data(), out.Re(0), out.Im(0), phases.size());
-    if (m_isIdeal)
+    for (size_t f = 0; !m_isIdeal && f < m_frequenciesHz.size(); ++f)
     {
-        return;
-    }
-    size_t n = 0;
-    for (const auto& [elements, element] : m_surfaces)
-    {
-        const auto& table = element.amplitudes;
-        const bool varies = !flat && table.size() > 1;
-        const std::pair largest{varies ? 0 : *std::max_element(table.begin(), table.end()), 0.0};
-        for (const size_t end = n + elements; n < end; ++n)
+        size_t n = 0;
+        for (const auto& [elements, element] : flat ? m_flatSurfaces : m_surfaces)
         {
-            const size_t g = m_groupOf[n];
-            const auto [amplitude, slope] = varies ? Interpolate(table, phases[g]) : largest;
-            reflections.Set(0, n, amplitude * phasors.Get(0, g));
-            reflections.Set(1, n, slope * phasors.Get(0, g));
+            for (const size_t end = n + elements; n < end; ++n)
+            {
+                const ElementState state(phases[m_groupOf[n]], phasors.Get(0, m_groupOf[n]));
+                const auto [value, derivative] =
+                    GetCoefficient(element, state, m_frequenciesHz[f], Side::FRONT);
+                reflections[f].Set(0, n, value);
+                reflections[f].Set(1, n, derivative);
+            }
         }
     }
 }
 
 void
-PhaseMap::PullBack(const SplitMatrix& reflections,
-                   const SplitMatrix& byReflection,
+PhaseMap::PullBack(const std::vector<SplitMatrix>& reflections,
+                   const std::vector<SplitMatrix>& byReflection,
                    PaddedVector& slopes,
                    PaddedVector& radial) const
 {
-    // df = 2·Re(∂f/∂φ · dφ), and dφ/dθ = jφ + row 1.
+    // df = 2·Re(∂f/∂φ · dφ)
     std::fill(slopes.begin(), slopes.end(), 0.0);
     std::fill(radial.begin(), radial.end(), 0.0);
-    const double* re = byReflection.Re(0);
-    const double* im = byReflection.Im(0);
-    for (size_t n = 0; n < m_groupOf.size(); ++n)
+    for (size_t f = 0; f < reflections.size(); ++f)
     {
-        const auto reflection = reflections.Get(0, n);
-        const auto turn =
-            std::complex(-reflection.imag(), reflection.real()) + reflections.Get(1, n);
-        slopes[m_groupOf[n]] += 2 * (re[n] * turn.real() - im[n] * turn.imag());
-        radial[m_groupOf[n]] += 2 * (re[n] * reflection.real() - im[n] * reflection.imag());
+        const SplitMatrix& rows = reflections[f];
+        const double* re = byReflection[f].Re(0);
+        const double* im = byReflection[f].Im(0);
+        for (size_t n = 0; n < m_groupOf.size(); ++n)
+        {
+            const auto value = rows.Get(0, n);
+            const auto derivative =
+                m_isIdeal ? std::complex(-value.imag(), value.real()) : rows.Get(1, n);
+            slopes[m_groupOf[n]] += 2 * (re[n] * derivative.real() - im[n] * derivative.imag());
+            radial[m_groupOf[n]] += 2 * (re[n] * value.real() - im[n] * value.imag());
+        }
     }
 }
 

@@ -14,7 +14,10 @@ namespace ns3
 namespace pim::solver
 {
 
-/** What the search may choose, one phase for each group, and what the hardware makes of it. */
+/**
+ * What the search may choose, one phase for each group, and the reflection coefficients φ that the
+ * hardware makes of it.
+ */
 class PhaseMap
 {
   public:
@@ -43,8 +46,14 @@ class PhaseMap
     bool HasContinuousPhases() const;
     bool HasVaryingAmplitude() const;
 
-    /** @return one element's reflection coefficient */
-    std::complex<double> Reflect(size_t element, double phaseRad) const;
+    /** @return the number of subbands if the coefficients depend on frequency, and otherwise 1 */
+    size_t CountFrequencies() const
+    {
+        return m_frequenciesHz.size();
+    }
+
+    /** @return one element's reflection coefficient, at one of those frequencies */
+    std::complex<double> Reflect(size_t element, double phaseRad, size_t frequency) const;
 
     /** Moves each phase to the nearest that its group can take. */
     void Quantize(PaddedVector& phases) const;
@@ -56,33 +65,35 @@ class PhaseMap
     std::vector<double> ToElements(const PaddedVector& phases) const;
 
     /**
-     * Fills the rows that depend on the phases.
+     * Computes the reflection coefficients.
      * @param phases one for each group
      * @param flat whether to take each surface's largest amplitude at every phase
      * @param phasors scratch, one for each group
-     * @param reflections φ in row 0, and in row 1 the part of dφ/dθ that is due to the amplitude
+     * @param reflections for each frequency, φ in row 0 and, unless it is simply jφ, dφ/dθ in row 1
      */
     void Apply(const PaddedVector& phases,
                bool flat,
                SplitMatrix& phasors,
-               SplitMatrix& reflections) const;
+               std::vector<SplitMatrix>& reflections) const;
 
     /**
      * The chain rule, from byReflection = ∂f/∂φ to the groups.
      * @param reflections as Apply left them
-     * @param byReflection a row of N entries
+     * @param byReflection for each frequency, a row of N entries
      * @param slopes df/dθ
      * @param radial df/dr, if the group's coefficients were scaled by r
      */
-    void PullBack(const SplitMatrix& reflections,
-                  const SplitMatrix& byReflection,
+    void PullBack(const std::vector<SplitMatrix>& reflections,
+                  const std::vector<SplitMatrix>& byReflection,
                   PaddedVector& slopes,
                   PaddedVector& radial) const;
 
   private:
     std::vector<PimSurface> m_surfaces;
+    std::vector<PimSurface> m_flatSurfaces; //!< With their largest amplitudes at every phase.
+    std::vector<double> m_frequenciesHz;
     bool m_isGrouped;
-    bool m_isIdeal; //!< No groups, and every amplitude is 1.
+    bool m_isIdeal; //!< No groups, and every coefficient is exp(jθ).
     std::vector<uint32_t> m_surfaceOf;
     std::vector<uint32_t> m_groupOf;
     std::vector<uint32_t> m_members; //!< The elements, ordered by group.

@@ -180,6 +180,14 @@ CheckHardware(const PimProblem& problem, size_t elements)
                            MAX_PHASE_BITS,
                            ", or 0 for continuous phases.");
         }
+        if (element.response && problem.frequenciesHz.size() != problem.subbands.size())
+        {
+            throw PimError("A surface depends on frequency, but there are ",
+                           problem.frequenciesHz.size(),
+                           " frequencies for ",
+                           problem.subbands.size(),
+                           " subbands. Give one for each.");
+        }
         if (element.amplitudes.empty())
         {
             throw PimError("A surface has no amplitudes. Give it at least one; 1 is lossless.");

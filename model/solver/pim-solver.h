@@ -14,14 +14,22 @@
 namespace ns3
 {
 
-/** How the base station separates its users. */
+/**
+ * @ingroup pim
+ *
+ * How the base station separates its users.
+ */
 enum class PimPrecoder
 {
     ZF,   //!< Zero forcing toward every user of the problem, with water-filled powers.
     WMMSE //!< Weighted minimum mean square error.
 };
 
-/** How the phases are searched. */
+/**
+ * @ingroup pim
+ *
+ * How the phases are searched.
+ */
 enum class PimMethod
 {
     MM,       //!< Majorisation-minimisation with monotone quasi-Newton acceleration.
@@ -30,7 +38,12 @@ enum class PimMethod
     NONE      //!< The starting phases stay; only the precoder and powers are computed.
 };
 
-/** A run of consecutive elements with the same hardware: one mirror. */
+/**
+ * @ingroup pim
+ *
+ * One mirror of a PimProblem: a run of consecutive elements with the same hardware. For a PimMirror
+ * it is {GetElementCount(), GetElement()}.
+ */
 struct PimSurface
 {
     uint32_t elements{0};
@@ -38,7 +51,10 @@ struct PimSurface
 };
 
 /**
- * Maximise the weighted sum rate over the phases and the precoder.
+ * @ingroup pim
+ *
+ * What PimSolve is asked: to maximise the weighted sum rate over the phases and the precoder. Only
+ * the channels must be filled in; the defaults are zero forcing, equal weights and ideal hardware.
  *
  * The subbands share the phases. Each has its own precoder and an equal part of the power and of
  * the noise, and a user's rate is the mean over them. Per-user vectors are empty or have K entries.
@@ -50,8 +66,9 @@ struct PimProblem
     double noisePowerW{1}; //!< Over the whole band.
     PimPrecoder precoder{PimPrecoder::ZF};
     std::vector<double> weights; //!< Positive. Empty: all 1.
-    std::vector<double>
-        minRates; //!< In bit/s/Hz, held in each subband. Empty: none. WMMSE refuses.
+
+    /** In bit/s/Hz, held in each subband. Empty: none. WMMSE refuses them. */
+    std::vector<double> minRates;
 
     /** Linear; no power is spent above, unless a minimum rate needs it. Empty or infinite: none. */
     std::vector<double> maxSinrs;
@@ -60,9 +77,17 @@ struct PimProblem
 
     /** For each element its group, counted from 0. A group shares one phase. Empty: no groups. */
     std::vector<uint32_t> groups;
+
+    /** @internal Of each subband. Needed only if an element has a response. */
+    std::vector<double> frequenciesHz{};
 };
 
-/** How to search. */
+/**
+ * @ingroup pim
+ *
+ * How PimSolve searches. The default is one start of accelerated MM. The search is local, so more
+ * starts can find a better optimum, and a warm start from the last answer saves iterations.
+ */
 struct PimSolverOptions
 {
     PimMethod method{PimMethod::MM};
@@ -80,7 +105,11 @@ struct PimSolverOptions
     std::function<void(double, const std::vector<double>&)> onIteration;
 };
 
-/** What the solver found out. */
+/**
+ * @ingroup pim
+ *
+ * Whether a problem has an answer.
+ */
 enum class PimStatus
 {
     OK,
@@ -88,7 +117,12 @@ enum class PimStatus
     RANK_DEFICIENT //!< Zero forcing cannot separate these users.
 };
 
-/** The answer. Unless the status is OK, the precoders, SINRs and rates are zero. */
+/**
+ * @ingroup pim
+ *
+ * What PimSolve returns. The SINRs and rates are measured on the returned precoders and phases.
+ * Unless the status is OK, the precoders, SINRs and rates are zero.
+ */
 struct PimSolution
 {
     PimStatus status{PimStatus::OK};
@@ -101,13 +135,15 @@ struct PimSolution
     std::vector<double> rates;              //!< Unweighted, in bit/s/Hz.
     double sumRate{0};                      //!< The sum of the rates.
 
-    /** When INFEASIBLE, the power that each user's minimum rate takes in its dearest subband. */
+    /** When INFEASIBLE, the power that each user's minimum rate takes in its costliest subband. */
     std::vector<double> minRateCostsW;
 
     uint32_t iterations{0}; //!< Over all starts.
 };
 
 /**
+ * @ingroup pim
+ *
  * Solves a problem. Safe to call from several threads at once.
  * @throws PimError for mismatched shapes and for values out of range
  */

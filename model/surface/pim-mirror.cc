@@ -7,6 +7,8 @@
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
+#include "ns3/log.h"
+#include "ns3/node.h"
 #include "ns3/pim-channel-file.h"
 #include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
@@ -21,6 +23,7 @@
 namespace ns3
 {
 
+NS_LOG_COMPONENT_DEFINE("PimMirror");
 NS_OBJECT_ENSURE_REGISTERED(PimMirror);
 
 namespace
@@ -28,6 +31,14 @@ namespace
 
 /** A multiple of every number of phase levels, so that each level is a sample. */
 constexpr size_t AMPLITUDE_SAMPLES = 1024;
+
+/** @return how the log names a mirror */
+[[maybe_unused]] std::string
+Describe(const PimMirror& mirror)
+{
+    const auto node = mirror.GetObject<Node>();
+    return node ? "The mirror of node " + std::to_string(node->GetId()) : "A mirror without a node";
+}
 
 void
 CheckDirection(const char* name, const Vector& direction)
@@ -49,11 +60,20 @@ template <auto member, typename T>
 void
 PimMirror::SetShape(T value)
 {
+    if (this->*member == value)
+    {
+        return; // A new revision would make the channel compute this mirror's hops again.
+    }
     const uint64_t elements = uint64_t{m_rows} * m_columns;
     this->*member = value;
     ++m_shapeRevision;
     if (elements != uint64_t{m_rows} * m_columns)
     {
+        if (m_state)
+        {
+            NS_LOG_INFO(Describe(*this) << " now has " << m_rows << " x " << m_columns
+                                        << " elements, so its phases return to 0");
+        }
         m_state = nullptr;
         m_pending.clear();
     }
@@ -66,7 +86,7 @@ PimMirror::SetHardware(T value)
     if (this->*member != value)
     {
         this->*member = value;
-        Rebuild();
+        RebuildStates();
     }
 }
 
@@ -286,9 +306,13 @@ PimMirror::GetShapeRevision() const
 void
 PimMirror::SetAmplitudeTable(std::string path)
 {
+    if (path.empty() && m_tablePath.empty())
+    {
+        return;
+    }
     m_table = path.empty() ? std::vector<double>() : pim::ReadAmplitudeTable(path);
     m_tablePath = path;
-    Rebuild();
+    RebuildStates();
 }
 
 PimElement
@@ -324,6 +348,12 @@ PimMirror::GetElement() const
         amplitude *= loss;
     }
     m_element = {m_phaseBits, amplitudes};
+    NS_LOG_DEBUG(
+        Describe(*this) << " has "
+                        << (m_phaseBits > 0 ? std::to_string(m_phaseBits) + "-bit" : "continuous")
+                        << " phases, and amplitudes from "
+                        << *std::min_element(amplitudes.begin(), amplitudes.end()) << " to "
+                        << *std::max_element(amplitudes.begin(), amplitudes.end()));
     return m_element;
 }
 
@@ -346,6 +376,7 @@ PimMirror::MakeState(const std::vector<double>& phasesRad) const
     }
     const PimElement element = GetElement();
     auto state = std::make_shared<PimMirrorState>();
+    state->response = element.response;
     state->phasesRad.reserve(phasesRad.size());
     state->coefficients.reserve(IsEnabled() ? phasesRad.size() : 0);
     for (double phaseRad : phasesRad)
@@ -375,27 +406,32 @@ PimMirror::SetPhases(const std::vector<double>& phasesRad)
     const State state = MakeState(phasesRad);
     if (state->phasesRad == latest->phasesRad)
     {
+        NS_LOG_DEBUG(Describe(*this) << " keeps its phases: the new ones round to the same");
         return latest;
     }
     const Time due = Simulator::Now() + m_switchingDelay;
     while (!m_pending.empty() && m_pending.back().first >= due)
     {
+        NS_LOG_DEBUG(Describe(*this)
+                     << " discards the phases due at " << m_pending.back().first.As(Time::S)
+                     << ": newer ones are due no later");
         m_pending.pop_back();
     }
+    NS_LOG_INFO(Describe(*this) << " takes new phases at " << due.As(Time::S));
     m_pending.emplace_back(due, state);
     if (m_switchingDelay.IsZero())
     {
-        Switch();
+        ApplyDueStates();
     }
     else
     {
-        Simulator::Schedule(m_switchingDelay, &PimMirror::Switch, Ptr<PimMirror>(this));
+        Simulator::Schedule(m_switchingDelay, &PimMirror::ApplyDueStates, Ptr<PimMirror>(this));
     }
     return state;
 }
 
 void
-PimMirror::Switch() const
+PimMirror::ApplyDueStates() const
 {
     while (!m_pending.empty() && m_pending.front().first <= Simulator::Now())
     {
@@ -409,7 +445,8 @@ PimMirror::Switch() const
 std::shared_ptr<const PimMirrorState>
 PimMirror::GetState() const
 {
-    Switch(); // The order of events at one instant must not decide which state a signal meets.
+    ApplyDueStates(); // The order of events at one instant must not decide which state a signal
+                      // meets.
     if (!m_state)
     {
         m_state = MakeState(std::vector<double>(GetElementCount()));
@@ -418,7 +455,7 @@ PimMirror::GetState() const
 }
 
 void
-PimMirror::Rebuild()
+PimMirror::RebuildStates()
 {
     m_element.amplitudes.clear();
     if (m_state)
@@ -432,13 +469,17 @@ PimMirror::Rebuild()
 }
 
 void
-PimMirror::SetCondition(bool& condition, bool value)
+PimMirror::SetOn(bool enabled, bool powered)
 {
     const bool wasOn = IsEnabled();
-    condition = value;
+    m_enabled = enabled;
+    m_powered = powered;
     if (IsEnabled() != wasOn)
     {
-        Rebuild();
+        NS_LOG_INFO(Describe(*this) << (!enabled   ? " is off: it was disabled"
+                                        : !powered ? " is off: its energy source is drained"
+                                                   : " is on"));
+        RebuildStates();
         m_switchedTrace(!wasOn);
     }
 }
@@ -446,13 +487,13 @@ PimMirror::SetCondition(bool& condition, bool value)
 void
 PimMirror::SetEnabled(bool enabled)
 {
-    SetCondition(m_enabled, enabled);
+    SetOn(enabled, m_powered);
 }
 
 void
 PimMirror::SetPowered(bool powered)
 {
-    SetCondition(m_powered, powered);
+    SetOn(m_enabled, powered);
 }
 
 bool

@@ -18,14 +18,32 @@
 namespace ns3
 {
 
-/** One setting of a mirror. It never changes, so its address identifies it. */
+/**
+ * @ingroup pim
+ *
+ * One setting of a mirror, as PimMirror::GetState and SetPhases return it. It never changes, so its
+ * address identifies it, and a signal in flight keeps the one that it was sent with.
+ */
 struct PimMirrorState
 {
     std::vector<double> phasesRad;                  //!< One for each element, row by row.
     std::vector<std::complex<double>> coefficients; //!< Empty while the mirror is off.
+
+    /** @internal The element's, if it has one. The coefficients are then those of its design. */
+    std::shared_ptr<const pim::SurfaceResponse> response{};
 };
 
-/** A passive mirror. It is aggregated to a Node, whose MobilityModel gives its centre. */
+/**
+ * @ingroup pim
+ *
+ * A passive mirror, or reconfigurable intelligent surface: a flat array of elements, each of which
+ * reflects with a phase of its own. It is aggregated to a Node, whose MobilityModel gives its
+ * centre; PimHelper does that.
+ *
+ * The attributes Rows, Columns, Spacing, Normal and Up give its shape and orientation. PhaseBits,
+ * ReflectionLossDb, the amplitude formula or table, and SwitchingDelay describe its hardware. A
+ * PimController sets the phases, or a script does with SetPhases.
+ */
 class PimMirror : public Object
 {
   public:
@@ -107,14 +125,14 @@ class PimMirror : public Object
     void SetUp(Vector up);
     void SetAmplitudeTable(std::string path);
 
-    /** Sets one of the two conditions for being on. */
-    void SetCondition(bool& condition, bool value);
+    /** The mirror is on while it is both enabled and powered. */
+    void SetOn(bool enabled, bool powered);
 
-    /** Makes the states anew, for other hardware. */
-    void Rebuild();
+    /** Makes the present and the pending states anew, for other hardware. */
+    void RebuildStates();
 
     /** Applies the settings whose switching delay has passed. */
-    void Switch() const;
+    void ApplyDueStates() const;
 
     uint32_t m_rows{1};
     uint32_t m_columns{1};
