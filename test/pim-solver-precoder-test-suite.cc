@@ -18,9 +18,6 @@ PimTestSuite g_suite("pim-solver-precoder");
 
 using pim::SplitMatrix;
 
-constexpr auto ZF = PimPrecoder::ZF;
-constexpr auto WMMSE = PimPrecoder::WMMSE;
-
 SplitMatrix
 Split(const PimMatrix& matrix)
 {
@@ -165,16 +162,16 @@ PIM_TEST(g_suite, Kkt, "water-filling meets the KKT conditions")
     for (int trial = 0; trial < 2000; ++trial)
     {
         pim::solver::Demands demands;
-        auto& [weights, floors, caps] = demands;
+        auto& [weights, minSinrs, maxSinrs] = demands;
         std::vector<double> costs(random.DrawCount(1, 12));
         const double scale = std::pow(10, random.DrawNumber(-4, trial % 4 == 0 ? 20 : 0));
         for (double& cost : costs)
         {
             cost = scale * random.DrawNumber(0.05, 1);
             weights.push_back(random.DrawNumber(0.1, 1));
-            floors.push_back(trial % 2 * random.DrawCount(0, 1) * random.DrawNumber(0, 5));
-            caps.push_back(random.DrawCount(0, 3) > 0 ? floors.back() + random.DrawNumber(0, 50)
-                                                      : INFINITY);
+            minSinrs.push_back(trial % 2 * random.DrawCount(0, 1) * random.DrawNumber(0, 5));
+            maxSinrs.push_back(
+                random.DrawCount(0, 3) > 0 ? minSinrs.back() + random.DrawNumber(0, 50) : INFINITY);
         }
         pim::solver::WaterFilling filling(demands);
         const Regime regime = filling.Fill(costs).regime;
@@ -183,19 +180,20 @@ PIM_TEST(g_suite, Kkt, "water-filling meets the KKT conditions")
         const double spent = std::inner_product(costs.begin(), costs.end(), received.begin(), 0.0);
         if (regime != Regime::LIMITED)
         {
-            const bool isRight = regime == Regime::INFEASIBLE ? received == floors && spent > 1
-                                                              : received == caps && spent <= 1;
+            const bool isRight = regime == Regime::INFEASIBLE ? received == minSinrs && spent > 1
+                                                              : received == maxSinrs && spent <= 1;
             NS_TEST_EXPECT_MSG_EQ(isRight, true, "trial " << trial);
             continue;
         }
         PIM_EXPECT_NEAR(spent, 1, 1e-12, "the budget, in trial " << trial);
         for (size_t k = 0; k < costs.size(); ++k)
         {
-            // Power is worth 1/α to a user between its bounds, less at a floor and more at a cap.
+            // Power is worth 1/α to a user between its bounds, less at the lower and more at the
+            // upper.
             const double worth = weights[k] / (costs[k] * (1 + received[k])) * filling.GetLevel();
-            const bool holds = received[k] >= floors[k] && received[k] <= caps[k] &&
-                               (worth < 1 + 1e-12 || received[k] == caps[k]) &&
-                               (worth > 1 - 1e-12 || received[k] == floors[k]);
+            const bool holds = received[k] >= minSinrs[k] && received[k] <= maxSinrs[k] &&
+                               (worth < 1 + 1e-12 || received[k] == maxSinrs[k]) &&
+                               (worth > 1 - 1e-12 || received[k] == minSinrs[k]);
             NS_TEST_EXPECT_MSG_EQ(holds, true, "user " << k << " in trial " << trial);
         }
     }
@@ -218,14 +216,19 @@ PIM_TEST(g_suite, ParallelChannels, "users that do not interfere get the water-f
         PIM_EXPECT_NEAR(PimSolve(problem).sinrs[0][1], 2.5, 1e-6, "twice the weight");
 
         problem.maxSinrs = {4, INFINITY, INFINITY};
-        PIM_EXPECT_NEAR(PimSolve(problem).sinrs[0][1], 3, 1e-3, "what the cap leaves");
+        PIM_EXPECT_NEAR(PimSolve(problem).sinrs[0][1], 3, 1e-3, "what the maximum SINR leaves");
 
         problem.maxSinrs = {4, 1, 0};
-        PIM_EXPECT_NEAR(GetPowerW(PimSolve(problem).precoders[0]), 2, 1e-9, "all at their caps");
+        PIM_EXPECT_NEAR(GetPowerW(PimSolve(problem).precoders[0]),
+                        2,
+                        1e-9,
+                        "all at their maximum SINRs");
     }
 }
 
-PIM_TEST(g_suite, Infeasible, "floors beyond the budget are reported, with their dearest costs")
+PIM_TEST(g_suite,
+         Infeasible,
+         "minimum rates beyond the budget are reported, with their highest costs")
 {
     PimProblem problem = MakeProblem({{}, {}, MakeDiagonal({2, 1})}, 0);
     problem.subbands.push_back({{}, {}, MakeDiagonal({1, 4})});
@@ -234,8 +237,8 @@ PIM_TEST(g_suite, Infeasible, "floors beyond the budget are reported, with their
     problem.maxPowerW = 6.49; // The first subband needs 2·(1/4 + 3).
     const PimSolution solution = PimSolve(problem);
     NS_TEST_ASSERT_MSG_EQ((solution.status == PimStatus::INFEASIBLE), true, "just short");
-    PIM_EXPECT_NEAR(solution.minRateCostsW.at(0), 2, 1e-12, "dearest in the second subband");
-    PIM_EXPECT_NEAR(solution.minRateCostsW.at(1), 6, 1e-12, "dearest in the first subband");
+    PIM_EXPECT_NEAR(solution.minRateCostsW.at(0), 2, 1e-12, "costliest in the second subband");
+    PIM_EXPECT_NEAR(solution.minRateCostsW.at(1), 6, 1e-12, "costliest in the first subband");
     problem.maxPowerW = 6.51;
     NS_TEST_EXPECT_MSG_EQ((PimSolve(problem).status == PimStatus::OK), true, "just enough");
 }

@@ -5,7 +5,6 @@
 
 #include "pim-solver-test-tools.h"
 
-#include "ns3/pim-objective.h"
 #include "ns3/pim-parallel.h"
 #include "ns3/pim-state-coefficients.h"
 
@@ -17,8 +16,6 @@ namespace
 
 PimTestSuite g_suite("pim-solver");
 
-constexpr auto ZF = PimPrecoder::ZF;
-constexpr auto WMMSE = PimPrecoder::WMMSE;
 constexpr PimMethod METHODS[] = {PimMethod::MM, PimMethod::PLAIN_MM, PimMethod::LBFGS};
 
 /** Gives a problem two surfaces with random hardware, and sometimes groups. */
@@ -85,8 +82,6 @@ PIM_TEST(g_suite, Monotone, "the rate never falls, and answers are true and with
 
 PIM_TEST(g_suite, Gradient, "the gradient matches finite differences in every regime")
 {
-    using namespace pim::solver;
-    using pim::PaddedVector;
     pim::SolverDrops random;
     int seen[4] = {};
     for (int trial = 0; trial < 200; ++trial)
@@ -95,7 +90,8 @@ PIM_TEST(g_suite, Gradient, "the gradient matches finite differences in every re
         PimProblem problem = DrawProblem(random, isExact ? ZF : WMMSE);
         if (!isExact)
         {
-            // No user or every user reaches its cap. The suite pim-solver-caps has the mixed case.
+            // No user or every user reaches its maximum SINR. The suite pim-solver-max-sinr has the
+            // mixed case.
             const size_t users = problem.subbands[0].h2.GetRows();
             problem.maxSinrs.assign(users, trial % 4 == 1 ? INFINITY : 1e-3 * problem.maxPowerW);
         }
@@ -103,28 +99,13 @@ PIM_TEST(g_suite, Gradient, "the gradient matches finite differences in every re
         {
             DrawHardware(problem, random, 0);
         }
-        const ScaledProblem scaled(problem);
-        Objective objective(scaled);
-        objective.Restart({});
-        PaddedVector phases = scaled.map.FromElements(random.DrawPhases(scaled.shape.elements));
-        ++seen[static_cast<int>(objective.Evaluate(phases).regime)];
-        objective.Accept();
-        PaddedVector slopes = phases;
-        PaddedVector radial = phases;
-        objective.Differentiate(slopes, radial);
-        const double length =
-            std::sqrt(std::inner_product(slopes.begin(), slopes.end(), slopes.begin(), 0.0));
-        for (size_t g = 0; g < scaled.map.GetSize(); g += 3)
+        GradientProbe probe(problem, random);
+        ++seen[static_cast<int>(probe.regime)];
+        for (size_t g = 0; g < probe.scaled.map.GetSize(); g += 3)
         {
-            const double step = isExact ? 1e-6 : 1e-2;
-            PaddedVector moved = phases;
-            moved[g] = phases[g] + step;
-            const double above = objective.Evaluate(moved).value;
-            moved[g] = phases[g] - step;
-            const double slope = (above - objective.Evaluate(moved).value) / (2 * step);
-            PIM_EXPECT_NEAR(slopes[g],
-                            slope,
-                            (isExact ? 1e-6 : 2e-2) * length + 1e-8,
+            PIM_EXPECT_NEAR(probe.slopes[g],
+                            probe.GetDifference(g, isExact ? 1e-6 : 1e-2),
+                            (isExact ? 1e-6 : 2e-2) * probe.length + 1e-8,
                             "trial " << trial);
         }
     }
@@ -286,12 +267,12 @@ PIM_TEST(g_suite, WarmStart, "a warm start is never made worse, and saves steps"
     NS_TEST_EXPECT_MSG_LT(2 * warmSteps, coldSteps, "steps to the end");
 }
 
-PIM_TEST(g_suite, Saturated, "when every user has its cap, the phases lower the power")
+PIM_TEST(g_suite, Saturated, "when every user has its maximum SINR, the phases lower the power")
 {
     pim::SolverDrops random;
     for (const auto precoder : {ZF, WMMSE})
     {
-        // One user needs cap/|H|², which is least when all paths are in phase.
+        // One user needs maxSinr/|H|², which is least when all paths are in phase.
         PimProblem problem = MakeProblem(random.DrawHops(1, 1, 30), 30, precoder);
         problem.maxSinrs = {10};
         double aligned = 0;
@@ -345,7 +326,8 @@ struct Dispersive : pim::SurfaceResponse
 
 PIM_TEST(g_suite, Response, "the solver and a mirror's state follow a response over frequency")
 {
-    // At the states θ, the paths of subband f add in phase if their gains are exp(−j·f·θ).
+    // At the states θ, the paths of subband f add in phase if their gains are exp(−j·f·θ). Each
+    // element has a lesser optimum at θ + π, so this takes many starts.
     const std::vector<double> statesRad{M_PI / 4, M_PI / 2, 0, 7 * M_PI / 4};
     const auto response = std::make_shared<Dispersive>();
     PimProblem problem;
@@ -363,7 +345,7 @@ PIM_TEST(g_suite, Response, "the solver and a mirror's state follow a response o
     for (const uint32_t bits : {0, 3})
     {
         problem.surfaces = {{4, {bits, {1.0}, response}}};
-        PIM_EXPECT_NEAR(SolveWithStarts(problem, 8).sumRate,
+        PIM_EXPECT_NEAR(SolveWithStarts(problem, 64).sumRate,
                         std::log2(1 + 3.4 * 3.4),
                         1e-4,
                         bits << " bits");
@@ -387,7 +369,7 @@ PIM_TEST(g_suite, Response, "the solver and a mirror's state follow a response o
                     "transmitted");
 }
 
-PIM_TEST(g_suite, MeanGain, "one Rayleigh link gains its closed form on average")
+PIM_TEST(g_suite, MeanGain, "one Rayleigh channel gains its closed form on average")
 {
     pim::SolverDrops random;
     constexpr int DROPS = 4000;

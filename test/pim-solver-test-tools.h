@@ -7,6 +7,7 @@
 #include "../examples/common/pim-solver-drops.h"
 #include "pim-test-tools.h"
 
+#include "ns3/pim-objective.h"
 #include "ns3/pim-solver.h"
 
 #include <algorithm>
@@ -18,6 +19,9 @@ namespace ns3
 /** Plain loops over the model's definitions, to hold the solver against. */
 namespace pim::reference
 {
+
+constexpr auto ZF = PimPrecoder::ZF;
+constexpr auto WMMSE = PimPrecoder::WMMSE;
 
 inline PimMatrix
 Multiply(const PimMatrix& a, const PimMatrix& b)
@@ -153,20 +157,20 @@ FindFault(const PimProblem& problem, const PimSolution& solution)
         for (size_t k = 0; k < sinrs.size(); ++k)
         {
             const double rate = std::log1p(sinrs[k]) / M_LN2;
-            const double floor = problem.minRates.empty() ? 0 : problem.minRates[k];
+            const double minRate = problem.minRates.empty() ? 0 : problem.minRates[k];
             sumRate += rate / problem.subbands.size();
             if (!(std::abs(solution.sinrs[s][k] - sinrs[k]) <= 1e-7 * sinrs[k]))
             {
                 return "an SINR is not what the precoder gives";
             }
-            if (rate < floor - 1e-8)
+            if (rate < minRate - 1e-8)
             {
-                return "a floor is missed";
+                return "a minimum rate is missed";
             }
-            if (!problem.maxSinrs.empty() && rate > floor + 1e-8 &&
+            if (!problem.maxSinrs.empty() && rate > minRate + 1e-8 &&
                 sinrs[k] > problem.maxSinrs[k] * (1 + 1e-7))
             {
-                return "a cap is exceeded";
+                return "a maximum SINR is exceeded";
             }
         }
     }
@@ -243,6 +247,53 @@ SearchExhaustively(const PimProblem& problem, size_t levels, size_t fixedPhases 
     }
     return best;
 }
+
+/** The solver's gradient at random phases, and finite differences to hold it against. */
+struct GradientProbe
+{
+    GradientProbe(const PimProblem& problem, SolverDrops& random)
+        : scaled(problem),
+          objective(scaled),
+          phases(scaled.map.FromElements(random.DrawPhases(scaled.shape.elements))),
+          slopes(phases)
+    {
+        objective.Restart({});
+        regime = objective.Evaluate(phases).regime;
+        objective.Accept();
+        PaddedVector radial = phases;
+        objective.Differentiate(slopes, radial);
+        length = std::sqrt(std::inner_product(slopes.begin(), slopes.end(), slopes.begin(), 0.0));
+    }
+
+    /** @return the central difference along a direction, for each radian of it */
+    double GetDifference(const PaddedVector& direction, double stepRad)
+    {
+        const auto getValue = [&](double step) {
+            PaddedVector moved = phases;
+            for (size_t g = 0; g < moved.size(); ++g)
+            {
+                moved[g] += step * direction[g];
+            }
+            return objective.Evaluate(moved).value;
+        };
+        return (getValue(stepRad) - getValue(-stepRad)) / (2 * stepRad);
+    }
+
+    /** @return the central difference along one group's phase */
+    double GetDifference(size_t group, double stepRad)
+    {
+        PaddedVector direction(phases.size());
+        direction[group] = 1;
+        return GetDifference(direction, stepRad);
+    }
+
+    const solver::ScaledProblem scaled;
+    solver::Objective objective;
+    const PaddedVector phases;
+    PaddedVector slopes;
+    double length; //!< Of the gradient.
+    solver::Regime regime;
+};
 
 /** @return the element of Abeywickrama et al., whose amplitude dips to 0.2 */
 inline PimElement

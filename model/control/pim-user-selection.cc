@@ -193,11 +193,11 @@ UserSelection::GetSinrs(size_t index, const std::vector<double>& weights) const
     const std::vector<size_t> members = GetMembers(index);
     const size_t streams = members.size();
     solver::Demands demands;
-    demands.floors.resize(streams);
+    demands.minSinrs.resize(streams);
     for (size_t member : members)
     {
         demands.weights.push_back(weights[member]);
-        demands.caps.push_back(m_candidates[member].maxSinr);
+        demands.maxSinrs.push_back(m_candidates[member].maxSinr);
     }
     solver::WaterFilling waterFilling(demands);
 

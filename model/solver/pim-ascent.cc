@@ -16,11 +16,11 @@ namespace pim::solver
 namespace
 {
 
-// The search ends after PATIENCE steps in a row whose relative gain is below the tolerance.
+// The search ends after MAX_IDLE_STEPS steps in a row whose relative gain is below the tolerance.
 constexpr double TOLERANCE = 1e-5;
 constexpr double PLAIN_TOLERANCE = 1e-6;
 constexpr double POWER_TOLERANCE = 1e-3; //!< 0.004 dB, once no rate can rise any more.
-constexpr int PATIENCE = 2;
+constexpr int MAX_IDLE_STEPS = 2;
 
 constexpr int MAX_TRIALS = 40;
 constexpr int EXTRAPOLATIONS = 2; //!< Trials before accelerated MM falls back on the MM step.
@@ -68,16 +68,16 @@ Ascent::IsStationary()
 }
 
 void
-Ascent::Forget()
+Ascent::ResetCurvature()
 {
-    m_known = 0;
-    m_reach = 1;
+    m_secantCount = 0;
+    m_stepLength = 1;
     double largest = 0;
     for (size_t g = 0; g < m_size; ++g)
     {
         largest = std::max(largest, m_slopes[g] * m_slopes[g] + m_radial[g] * m_radial[g]);
     }
-    m_bound = std::sqrt(largest);
+    m_surrogateCurvature = std::sqrt(largest);
 }
 
 Score
@@ -85,24 +85,24 @@ Ascent::StepByMm(const PaddedVector& phases, const Score& score)
 {
     // The surrogate is the tangent plane less L/2·‖φ − φ_t‖². On the unit circles it is highest at
     // arg(L·φ_t + gradient). L doubles until the surrogate lies below the objective there.
-    m_bound /= 2;
-    for (int trial = 0; trial < MAX_TRIALS; ++trial, m_bound *= 2)
+    m_surrogateCurvature /= 2;
+    for (int trial = 0; trial < MAX_TRIALS; ++trial, m_surrogateCurvature *= 2)
     {
-        double promise = 0;
+        double predictedGain = 0;
         for (size_t g = 0; g < m_size; ++g)
         {
-            const double along = m_bound + m_radial[g];
+            const double along = m_surrogateCurvature + m_radial[g];
             const double across = m_slopes[g];
             const double length = std::sqrt(along * along + across * across);
             m_trial[g] = phases[g] + std::atan2(across, along);
-            promise += along > 0 ? across * across / (length + along) : length - along;
+            predictedGain += along > 0 ? across * across / (length + along) : length - along;
         }
-        if (!(promise > 1e-14 * std::abs(score.value)))
+        if (!(predictedGain > 1e-14 * std::abs(score.value)))
         {
             break;
         }
         const Score next = m_objective.Evaluate(m_trial);
-        if (next > Score{score.regime, score.value + promise})
+        if (next > Score{score.regime, score.value + predictedGain})
         {
             return next;
         }
@@ -116,25 +116,25 @@ Ascent::Precondition()
     const Kernels& kernels = GetKernels();
     const size_t size = m_direction.size();
     double* direction = m_direction.data();
-    if (m_known == 0)
+    if (m_secantCount == 0)
     {
         for (size_t g = 0; g < m_size; ++g)
         {
-            direction[g] /= m_bound;
+            direction[g] /= m_surrogateCurvature;
         }
         return;
     }
     // The curvature along a phase is about as large as the gradient's pull on that element, so
     // weak elements, such as a far mirror's, get longer steps.
-    const auto& [step, fall, curvature] = m_secants[0];
-    const double pull = kernels.dot(m_radial.data(), m_radial.data(), size) +
-                        kernels.dot(m_slopes.data(), m_slopes.data(), size);
-    const double least = 0.2 * std::sqrt(pull / m_size);
+    const auto& [step, gradientChange, curvature] = m_secants[0];
+    const double squaredGradient = kernels.dot(m_radial.data(), m_radial.data(), size) +
+                                   kernels.dot(m_slopes.data(), m_slopes.data(), size);
+    const double least = 0.2 * std::sqrt(squaredGradient / m_size);
     double sum = 0;
     for (size_t g = 0; g < m_size; ++g)
     {
         m_scales[g] = 1 / (std::abs(m_radial[g]) + std::abs(m_slopes[g]) + least);
-        sum += m_scales[g] * fall[g] * fall[g];
+        sum += m_scales[g] * gradientChange[g] * gradientChange[g];
     }
     const double scale = curvature / sum;
     for (size_t g = 0; g < m_size; ++g)
@@ -151,17 +151,18 @@ Ascent::ComputeDirection()
     double* direction = m_direction.data();
     m_direction = m_slopes;
     std::array<double, MEMORY> shares;
-    for (size_t i = 0; i < m_known; ++i)
+    for (size_t i = 0; i < m_secantCount; ++i)
     {
-        const auto& [step, fall, curvature] = m_secants[i];
+        const auto& [step, gradientChange, curvature] = m_secants[i];
         shares[i] = kernels.dot(step.data(), direction, size) / curvature;
-        kernels.addScaled(direction, -shares[i], fall.data(), direction, size);
+        kernels.addScaled(direction, -shares[i], gradientChange.data(), direction, size);
     }
     Precondition();
-    for (size_t i = m_known; i-- > 0;)
+    for (size_t i = m_secantCount; i-- > 0;)
     {
-        const auto& [step, fall, curvature] = m_secants[i];
-        const double share = shares[i] - kernels.dot(fall.data(), direction, size) / curvature;
+        const auto& [step, gradientChange, curvature] = m_secants[i];
+        const double share =
+            shares[i] - kernels.dot(gradientChange.data(), direction, size) / curvature;
         kernels.addScaled(direction, share, step.data(), direction, size);
     }
 }
@@ -176,42 +177,43 @@ Ascent::StepByQuasiNewton(const PaddedVector& phases, const Score& score, int tr
     // A step of more than a radian for the typical phase leaves the region that the model knows.
     const double length =
         std::sqrt(kernels.dot(m_direction.data(), m_direction.data(), size) / m_size);
-    double reach = std::min(m_reach, 1 / length);
+    double stepLength = std::min(m_stepLength, 1 / length);
     for (int trial = 0; trial < trials && slope > 0 && std::isfinite(length); ++trial)
     {
-        kernels.addScaled(phases.data(), reach, m_direction.data(), m_trial.data(), size);
+        kernels.addScaled(phases.data(), stepLength, m_direction.data(), m_trial.data(), size);
         const Score next = m_objective.Evaluate(m_trial);
-        if (next > Score{score.regime, score.value + SUFFICIENT_GAIN * reach * slope})
+        if (next > Score{score.regime, score.value + SUFFICIENT_GAIN * stepLength * slope})
         {
             return next;
         }
         // The top of the parabola through what is known, kept away from both ends.
-        const double shortfall =
-            next.regime == score.regime ? reach * slope - (next.value - score.value) : INFINITY;
-        reach *= std::clamp(reach * slope / (2 * shortfall), 0.1, 0.5);
-        m_reach = 1;
+        const double shortfall = next.regime == score.regime
+                                     ? stepLength * slope - (next.value - score.value)
+                                     : INFINITY;
+        stepLength *= std::clamp(stepLength * slope / (2 * shortfall), 0.1, 0.5);
+        m_stepLength = 1;
     }
     return score;
 }
 
 void
-Ascent::Remember(const PaddedVector& phases)
+Ascent::UpdateCurvature(const PaddedVector& phases)
 {
     const Kernels& kernels = GetKernels();
     const size_t size = phases.size();
-    auto& [step, fall, curvature] = m_secants.back();
+    auto& [step, gradientChange, curvature] = m_secants.back();
     kernels.addScaled(m_trial.data(), -1, phases.data(), step.data(), size);
-    kernels.addScaled(m_lastSlopes.data(), -1, m_slopes.data(), fall.data(), size);
-    curvature = kernels.dot(step.data(), fall.data(), size);
+    kernels.addScaled(m_lastSlopes.data(), -1, m_slopes.data(), gradientChange.data(), size);
+    curvature = kernels.dot(step.data(), gradientChange.data(), size);
     if (curvature > 1e-8 * std::abs(kernels.dot(step.data(), m_lastSlopes.data(), size)))
     {
         std::rotate(m_secants.begin(), m_secants.end() - 1, m_secants.end());
-        m_known = std::min(m_known + 1, MEMORY);
-        m_reach = 1;
+        m_secantCount = std::min(m_secantCount + 1, MEMORY);
+        m_stepLength = 1;
     }
     else
     {
-        m_reach *= 3; // The slope did not flatten, so the step was too timid.
+        m_stepLength *= 3; // The slope did not flatten, so the step was too timid.
     }
 }
 
@@ -225,12 +227,12 @@ Ascent::Run(PaddedVector& phases, bool holdDiscrete, Progress& progress)
         return score;
     }
     Differentiate(holdDiscrete);
-    Forget();
+    ResetCurvature();
     const double tolerance = m_method == PimMethod::PLAIN_MM ? PLAIN_TOLERANCE : TOLERANCE;
-    for (int idle = 0; idle < PATIENCE && m_bound > 0 && !progress.IsOver();)
+    for (int idle = 0; idle < MAX_IDLE_STEPS && m_surrogateCurvature > 0 && !progress.IsOver();)
     {
         Score next = score;
-        if (m_method == PimMethod::LBFGS || m_known > 0)
+        if (m_method == PimMethod::LBFGS || m_secantCount > 0)
         {
             next = StepByQuasiNewton(phases,
                                      score,
@@ -249,11 +251,11 @@ Ascent::Run(PaddedVector& phases, bool holdDiscrete, Progress& progress)
         Differentiate(holdDiscrete);
         if (next.regime != score.regime)
         {
-            Forget();
+            ResetCurvature();
         }
         else if (m_method != PimMethod::PLAIN_MM)
         {
-            Remember(phases);
+            UpdateCurvature(phases);
         }
         idle = next.Gains(score, next.regime == Regime::SATURATED ? POWER_TOLERANCE : tolerance)
                    ? 0

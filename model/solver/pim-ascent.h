@@ -50,8 +50,7 @@ class Ascent
      */
     Score Run(PaddedVector& phases, bool holdDiscrete, Progress& progress);
 
-    /** @return whether the slopes at the objective's last evaluation are no more than rounding
-     * errors */
+    /** @return whether the slopes at the last evaluation are only rounding errors */
     bool IsStationary();
 
   private:
@@ -59,7 +58,7 @@ class Ascent
     void Differentiate(bool holdDiscrete);
 
     /** Forgets the curvature, at the start and when the objective changes with the regime. */
-    void Forget();
+    void ResetCurvature();
 
     /** Finds m_trial by the MM step. @return its score, or the current one if there is no step */
     Score StepByMm(const PaddedVector& phases, const Score& score);
@@ -74,7 +73,7 @@ class Ascent
     void ComputeDirection();
 
     /** Learns from the step from the phases to m_trial, and from m_lastSlopes to m_slopes. */
-    void Remember(const PaddedVector& phases);
+    void UpdateCurvature(const PaddedVector& phases);
 
     static constexpr size_t MEMORY = 5;
 
@@ -82,8 +81,8 @@ class Ascent
     struct Secant
     {
         PaddedVector step;
-        PaddedVector fall;
-        double curvature; //!< stepᵀ·fall
+        PaddedVector gradientChange;
+        double curvature; //!< stepᵀ·gradientChange
     };
 
     Objective& m_objective;
@@ -96,9 +95,9 @@ class Ascent
     PaddedVector m_direction;
     PaddedVector m_scales;
     std::array<Secant, MEMORY + 1> m_secants; //!< The newest first; the last is scratch.
-    size_t m_known{0};
-    double m_bound{0}; //!< L, the curvature of the MM surrogate.
-    double m_reach{1}; //!< The first multiple of the direction to try.
+    size_t m_secantCount{0};
+    double m_surrogateCurvature{0}; //!< L, the curvature of the MM surrogate.
+    double m_stepLength{1};         //!< The first multiple of the direction to try.
 };
 
 } // namespace pim::solver

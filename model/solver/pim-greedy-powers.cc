@@ -21,7 +21,7 @@ constexpr double MIN_RESIDUAL = 1e-10; //!< Nulling that leaves a smaller share 
 
 GreedyPowers::GreedyPowers(const Demands& demands)
     : m_demands(demands),
-      m_swept(demands.weights.size(), demands.weights.size()),
+      m_partialInverse(demands.weights.size(), demands.weights.size()),
       m_isSelected(demands.weights.size()),
       m_costs(demands.weights.size()),
       m_powers(demands.weights.size())
@@ -31,12 +31,12 @@ GreedyPowers::GreedyPowers(const Demands& demands)
 void
 GreedyPowers::ComputeCosts(size_t candidate)
 {
-    const double cost = 1 / m_swept.Re(candidate)[candidate];
+    const double cost = 1 / m_partialInverse.Re(candidate)[candidate];
     for (size_t k = 0; k < m_costs.size(); ++k)
     {
-        m_costs[k] = m_isSelected[k]
-                         ? m_swept.Re(k)[k] + std::norm(m_swept.Get(k, candidate)) * cost
-                         : LEFT_OUT;
+        m_costs[k] = m_isSelected[k] ? m_partialInverse.Re(k)[k] +
+                                           std::norm(m_partialInverse.Get(k, candidate)) * cost
+                                     : LEFT_OUT;
     }
     m_costs[candidate] = cost;
 }
@@ -45,21 +45,24 @@ void
 GreedyPowers::Add(size_t user)
 {
     const size_t users = m_costs.size();
-    const double inverse = 1 / m_swept.Re(user)[user];
-    m_swept.Set(user, user, 1);
+    const double inverse = 1 / m_partialInverse.Re(user)[user];
+    m_partialInverse.Set(user, user, 1);
     for (size_t j = 0; j < users; ++j)
     {
-        m_swept.Set(user, j, m_swept.Get(user, j) * inverse);
+        m_partialInverse.Set(user, j, m_partialInverse.Get(user, j) * inverse);
     }
     for (size_t k = 0; k < users; ++k)
     {
         if (k != user)
         {
-            const auto factor = m_swept.Get(k, user);
-            m_swept.Set(k, user, 0);
+            const auto factor = m_partialInverse.Get(k, user);
+            m_partialInverse.Set(k, user, 0);
             for (size_t j = 0; j < users; ++j)
             {
-                m_swept.Set(k, j, m_swept.Get(k, j) - factor * m_swept.Get(user, j));
+                m_partialInverse.Set(k,
+                                     j,
+                                     m_partialInverse.Get(k, j) -
+                                         factor * m_partialInverse.Get(user, j));
             }
         }
     }
@@ -70,7 +73,7 @@ double
 GreedyPowers::Select(const SplitMatrix& gram, WaterFilling& filling)
 {
     const size_t users = m_costs.size();
-    m_swept = gram;
+    m_partialInverse = gram;
     m_isSelected.assign(users, false);
     m_powers.assign(users, 0);
     for (double rate = 0;;)
@@ -79,7 +82,7 @@ GreedyPowers::Select(const SplitMatrix& gram, WaterFilling& filling)
         double bestRate = rate;
         for (size_t k = 0; k < users; ++k)
         {
-            const double gain = m_swept.Re(k)[k];
+            const double gain = m_partialInverse.Re(k)[k];
             // A user adds at most what it would get with all the power.
             if (m_isSelected[k] || !(gain > MIN_RESIDUAL * gram.Re(k)[k] + 1 / LEFT_OUT) ||
                 rate + m_demands.GetRate(k, gain) <= bestRate)

@@ -16,7 +16,8 @@ namespace pim::solver
 
 /**
  * Zero forcing to a subset of the users, which grows by the user that adds most to the water-filled
- * rate. It gives WMMSE a start that does not spend a spatial dimension on a user with a low cap.
+ * rate. It gives WMMSE a start that does not spend a spatial dimension on a user with a low maximum
+ * SINR.
  */
 class GreedyPowers
 {
@@ -45,9 +46,8 @@ class GreedyPowers
 
     const Demands& m_demands;
 
-    /** H·Hᴴ, inverted among the selected users. The others' diagonal is what nulling leaves them.
-     */
-    SplitMatrix m_swept;
+    /** H·Hᴴ, inverted among the selected users. The rest of the diagonal is gain after nulling. */
+    SplitMatrix m_partialInverse;
 
     std::vector<char> m_isSelected;
     std::vector<double> m_costs;

@@ -21,7 +21,7 @@ namespace
 constexpr double MAX_SHARE_OF_BOUND = 0.6;
 constexpr double MIN_SHARE_OF_SUM = 0.2;
 
-/** Where no cap binds, none has misled the search, and a user must rival the sum on its own. */
+/** If nobody is at a maximum SINR, none has misled the search: a user must rival the sum alone. */
 constexpr double RIVAL_SHARE_OF_SUM = 0.8;
 
 } // namespace
@@ -48,13 +48,14 @@ NeglectedUsers::NeglectedUsers(const ScaledProblem& problem)
 }
 
 bool
-NeglectedUsers::HasBindingCap(const PimSolution& solution) const
+NeglectedUsers::HasUserAtMaxSinr(const PimSolution& solution) const
 {
     return std::any_of(solution.sinrs.begin(), solution.sinrs.end(), [&](const auto& sinrs) {
-        return !std::equal(sinrs.begin(),
-                           sinrs.end(),
-                           m_demands.caps.begin(),
-                           [](double sinr, double cap) { return sinr < 0.99 * cap || cap == 0; });
+        return !std::equal(
+            sinrs.begin(),
+            sinrs.end(),
+            m_demands.maxSinrs.begin(),
+            [](double sinr, double maxSinr) { return sinr < 0.99 * maxSinr || maxSinr == 0; });
     });
 }
 
@@ -67,7 +68,7 @@ NeglectedUsers::Take(const PimSolution& solution)
     {
         sum += getRate(k);
     }
-    const double leastBound = HasBindingCap(solution) ? 0 : RIVAL_SHARE_OF_SUM * sum;
+    const double leastBound = HasUserAtMaxSinr(solution) ? 0 : RIVAL_SHARE_OF_SUM * sum;
     const auto found = std::find_if(m_waiting.begin(), m_waiting.end(), [&](size_t k) {
         return getRate(k) < MAX_SHARE_OF_BOUND * m_bounds[k] &&
                m_bounds[k] - getRate(k) > MIN_SHARE_OF_SUM * sum && m_bounds[k] > leastBound;

@@ -18,8 +18,8 @@ namespace pim::solver
  * Finds the users that a solution neglects.
  *
  * Through a hop near rank one, the mirror serves one user well, so there is a local optimum for
- * each user. The slopes at scattered phases lead to the user with the best channel, even if its cap
- * makes the beam worth little.
+ * each user. The slopes at scattered phases lead to the user with the best channel, even if its
+ * maximum SINR makes the beam worth little.
  */
 class NeglectedUsers
 {
@@ -34,8 +34,8 @@ class NeglectedUsers
     std::optional<size_t> Take(const PimSolution& solution);
 
   private:
-    /** @return whether some user is at its cap in some subband */
-    bool HasBindingCap(const PimSolution& solution) const;
+    /** @return whether some user is at its maximum SINR in some subband */
+    bool HasUserAtMaxSinr(const PimSolution& solution) const;
 
     const Demands& m_demands;
     std::vector<double> m_bounds;  //!< On each user's weighted rate when served alone, in nats.

@@ -32,16 +32,16 @@ ScaledProblem::ScaledProblem(const PimProblem& problem)
       demands{problem.weights, problem.minRates, problem.maxSinrs},
       map(problem, shape.elements)
 {
-    auto& [weights, floors, caps] = demands;
+    auto& [weights, minSinrs, maxSinrs] = demands;
     weights.resize(shape.users, 1);
-    floors.resize(shape.users, 0);
-    caps.resize(shape.users, std::numeric_limits<double>::infinity());
+    minSinrs.resize(shape.users, 0);
+    maxSinrs.resize(shape.users, std::numeric_limits<double>::infinity());
     largestWeight = *std::max_element(weights.begin(), weights.end());
     for (size_t k = 0; k < shape.users; ++k)
     {
         weights[k] /= largestWeight;
-        floors[k] = std::expm1(floors[k] * M_LN2);
-        caps[k] = std::max(caps[k], floors[k]);
+        minSinrs[k] = std::expm1(minSinrs[k] * M_LN2);
+        maxSinrs[k] = std::max(maxSinrs[k], minSinrs[k]);
     }
     subbands.reserve(problem.subbands.size());
     for (const PimHops& hops : problem.subbands)
@@ -277,7 +277,7 @@ Objective::Finish(const PaddedVector& phases)
             m_reflections[f].Set(0, n, m_problem.map.Reflect(n, solution.phasesRad[n], f));
         }
     }
-    std::vector<Beams> beams;
+    std::vector<SubbandSolution> beams;
     Regime regime = Regime::SATURATED;
     for (size_t s = 0; s < count; ++s)
     {
@@ -298,12 +298,12 @@ Objective::Finish(const PaddedVector& phases)
     {
         solution.status = PimStatus::INFEASIBLE;
         solution.minRateCostsW.resize(users);
-        for (const Beams& subband : beams)
+        for (const SubbandSolution& subband : beams)
         {
             for (size_t k = 0; k < users; ++k)
             {
                 double& costW = solution.minRateCostsW[k];
-                costW = std::max(costW, subband.floorCosts[k] * m_problem.maxPowerW);
+                costW = std::max(costW, subband.minRateCosts[k] * m_problem.maxPowerW);
             }
         }
         return solution;

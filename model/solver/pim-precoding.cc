@@ -24,9 +24,9 @@ Precoding::Precoding(const Shape& shape, const Demands& demands)
       m_prices(m_users),
       m_shares(m_users),
       m_zeros(m_users),
-      m_priced(shape.elements > 0 ? m_users : 0, m_users),
-      m_sandwich(m_priced),
-      m_derivative(m_priced.GetRows(), shape.antennas)
+      m_pricedInverse(shape.elements > 0 ? m_users : 0, m_users),
+      m_byGram(m_pricedInverse),
+      m_derivative(m_pricedInverse.GetRows(), shape.antennas)
 {
 }
 
@@ -49,7 +49,7 @@ Precoding::Restart(const std::vector<double>& shares)
 std::pair<double, double>
 Precoding::GetHeldRate(size_t user, double sinr) const
 {
-    const double bend = 1 / (1 + sinr / std::max(m_demands.caps[user], MIN_SNR));
+    const double bend = 1 / (1 + sinr / std::max(m_demands.maxSinrs[user], MIN_SNR));
     const double weight = m_demands.weights[user];
     return {weight * std::log1p(bend * sinr),
             weight * bend * bend * (1 + sinr) / (1 + bend * sinr)};
@@ -78,9 +78,9 @@ Precoding::Differentiate(double factor)
     {
         price *= factor;
     }
-    kernels.scaleRows(m_inverse, 0, m_users, m_prices.data(), m_zeros.data(), m_priced);
-    kernels.multiply(AsLeftFactor(m_inverse), m_priced, m_sandwich, false);
-    kernels.multiply(AsLeftFactor(m_sandwich), m_channel, m_derivative, false);
+    kernels.scaleRows(m_inverse, 0, m_users, m_prices.data(), m_zeros.data(), m_pricedInverse);
+    kernels.multiply(AsLeftFactor(m_inverse), m_pricedInverse, m_byGram, false);
+    kernels.multiply(AsLeftFactor(m_byGram), m_channel, m_derivative, false);
     for (size_t k = 0; k < m_users; ++k)
     {
         double* im = m_derivative.Im(k);
@@ -124,7 +124,7 @@ Precoding::Amplify(SplitMatrix& a, const std::vector<double>& powerGains)
     }
 }
 
-Beams
+SubbandSolution
 Precoding::Measure(Regime regime, SplitMatrix precoder) const
 {
     const auto powers = GetColumnPowers(precoder);

@@ -14,12 +14,12 @@ namespace pim::solver
 {
 
 /** One subband's share of the answer, for a budget and a noise of 1. */
-struct Beams
+struct SubbandSolution
 {
     Regime regime;
-    SplitMatrix precoder;           //!< M×K
-    std::vector<double> sinrs;      //!< What the precoder gives on the channel.
-    std::vector<double> floorCosts; //!< The power that each floor takes.
+    SplitMatrix precoder;             //!< M×K
+    std::vector<double> sinrs;        //!< What the precoder gives on the channel.
+    std::vector<double> minRateCosts; //!< The power that each minimum rate takes.
 };
 
 /**
@@ -50,12 +50,12 @@ class Precoding
     const SplitMatrix& Differentiate(double factor);
 
     /** Builds the precoder for H as it stands. */
-    virtual Beams Finish() = 0;
+    virtual SubbandSolution Finish() = 0;
 
     /** Forgets earlier powers. @param shares which users to begin with, as 0 or 1; empty: all */
     virtual void Restart(const std::vector<double>& shares);
 
-    /** Keeps the powers at Restart's shares, whatever the floors, or lets them move. */
+    /** Keeps the powers at Restart's shares, whatever the minimum SINRs, or lets them move. */
     void HoldPowers(bool hold)
     {
         m_isHeld = hold;
@@ -74,8 +74,8 @@ class Precoding
     virtual void ComputePrices() = 0;
 
     /**
-     * While the powers are held, a cap is a smooth bend, so that no user stops pulling on the
-     * phases.
+     * While the powers are held, a maximum SINR is a smooth bend, so that no user stops pulling on
+     * the phases.
      * @return the user's weighted rate, and its derivative by log(1 + SINR)
      */
     std::pair<double, double> GetHeldRate(size_t user, double sinr) const;
@@ -90,7 +90,7 @@ class Precoding
     static void Amplify(SplitMatrix& a, const std::vector<double>& powerGains);
 
     /** @return the precoder, kept within the budget, with the SINRs that it then gives */
-    Beams Measure(Regime regime, SplitMatrix precoder) const;
+    SubbandSolution Measure(Regime regime, SplitMatrix precoder) const;
 
     /** A user whose SNR is below this, with all the power, has no channel. */
     static constexpr double MIN_SNR = 1e-60;
@@ -107,8 +107,8 @@ class Precoding
 
   private:
     std::vector<double> m_zeros;
-    SplitMatrix m_priced;
-    SplitMatrix m_sandwich;
+    SplitMatrix m_pricedInverse;
+    SplitMatrix m_byGram;
     SplitMatrix m_derivative;
 };
 

@@ -36,7 +36,7 @@ constexpr double SIDE_SHARE = 0.1;
 
 /** @return the random numbers of one start */
 SplitMix
-MakeSequence(uint64_t seed, uint64_t start)
+MakeGenerator(uint64_t seed, uint64_t start)
 {
     return SplitMix(SplitMix::Hash(SplitMix::Hash(seed) + start));
 }
@@ -105,13 +105,13 @@ class Search
     }
 
     /** @return scattered phases: all-zero ones are a stationary point of real channels */
-    PaddedVector DrawPhases(SplitMix& sequence) const;
+    PaddedVector DrawPhases(SplitMix& generator) const;
 
     /** @return a random subset of the users, as shares of the power */
-    std::vector<double> DrawUsers(SplitMix& sequence) const;
+    std::vector<double> DrawUsers(SplitMix& generator) const;
 
     /** Climbs over continuous phases, unobserved, until the count of steps reaches a limit. */
-    Score Climb(PaddedVector& phases, uint32_t limit, Progress& progress);
+    Score AscendUnobserved(PaddedVector& phases, uint32_t limit, Progress& progress);
 
     /** Solves easier problems first, so that the real search begins near a good optimum. */
     void Prepare(PaddedVector& phases, Progress& progress);
@@ -136,31 +136,31 @@ class Search
 };
 
 PaddedVector
-Search::DrawPhases(SplitMix& sequence) const
+Search::DrawPhases(SplitMix& generator) const
 {
     PaddedVector phases(pim::PadSize(m_problem.map.GetSize()));
     std::generate_n(phases.begin(), m_problem.map.GetSize(), [&] {
-        return 2 * M_PI * sequence.GetUniform();
+        return 2 * M_PI * generator.GetUniform();
     });
     return phases;
 }
 
 std::vector<double>
-Search::DrawUsers(SplitMix& sequence) const
+Search::DrawUsers(SplitMix& generator) const
 {
     const auto [users, antennas, elements] = m_problem.shape;
     std::vector<double> shares(users);
-    const size_t count = 1 + sequence.GetUniform() * std::min(users, antennas);
+    const size_t count = 1 + generator.GetUniform() * std::min(users, antennas);
     for (size_t k = 0, left = count; k < users; ++k)
     {
-        shares[k] = sequence.GetUniform() * (users - k) < left;
+        shares[k] = generator.GetUniform() * (users - k) < left;
         left -= shares[k] > 0;
     }
     return shares;
 }
 
 Score
-Search::Climb(PaddedVector& phases, uint32_t limit, Progress& progress)
+Search::AscendUnobserved(PaddedVector& phases, uint32_t limit, Progress& progress)
 {
     Progress stage{progress.iterations, std::min(limit, progress.limit), {}};
     const Score score = m_ascent->Run(phases, false, stage);
@@ -175,14 +175,14 @@ Search::Prepare(PaddedVector& phases, Progress& progress)
     if (ChoosesUsers())
     { // A user without power does not pull on the phases, so the choice of users must wait.
         m_objective.Relax(true, true);
-        Climb(phases,
-              progress.iterations + std::min(HELD_ITERATIONS, progress.limit / 4),
-              progress);
+        AscendUnobserved(phases,
+                         progress.iterations + std::min(HELD_ITERATIONS, progress.limit / 4),
+                         progress);
     }
     if (map.HasVaryingAmplitude())
     {
         m_objective.Relax(true, false);
-        Climb(phases, progress.limit / 2, progress);
+        AscendUnobserved(phases, progress.limit / 2, progress);
     }
     m_objective.Relax(false, false);
 }
@@ -214,7 +214,7 @@ void
 Search::AimAtNeglectedUsers(Result& result, Score relaxed, Progress& progress)
 {
     NeglectedUsers neglected(m_problem);
-    SplitMix sequence = MakeSequence(1, 1);
+    SplitMix generator = MakeGenerator(1, 1);
     Progress unseen{progress.iterations, progress.limit, {}};
     for (int search = 0; search < MAX_AIMED_SEARCHES; ++search)
     {
@@ -227,10 +227,10 @@ Search::AimAtNeglectedUsers(Result& result, Score relaxed, Progress& progress)
                                    m_problem.precoder == PimPrecoder::WMMSE ? SIDE_SHARE : 0);
         shares[*user] = 1;
         m_objective.Restart(shares);
-        PaddedVector phases = DrawPhases(sequence);
+        PaddedVector phases = DrawPhases(generator);
         m_objective.Aim(*user, phases);
         Prepare(phases, unseen);
-        Score score = Climb(phases, unseen.iterations + TRIAL_ITERATIONS, unseen);
+        Score score = AscendUnobserved(phases, unseen.iterations + TRIAL_ITERATIONS, unseen);
         if (!(score > Score{relaxed.regime, PROMISING_SHARE * relaxed.value}))
         {
             continue;
@@ -258,21 +258,21 @@ void
 Search::Run(size_t start)
 {
     const PhaseMap& map = m_problem.map;
-    SplitMix first = MakeSequence(1, 0);
-    SplitMix sequence = MakeSequence(m_options.seed, start);
+    SplitMix first = MakeGenerator(1, 0);
+    SplitMix generator = MakeGenerator(m_options.seed, start);
     const bool isFirst = start == 0 || !m_ascent;
     bool isWarm = isFirst && !m_options.startPhasesRad.empty();
     PaddedVector phases = isWarm ? map.FromElements(m_options.startPhasesRad)
-                                 : DrawPhases(isFirst ? first : sequence);
+                                 : DrawPhases(isFirst ? first : generator);
     if (isWarm || !m_ascent)
     {
         map.Quantize(phases);
     }
-    // Zero forcing nulls toward everyone, so a subset only matters where caps make it matter.
+    // Zero forcing nulls toward everyone, so a subset only matters if there are maximum SINRs.
     const bool drawsUsers = m_problem.precoder == PimPrecoder::WMMSE
                                 ? start > 0
-                                : m_problem.demands.HasCaps() && start % 4 >= 2;
-    m_objective.Restart(drawsUsers ? DrawUsers(sequence) : std::vector<double>());
+                                : m_problem.demands.HasMaxSinrs() && start % 4 >= 2;
+    m_objective.Restart(drawsUsers ? DrawUsers(generator) : std::vector<double>());
     if (!m_ascent)
     {
         Offer(m_options.starts > 1 ? m_objective.Evaluate(phases) : Score{}, start, phases);
@@ -309,7 +309,7 @@ Search::Run(size_t start)
     if (relaxes && map.HasDiscretePhases())
     {
         PaddedVector rounded = phases;
-        relaxed = Climb(rounded, progress.limit * 3 / 4, progress);
+        relaxed = AscendUnobserved(rounded, progress.limit * 3 / 4, progress);
         map.Quantize(rounded);
         if (!isWarm || m_objective.Evaluate(rounded) > warmScore)
         {
@@ -322,7 +322,7 @@ Search::Run(size_t start)
     }
     const Score score = Refine(phases, progress);
     if (isFirst && m_options.startPhasesRad.empty() && ChoosesUsers() &&
-        m_problem.demands.HasCaps() && score.regime == Regime::LIMITED)
+        m_problem.demands.HasMaxSinrs() && score.regime == Regime::LIMITED)
     {
         Result result{score, start, m_objective.Finish(phases)};
         AimAtNeglectedUsers(result, relaxed.value_or(score), progress);

@@ -16,13 +16,13 @@ namespace pim::solver
 /** What the users ask for. The noise is 1, so a received power is an SINR. */
 struct Demands
 {
-    std::vector<double> weights; //!< The largest is 1.
-    std::vector<double> floors;  //!< SINRs.
-    std::vector<double> caps;    //!< SINRs, not below the floors. Infinite: none.
+    std::vector<double> weights;  //!< The largest is 1.
+    std::vector<double> minSinrs; //!< Those of the minimum rates.
+    std::vector<double> maxSinrs; //!< Not below the minimum. Infinite: none.
 
-    bool HasCaps() const;
+    bool HasMaxSinrs() const;
 
-    /** @return a user's weighted rate at an SINR, up to its cap, in nats */
+    /** @return a user's weighted rate at an SINR, up to its maximum SINR, in nats */
     double GetRate(size_t user, double sinr) const;
 };
 
@@ -30,9 +30,9 @@ struct Demands
 enum class Regime
 {
     SINGULAR,   //!< The users cannot be separated.
-    INFEASIBLE, //!< The floors cost more than the budget.
+    INFEASIBLE, //!< The minimum SINRs cost more than the budget.
     LIMITED,    //!< The budget limits the rate.
-    SATURATED   //!< Every user has its cap.
+    SATURATED   //!< Every user has its maximum SINR.
 };
 
 /** What a choice of powers gives in one subband. */
@@ -40,7 +40,7 @@ struct Outcome
 {
     Regime regime{Regime::SINGULAR};
     double rate{0};  //!< Weighted, in nats.
-    double power{0}; //!< What the floors (INFEASIBLE) or the caps (SATURATED) cost.
+    double power{0}; //!< What the minimum (INFEASIBLE) or maximum (SATURATED) SINRs cost.
 };
 
 /** Shares a budget of 1 among streams that do not interfere: p_k = clip(α·ω_k/c_k − 1). */
@@ -52,7 +52,7 @@ class WaterFilling
     /** @param costs c_k, the transmit power for each unit that user k receives */
     Outcome Fill(const std::vector<double>& costs);
 
-    /** @return the received powers p_k; the floors if those are infeasible */
+    /** @return the received powers p_k; the minimum SINRs if those are infeasible */
     const std::vector<double>& GetReceived() const
     {
         return m_received;
@@ -65,23 +65,24 @@ class WaterFilling
     }
 
   private:
-    /** Sorts the levels at which each user leaves its floor and reaches its cap. */
-    void SortMarks(const std::vector<double>& costs);
+    /** Sorts the levels at which each user leaves its minimum SINR and reaches its maximum. */
+    void SortBreakpoints(const std::vector<double>& costs);
 
-    /** Raises the level from mark to mark until the spare power is spent. */
-    void Pour(const std::vector<double>& costs, double spare);
+    /** Raises the level from one breakpoint to the next until the spare power is spent. */
+    void RaiseLevel(const std::vector<double>& costs, double spare);
 
     /** The level at which a user starts or stops taking power. */
-    struct Mark
+    struct Breakpoint
     {
         double level;
         size_t user;
-        bool isCap;
+        bool isMax;
     };
 
     const Demands& m_demands;
-    std::vector<Mark> m_marks;
-    std::vector<double> m_intake; //!< Power for each unit of level: ω_k between a user's marks.
+    std::vector<Breakpoint> m_breakpoints;
+    std::vector<double>
+        m_slopes; //!< Power for each unit of level: ω_k between a user's breakpoints.
     std::vector<double> m_received;
     double m_level{0};
 };

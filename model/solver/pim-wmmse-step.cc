@@ -2,8 +2,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 // One step of Wmmse's powers. The free users water-fill, and the pinned users follow with whatever
-// keeps them at their caps. With the filters fixed, that is linear in the free users' powers, and
-// better filters only raise the SINRs. So a step keeps both the caps and the budget.
+// keeps them at their maximum SINRs. With the filters fixed, that is linear in the free users'
+// powers, and better filters only raise the SINRs. So a step keeps both the maximum SINRs and the
+// budget.
 
 #include "pim-wmmse.h"
 
@@ -22,9 +23,11 @@ namespace pim::solver
 namespace
 {
 
-constexpr double SETTLED = 1e-4;     //!< A change of the powers that no longer matters.
-constexpr double CAP_MARGIN = 1e-6;  //!< Aiming this far above a cap outweighs rounding errors.
-constexpr double CAP_EXCESS = 1e-5;  //!< The share of a pinned user's power that may be wasted.
+constexpr double POWER_CHANGE_TOLERANCE = 1e-4; //!< A change of the powers that no longer matters.
+constexpr double SINR_MARGIN =
+    1e-6; //!< Aiming this far above a maximum SINR outweighs rounding errors.
+constexpr double MAX_EXCESS_POWER =
+    1e-5;                            //!< The share of a pinned user's power that may be wasted.
 constexpr double MIN_BUDGET = 1e-12; //!< What the pinned users must leave to the free ones.
 constexpr int NEWTON_STEPS = 6;
 constexpr int MAX_HALVINGS = 3;
@@ -32,9 +35,9 @@ constexpr int MAX_HALVINGS = 3;
 } // namespace
 
 double
-Wmmse::GetCapPower(size_t user) const
+Wmmse::GetPowerForMaxSinr(size_t user) const
 {
-    return m_costs[user] * m_demands.caps[user] * (1 + CAP_MARGIN);
+    return m_costs[user] * m_demands.maxSinrs[user] * (1 + SINR_MARGIN);
 }
 
 bool
@@ -63,20 +66,20 @@ Wmmse::ComputeInterferencePrices()
 }
 
 bool
-Wmmse::ComputeResponses()
+Wmmse::ComputeSensitivities()
 {
-    m_responses.SetZero();
+    m_sensitivities.SetZero();
     for (size_t k = 0; k < m_users; ++k)
     {
-        // Row k of I − diag(caps)·∂costs/∂q
-        const double scale = GetCapPower(k) * (1 + 1 / m_sinrs[k]) / m_inverse.Re(k)[k];
+        // Row k of I − diag(maxSinrs)·∂costs/∂q
+        const double scale = GetPowerForMaxSinr(k) * (1 + 1 / m_sinrs[k]) / m_inverse.Re(k)[k];
         for (size_t j = 0; m_isPinned[k] && j < m_users; ++j)
         {
-            m_responses.Re(k)[j] = -scale * std::norm(m_inverse.Get(k, j) / m_powers[j]);
+            m_sensitivities.Re(k)[j] = -scale * std::norm(m_inverse.Get(k, j) / m_powers[j]);
         }
-        m_responses.Re(k)[k] = 1;
+        m_sensitivities.Re(k)[k] = 1;
     }
-    return GetKernels().invert(m_responses);
+    return GetKernels().invert(m_sensitivities);
 }
 
 bool
@@ -89,7 +92,7 @@ Wmmse::PricePowers()
     {
         return true;
     }
-    if (!ComputeResponses())
+    if (!ComputeSensitivities())
     {
         return false;
     }
@@ -99,10 +102,10 @@ Wmmse::PricePowers()
         m_totalPowers[k] = m_interferencePrices[k] = 0;
         for (size_t j = 0; j < m_users; ++j)
         {
-            m_totalPowers[k] += m_responses.Re(j)[k];
-            m_interferencePrices[k] += m_responses.Re(j)[k] * m_changes[j];
+            m_totalPowers[k] += m_sensitivities.Re(j)[k];
+            m_interferencePrices[k] += m_sensitivities.Re(j)[k] * m_changes[j];
         }
-        const double target = m_isPinned[k] ? GetCapPower(k) : 0;
+        const double target = m_isPinned[k] ? GetPowerForMaxSinr(k) : 0;
         m_freeBudget -= m_powers[k] + m_totalPowers[k] * (target - m_powers[k]);
     }
     return m_freeBudget > MIN_BUDGET;
@@ -124,12 +127,14 @@ Wmmse::ProposeAt(double budgetPrice)
         if (!m_isPinned[k])
         {
             const double level = 1 / GetPrice(k, budgetPrice);
-            const double wish = m_demands.weights[k] * level - m_costs[k];
+            const double unclipped = m_demands.weights[k] * level - m_costs[k];
             const double total = m_totalPowers[k];
-            m_proposal[k] = std::max(std::min(wish, std::min(GetCapPower(k), 2.0)), OFF);
+            m_proposal[k] =
+                std::max(std::min(unclipped, std::min(GetPowerForMaxSinr(k), 2.0)), OFF);
             spent += total * m_proposal[k];
-            fall +=
-                m_proposal[k] == wish ? m_demands.weights[k] * total * level * total * level : 0;
+            fall += m_proposal[k] == unclipped
+                        ? m_demands.weights[k] * total * level * total * level
+                        : 0;
         }
     }
     m_spent = spent;
@@ -205,7 +210,7 @@ Wmmse::UnpinUnaffordable()
     bool hasChanged = false;
     for (size_t k = 0; k < m_users; ++k)
     {
-        if (m_isPinned[k] && m_sinrs[k] < m_demands.caps[k])
+        if (m_isPinned[k] && m_sinrs[k] < m_demands.maxSinrs[k])
         {
             m_isPinned[k] = false;
             hasChanged = true;
@@ -227,7 +232,8 @@ Wmmse::ComputeMultipliers(double budgetPrice)
         if (m_isPinned[k])
         {
             // A nat takes the power q + cost.
-            const double multiplier = GetPrice(k, budgetPrice) * (GetCapPower(k) + m_costs[k]);
+            const double multiplier =
+                GetPrice(k, budgetPrice) * (GetPowerForMaxSinr(k) + m_costs[k]);
             m_isPinned[k] = multiplier <= m_weights[k];
             holds = holds && m_isPinned[k];
             m_weights[k] = multiplier;
@@ -241,7 +247,7 @@ Wmmse::ChoosePinnedUsers()
 {
     for (size_t k = 0; k < m_users; ++k)
     {
-        m_isPinned[k] = m_isPinned[k] || m_sinrs[k] >= m_demands.caps[k];
+        m_isPinned[k] = m_isPinned[k] || m_sinrs[k] >= m_demands.maxSinrs[k];
     }
     while (true) // Each round unpins a user, and with none pinned nothing can fail.
     {
@@ -263,29 +269,31 @@ Wmmse::Propose()
     // Raising all powers together raises every SINR, so free users leave none of the budget.
     for (size_t k = 0; k < m_users; ++k)
     {
-        m_reachesCap[k] = m_isPinned[k] || (m_proposal[k] > OFF && m_proposal[k] >= GetCapPower(k));
-        m_proposal[k] = m_isPinned[k] ? GetCapPower(k)
+        m_reachesMaxSinr[k] =
+            m_isPinned[k] || (m_proposal[k] > OFF && m_proposal[k] >= GetPowerForMaxSinr(k));
+        m_proposal[k] = m_isPinned[k] ? GetPowerForMaxSinr(k)
                         : m_proposal[k] > OFF
                             ? std::max(m_proposal[k] / m_spent * m_freeBudget, OFF)
                             : OFF;
         m_changes[k] = m_proposal[k] - m_powers[k];
     }
-    bool isMoving = m_reachesCap != m_isPinned;
+    bool isMoving = m_reachesMaxSinr != m_isPinned;
     for (size_t k = 0; k < m_users; ++k)
     {
         if (m_isPinned[k])
         {
             const double power = std::inner_product(m_changes.begin(),
                                                     m_changes.end(),
-                                                    m_responses.Re(k),
+                                                    m_sensitivities.Re(k),
                                                     m_powers[k]);
             // The sum cancels where a power falls by many orders of magnitude.
-            m_proposal[k] = std::max({power, std::min(1e-6 * m_powers[k], GetCapPower(k)), OFF});
-            isMoving = isMoving || m_sinrs[k] < m_demands.caps[k] ||
-                       -m_changes[k] > CAP_EXCESS * m_powers[k] + OFF;
+            m_proposal[k] =
+                std::max({power, std::min(1e-6 * m_powers[k], GetPowerForMaxSinr(k)), OFF});
+            isMoving = isMoving || m_sinrs[k] < m_demands.maxSinrs[k] ||
+                       -m_changes[k] > MAX_EXCESS_POWER * m_powers[k] + OFF;
         }
         isMoving = isMoving || std::abs(m_proposal[k] - m_powers[k]) >
-                                   SETTLED * std::min(1.0, m_powers[k] + m_costs[k]);
+                                   POWER_CHANGE_TOLERANCE * std::min(1.0, m_powers[k] + m_costs[k]);
     }
     return isMoving;
 }
@@ -297,19 +305,19 @@ Wmmse::Step()
     {
         return false;
     }
-    m_isPinned = m_reachesCap;
+    m_isPinned = m_reachesMaxSinr;
 
     // The proposal is a direction of ascent, but all users moving at once can overshoot.
     const double before = GetRate();
     m_powers.swap(m_proposal);
-    Filter();
+    ComputeFilters();
     for (int halvings = 0; halvings < MAX_HALVINGS && GetRate() < before; ++halvings)
     {
         for (size_t k = 0; k < m_users; ++k)
         {
             m_powers[k] = (m_powers[k] + m_proposal[k]) / 2;
         }
-        Filter();
+        ComputeFilters();
     }
     return true;
 }

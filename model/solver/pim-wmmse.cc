@@ -17,10 +17,10 @@ namespace pim::solver
 namespace
 {
 
-constexpr double LOADING = 1e-13; //!< Keeps R computable where the SNR exceeds 130 dB.
+constexpr double DIAGONAL_LOADING = 1e-13; //!< Keeps R computable where the SNR exceeds 130 dB.
 
 constexpr int MAX_STEPS = 100;
-constexpr int PATIENCE = 15; //!< So many steps without a new best end the search.
+constexpr int MAX_IDLE_STEPS = 15; //!< So many steps without a new best end the search.
 
 } // namespace
 
@@ -40,10 +40,10 @@ Wmmse::Wmmse(const Shape& shape, const Demands& demands)
       m_weights(m_users),
       m_wasPinned(m_users),
       m_isPinned(m_users),
-      m_reachesCap(m_users),
-      m_responses(m_users, m_users)
+      m_reachesMaxSinr(m_users),
+      m_sensitivities(m_users, m_users)
 {
-    if (shape.users > shape.antennas && demands.HasCaps())
+    if (shape.users > shape.antennas && demands.HasMaxSinrs())
     {
         m_greedy.emplace(demands);
     }
@@ -70,10 +70,10 @@ Wmmse::Accept()
 }
 
 void
-Wmmse::Filter()
+Wmmse::ComputeFilters()
 {
     const Kernels& kernels = GetKernels();
-    double loading = LOADING;
+    double loading = DIAGONAL_LOADING;
     do
     {
         m_inverse = m_gram;
@@ -103,21 +103,21 @@ Wmmse::GetRate() const
     double rate = 0;
     for (size_t k = 0; k < m_users; ++k)
     {
-        const double cap = m_demands.caps[k];
-        rate += m_demands.weights[k] * (m_sinrs[k] >= cap ? std::log1p(cap) : m_rates[k]);
+        const double maxSinr = m_demands.maxSinrs[k];
+        rate += m_demands.weights[k] * (m_sinrs[k] >= maxSinr ? std::log1p(maxSinr) : m_rates[k]);
     }
     return rate;
 }
 
 Outcome
-Wmmse::Settle()
+Wmmse::Converge()
 {
-    Filter();
+    ComputeFilters();
     // A step that overshoots can lead on to a better optimum, so it is taken and the best is kept.
     double rate = GetRate();
     double bestRate = rate;
     m_best = m_powers;
-    for (int step = 0, idle = 0; step < MAX_STEPS && idle < PATIENCE && Step(); ++step)
+    for (int step = 0, idle = 0; step < MAX_STEPS && idle < MAX_IDLE_STEPS && Step(); ++step)
     {
         rate = GetRate();
         idle = rate > bestRate * (1 + 1e-6) ? 0 : idle + 1;
@@ -130,7 +130,7 @@ Wmmse::Settle()
     if (rate < bestRate)
     {
         m_powers = m_best;
-        Filter();
+        ComputeFilters();
         ChoosePinnedUsers();
     }
     const bool isSaturated = IsSaturated();
@@ -147,7 +147,10 @@ Wmmse::Settle()
 bool
 Wmmse::IsSaturated() const
 {
-    return std::equal(m_sinrs.begin(), m_sinrs.end(), m_demands.caps.begin(), std::greater_equal());
+    return std::equal(m_sinrs.begin(),
+                      m_sinrs.end(),
+                      m_demands.maxSinrs.begin(),
+                      std::greater_equal());
 }
 
 double
@@ -156,7 +159,7 @@ Wmmse::FillZeroForcing()
     m_inverse = m_gram;
     for (size_t k = 0; k < m_users; ++k)
     {
-        m_inverse.Re(k)[k] += LOADING * m_gram.Re(k)[k] + MIN_SNR;
+        m_inverse.Re(k)[k] += DIAGONAL_LOADING * m_gram.Re(k)[k] + MIN_SNR;
     }
     if (!GetKernels().invert(m_inverse))
     {
@@ -175,14 +178,14 @@ Wmmse::FillZeroForcing()
 }
 
 Outcome
-Wmmse::SettleFrom(const std::vector<double>& powers)
+Wmmse::ConvergeFrom(const std::vector<double>& powers)
 {
     for (size_t k = 0; k < m_users; ++k)
     {
         m_powers[k] = std::max(powers[k], OFF);
         m_isPinned[k] = false;
     }
-    return Settle();
+    return Converge();
 }
 
 bool
@@ -194,7 +197,7 @@ Wmmse::IsUserCrowdedOut() const
     {
         const double rate = m_demands.weights[k] * m_rates[k];
         leastPinned =
-            m_isPinned[k] && m_demands.caps[k] > 0 ? std::min(leastPinned, rate) : leastPinned;
+            m_isPinned[k] && m_demands.maxSinrs[k] > 0 ? std::min(leastPinned, rate) : leastPinned;
         mostForgone = std::max(mostForgone, m_demands.GetRate(k, m_gram.Re(k)[k]) - rate);
     }
     return mostForgone > 2 * leastPinned;
@@ -215,19 +218,19 @@ Wmmse::TrySimplePowers(Outcome outcome)
     {
         m_proposal.assign(m_users, 0);
         m_proposal[best] = 1;
-        outcome = SettleFrom(m_proposal);
+        outcome = ConvergeFrom(m_proposal);
     }
     if (m_users > m_channel.GetColumns())
     {
         const bool isGreedyBetter =
             m_greedy && IsUserCrowdedOut() && m_greedy->Select(m_gram, m_filling) > outcome.rate;
-        return isGreedyBetter ? SettleFrom(m_greedy->GetPowers()) : outcome;
+        return isGreedyBetter ? ConvergeFrom(m_greedy->GetPowers()) : outcome;
     }
     if (FillZeroForcing() > outcome.rate)
     {
-        return SettleFrom(m_proposal);
+        return ConvergeFrom(m_proposal);
     }
-    Filter();
+    ComputeFilters();
     return outcome;
 }
 
@@ -239,7 +242,7 @@ Wmmse::Assess()
     m_isPinned = m_wasPinned;
     if (m_isHeld)
     {
-        Filter();
+        ComputeFilters();
         Outcome outcome{Regime::LIMITED, 0, 1};
         for (size_t k = 0; k < m_users; ++k)
         {
@@ -249,7 +252,7 @@ Wmmse::Assess()
         }
         return outcome;
     }
-    const Outcome outcome = Settle();
+    const Outcome outcome = Converge();
     return m_isCold && outcome.regime == Regime::LIMITED ? TrySimplePowers(outcome) : outcome;
 }
 
@@ -262,7 +265,7 @@ Wmmse::ComputePrices()
     }
 }
 
-Beams
+SubbandSolution
 Wmmse::Finish()
 {
     const Regime regime = Assess().regime;
@@ -275,8 +278,8 @@ Wmmse::Finish()
     }
     Amplify(precoder, powers);
 
-    // The downlink powers p that give these beams their uplink SINRs s, up to the caps, solve
-    // p_k − (s_k/F_kk)·Σ_j F_kj·p_j = s_k/F_kk, with F = |H·W|² and j ≠ k.
+    // The downlink powers p that give these beams their uplink SINRs s, up to the maximum SINRs,
+    // solve p_k − (s_k/F_kk)·Σ_j F_kj·p_j = s_k/F_kk, with F = |H·W|² and j ≠ k.
     const SplitMatrix gains = Multiply(m_channel, precoder);
     SplitMatrix system(m_users, m_users);
     std::vector<double> needs(m_users);
@@ -288,11 +291,12 @@ Wmmse::Finish()
             disturbance += j == k ? 0 : m_powers[j] * std::norm(gains.Get(j, k));
         }
         const double own = std::norm(gains.Get(k, k));
-        needs[k] = own > 0 ? std::min(m_powers[k] / disturbance, m_demands.caps[k] / own) : 0;
+        needs[k] = own > 0 ? std::min(m_powers[k] / disturbance, m_demands.maxSinrs[k] / own) : 0;
         for (size_t j = 0; j < m_users; ++j)
         {
             // The loading keeps the pivots positive where interference drowns the noise.
-            system.Re(k)[j] = j == k ? 1 + LOADING : -needs[k] * std::norm(gains.Get(k, j));
+            system.Re(k)[j] =
+                j == k ? 1 + DIAGONAL_LOADING : -needs[k] * std::norm(gains.Get(k, j));
         }
     }
     if (!GetKernels().invert(system))

@@ -22,8 +22,8 @@ namespace pim::solver
  * best filters have a closed form, R = (H·Hᴴ + Q⁻¹)⁻¹ and MSE_k = R_kk/q_k, so only K powers q_k
  * are left to search.
  *
- * Caps are handled by an active set. A *pinned* user is held exactly at its cap; the others are
- * *free*.
+ * Maximum SINRs are handled by an active set. A *pinned* user is held exactly at its maximum SINR;
+ * the others are *free*.
  */
 class Wmmse : public Precoding
 {
@@ -31,7 +31,7 @@ class Wmmse : public Precoding
     Wmmse(const Shape& shape, const Demands& demands);
 
     Outcome Assess() override;
-    Beams Finish() override;
+    SubbandSolution Finish() override;
     void Restart(const std::vector<double>& shares) override;
 
     void Accept() override;
@@ -42,23 +42,23 @@ class Wmmse : public Precoding
     void ComputePrices() override;
 
     /** Computes R and the SINRs for m_powers. */
-    void Filter();
+    void ComputeFilters();
 
-    /** @return the weighted rate, up to the caps */
+    /** @return the weighted rate, up to the maximum SINRs */
     double GetRate() const;
 
-    /** @return whether every user has its cap */
+    /** @return whether every user has its maximum SINR */
     bool IsSaturated() const;
 
-    /** Improves m_powers until they settle. */
-    Outcome Settle();
+    /** Improves m_powers until they converge. */
+    Outcome Converge();
 
-    /** Settles from other powers than the accepted ones. */
-    Outcome SettleFrom(const std::vector<double>& powers);
+    /** Converges from other powers than the accepted ones. */
+    Outcome ConvergeFrom(const std::vector<double>& powers);
 
     /**
      * Sets m_proposal to the powers of zero forcing toward everyone, with which the MMSE filters
-     * give each user at least zero forcing's SINR. Overwrites what Filter computed.
+     * give each user at least zero forcing's SINR. Overwrites what ComputeFilters computed.
      * @return zero forcing's weighted rate, or 0 if it cannot separate the users
      */
     double FillZeroForcing();
@@ -69,16 +69,16 @@ class Wmmse : public Precoding
     /** Leaves a poor optimum if zero forcing to one, some or all users beats the outcome. */
     Outcome TrySimplePowers(Outcome outcome);
 
-    /** @return the power that takes a user just above its cap, if the others keep theirs */
-    double GetCapPower(size_t user) const;
+    /** @return the power that takes a user just above its maximum SINR, all else equal */
+    double GetPowerForMaxSinr(size_t user) const;
 
     bool HasPinnedUser() const;
 
     /** Computes the weighted rate that a unit of each user's power takes from the free users. */
     void ComputeInterferencePrices();
 
-    /** Computes m_responses. @return false if no powers bring the pinned users to their caps */
-    bool ComputeResponses();
+    /** Computes m_sensitivities. @return false if no powers give the pinned users their SINRs */
+    bool ComputeSensitivities();
 
     /**
      * Computes what each user's power costs, with the pinned users' response included.
@@ -101,26 +101,27 @@ class Wmmse : public Precoding
     /** FindBudgetPrice's slow and safe way, without the proposal. */
     double BracketBudgetPrice();
 
-    /** Frees the pinned users that are below their caps or, if there are none, all. */
+    /** Frees the pinned users that are below their maximum SINRs or, if there are none, all. */
     void UnpinUnaffordable();
 
     /**
-     * Sets m_weights, and frees the users whose caps cost more than they bring.
+     * Sets m_weights, and frees the users whose maximum SINRs cost more than they bring.
      * @return whether all stayed pinned
      */
     bool ComputeMultipliers(double budgetPrice);
 
-    /** Pins the users at their caps for which that pays, and proposes the others' powers. */
+    /** Pins users at their maximum SINRs where that pays, and proposes the others' powers. */
     void ChoosePinnedUsers();
 
-    /** Sets m_proposal and m_reachesCap. @return false if the powers have settled */
+    /** Sets m_proposal and m_reachesMaxSinr. @return false if the powers have converged */
     bool Propose();
 
-    /** Moves m_powers toward a proposal. @return false if they have settled */
+    /** Moves m_powers toward a proposal. @return false if they have converged */
     bool Step();
 
     WaterFilling m_filling;
-    std::optional<GreedyPowers> m_greedy; //!< If there are caps, and more users than antennas.
+    std::optional<GreedyPowers>
+        m_greedy; //!< If there are maximum SINRs, and more users than antennas.
 
     bool m_isCold{true}; //!< No powers were given or accepted.
     std::vector<double> m_accepted;
@@ -140,10 +141,10 @@ class Wmmse : public Precoding
     // Flags, as bytes: vector<bool> is slow to copy and compare.
     std::vector<char> m_wasPinned; //!< With the accepted powers.
     std::vector<char> m_isPinned;
-    std::vector<char> m_reachesCap; //!< Under the proposal.
+    std::vector<char> m_reachesMaxSinr; //!< Under the proposal.
 
     /** Column k is what each user adds to its power when user k adds a unit. */
-    SplitMatrix m_responses;
+    SplitMatrix m_sensitivities;
 };
 
 } // namespace pim::solver

@@ -87,7 +87,7 @@ ZeroForcing::ComputePrices()
     }
 }
 
-Beams
+SubbandSolution
 ZeroForcing::Finish()
 {
     if (!ComputeCosts())
@@ -111,10 +111,10 @@ ZeroForcing::Finish()
     m_costs = GetColumnPowers(precoder);
     const Regime regime = m_filling.Fill(m_costs).regime;
     Amplify(precoder, m_filling.GetReceived());
-    Beams beams = Measure(regime, std::move(precoder));
+    SubbandSolution beams = Measure(regime, std::move(precoder));
     for (size_t k = 0; k < m_users; ++k)
     {
-        beams.floorCosts[k] = m_costs[k] * m_demands.floors[k];
+        beams.minRateCosts[k] = m_costs[k] * m_demands.minSinrs[k];
     }
     return beams;
 }

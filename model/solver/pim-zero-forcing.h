@@ -19,7 +19,7 @@ class ZeroForcing : public Precoding
     ZeroForcing(const Shape& shape, const Demands& demands);
 
     Outcome Assess() override;
-    Beams Finish() override;
+    SubbandSolution Finish() override;
 
   private:
     void ComputePrices() override;

@@ -1,11 +1,10 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-// The solver when the users have unequal caps, and a hop near rank one makes it choose among them.
+// The solver when the users have unequal maximum SINRs, and a hop near rank one makes it choose
+// among them.
 
 #include "pim-solver-test-tools.h"
-
-#include "ns3/pim-objective.h"
 
 using namespace ns3;
 using namespace ns3::pim::reference;
@@ -13,10 +12,7 @@ using namespace ns3::pim::reference;
 namespace
 {
 
-PimTestSuite g_suite("pim-solver-caps");
-
-constexpr auto ZF = PimPrecoder::ZF;
-constexpr auto WMMSE = PimPrecoder::WMMSE;
+PimTestSuite g_suite("pim-solver-max-sinr");
 
 constexpr size_t USERS = 4;
 constexpr size_t ANTENNAS = 8;
@@ -35,7 +31,7 @@ DrawRatios(pim::SolverDrops& random, size_t count, double minDb, double maxDb)
 
 /**
  * @return a problem whose hops are lines of sight, with fading on H1 and a weak direct path. The
- * caps are from 0 to 30 dB; under WMMSE, every second user has none.
+ * maximum SINRs are from 0 to 30 dB; under WMMSE, every second user has none.
  */
 PimProblem
 DrawLineOfSight(pim::SolverDrops& random, PimPrecoder precoder, double fadingDb, double snrDb = -10)
@@ -133,53 +129,40 @@ PIM_TEST(g_suite, WarmBeam, "a warm start at a beam keeps its rate and is one se
     }
 }
 
-PIM_TEST(g_suite, Gradient, "WMMSE's gradient matches finite differences with some users capped")
+PIM_TEST(g_suite,
+         Gradient,
+         "WMMSE's gradient matches finite differences with some users at their maximum SINRs")
 {
-    using namespace pim::solver;
-    using pim::PaddedVector;
     pim::SolverDrops random;
     int mixed = 0;
     for (int trial = 0; trial < 150; ++trial)
     {
         PimProblem problem = DrawLineOfSight(random, WMMSE, trial % 2 * -20, trial % 5 * 5);
         problem.weights = DrawRatios(random, USERS, trial % 3 * -15, 0);
-        const ScaledProblem scaled(problem);
-        Objective objective(scaled);
-        objective.Restart({});
-        const PaddedVector phases = scaled.map.FromElements(random.DrawPhases(ELEMENTS));
-        objective.Evaluate(phases);
-        objective.Accept();
-        PaddedVector slopes = phases;
-        PaddedVector radial = phases;
-        objective.Differentiate(slopes, radial);
-        const double length =
-            std::sqrt(std::inner_product(slopes.begin(), slopes.end(), slopes.begin(), 0.0));
-        const auto sinrs = objective.Finish(phases).sinrs[0];
+        GradientProbe probe(problem, random);
+        const auto sinrs = probe.objective.Finish(probe.phases).sinrs[0];
         mixed += sinrs[0] > 0.999 * problem.maxSinrs[0] || sinrs[2] > 0.999 * problem.maxSinrs[2];
 
-        constexpr double STEP = 1e-3;
-        for (size_t n = 0; n < ELEMENTS; n += 16)
+        // Along the gradient, where an error costs most, and then along single phases.
+        const double length = probe.length;
+        PIM_EXPECT_NEAR(probe.GetDifference(probe.slopes, 1e-3 / length) / length,
+                        length,
+                        1e-2 * length,
+                        "trial " << trial);
+        for (size_t n = 16; n < ELEMENTS; n += 16)
         {
-            // Along the gradient, where an error costs most, and then along single phases.
-            const auto getValue = [&](double step) {
-                PaddedVector moved = phases;
-                for (size_t i = 0; i < ELEMENTS; ++i)
-                {
-                    moved[i] += n == 0 ? step * slopes[i] / length : (i == n) * 4 * step;
-                }
-                return objective.Evaluate(moved).value;
-            };
-            const double slope = (getValue(STEP) - getValue(-STEP)) / (2 * STEP);
-            PIM_EXPECT_NEAR(n == 0 ? length : 4 * slopes[n],
-                            slope,
-                            1e-2 * length,
+            PIM_EXPECT_NEAR(probe.slopes[n],
+                            probe.GetDifference(n, 4e-3),
+                            2.5e-3 * length,
                             "trial " << trial);
         }
     }
-    NS_TEST_EXPECT_MSG_GT(mixed, 40, "caps bind");
+    NS_TEST_EXPECT_MSG_GT(mixed, 40, "maximum SINRs bind");
 }
 
-PIM_TEST(g_suite, SharedAntenna, "on one antenna, a lesser user gets just what a cap leaves")
+PIM_TEST(g_suite,
+         SharedAntenna,
+         "on one antenna, a lesser user gets just what a maximum SINR leaves")
 {
     pim::SolverDrops random;
     for (int trial = 0; trial < 100; ++trial)
@@ -189,13 +172,13 @@ PIM_TEST(g_suite, SharedAntenna, "on one antenna, a lesser user gets just what a
         channel(0, 0) = std::sqrt(snrs[0]);
         channel(1, 0) = std::sqrt(snrs[1]);
         PimProblem problem = MakeProblem({{}, {}, channel}, 0, WMMSE);
-        const double cap = DrawRatios(random, 1, 0, 15)[0];
-        problem.maxSinrs = {cap, INFINITY};
+        const double maxSinr = DrawRatios(random, 1, 0, 15)[0];
+        problem.maxSinrs = {maxSinr, INFINITY};
         problem.weights = {100, 1};
-        // The first user's power p solves p·snr / ((1 − p)·snr + 1) = cap.
-        const double power = cap * (snrs[0] + 1) / (snrs[0] * (1 + cap));
+        // The first user's power p solves p·snr / ((1 − p)·snr + 1) = maxSinr.
+        const double power = maxSinr * (snrs[0] + 1) / (snrs[0] * (1 + maxSinr));
         const auto sinrs = PimSolve(problem).sinrs[0];
-        PIM_EXPECT_NEAR(sinrs[0] / cap, 1, 1e-7, "the capped user in trial " << trial);
+        PIM_EXPECT_NEAR(sinrs[0] / maxSinr, 1, 1e-7, "the user with a maximum in trial " << trial);
         PIM_EXPECT_NEAR(sinrs[1] * (power * snrs[1] + 1) / ((1 - power) * snrs[1]),
                         1,
                         1e-4,
@@ -203,7 +186,9 @@ PIM_TEST(g_suite, SharedAntenna, "on one antenna, a lesser user gets just what a
     }
 }
 
-PIM_TEST(g_suite, MoreUsersThanAntennas, "users with low caps do not crowd out the best pair")
+PIM_TEST(g_suite,
+         MoreUsersThanAntennas,
+         "users with low maximum SINRs do not crowd out the best pair")
 {
     constexpr int TRIALS = 100;
     constexpr size_t MANY = 6;
