@@ -13,6 +13,7 @@
 #include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-file-link-model.h"
+#include "ns3/pim-training-time.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
@@ -231,16 +232,9 @@ RunDropNamingFlags(const Experiment& experiment, uint32_t drop, Arm& arm)
     {
         RunDrop(experiment, drop, arm);
     }
-    catch (const PimError& error)
+    catch (const TrainingTooLong& error)
     {
-        const std::string message = error.what();
-        const size_t attribute = message.find("TuningInterval");
-        const size_t remedy = message.rfind(". ", attribute);
-        if (attribute == std::string::npos || remedy == std::string::npos)
-        {
-            throw;
-        }
-        throw PimError(message.substr(0, remedy + 2), AdviseOnTraining(experiment, arm.mirror));
+        throw error.WithRemedy(AdviseOnTraining(experiment, arm.mirror));
     }
 }
 

@@ -358,9 +358,7 @@ PimHelper::InstallLink(Ptr<Node> a,
     cell->frequenciesHz = carriersHz;
     cell->bandwidthHz = 1; // Nothing is sent, but the controller counts in symbols.
     // At so high an SNR the sum rate is the product of the carriers' gains, which starves none.
-    cell->downlinkPowerW = cell->uplinkPowerW = 1;
-    cell->downlinkNoiseW = cell->uplinkNoiseW = 1e-20;
-    static pim::SaturatedFlow saturated; // It has no state.
+    static pim::SaturatedFlow saturated(1, 1e-20); // It never changes.
     controller->Attach(cell,
                        m_channel->GetLossModel()->GetTrueChannel(),
                        Time(0),

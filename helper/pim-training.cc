@@ -6,6 +6,7 @@
 #include "pim-defaults.h"
 
 #include "ns3/pim-controller.h"
+#include "ns3/pim-training-time.h"
 #include "ns3/pim-vector.h"
 #include "ns3/uinteger.h"
 
@@ -35,9 +36,11 @@ GetGivenInterval(const Experiment& experiment)
 double
 GetPilotsS(const Experiment& experiment)
 {
-    const double symbolS = GetDefault<TimeValue>(CONTROLLER, "PilotDuration").GetSeconds();
-    return symbolS * std::ceil(static_cast<double>(experiment.users) * experiment.subbands /
-                               (experiment.bandwidthHz * symbolS));
+    const Time pilot = GetDefault<TimeValue>(CONTROLLER, "PilotDuration");
+    return pilot.GetSeconds() * CountPilotDurations(experiment.users,
+                                                    experiment.subbands,
+                                                    experiment.bandwidthHz,
+                                                    pilot);
 }
 
 /** @return the airtime before a tuning frame's data, if no tile is cut by the mirror's edge */
@@ -60,8 +63,8 @@ GetTrainingS(const Experiment& experiment, const std::string& mirror)
     const double switchS =
         mirror == "off" ? 0
                         : GetDefault<TimeValue>("ns3::PimMirror", "SwitchingDelay").GetSeconds();
-    return (patterns + experiment.IsEstimated()) * GetPilotsS(experiment) +
-           (patterns + 1) * switchS;
+    const double pilotsS = GetPilotsS(experiment);
+    return GetTuningAirtimeS(patterns, pilotsS, switchS) + experiment.IsEstimated() * pilotsS;
 }
 
 /** Takes the smallest square tiles, since larger ones narrow the angles that the mirror reaches. */

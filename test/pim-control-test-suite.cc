@@ -8,6 +8,7 @@
 #include "ns3/pim-algebra.h"
 #include "ns3/pim-planner.h"
 #include "ns3/pim-solver.h"
+#include "ns3/pim-statistics.h"
 #include "ns3/pim-user-selection.h"
 
 namespace ns3
@@ -103,7 +104,9 @@ PIM_TEST(g_suite, SelectionSinrs, "User selection predicts the SINRs of zero for
     }
 }
 
-PIM_TEST(g_suite, Outage, "When the floors cost too much, as many users as possible are served")
+PIM_TEST(g_suite,
+         Outage,
+         "When the minimum rates cost too much, as many users as possible are served")
 {
     // A rate of 4 needs an SINR of 15, which costs 15, 1500, 60 and 375 of the budget of 100.
     TestCell cell(MakeDiagonalHops({1, 0.1, 0.5, 0.2}));
@@ -119,7 +122,7 @@ PIM_TEST(g_suite, Outage, "When the floors cost too much, as many users as possi
                     std::log2(41),
                     1e-3,
                     "the rest of the power");
-    PIM_EXPECT_NEAR(cell.blocks.downlink.at(1).format.rate, 4, 1e-3, "at its floor");
+    PIM_EXPECT_NEAR(cell.blocks.downlink.at(1).format.rate, 4, 1e-3, "at its minimum");
 }
 
 PIM_TEST(g_suite, Weights, "Weights shift the water level")
@@ -134,7 +137,6 @@ PIM_TEST(g_suite, Weights, "Weights shift the water level")
                     std::log2(68),
                     1e-4,
                     "(α - 1) + (2α - 1) = 100");
-    PIM_EXPECT_ERROR(cell.controller->SetWeights({1, 1}), "after the first frame");
 }
 
 PIM_TEST(g_suite, TimeSharing, "With K=16, M=8, N=32 every user gets its minimum rate on average")
@@ -214,7 +216,7 @@ PIM_TEST(g_suite,
     NS_TEST_EXPECT_MSG_GT(sums[1], 2.5 * 8.4, "proportional fair");
 }
 
-PIM_TEST(g_suite, AverageFloor, "Under proportional fair a minimum rate holds as a time average")
+PIM_TEST(g_suite, AverageMinRate, "Under proportional fair a minimum rate holds as a time average")
 {
     for (const double minRate : {0.0, 1.2})
     {

@@ -79,13 +79,15 @@ PIM_TEST(g_suite, CascadeError, "Each group's path is estimated with the least-s
     cell.Install();
     const auto setup = GetMac(cell)->GetCell();
     const auto loss = cell.pim.GetChannel()->GetLossModel();
+    pim::SaturatedFlow uplink(50, 1);
     pim::ChannelEstimator estimator(
         setup,
         loss->GetTrueChannel().GetPaths(cell.baseStation, cell.users, setup->frequenciesHz),
+        {&uplink, &uplink},
         {true, Time(0), MicroSeconds(40), 0},
         CreateObject<NormalRandomVariable>());
     const std::vector<std::vector<uint32_t>> groups{{0}, {1, 2}, {3, 4, 5, 6, 7}};
-    const double variance = 1 / (50.0 * 40 * 4); // Power 100/2, 40 symbols, 4 patterns.
+    const double variance = 1 / (50.0 * 40 * 4); // Power 50, 40 symbols, 4 patterns.
     std::vector<double> errors(3);
     for (int trial = 0; trial < 2000; ++trial)
     {

@@ -5,12 +5,16 @@
 
 #include "pim-algebra.h"
 
+#include "ns3/log.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimBeamSweep");
 
 namespace pim
 {
@@ -85,6 +89,9 @@ BeamSweep::Begin(size_t beams, const std::vector<uint32_t>& users)
         beamsHeard[user] = m_beamsHeard[user] + beams + 1 - m_settings.size();
     }
     m_beamsHeard = beamsHeard;
+    NS_LOG_DEBUG("Trying the present setting, "
+                 << m_settings.size() - 1 << " that were best before, and "
+                 << beams + 1 - m_settings.size() << " beams from beam " << m_nextBeam << " on");
     while (m_settings.size() <= beams)
     {
         m_settings.push_back(
@@ -160,6 +167,8 @@ BeamSweep::Choose(const std::vector<Demand>& demands,
             bestRate = rate;
         }
     }
+    NS_LOG_DEBUG("Setting " << best - m_settings.data()
+                            << " of this sweep is best, with a weighted rate of " << bestRate);
     return *best->phasesRad;
 }
 

@@ -26,7 +26,7 @@ class BeamSweep
      * Lists the settings to try: the present one, those that were best for the users, and the next
      * beams of the codebook.
      * @param beams how many, beside the present one
-     * @param users those with data, the neediest first
+     * @param users those with data, the least served first
      */
     void Begin(size_t beams, const std::vector<uint32_t>& users);
 

@@ -4,7 +4,9 @@
 #include "pim-channel-estimator.h"
 
 #include "pim-algebra.h"
+#include "pim-training-time.h"
 
+#include "ns3/log.h"
 #include "ns3/pim-kernels.h"
 #include "ns3/simulator.h"
 
@@ -15,13 +17,15 @@
 namespace ns3
 {
 
+NS_LOG_COMPONENT_DEFINE("PimChannelEstimator");
+
 namespace pim
 {
 namespace
 {
 
-/** The running means of an estimate's accuracy span this many blocks. */
-constexpr uint64_t ACCURACY_BLOCKS = 16;
+/** The running means of an estimate's accuracy span this many frames. */
+constexpr uint64_t ACCURACY_FRAMES = 16;
 
 /** Fading and noise seldom lift a power this far above its mean; a turn of the mirror does. */
 constexpr double FADING_PEAK = 8;
@@ -46,14 +50,28 @@ GetReflectedPowers(const PimHops& hops)
 
 ChannelEstimator::ChannelEstimator(std::shared_ptr<const CellSetup> cell,
                                    std::shared_ptr<Paths> paths,
+                                   std::vector<Flow*> uplinks,
                                    const Settings& settings,
                                    Ptr<NormalRandomVariable> errors)
     : m_cell(std::move(cell)),
       m_paths(std::move(paths)),
+      m_uplinks(std::move(uplinks)),
       m_settings(settings),
+      m_pilotTime(settings.pilotDuration * CountPilotDurations(m_cell->users.GetN(),
+                                                               m_cell->frequenciesHz.size(),
+                                                               m_cell->bandwidthHz,
+                                                               settings.pilotDuration)),
+      m_pilotSymbols(m_cell->bandwidthHz * m_pilotTime.GetSeconds() / m_cell->frequenciesHz.size()),
+      m_pilotBoost(std::pow(10, settings.pilotBoostDb / 10)),
       m_errors(errors)
 {
-    m_accuracies.fill(std::vector<Accuracy>(m_cell->users.GetN(), {0, 0, GetErrorVariance()}));
+    m_accuracies.fill(std::vector<Accuracy>(m_cell->users.GetN()));
+}
+
+bool
+ChannelEstimator::UsesPilots() const
+{
+    return m_settings.usesPilots;
 }
 
 bool
@@ -65,23 +83,25 @@ ChannelEstimator::Ages() const
 Time
 ChannelEstimator::GetPilotTime() const
 {
-    // Orthogonal pilots need a symbol for each user in each subband.
-    const double needed = m_cell->users.GetN() * m_cell->frequenciesHz.size();
-    const double symbols = m_cell->bandwidthHz * m_settings.pilotDuration.GetSeconds();
-    return m_settings.pilotDuration * static_cast<int64_t>(std::ceil(needed / symbols));
+    return m_pilotTime;
+}
+
+Time
+ChannelEstimator::GetFramePilotTime() const
+{
+    return m_settings.usesPilots ? m_pilotTime : Time(0);
 }
 
 double
-ChannelEstimator::GetErrorVariance() const
+ChannelEstimator::GetErrorVariance(size_t user) const
 {
     if (!m_settings.usesPilots)
     {
         return 0;
     }
-    const double symbols =
-        m_cell->bandwidthHz * GetPilotTime().GetSeconds() / m_cell->frequenciesHz.size();
-    const double powerW = m_cell->uplinkPowerW * std::pow(10, m_settings.pilotBoostDb / 10);
-    return m_cell->uplinkNoiseW / (powerW * symbols); // Least squares.
+    const Flow& uplink = *m_uplinks[user];
+    const double powerW = uplink.GetTxPowerW() * m_pilotBoost;
+    return uplink.GetNoiseW() / (powerW * m_pilotSymbols); // Least squares.
 }
 
 void
@@ -119,7 +139,7 @@ ChannelEstimator::EstimateGains(const MirrorStates& states,
     {
         for (size_t user = 0; user < subband.GetRows(); ++user)
         {
-            AddErrors(subband, user, GetErrorVariance());
+            AddErrors(subband, user, GetErrorVariance(user));
         }
     }
     m_gains = gains;
@@ -146,6 +166,12 @@ ChannelEstimator::Train(const MirrorStates& states)
     {
         Accumulate(1);
     }
+}
+
+void
+ChannelEstimator::DiscardTraining()
+{
+    m_training = {};
 }
 
 void
@@ -186,7 +212,11 @@ ChannelEstimator::EstimateHops(const std::vector<std::vector<uint32_t>>& groups)
     for (size_t subband = 0; subband < estimate->size(); ++subband)
     {
         PimHops& hops = (*estimate)[subband];
-        std::vector<double> variances(users, GetErrorVariance() / rounds);
+        std::vector<double> variances(users);
+        for (size_t user = 0; user < users; ++user)
+        {
+            variances[user] = GetErrorVariance(user) / rounds;
+        }
         std::vector<double> reflectedSpreads(users);
         if (training.sums.empty())
         {
@@ -262,11 +292,13 @@ ChannelEstimator::AddCascadeErrors(PimHops& hops,
     // Without Wiener's factor, phases fitted to pure noise would promise a strong beam.
     for (size_t user = 0; user < users; ++user)
     {
-        ScaleRow(hops.h2,
-                 user,
-                 estimatedPowers[user] > errorPowers[user]
-                     ? 1 - errorPowers[user] / estimatedPowers[user]
-                     : 0);
+        const double factor = estimatedPowers[user] > errorPowers[user]
+                                  ? 1 - errorPowers[user] / estimatedPowers[user]
+                                  : 0;
+        ScaleRow(hops.h2, user, factor);
+        NS_LOG_DEBUG("Cell " << m_cell->baseStation->GetId() << ": of the estimated paths of user "
+                             << user << " through the mirror, a share of " << factor
+                             << " is not error");
     }
 }
 
@@ -276,7 +308,7 @@ ChannelEstimator::MeasureError(bool uplink, const MirrorStates& states)
     m_paths->UpdatePositions();
     const Gains truth = m_paths->GetGains(states);
     const size_t antennas = truth->front().GetColumns();
-    const double step = 1.0 / std::min(++m_measurements[uplink], ACCURACY_BLOCKS);
+    const double step = 1.0 / std::min(m_measurements[uplink] + 1, ACCURACY_FRAMES);
     for (size_t user = 0; user < m_accuracies[uplink].size(); ++user)
     {
         Accuracy now;
@@ -296,8 +328,10 @@ ChannelEstimator::MeasureError(bool uplink, const MirrorStates& states)
         Accuracy& mean = m_accuracies[uplink][user];
         mean.estimated += step * (now.estimated - mean.estimated);
         mean.useful += step * (now.useful - mean.useful);
-        mean.leaking += step * (now.leaking - mean.leaking);
+        const double leaking = GetLeakageGain(uplink, user);
+        mean.leaking = leaking + step * (now.leaking - leaking);
     }
+    ++m_measurements[uplink];
 }
 
 double
@@ -318,14 +352,14 @@ ChannelEstimator::GetUsefulShare(bool uplink, uint32_t user) const
         (mean.estimated - mean.useful) / std::max(mean.estimated, power / FADING_PEAK);
     // Once the beam has turned away, the means say nothing of how much of what is left is noise.
     const bool isNew = m_measurements[uplink] == 0 || power * FADING_PEAK < mean.useful;
-    const double noise = isNew ? GetErrorVariance() * m_gains->front().GetColumns() / power : 0;
+    const double noise = isNew ? GetErrorVariance(user) * m_gains->front().GetColumns() / power : 0;
     return std::clamp(1 - std::max(lost, noise), 0.0, 1.0);
 }
 
 double
 ChannelEstimator::GetLeakageGain(bool uplink, uint32_t user) const
 {
-    return m_accuracies[uplink][user].leaking;
+    return m_measurements[uplink] > 0 ? m_accuracies[uplink][user].leaking : GetErrorVariance(user);
 }
 
 std::complex<double>

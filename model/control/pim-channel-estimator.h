@@ -4,6 +4,8 @@
 #ifndef PIM_CHANNEL_ESTIMATOR_H
 #define PIM_CHANNEL_ESTIMATOR_H
 
+#include "pim-flow.h"
+
 #include "ns3/pim-radio.h"
 #include "ns3/random-variable-stream.h"
 
@@ -31,10 +33,14 @@ class ChannelEstimator
         double pilotBoostDb;
     };
 
+    /** @param uplinks each user's, for the power and noise of its pilots */
     ChannelEstimator(std::shared_ptr<const CellSetup> cell,
                      std::shared_ptr<Paths> paths,
+                     std::vector<Flow*> uplinks,
                      const Settings& settings,
                      Ptr<NormalRandomVariable> errors);
+
+    bool UsesPilots() const;
 
     /** @return whether the channel moves on between an estimate and the data that rests on it */
     bool Ages() const;
@@ -42,8 +48,8 @@ class ChannelEstimator
     /** @return the airtime in which every user sends one pilot on every subband */
     Time GetPilotTime() const;
 
-    /** @return the variance that one round of pilots leaves in a gain; 0 with perfect knowledge */
-    double GetErrorVariance() const;
+    /** @return the airtime of the pilots in each frame: one round, or none */
+    Time GetFramePilotTime() const;
 
     /** Notes the truth of this instant, to be learnt after the delay. */
     void Observe(const MirrorStates& states);
@@ -62,13 +68,16 @@ class ChannelEstimator
     /** Lets one of several equal parts of a training meet the channel of this instant. */
     void Train(const MirrorStates& states);
 
+    /** Forgets the parts of a training that is given up. */
+    void DiscardTraining();
+
     /**
      * Ends a training of one round of pilots for each group and one for the direct path.
      * @param groups the elements of each group
      */
     Hops EstimateHops(const std::vector<std::vector<uint32_t>>& groups);
 
-    /** Compares the last gains with the truth of this instant, the middle of a block. */
+    /** Compares the last gains with the truth of this instant, the middle of the streams. */
     void MeasureError(bool uplink, const MirrorStates& states);
 
     /** @return the share of the power in a user's estimated gains that a beam along them will find
@@ -97,6 +106,9 @@ class ChannelEstimator
         std::vector<std::vector<double>> reflectedPowers; //!< Likewise, summed over the elements.
     };
 
+    /** @return the variance that one round of a user's pilots leaves in a gain; 0 without pilots */
+    double GetErrorVariance(size_t user) const;
+
     /** Adds the last hops to the training's sums, so many times. */
     void Accumulate(double times);
 
@@ -117,7 +129,11 @@ class ChannelEstimator
 
     std::shared_ptr<const CellSetup> m_cell;
     std::shared_ptr<Paths> m_paths;
+    std::vector<Flow*> m_uplinks;
     Settings m_settings;
+    Time m_pilotTime;
+    double m_pilotSymbols; //!< Of a round, in each subband.
+    double m_pilotBoost;
     Ptr<NormalRandomVariable> m_errors;
     std::deque<std::pair<Time, Hops>> m_history; //!< The front is what is known now.
     Gains m_gains;

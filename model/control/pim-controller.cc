@@ -1,150 +1,71 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
+// The steps of a PimController in each frame. Its attributes are in pim-controller-settings.cc.
+
 #include "pim-controller.h"
 
-#include "pim-beam-sweep.h"
-#include "pim-channel-estimator.h"
-#include "pim-mirror-tuner.h"
-#include "pim-scheduler-state.h"
+#include "pim-controller-parts.h"
+#include "pim-unserved.h"
 
-#include "ns3/double.h"
-#include "ns3/object-factory.h"
-#include "ns3/pim-compat.h"
-#include "ns3/pim-error.h"
-#include "ns3/pim-limits.h"
+#include "ns3/log.h"
 #include "ns3/pim-link-model.h"
 #include "ns3/pim-true-channel.h"
-#include "ns3/pim-warning.h"
-#include "ns3/pointer.h"
-#include "ns3/uinteger.h"
+#include "ns3/simulator.h"
 
-#include <cmath>
-#include <limits>
+#include <utility>
 
 namespace ns3
 {
 
-NS_OBJECT_ENSURE_REGISTERED(PimController);
+NS_LOG_COMPONENT_DEFINE("PimController");
 
 namespace
 {
 
-constexpr int64_t DEFAULT_PILOT_NS = 35714;
-constexpr uint32_t DEFAULT_BEAMS_PER_SWEEP = 64;
+/** @return a downlink plan in the form of the Plan trace */
+PimPlan
+ToPimPlan(const pim::StreamPlan& plan)
+{
+    PimPlan traced{{}, plan.precoders, std::vector<std::vector<double>>(plan.precoders.size())};
+    for (const pim::Stream& stream : plan.streams)
+    {
+        traced.users.push_back(stream.user);
+        for (size_t subband = 0; subband < traced.sinrs.size(); ++subband)
+        {
+            traced.sinrs[subband].push_back(stream.sinrs[subband]);
+        }
+    }
+    return traced;
+}
 
 } // namespace
 
-TypeId
-PimController::GetTypeId()
+PimController::Parts::Parts(PimController& controller,
+                            pim::ControlSetup controlSetup,
+                            std::shared_ptr<const pim::CellSetup> cellSetup,
+                            pim::TrueChannel& trueChannel)
+    : setup(std::move(controlSetup)),
+      cell(std::move(cellSetup)),
+      paths(cell->GetPaths(trueChannel)),
+      bank(cell->mirrors, trueChannel.shared_from_this(), controller.m_groupSize),
+      estimator(cell,
+                paths,
+                setup.flows[1],
+                {controller.m_knowledge == ESTIMATED,
+                 controller.m_estimationDelay,
+                 controller.m_pilotDuration,
+                 controller.m_pilotBoostDb},
+                controller.m_estimationErrors),
+      tuning(
+          {setup, bank, estimator, state, reach, turns},
+          paths,
+          controller.m_randomPhases,
+          [&controller] { controller.NotifyChannelUse(); },
+          [&controller](const pim::TuningProcedure::Result& result) {
+              controller.EndTuning(result.phasesRad, result.reason, result.users);
+          })
 {
-    constexpr uint32_t fixedOnceMade = TypeId::ATTR_GET | TypeId::ATTR_CONSTRUCT;
-    static TypeId tid =
-        TypeId("ns3::PimController")
-            .SetParent<Object>()
-            .SetGroupName("Pim")
-            .AddConstructor<PimController>()
-            .AddAttribute("MirrorMode",
-                          "Where the phases come from.",
-                          fixedOnceMade,
-                          EnumValue(OPTIMIZED),
-                          pim::MakeEnumMemberAccessor(&PimController::m_mirrorMode),
-                          MakeEnumChecker(OPTIMIZED,
-                                          "Optimized",
-                                          RANDOM,
-                                          "Random",
-                                          CODEBOOK,
-                                          "Codebook",
-                                          FIXED,
-                                          "Fixed"))
-            .AddAttribute("TuningInterval",
-                          "How often the mirrors are tuned. 0 is the link model's coherence time, "
-                          "or 10 ms where it has none.",
-                          fixedOnceMade,
-                          TimeValue(Time(0)),
-                          MakeTimeAccessor(&PimController::m_tuningInterval),
-                          MakeTimeChecker(Time(0)))
-            .AddAttribute("Precoder",
-                          "Zero forcing or weighted MMSE.",
-                          fixedOnceMade,
-                          EnumValue(ZF),
-                          pim::MakeEnumMemberAccessor(&PimController::m_precoder),
-                          MakeEnumChecker(ZF, "Zf", WMMSE, "Wmmse"))
-            .AddAttribute("MinRate",
-                          "Each user's minimum downlink rate, in bit/s/Hz.",
-                          fixedOnceMade,
-                          DoubleValue(0),
-                          MakeDoubleAccessor(&PimController::m_minRate),
-                          MakeDoubleChecker<double>(0, 100))
-            .AddAttribute(
-                "AveragingWindow",
-                "The span of average rates, and the longest that a minimum rate may be owed.",
-                fixedOnceMade,
-                TimeValue(MilliSeconds(100)),
-                MakeTimeAccessor(&PimController::m_averagingWindow),
-                MakeTimeChecker(MicroSeconds(1)))
-            .AddAttribute("UnreachableTimeout",
-                          "How long a user may be out of reach before its packets are dropped.",
-                          fixedOnceMade,
-                          TimeValue(MilliSeconds(100)),
-                          MakeTimeAccessor(&PimController::m_unreachableTimeout),
-                          MakeTimeChecker(Time(0)))
-            .AddAttribute("ChannelKnowledge",
-                          "Whether the channels are known or estimated from pilots.",
-                          fixedOnceMade,
-                          EnumValue(PERFECT),
-                          pim::MakeEnumMemberAccessor(&PimController::m_knowledge),
-                          MakeEnumChecker(PERFECT, "Perfect", ESTIMATED, "Estimated"))
-            .AddAttribute(
-                "EstimationDelay",
-                "The age of what the controller knows when it plans, rounded up to frames.",
-                fixedOnceMade,
-                TimeValue(Time(0)),
-                MakeTimeAccessor(&PimController::m_estimationDelay),
-                MakeTimeChecker(Time(0)))
-            .AddAttribute("PilotDuration",
-                          "The shortest round of pilots: one OFDM symbol.",
-                          fixedOnceMade,
-                          TimeValue(NanoSeconds(DEFAULT_PILOT_NS)),
-                          MakeTimeAccessor(&PimController::m_pilotDuration),
-                          MakeTimeChecker(NanoSeconds(1)))
-            .AddAttribute("PilotBoostDb",
-                          "A pilot's power above the user's transmit power.",
-                          fixedOnceMade,
-                          DoubleValue(0),
-                          MakeDoubleAccessor(&PimController::m_pilotBoostDb),
-                          MakeDoubleChecker<double>(-200, 200))
-            .AddAttribute("GroupSize",
-                          "Elements that share a phase and are estimated as one.",
-                          fixedOnceMade,
-                          UintegerValue(1),
-                          MakeUintegerAccessor(&PimController::m_groupSize),
-                          MakeUintegerChecker<uint32_t>(1, pim::MAX_ELEMENTS))
-            .AddAttribute("BeamsPerSweep",
-                          "Beams of the codebook that one tuning tries.",
-                          fixedOnceMade,
-                          UintegerValue(DEFAULT_BEAMS_PER_SWEEP),
-                          MakeUintegerAccessor(&PimController::m_beamsPerSweep),
-                          MakeUintegerChecker<uint32_t>(1, pim::MAX_ELEMENTS))
-            .AddAttribute("Optimizer",
-                          "Chooses the phases.",
-                          PointerValue(),
-                          MakePointerAccessor(&PimController::m_optimizer),
-                          MakePointerChecker<PimOptimizer>())
-            .AddAttribute("Scheduler",
-                          "Chooses the downlink's users.",
-                          PointerValue(),
-                          MakePointerAccessor(&PimController::m_scheduler),
-                          MakePointerChecker<PimScheduler>())
-            .AddTraceSource("Plan",
-                            "A new downlink plan.",
-                            MakeTraceSourceAccessor(&PimController::m_planTrace),
-                            "ns3::PimController::PlanTracedCallback")
-            .AddTraceSource("Outage",
-                            "A user does not get its minimum rate in this frame.",
-                            MakeTraceSourceAccessor(&PimController::m_outageTrace),
-                            "ns3::PimController::OutageTracedCallback");
-    return tid;
 }
 
 PimController::PimController()
@@ -158,20 +79,11 @@ PimController::~PimController() = default;
 void
 PimController::DoDispose()
 {
-    if (m_started)
+    if (m_parts)
     {
-        WarnOfStarvedUsers();
+        m_parts->reach.WarnOfStarvedUsers();
     }
-    m_sweep.reset();
-    m_tuner.reset();
-    m_state.reset();
-    m_estimator.reset();
-    m_bank.reset();
-    m_cell = nullptr;
-    m_onReady = nullptr;
-    m_downlink = m_uplink = nullptr;
-    m_fairUplink = m_roundRobinUplink = nullptr;
-    m_channelUseTrace = {};
+    m_parts.reset();
     m_optimizer = nullptr;
     m_scheduler = nullptr;
     m_phaseCallback.Nullify();
@@ -187,165 +99,37 @@ PimController::Attach(std::shared_ptr<const pim::CellSetup> cell,
                       const std::vector<pim::Flow*>& downlinks,
                       const std::vector<pim::Flow*>& uplinks)
 {
-    m_cell = cell;
-    m_users = cell->users.GetN();
-    m_hasGeometry = trueChannel.GetLinkModel()->HasGeometry();
-    m_fairUplink = ObjectFactory("ns3::PimProportionalFairScheduler").Create<PimScheduler>();
-    m_roundRobinUplink = ObjectFactory("ns3::PimRoundRobinScheduler").Create<PimScheduler>();
     const Time coherenceTime = trueChannel.GetLinkModel()->GetCoherenceTime();
-    m_interval = !m_tuningInterval.IsZero() ? m_tuningInterval
-                 : coherenceTime.IsZero()   ? MilliSeconds(10)
-                                            : coherenceTime;
-    m_frame = frame.IsZero() ? m_interval : frame;
     if (coherenceTime.IsStrictlyPositive() && coherenceTime < frame)
     {
         pim::Warn("The channel changes every ",
                   coherenceTime.GetSeconds() * 1e3,
-                  " ms, but a block in a frame of ",
+                  " ms, but a transport block in a frame of ",
                   frame.GetSeconds() * 1e3,
                   " ms meets only one of its states. Lower PimMac's FrameDuration.");
     }
-    const auto paths = cell->GetPaths(trueChannel);
-    m_bank = std::make_unique<pim::MirrorBank>(cell->mirrors,
-                                               trueChannel.shared_from_this(),
-                                               m_groupSize);
-    m_estimator = std::make_unique<pim::ChannelEstimator>(
-        cell,
-        paths,
-        pim::ChannelEstimator::Settings{m_knowledge == ESTIMATED,
-                                        m_estimationDelay,
-                                        m_pilotDuration,
-                                        m_pilotBoostDb},
-        m_estimationErrors);
-    m_state =
-        std::make_unique<pim::SchedulerState>(pim::SchedulerState::Settings{cell->bandwidthHz,
-                                                                            m_frame,
-                                                                            m_interval,
-                                                                            m_averagingWindow,
-                                                                            m_unreachableTimeout},
-                                              downlinks,
-                                              uplinks);
-    m_tuner = std::make_unique<pim::MirrorTuner>(*m_bank, GetPrecoder());
-    m_sweep = std::make_unique<pim::BeamSweep>(*m_bank, paths, m_users);
-}
-
-void
-PimController::Start()
-{
-    m_started = true;
-    m_weights.resize(m_users, 1);
-    m_minRates.resize(m_users, m_minRate);
-    m_state->SetShares(m_weights, m_minRates);
-    CheckAirtime();
-    WarnOfIdleSettings();
-}
-
-void
-PimController::CheckAirtime() const
-{
-    // In seconds, since a sum of absurd Times would overflow.
-    const double pilotsS = GetFramePilotTime().GetSeconds();
-    const double switchingS = m_bank->GetSwitchingDelay().GetSeconds();
-    const double tuningS =
-        (m_estimator->GetPilotTime().GetSeconds() + switchingS) * GetTrainingRounds() + switchingS;
-    const double frameS = m_frame.GetSeconds();
-    const double intervalS = std::max(m_interval.GetSeconds(), frameS);
-    constexpr auto remedy = "Raise PimController's TuningInterval or GroupSize, or lower its "
-                            "PilotDuration or BeamsPerSweep.";
-    if (pilotsS + tuningS >= intervalS * (1 - 1e-12) || pilotsS >= frameS)
-    {
-        throw PimError("Pilots and switching take ",
-                       (pilotsS + tuningS) * 1e3,
-                       " ms of each ",
-                       m_interval.GetSeconds() * 1e3,
-                       " ms interval, and pilots ",
-                       pilotsS * 1e3,
-                       " ms of each ",
-                       frameS * 1e3,
-                       " ms frame, which leaves no time for data. ",
-                       remedy);
-    }
-    const double dataShare = (1 - tuningS / intervalS) * (1 - pilotsS / frameS);
-    if (dataShare < 0.5)
-    {
-        pim::Warn("Pilots, training and switching take ",
-                  std::round(100 * (1 - dataShare)),
-                  "% of the airtime. ",
-                  remedy);
-    }
-}
-
-void
-PimController::WarnOfIdleSettings() const
-{
-    const auto warnIf = [](bool isIdle, const char* attribute, const char* condition) {
-        if (isIdle)
-        {
-            pim::Warn("PimController's ", attribute, " has no effect unless ", condition, ".");
-        }
-    };
-    // A script often gives the same settings to a baseline without a mirror, where they do no harm.
-    const bool hasMirror = m_bank->GetElementCount() > 0;
-    const bool hasCallback = !m_phaseCallback.IsNull();
-    const bool sweeps = m_mirrorMode == CODEBOOK && !hasCallback;
-    warnIf(m_pilotBoostDb != 0 && m_knowledge == PERFECT,
-           "PilotBoostDb",
-           "ChannelKnowledge is Estimated");
-    warnIf(m_pilotDuration != NanoSeconds(DEFAULT_PILOT_NS) && m_knowledge == PERFECT && !sweeps,
-           "PilotDuration",
-           "ChannelKnowledge is Estimated or MirrorMode is Codebook");
-    warnIf(hasMirror && m_beamsPerSweep != DEFAULT_BEAMS_PER_SWEEP && !sweeps,
-           "BeamsPerSweep",
-           "MirrorMode is Codebook");
-    warnIf(hasMirror && m_groupSize > 1 && (m_mirrorMode != OPTIMIZED || hasCallback),
-           "GroupSize",
-           "the optimizer chooses the phases");
-    warnIf(!hasMirror && hasCallback, "phase callback", "the cell has a mirror");
-}
-
-void
-PimController::WarnOfStarvedUsers() const
-{
-    constexpr size_t mostListed = 10;
-    for (const bool uplink : {false, true})
-    {
-        const std::vector<uint32_t> users = m_state->GetStarvedUsers(uplink);
-        std::string list;
-        for (size_t i = 0; i < std::min(users.size(), mostListed); ++i)
-        {
-            list += (i > 0 ? ", " : "") + std::to_string(users[i]);
-        }
-        if (!users.empty())
-        {
-            pim::Warn("In the cell of node ",
-                      m_cell->baseStation->GetId(),
-                      ", data waited in the ",
-                      uplink ? "uplink" : "downlink",
-                      " and nothing was ever delivered for user",
-                      users.size() > 1 ? "s " : " ",
-                      list,
-                      users.size() > mostListed ? " and more" : "",
-                      ". Such a user is out of reach, was given no power, or never had its turn.");
-        }
-    }
+    pim::ControlSetup setup;
+    setup.flows = {downlinks, uplinks};
+    setup.baseStationId = cell->baseStation->GetId();
+    setup.hasGeometry = trueChannel.GetLinkModel()->HasGeometry();
+    setup.bandwidthHz = cell->bandwidthHz;
+    setup.tuningInterval = !m_tuningInterval.IsZero() ? m_tuningInterval
+                           : coherenceTime.IsZero()   ? MilliSeconds(10)
+                                                      : coherenceTime;
+    setup.frame = frame.IsZero() ? setup.tuningInterval : frame;
+    setup.averagingWindow = m_averagingWindow;
+    setup.unreachableTimeout = m_unreachableTimeout;
+    setup.precoder = m_precoder == ZF ? PimPrecoder::ZF : PimPrecoder::WMMSE;
+    setup.beamsPerSweep = m_beamsPerSweep;
+    m_parts = std::make_unique<Parts>(*this, std::move(setup), std::move(cell), trueChannel);
+    SetWeights(m_weights);
+    StoreMinRates(m_minRate, m_minRates);
 }
 
 Time
 PimController::GetTuningInterval() const
 {
-    return m_interval;
-}
-
-Time
-PimController::GetFramePilotTime() const
-{
-    return m_knowledge == ESTIMATED ? m_estimator->GetPilotTime() : Time(0);
-}
-
-bool
-PimController::EstimatesAge() const
-{
-    return m_estimator->Ages();
+    return m_parts->setup.tuningInterval;
 }
 
 bool
@@ -357,66 +141,257 @@ PimController::NeedsIdleFrames() const
 void
 PimController::AddChannelUseCallback(Callback<void> callback)
 {
-    m_channelUseTrace.ConnectWithoutContext(callback);
-}
-
-PimPrecoder
-PimController::GetPrecoder() const
-{
-    return m_precoder == ZF ? PimPrecoder::ZF : PimPrecoder::WMMSE;
+    m_parts->channelUseCallbacks.push_back(callback);
 }
 
 void
-PimController::CheckPerUser(const std::vector<double>& values, const char* what, double least) const
+PimController::NotifyChannelUse() const
 {
-    if (m_started)
+    for (const Callback<void>& callback : m_parts->channelUseCallbacks)
     {
-        throw PimError("The ",
-                       what,
-                       " were set after the first frame. Set them before Simulator::Run.");
+        callback();
     }
-    if (values.size() != m_users)
+}
+
+bool
+PimController::BeginFrame(std::function<void()> onReady)
+{
+    Parts& parts = *m_parts;
+    if (!parts.hasStarted)
     {
-        throw PimError("There are ",
-                       values.size(),
-                       " ",
-                       what,
-                       ". Give one for each of the ",
-                       m_users,
-                       " users.");
+        Start();
     }
-    for (double value : values)
+    parts.estimator.Observe(parts.bank.GetAllStates());
+    parts.reach.BeginFrame();
+    if (!parts.setup.HasData(false) && !parts.setup.HasData(true))
     {
-        if (!std::isfinite(value) || value < least)
+        NS_LOG_INFO("Cell " << parts.setup.baseStationId
+                            << ": no user is served and the mirror is not retuned: no data");
+        return false;
+    }
+    parts.state.BeginFrame();
+    parts.onReady = std::move(onReady);
+    const Time now = parts.frameStart = Simulator::Now();
+    if (now >= parts.nextTuning || parts.isMethodNew)
+    {
+        const Time elapsed =
+            std::max(now - std::exchange(parts.intervalStart, now), parts.setup.frame);
+        parts.feedback = parts.state.CloseInterval(elapsed);
+        parts.reach.CloseInterval(elapsed);
+        parts.turns.CloseInterval();
+        BeginTuning();
+    }
+    else
+    {
+        NS_LOG_DEBUG("Cell " << parts.setup.baseStationId
+                             << ": the mirror is not retuned: the next tuning is due at "
+                             << parts.nextTuning.As(Time::MS));
+        // An event of its own, so that other cells' mirrors are set before it.
+        Simulator::ScheduleNow(&PimController::EstimateGains, this);
+    }
+    return true;
+}
+
+void
+PimController::BeginTuning()
+{
+    Parts& parts = *m_parts;
+    const Time interval = parts.setup.tuningInterval;
+    parts.nextTuning = interval * (Simulator::Now().GetTimeStep() / interval.GetTimeStep() + 1);
+    if (std::exchange(parts.isMethodNew, false))
+    {
+        NS_LOG_INFO("Cell " << parts.setup.baseStationId
+                            << ": tuning now, since MirrorMode, Optimizer or Scheduler is new");
+        parts.tuning.Reset();
+    }
+    if (m_mirrorMode == FIXED && m_phaseCallback.IsNull())
+    {
+        parts.bank.Release();
+    }
+    parts.state.SetScheduler(m_scheduler);
+    parts.tuning.Begin({m_mirrorMode, m_phaseCallback, m_optimizer}, parts.feedback);
+    if (parts.tuning.IsTraining())
+    {
+        NS_LOG_INFO("Cell " << parts.setup.baseStationId
+                            << ": no user is served until the mirror's training ends");
+    }
+}
+
+void
+PimController::NoteNewMethod()
+{
+    if (!m_parts || !m_parts->hasStarted)
+    {
+        return;
+    }
+    m_parts->isMethodNew = true;
+    if (m_parts->tuning.IsTraining())
+    {
+        // A training can last for many frames, and would end in phases of the old method.
+        m_parts->tuning.CancelTraining();
+        Simulator::ScheduleWithContext(m_parts->setup.baseStationId,
+                                       Time(0),
+                                       &PimController::BeginTuning,
+                                       this);
+    }
+}
+
+void
+PimController::EndTuning(const std::vector<double>& phasesRad,
+                         const char* reason,
+                         const std::vector<uint32_t>& users)
+{
+    NS_LOG_INFO("Cell " << m_parts->setup.baseStationId << ": the mirror is "
+                        << (phasesRad.empty() ? "not retuned" : "retuned")
+                        << (users.empty() ? "" : " for " + pim::NameUsers(users)) << ": "
+                        << reason);
+    const Time switching = phasesRad.empty() ? Time(0) : m_parts->bank.SetPhases(phasesRad);
+    Simulator::Schedule(switching, &PimController::EstimateGains, this);
+}
+
+void
+PimController::EstimateGains()
+{
+    Parts& parts = *m_parts;
+    NotifyChannelUse();
+    parts.estimator.EstimateGains(parts.bank.GetAllStates(),
+                                  NeedsIdleFrames() ? parts.bank.GetCoefficients()
+                                                    : std::vector<std::complex<double>>());
+    const Time frame = parts.setup.frame;
+    const Time pilots = parts.estimator.GetFramePilotTime();
+    const Time overhead = Simulator::Now() + pilots - parts.frameStart;
+    m_trainingAirtime += overhead;
+    m_busyAirtime += frame * (overhead.GetTimeStep() / frame.GetTimeStep() + 1);
+    if (pilots.IsZero())
+    {
+        std::exchange(parts.onReady, nullptr)();
+    }
+    else
+    {
+        Simulator::Schedule(pilots, [&parts] { std::exchange(parts.onReady, nullptr)(); });
+    }
+}
+
+pim::FramePlan
+PimController::PlanFrame(Time available, double maxUplinkShare)
+{
+    Parts& parts = *m_parts;
+    pim::FramePlan frame = parts.planner.Plan(parts.estimator.GetGains(),
+                                              available,
+                                              maxUplinkShare,
+                                              parts.tuning.GetUntunedUsers());
+    frame.ages = parts.estimator.Ages();
+    std::vector<uint32_t> outages;
+    for (const bool uplink : {true, false})
+    {
+        const pim::Schedule& schedule = parts.planner.GetSchedule(uplink);
+        for (const pim::Allocation& allocation : schedule.allocations)
         {
-            throw PimError("One of the ",
-                           what,
-                           " is ",
-                           value,
-                           ". Give finite numbers that are ",
-                           least > 0 ? "positive." : "not negative.");
+            const bool isOutOfReach = parts.reach.NoteAllocation(uplink, allocation);
+            if (!uplink && parts.deficits.NoteAllocation(allocation, *schedule.plan, isOutOfReach))
+            {
+                outages.push_back(allocation.user);
+            }
+        }
+        if (!parts.state.TakesTrials())
+        {
+            parts.turns.NotePlan(schedule);
+        }
+    }
+    LogUnservedUsers();
+
+    if (parts.planner.IsDownlinkNew() && !m_planTrace.IsEmpty())
+    {
+        m_planTrace(ToPimPlan(*frame.downlink));
+    }
+    m_waitingUsers += parts.planner.GetSchedule(false).allocations.size();
+    for (uint32_t user : outages)
+    {
+        ++m_outages;
+        m_outageTrace(user);
+    }
+    if (frame.downlink && frame.ages)
+    {
+        MeasureAging(false, frame.downlinkDuration);
+    }
+    return frame;
+}
+
+void
+PimController::LogUnservedUsers() const
+{
+    if (!g_log.IsEnabled(LOG_INFO))
+    {
+        return;
+    }
+    const Parts& parts = *m_parts;
+    const pim::ControlSetup& setup = parts.setup;
+    for (uint32_t user = 0; user < setup.GetUserCount(); ++user)
+    {
+        const auto log = [&](const char* where, const std::string& why) {
+            NS_LOG_INFO("Cell " << setup.baseStationId << ": user " << user << " (node "
+                                << parts.cell->users.Get(user)->GetId() << ") is not served"
+                                << where << ": " << why);
+        };
+        if (!setup.flows[0][user]->HasData() && !setup.flows[1][user]->HasData())
+        {
+            log("", "no data");
+        }
+        for (const bool uplink : {false, true})
+        {
+            const pim::Schedule& schedule = parts.planner.GetSchedule(uplink);
+            if (setup.flows[uplink][user]->HasData() &&
+                !(schedule.plan && pim::HasStream(*schedule.plan, user)))
+            {
+                log(uplink ? " in the uplink" : " in the downlink",
+                    pim::ExplainUnserved(setup,
+                                         parts.reach,
+                                         schedule,
+                                         parts.estimator.UsesPilots(),
+                                         user));
+            }
         }
     }
 }
 
-void
-PimController::SetWeights(const std::vector<double>& weights)
+std::shared_ptr<const pim::StreamPlan>
+PimController::BeginUplink(Time duration)
 {
-    CheckPerUser(weights, "weights", std::numeric_limits<double>::min());
-    m_weights = weights;
+    Parts& parts = *m_parts;
+    const pim::Schedule& uplink = parts.planner.GetSchedule(true);
+    if (uplink.plan && parts.estimator.Ages())
+    {
+        MeasureAging(true, duration);
+    }
+    else if (uplink.plan)
+    {
+        parts.estimator.EstimateGains(parts.bank.GetAllStates(), {});
+        parts.planner.RefreshUplink(parts.estimator.GetGains());
+    }
+    return uplink.plan;
 }
 
 void
-PimController::SetMinRates(const std::vector<double>& minRates)
+PimController::MeasureAging(bool uplink, Time duration)
 {
-    CheckPerUser(minRates, "minimum rates", 0);
-    m_minRates = minRates;
+    Simulator::Schedule(TimeStep(duration.GetTimeStep() / 2), [this, uplink] {
+        m_parts->estimator.MeasureError(uplink, m_parts->bank.GetTrueStates());
+        NotifyChannelUse();
+    });
 }
 
 void
-PimController::SetPhaseCallback(PhaseCallback callback)
+PimController::EndFrame(const std::vector<pim::StreamReport>& reports)
 {
-    m_phaseCallback = callback;
+    Parts& parts = *m_parts;
+    for (const pim::StreamReport& report : reports)
+    {
+        parts.state.NoteReport(report);
+        parts.deficits.NoteReport(report);
+        parts.reach.NoteReport(report);
+    }
+    parts.reach.EndFrame();
+    parts.turns.EndFrame();
 }
 
 uint64_t
@@ -428,7 +403,7 @@ PimController::GetOutageCount() const
 double
 PimController::GetOutageShare() const
 {
-    return m_demands > 0 ? static_cast<double>(m_outages) / m_demands : 0;
+    return m_waitingUsers > 0 ? static_cast<double>(m_outages) / m_waitingUsers : 0;
 }
 
 double

@@ -14,29 +14,35 @@
 
 #include <functional>
 #include <memory>
-#include <optional>
+#include <string>
+#include <vector>
 
 namespace ns3
 {
 
 namespace pim
 {
-class BeamSweep;
-class ChannelEstimator;
 class Flow;
-class MirrorBank;
-class MirrorTuner;
 class TrueChannel;
-class SchedulerState;
 struct CellSetup;
-struct Demand;
+struct FramePlan;
+struct StreamPlan;
+struct StreamReport;
 } // namespace pim
 
 /**
- * Chooses a cell's users, phases and powers together once in each interval, and the users, precoder
- * and powers again in each frame. It works on what it believes the channels to be.
+ * @ingroup pim
  *
- * PimHelper makes it. Users are counted from 0, in the order in which they were installed.
+ * Controls one cell. Once in each TuningInterval it chooses the users, the mirrors' phases and the
+ * powers together, and in each frame it chooses the users, precoder and powers again. It works on
+ * its estimate of the channel, which ChannelKnowledge makes exact or not.
+ *
+ * PimHelper makes it, and takes its attributes through SetControllerAttribute. MirrorMode, MinRate,
+ * MinRates, Weights, Optimizer and Scheduler can also change during a run. A change of any other
+ * attribute throws PimError once the cell is installed. Users are counted from 0, in the order in
+ * which they were installed.
+ *
+ * The log component PimController says why a user is not served, and why the mirror is retuned.
  */
 class PimController : public Object
 {
@@ -67,10 +73,17 @@ class PimController : public Object
     PimController();
     ~PimController() override;
 
-    /** Sets a positive weight for each user, before the first frame. */
+    /**
+     * Sets a positive weight for each user; an empty list gives 1 to all. During a run, users and
+     * powers follow from the next frame on, and the phases from the next tuning.
+     */
     void SetWeights(const std::vector<double>& weights);
 
-    /** Sets each user's minimum rate in bit/s/Hz in place of MinRate, before the first frame. */
+    /**
+     * Sets each user's minimum downlink rate in bit/s/Hz, in place of MinRate unless the list is
+     * empty. During a run it acts as soon as SetWeights does, and a user whose minimum changes
+     * starts without a deficit.
+     */
     void SetMinRates(const std::vector<double>& minRates);
 
     /** Takes the phases from outside at each tuning, in place of MirrorMode. */
@@ -103,9 +116,6 @@ class PimController : public Object
     /** @internal @return the interval in use */
     Time GetTuningInterval() const;
 
-    /** @internal @return whether the channel moves on between an estimate and its data */
-    bool EstimatesAge() const;
-
     /** @internal @return whether frames must go on without data, to keep the estimates' age true */
     bool NeedsIdleFrames() const;
 
@@ -120,39 +130,22 @@ class PimController : public Object
     bool BeginFrame(std::function<void()> onReady);
 
     /**
-     * @internal @return the most of these symbols that the uplink may take: the usual share, unless
-     * one direction is out of reach or had better wait for its turn of the mirror
+     * @internal Plans the streams of both directions.
+     * @param maxUplinkShare of the available time, while both directions can use it
      */
-    double GetUplinkShare(double symbols, double usualShare) const;
+    pim::FramePlan PlanFrame(Time available, double maxUplinkShare);
 
-    /** @internal @return a plan for at most these symbols, whose precoders are receive combiners */
-    std::shared_ptr<const PimPlan> PlanUplink(double symbols);
+    /** @internal @return the uplink's plan, which perfect knowledge keeps fresh; null if none */
+    std::shared_ptr<const pim::StreamPlan> BeginUplink(Time duration);
 
-    /** @internal @return a plan for blocks of these symbols */
-    std::shared_ptr<const PimPlan> PlanDownlink(double symbols);
-
-    /** @internal @return the uplink's plan as it begins, which perfect knowledge keeps fresh */
-    std::shared_ptr<const PimPlan> UpdateUplinkPlan();
-
-    /** @internal Learns, in the middle of a direction's blocks, how far the estimate has aged. */
-    void MeasureAging(bool uplink);
-
-    /** @internal Notes what the receiver of one block measured, and what arrived. */
-    void Report(bool uplink,
-                uint32_t user,
-                const std::vector<double>& externalW,
-                double sinr,
-                double deliveredBits);
-
-    /** @internal Drops the packets of users who have been out of reach for too long. */
-    void EndFrame();
+    /** @internal Learns what became of each stream, and gives up on users long out of reach. */
+    void EndFrame(const std::vector<pim::StreamReport>& reports);
 
   protected:
     void DoDispose() override;
 
   private:
-    /** A plan, and what it was made from. */
-    struct Planned;
+    struct Parts;
 
     enum Precoder
     {
@@ -160,42 +153,42 @@ class PimController : public Object
         WMMSE
     };
 
-    PimPrecoder GetPrecoder() const;
+    void SetMirrorMode(MirrorMode mode);
+    MirrorMode GetMirrorMode() const;
+    void SetMinRate(double minRate);
+    double GetMinRate() const;
+    void SetMinRatesText(std::string text);
+    std::string GetMinRatesText() const;
+    void SetWeightsText(std::string text);
+    std::string GetWeightsText() const;
+    void SetOptimizer(Ptr<PimOptimizer> optimizer);
+    Ptr<PimOptimizer> GetOptimizer() const;
+    void SetScheduler(Ptr<PimScheduler> scheduler);
+    Ptr<PimScheduler> GetScheduler() const;
 
-    /** Throws unless the values are one for each user, in time, and at least the least. */
-    void CheckPerUser(const std::vector<double>& values, const char* what, double least) const;
+    /** Checks, keeps and applies the values of MinRate and MinRates. */
+    void StoreMinRates(double minRate, std::vector<double> minRates);
 
-    /** Reads and checks the settings that a user may give after installing. */
+    /** Throws unless the cell has the airtime for this way to find phases. */
+    void CheckMode(MirrorMode mode, const PhaseCallback& callback) const;
+
+    /** Makes the next tuning come at once, without what the earlier ones found. */
+    void NoteNewMethod();
+
+    /** Applies and checks the settings before the first frame. */
     void Start();
-    void CheckAirtime() const;
     void WarnOfIdleSettings() const;
-    void WarnOfStarvedUsers() const;
-
-    /** @return whether the controller itself looks for the phases of a mirror that is on */
-    bool SearchesPhases() const;
-    int64_t GetTrainingRounds() const;
-    Time GetTrainingTime() const;
-    Time GetFramePilotTime() const;
 
     void BeginTuning();
-    void Train(int64_t roundsDone);
-    void ChoosePhases();
-
-    /** @return whom a scheduler without trials wants the mirror tuned for */
-    std::vector<PimCandidate> GrantInterval(const pim::Demand& demand,
-                                            const std::vector<PimMatrix>& gains);
-
-    /** @param phasesRad empty to leave the mirrors as they are */
-    void EndTuning(const std::vector<double>& phasesRad);
+    void EndTuning(const std::vector<double>& phasesRad,
+                   const char* reason,
+                   const std::vector<uint32_t>& users);
     void EstimateGains();
-    Ptr<PimScheduler> GetUplinkScheduler() const;
 
-    /** @param symbols of this frame's block; none for the whole of the next interval */
-    pim::Demand MakeDemand(bool uplink,
-                           const std::vector<PimMatrix>& gains,
-                           std::optional<double> symbols) const;
-    std::vector<PimGrant> GrantDownlink(const pim::Demand& demand,
-                                        const std::vector<PimMatrix>& gains);
+    /** Learns how far the estimate has aged by the middle of the streams that begin now. */
+    void MeasureAging(bool uplink, Time duration);
+    void NotifyChannelUse() const;
+    void LogUnservedUsers() const;
 
     MirrorMode m_mirrorMode{OPTIMIZED};
     ChannelKnowledge m_knowledge{PERFECT};
@@ -217,36 +210,13 @@ class PimController : public Object
     Ptr<UniformRandomVariable> m_randomPhases;
     Ptr<NormalRandomVariable> m_estimationErrors;
 
-    std::shared_ptr<const pim::CellSetup> m_cell;
-    bool m_hasGeometry{false};
-    Time m_frame;
-    Time m_interval;
-    std::unique_ptr<pim::MirrorBank> m_bank;
-    std::unique_ptr<pim::ChannelEstimator> m_estimator;
-    std::unique_ptr<pim::SchedulerState> m_state;
-    std::unique_ptr<pim::MirrorTuner> m_tuner;
-    std::unique_ptr<pim::BeamSweep> m_sweep;
-    Ptr<PimScheduler> m_fairUplink;
-    Ptr<PimScheduler> m_roundRobinUplink;
-
-    Time m_nextTuning;
-    Time m_frameStart;
-    std::function<void()> m_onReady;
-    bool m_isIntervalNew{false};           //!< The scheduler has not yet been told of it.
-    std::vector<PimGrant> m_tuningGrants;  //!< They are this frame's grants too.
-    std::optional<uint32_t> m_overdueUser; //!< In this interval it shares no frame with others.
-    std::shared_ptr<Planned> m_downlink;
-    std::shared_ptr<Planned> m_uplink;
-
-    size_t m_users{0};
-    bool m_started{false};
+    std::unique_ptr<Parts> m_parts; //!< Null without a cell.
     uint64_t m_outages{0};
-    uint64_t m_demands{0};
+    uint64_t m_waitingUsers{0}; //!< Summed over the frames.
     Time m_trainingAirtime;
     Time m_busyAirtime;
     TracedCallback<const PimPlan&> m_planTrace;
     TracedCallback<uint32_t> m_outageTrace;
-    TracedCallback<> m_channelUseTrace;
 };
 
 } // namespace ns3

@@ -18,8 +18,9 @@ namespace pim
 {
 
 /**
- * One direction of one user as the controller sees it: a queue, and a rate model.
- * Rates are in bit/s/Hz, and SINRs are linear and as predicted, before link adaptation's margin.
+ * One direction of one user as the controller sees it: a queue, a rate model, a transmitter and a
+ * receiver. Rates are in bit/s/Hz, and SINRs are linear and as predicted, before link adaptation's
+ * margin.
  */
 class Flow
 {
@@ -27,7 +28,7 @@ class Flow
     /** The state of the queue. */
     struct Backlog
     {
-        double bits{0};        //!< Of the block that would empty it.
+        double bits{0};        //!< Of the transport block that would empty it.
         double arrivedBits{0}; //!< Since the start.
         bool isFull{false};    //!< More may wait in the layers above.
         Time headOfLineDelay;
@@ -38,7 +39,17 @@ class Flow
     virtual bool HasData() const = 0;
     virtual Backlog GetBacklog() const = 0;
 
-    /** @return the rate at these SINRs, one for each subband; 0 if a block would hold no byte */
+    /**
+     * Is read in each frame, as is the noise. A cell's downlinks all share one budget.
+     * @return the most that the transmitter may send now, over the whole band
+     */
+    virtual double GetTxPowerW() const = 0;
+
+    /** @return the receiver's noise now, over the whole band */
+    virtual double GetNoiseW() const = 0;
+
+    /** @return the rate at these SINRs, one for each subband; 0 if the symbols would hold no byte
+     */
     virtual double GetRate(const std::vector<double>& sinrs, double symbols) const = 0;
 
     /** @return the SINR that suffices for a rate, or for the fastest MCS if that is slower */
@@ -53,7 +64,7 @@ class Flow
     /** Lowers the margin a little, so that one too large to send at does not stay for ever. */
     virtual void RelaxMargin() = 0;
 
-    /** Drops the packets that wait. */
+    /** Discards the packets that wait. */
     virtual void Flush() = 0;
 };
 
@@ -61,6 +72,22 @@ class Flow
 class SaturatedFlow : public Flow
 {
   public:
+    SaturatedFlow(double txPowerW, double noiseW)
+        : m_txPowerW(txPowerW),
+          m_noiseW(noiseW)
+    {
+    }
+
+    double GetTxPowerW() const override
+    {
+        return m_txPowerW;
+    }
+
+    double GetNoiseW() const override
+    {
+        return m_noiseW;
+    }
+
     bool HasData() const override
     {
         return true;
@@ -98,6 +125,10 @@ class SaturatedFlow : public Flow
     void Flush() override
     {
     }
+
+  private:
+    double m_txPowerW;
+    double m_noiseW;
 };
 
 } // namespace pim

@@ -8,6 +8,7 @@
 #include "ns3/log.h"
 
 #include <algorithm>
+#include <array>
 #include <optional>
 
 namespace ns3
@@ -20,7 +21,7 @@ namespace pim
 namespace
 {
 
-constexpr int NEEDIEST_ROUNDS = 3;
+constexpr int PRIORITY_ROUNDS = 3;
 constexpr size_t MAX_AIMS = 3;
 constexpr size_t MAX_OPTIMIZATIONS = 6;
 
@@ -65,6 +66,10 @@ class JointSearch
         : m_tuner(tuner),
           m_demands(demands)
     {
+        for (const Demand& demand : demands)
+        {
+            m_rankings[demand.uplink] = RankByPriority(demand, tuner.GetAimedGains());
+        }
     }
 
     JointChoice Run();
@@ -89,10 +94,12 @@ class JointSearch
 
     MirrorTuner& m_tuner;
     const std::vector<Demand>& m_demands;
+    std::array<ScheduledSet, 2>
+        m_rankings; //!< Of each direction, with the mirror turned to each user.
     std::vector<std::pair<const Demand*, std::vector<uint32_t>>> m_optimized;
     std::optional<Trial> m_best;         //!< Of the optimiser's answers.
     const Demand* m_bestDemand{nullptr}; //!< That it was optimised for.
-    std::vector<uint32_t> m_failed;
+    std::vector<uint32_t> m_unreachable;
 };
 
 Trial
@@ -104,13 +111,15 @@ JointSearch::Evaluate(std::vector<double> phasesRad, const std::vector<PimMatrix
         const std::vector<PimMatrix> scaled = demand.Scale(gains);
         const ScheduledSet set = AskInTrial(demand, scaled);
         const ScheduledSet narrowed = NarrowWeights(set, scaled);
-        const PimPlan plan = MakePlan(demand, m_tuner.GetPrecoder(), scaled, narrowed);
+        const StreamPlan plan = MakePlan(demand, m_tuner.GetPrecoder(), scaled, narrowed);
         Share share{&demand, {}, 0};
-        for (size_t stream = 0; stream < plan.users.size(); ++stream)
+        for (const PimCandidate& member : set)
         {
-            const PimCandidate& member = *Find(set, plan.users[stream]);
-            share.weightedRate += member.weight * member.getRate(GetSinrs(plan, stream));
-            share.set.push_back(*Find(narrowed, member.user));
+            if (HasStream(plan, member.user))
+            {
+                share.weightedRate += member.weight * GetUserRate(plan, member);
+                share.set.push_back(*Find(narrowed, member.user));
+            }
         }
         trial.weightedRate += share.weightedRate;
         if (!share.set.empty())
@@ -129,7 +138,7 @@ JointSearch::RankAims() const
     std::vector<Share> ranking;
     for (const Demand& demand : m_demands)
     {
-        for (const PimCandidate& member : FindNeediest(demand, m_tuner.GetAimedGains()))
+        for (const PimCandidate& member : m_rankings[demand.uplink])
         {
             const double gain =
                 member.getRate(demand.GetSnrs(m_tuner.GetAimedGains(), member.user)) -
@@ -174,11 +183,12 @@ JointSearch::Optimize(const Share& share, const std::vector<double>& startRad)
     if (share.set.size() == 1 &&
         !share.demand->canCarry(first, share.demand->GetSnrs(gains, first)))
     {
-        m_failed.push_back(first);
+        m_unreachable.push_back(first);
     }
     Trial trial = Evaluate(phasesRad, gains);
-    NS_LOG_LOGIC("Phases for " << share.set.size() << " users from user " << first
-                               << " on give a weighted rate of " << trial.weightedRate);
+    NS_LOG_DEBUG("Phases for the " << (share.demand->uplink ? "uplink of " : "downlink of ")
+                                   << NameUsers(job.second) << " give a weighted rate of "
+                                   << trial.weightedRate);
     if (!Reaches(trial.weightedRate / BETTER))
     {
         m_best = std::move(trial);
@@ -203,7 +213,7 @@ JointSearch::TryOneMore()
     }
     ScheduledSet set;
     size_t others = 0;
-    for (const PimCandidate& member : FindNeediest(demand, gains))
+    for (const PimCandidate& member : m_rankings[demand.uplink])
     {
         if (Find(served, member.user) || others++ == 0)
         {
@@ -265,7 +275,7 @@ JointSearch::Run()
     }
 
     m_tuner.Accept(m_best->phasesRad);
-    JointChoice choice{m_best->phasesRad, m_failed};
+    JointChoice choice{m_best->phasesRad, {}, m_unreachable};
     for (const Share& share : m_best->shares)
     {
         if (share.demand == m_bestDemand)
@@ -286,11 +296,11 @@ ChooseJointly(MirrorTuner& tuner, const std::vector<Demand>& demands)
 }
 
 ScheduledSet
-FindNeediest(const Demand& demand, const std::vector<PimMatrix>& gains)
+RankByPriority(const Demand& demand, const std::vector<PimMatrix>& gains)
 {
     std::vector<PimMatrix> scaled = demand.Scale(gains);
-    ScheduledSet neediest;
-    for (int round = 0; round < NEEDIEST_ROUNDS && neediest.size() < demand.candidates.size();
+    ScheduledSet ranking;
+    for (int round = 0; round < PRIORITY_ROUNDS && ranking.size() < demand.candidates.size();
          ++round)
     {
         // The users found so far stay candidates, so that the others keep their weights.
@@ -298,7 +308,7 @@ FindNeediest(const Demand& demand, const std::vector<PimMatrix>& gains)
         {
             if (GetMeanRowPower(scaled, member.user) > 0)
             {
-                neediest.push_back(member);
+                ranking.push_back(member);
             }
             for (PimMatrix& subband : scaled)
             {
@@ -306,7 +316,7 @@ FindNeediest(const Demand& demand, const std::vector<PimMatrix>& gains)
             }
         }
     }
-    return neediest;
+    return ranking;
 }
 
 } // namespace pim

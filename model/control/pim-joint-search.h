@@ -17,8 +17,8 @@ struct JointChoice
 {
     std::vector<double> phasesRad; //!< Empty if nobody can be served.
 
-    /** Those that the phases should serve, and those for whom even phases of their own failed. */
-    std::vector<uint32_t> users;
+    std::vector<uint32_t> users;       //!< Those that the phases should serve.
+    std::vector<uint32_t> unreachable; //!< Those for whom even phases of their own failed.
 };
 
 /**
@@ -36,7 +36,7 @@ JointChoice ChooseJointly(MirrorTuner& tuner, const std::vector<Demand>& demands
  * @return the users that a demand's scheduler would serve first, second and third, with their
  * weights
  */
-ScheduledSet FindNeediest(const Demand& demand, const std::vector<PimMatrix>& gains);
+ScheduledSet RankByPriority(const Demand& demand, const std::vector<PimMatrix>& gains);
 
 } // namespace pim
 

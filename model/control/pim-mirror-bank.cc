@@ -86,6 +86,12 @@ MirrorBank::MirrorBank(std::vector<Ptr<PimMirror>> mirrors,
 }
 
 size_t
+MirrorBank::GetMirrorCount() const
+{
+    return m_mirrors.size();
+}
+
+size_t
 MirrorBank::GetElementCount() const
 {
     return m_firsts.back();
@@ -211,6 +217,12 @@ MirrorBank::SetPhases(const std::vector<double>& phasesRad)
         }
     }
     return delay;
+}
+
+void
+MirrorBank::Release()
+{
+    m_set.assign(m_set.size(), nullptr);
 }
 
 std::vector<double>

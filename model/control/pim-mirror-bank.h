@@ -23,6 +23,7 @@ class MirrorBank
                std::shared_ptr<const TrueChannel> trueChannel,
                uint32_t groupSize);
 
+    size_t GetMirrorCount() const;
     size_t GetElementCount() const;
 
     /** @return whether any mirror is on */
@@ -45,6 +46,9 @@ class MirrorBank
 
     /** Sets the phases. @return how long they take to apply */
     Time SetPhases(const std::vector<double>& phasesRad);
+
+    /** Hands the mirrors over: whatever is set on them from now on is believed. */
+    void Release();
 
     /** @return the phases as believed */
     std::vector<double> GetPhases() const;
@@ -82,7 +86,7 @@ class MirrorBank
 
     std::vector<Ptr<PimMirror>> m_mirrors;
     std::shared_ptr<const TrueChannel> m_trueChannel;
-    std::vector<size_t> m_places; //!< In the loss model's list.
+    std::vector<size_t> m_places; //!< In the true channel's list.
     std::vector<size_t> m_firsts; //!< Each mirror's first element, and the total.
     std::vector<uint32_t> m_rows;
     std::vector<std::vector<uint32_t>> m_groups;

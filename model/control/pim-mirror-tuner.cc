@@ -6,12 +6,16 @@
 #include "pim-algebra.h"
 #include "pim-beam-aiming.h"
 
+#include "ns3/log.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimMirrorTuner");
 
 namespace pim
 {
@@ -22,6 +26,27 @@ namespace
 constexpr double WARM_CORRELATION = 0.5;
 
 constexpr size_t MAX_TUNINGS = 32;
+
+/** @return the values of all attributes that can change, as text to compare */
+std::string
+ListSettings(const PimOptimizer& optimizer)
+{
+    std::string settings;
+    for (TypeId type = optimizer.GetInstanceTypeId(); type.HasParent(); type = type.GetParent())
+    {
+        for (size_t i = 0; i < type.GetAttributeN(); ++i)
+        {
+            const TypeId::AttributeInformation info = type.GetAttribute(i);
+            const Ptr<AttributeValue> value = info.checker->Create();
+            if (info.accessor->HasSetter() && info.accessor->HasGetter() &&
+                info.accessor->Get(&optimizer, *value))
+            {
+                settings += value->SerializeToString(info.checker) + '\n';
+            }
+        }
+    }
+    return settings;
+}
 
 } // namespace
 
@@ -38,12 +63,15 @@ MirrorTuner::Begin(Hops hops, Ptr<PimOptimizer> optimizer, const std::vector<uin
         m_estimate && (hops == m_estimate || GetCorrelation(m_estimate->front().h2,
                                                             hops->front().h2) >= WARM_CORRELATION);
     std::vector<double> hardware = m_bank.ListSettings();
-    if (hops != m_estimate || hardware != m_hardware || optimizer != m_optimizer)
+    std::string optimizerSettings = ListSettings(*optimizer);
+    if (hops != m_estimate || hardware != m_hardware || optimizer != m_optimizer ||
+        optimizerSettings != m_optimizerSettings)
     {
         m_estimate = hops;
         m_hops = m_bank.Mute(hops);
         m_hardware = std::move(hardware);
         m_optimizer = optimizer;
+        m_optimizerSettings = std::move(optimizerSettings);
         m_aims.clear();
         m_tunings.clear();
     }
@@ -99,7 +127,7 @@ MirrorTuner::GetPrecoder() const
 size_t
 MirrorTuner::GetMirrorCount() const
 {
-    return m_bank.DescribeHardware().surfaces.size();
+    return m_bank.GetMirrorCount();
 }
 
 std::vector<PimMatrix>
@@ -178,6 +206,8 @@ MirrorTuner::Optimize(const Demand& demand, const ScheduledSet& set, std::vector
     });
     if (known != m_tunings.end())
     {
+        NS_LOG_DEBUG("The phases for " << NameUsers(GetUsers(set))
+                                       << " are known from an earlier tuning");
         std::rotate(m_tunings.begin(), known, known + 1);
         return m_tunings.front().phasesRad;
     }
@@ -206,9 +236,12 @@ MirrorTuner::Optimize(const Demand& demand, const ScheduledSet& set, std::vector
         {
             break;
         }
-        const auto leaver = served.begin() + ChooseLeaver(solution, served);
-        tuning.leftOut.push_back(leaver->user);
-        served.erase(leaver);
+        const auto costliest = served.begin() + FindCostliest(solution, served);
+        NS_LOG_INFO("No phases give " << NameUsers(GetUsers(served))
+                                      << " the minimum rates, so user " << costliest->user
+                                      << " is left out");
+        tuning.leftOut.push_back(costliest->user);
+        served.erase(costliest);
     }
     m_tunings.resize(std::min(m_tunings.size(), MAX_TUNINGS - 1));
     return m_tunings.emplace_front(std::move(tuning)).phasesRad;

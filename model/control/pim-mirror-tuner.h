@@ -19,7 +19,7 @@ namespace pim
 
 /**
  * Finds phases on the believed hops: by aiming at each user, and through the optimiser for a set of
- * users. It keeps both for as long as the channel and the hardware stay the same.
+ * users. It keeps both for as long as the channel, the hardware and the optimiser stay the same.
  */
 class MirrorTuner
 {
@@ -83,6 +83,7 @@ class MirrorTuner
     const MirrorBank& m_bank;
     PimPrecoder m_precoder;
     Ptr<PimOptimizer> m_optimizer;
+    std::string m_optimizerSettings;
     Hops m_estimate;
     Hops m_hops; //!< The estimate without the mirrors that are off.
     std::vector<double> m_hardware;

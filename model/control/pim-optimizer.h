@@ -12,7 +12,16 @@
 namespace ns3
 {
 
-/** Chooses the mirror's phases. Subclass it and select it by TypeId. */
+/**
+ * @ingroup pim
+ *
+ * Chooses the mirrors' phases for a set of users, when PimController's MirrorMode is Optimized. The
+ * default is ns3::PimMmOptimizer, which calls PimSolve. For a method of your own, subclass this
+ * and give its TypeId to PimHelper::SetOptimizer.
+ *
+ * The controller keeps an answer for as long as the channel, the users, the hardware and the
+ * optimiser's attributes stay the same.
+ */
 class PimOptimizer : public Object
 {
   public:

@@ -12,7 +12,12 @@
 namespace ns3
 {
 
-/** How the base station sends until the next plan. Users are indices in the cell. */
+/**
+ * @ingroup pim
+ *
+ * How the base station sends until the next plan, as PimController's Plan trace gives it. Each
+ * stream has a user, a column of the precoders and a predicted SINR. Users are indices in the cell.
+ */
 struct PimPlan
 {
     std::vector<uint32_t> users;            //!< One for each stream, ascending.
@@ -20,12 +25,17 @@ struct PimPlan
     std::vector<std::vector<double>> sinrs; //!< Predicted and linear, [subband][stream].
 };
 
-/** What the last tuning interval brought, in both directions together. */
+/**
+ * @ingroup pim
+ *
+ * What the last tuning interval brought, in both directions together. PimController gives it to
+ * the phase callback.
+ */
 struct PimFeedback
 {
     std::vector<double> phasesRad; //!< As the mirrors stand, one mirror after the other.
-    std::vector<double> sinrs;     //!< Each user's mean over its blocks, linear; 0 if it had none.
-    std::vector<double> throughputsBps; //!< Each user's delivered blocks.
+    std::vector<double> sinrs;     //!< Each user's measured mean, linear; 0 if it had no stream.
+    std::vector<double> throughputsBps; //!< Each user's delivered transport blocks.
 };
 
 } // namespace ns3

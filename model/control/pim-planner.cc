@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 namespace ns3
@@ -25,6 +26,9 @@ constexpr double MAX_MIN_RATE = 200;
 constexpr double MAX_WEIGHT_GAP = 100;
 constexpr double MIN_WEIGHT_SHARE = 1e-25;
 constexpr int LEAKAGE_PASSES = 4;
+
+/** Why each user was last removed from a plan. */
+using Causes = std::map<uint32_t, Exclusion::Cause>;
 
 /** @return the power of each column of a precoder */
 std::vector<double>
@@ -115,30 +119,50 @@ PrecodeDownlink(PimPrecoder precoder, const std::vector<PimMatrix>& gains, const
     return solution;
 }
 
-PimPlan
+/** @return a stream for each member, from SINRs that are listed by subband */
+std::vector<Stream>
+MakeStreams(const ScheduledSet& set, const std::vector<std::vector<double>>& sinrs)
+{
+    std::vector<Stream> streams(set.size());
+    for (size_t i = 0; i < set.size(); ++i)
+    {
+        streams[i].user = set[i].user;
+        streams[i].sinrs.reserve(sinrs.size());
+        for (const std::vector<double>& subband : sinrs)
+        {
+            streams[i].sinrs.push_back(subband[i]);
+        }
+    }
+    return streams;
+}
+
+StreamPlan
 PlanUplink(const std::vector<PimMatrix>& gains, const ScheduledSet& set)
 {
-    PimPlan plan;
-    plan.users = GetUsers(set);
+    const std::vector<uint32_t> users = GetUsers(set);
     std::vector<double> leakages;
     for (const PimCandidate& member : set)
     {
         leakages.push_back(member.leakage);
     }
+    StreamPlan plan;
+    std::vector<std::vector<double>> sinrs;
     for (const PimMatrix& subband : gains)
     {
-        plan.precoders.push_back(
-            MakeCombiners(SelectRows(subband, plan.users), leakages, plan.sinrs.emplace_back()));
+        plan.combiners.push_back(
+            MakeCombiners(SelectRows(subband, users), leakages, sinrs.emplace_back()));
     }
+    plan.streams = MakeStreams(set, sinrs);
     return plan;
 }
 
 /** Plans for as many of the users as can have their minimum rates. */
-PimPlan
+StreamPlan
 PlanDownlink(PimPrecoder precoder,
              const std::vector<PimMatrix>& gains,
              const ScheduledSet& set,
-             const std::vector<uint32_t>& firstToLeave)
+             const std::vector<uint32_t>& untuned,
+             Causes& causes)
 {
     ScheduledSet served = set;
     PimSolution solution;
@@ -150,15 +174,17 @@ PlanDownlink(PimPrecoder precoder,
             break;
         }
         const auto users = GetUsers(served);
-        const auto untuned = std::find_first_of(users.begin(),
-                                                users.end(),
-                                                firstToLeave.begin(),
-                                                firstToLeave.end());
-        served.erase(served.begin() + (untuned != users.end() ? untuned - users.begin()
-                                                              : ChooseLeaver(solution, served)));
+        const auto first =
+            std::find_first_of(users.begin(), users.end(), untuned.begin(), untuned.end());
+        const size_t removed =
+            first != users.end() ? first - users.begin() : FindCostliest(solution, served);
+        causes[users[removed]] = solution.status == PimStatus::INFEASIBLE
+                                     ? Exclusion::MIN_RATE_INFEASIBLE
+                                     : Exclusion::NOT_SEPARABLE;
+        served.erase(served.begin() + removed);
     }
 
-    // One who left early may fit again, now that others have left too.
+    // One that was removed early may fit again, now that others are gone too.
     if (served.size() + 1 < set.size())
     {
         size_t place = 0;
@@ -182,40 +208,62 @@ PlanDownlink(PimPrecoder precoder,
     {
         return {};
     }
-    return {GetUsers(served), std::move(solution.precoders), std::move(solution.sinrs)};
+    return {MakeStreams(served, solution.sinrs), std::move(solution.precoders), {}};
 }
 
 /** Removes the streams that water-filling gave no power, which changes nothing for the others. */
 void
-RemoveSilentStreams(PimPlan& plan)
+RemoveSilentStreams(StreamPlan& plan, Causes& causes)
 {
-    std::vector<uint32_t> kept;
-    for (uint32_t stream = 0; stream < plan.users.size(); ++stream)
+    const auto isSilent = [](const Stream& stream) {
+        return std::none_of(stream.sinrs.begin(), stream.sinrs.end(), [](double sinr) {
+            return sinr > 0;
+        });
+    };
+    std::vector<Stream>& streams = plan.streams;
+    if (std::none_of(streams.begin(), streams.end(), isSilent))
     {
-        if (std::any_of(plan.sinrs.begin(), plan.sinrs.end(), [stream](const auto& sinrs) {
-                return sinrs[stream] > 0;
-            }))
+        return;
+    }
+    std::vector<uint32_t> kept;
+    for (uint32_t stream = 0; stream < streams.size(); ++stream)
+    {
+        if (isSilent(streams[stream]))
+        {
+            causes[streams[stream].user] = Exclusion::NO_POWER;
+        }
+        else
         {
             kept.push_back(stream);
         }
     }
-    if (kept.size() == plan.users.size())
+    streams.erase(std::remove_if(streams.begin(), streams.end(), isSilent), streams.end());
+    for (auto* weights : {&plan.precoders, &plan.combiners})
     {
-        return;
-    }
-    const auto keep = [&kept](auto& values) {
-        for (size_t i = 0; i < kept.size(); ++i)
+        for (PimMatrix& subband : *weights)
         {
-            values[i] = values[kept[i]];
+            subband = SelectColumns(subband, kept);
         }
-        values.resize(kept.size());
-    };
-    keep(plan.users);
-    for (size_t subband = 0; subband < plan.sinrs.size(); ++subband)
-    {
-        keep(plan.sinrs[subband]);
-        plan.precoders[subband] = SelectColumns(plan.precoders[subband], kept);
     }
+}
+
+/** @return of the members whose streams would carry nothing, the one that counts least; or null */
+const PimCandidate*
+FindLeastEmpty(const Demand& demand, const ScheduledSet& set, const StreamPlan& plan)
+{
+    const PimCandidate* found = nullptr;
+    double least = INFINITY;
+    for (const Stream& stream : plan.streams)
+    {
+        if (!demand.canCarry(stream.user, stream.sinrs))
+        {
+            const PimCandidate* member = Find(set, stream.user);
+            const double worth = member->weight * GetCapacity(stream.sinrs);
+            found = worth < least ? member : found;
+            least = std::min(least, worth);
+        }
+    }
+    return found;
 }
 
 } // namespace
@@ -264,6 +312,17 @@ GetUsers(const ScheduledSet& set)
         users.push_back(member.user);
     }
     return users;
+}
+
+std::string
+NameUsers(const std::vector<uint32_t>& users)
+{
+    std::string text = users.size() == 1 ? "user " : "users ";
+    for (size_t i = 0; i < users.size(); ++i)
+    {
+        text += (i > 0 ? ", " : "") + std::to_string(users[i]);
+    }
+    return text;
 }
 
 bool
@@ -360,7 +419,7 @@ SetUsers(PimProblem& problem, const ScheduledSet& set)
     {
         problem.weights.push_back(std::max(member.weight, MIN_WEIGHT_SHARE * largest));
         problem.maxSinrs.push_back(member.maxSinr);
-        // An emptying queue needs no more than its cap, whatever is due to the user.
+        // An emptying queue needs no more than its maximum SINR, whatever is due to the user.
         problem.minRates.push_back(
             std::min({member.minRate, std::log2(1 + member.maxSinr) * (1 - 1e-12), MAX_MIN_RATE}));
     }
@@ -376,7 +435,7 @@ Precode(const PimProblem& problem, std::vector<double> phasesRad)
 }
 
 size_t
-ChooseLeaver(const PimSolution& failed, const ScheduledSet& set)
+FindCostliest(const PimSolution& failed, const ScheduledSet& set)
 {
     // The user whose minimum rate costs most, or for want of rank the last.
     const auto& costs = failed.minRateCostsW;
@@ -385,51 +444,67 @@ ChooseLeaver(const PimSolution& failed, const ScheduledSet& set)
                : set.size() - 1;
 }
 
-PimPlan
+StreamPlan
 MakePlan(const Demand& demand,
          PimPrecoder precoder,
          const std::vector<PimMatrix>& gains,
          const ScheduledSet& set,
-         const std::vector<uint32_t>& firstToLeave)
+         const std::vector<uint32_t>& untuned,
+         std::vector<Exclusion>* exclusions)
 {
-    ScheduledSet served = set;
-    while (!served.empty())
+    StreamPlan plan;
+    Causes causes;
+    for (ScheduledSet served = set; !served.empty(); plan = {})
     {
-        PimPlan plan = demand.uplink ? PlanUplink(gains, served)
-                                     : PlanDownlink(precoder, gains, served, firstToLeave);
-        RemoveSilentStreams(plan);
-        const PimCandidate* leaver = nullptr; // Of the empty streams, the one that counts least.
-        double least = INFINITY;
-        for (size_t stream = 0; stream < plan.users.size(); ++stream)
+        plan = demand.uplink ? PlanUplink(gains, served)
+                             : PlanDownlink(precoder, gains, served, untuned, causes);
+        RemoveSilentStreams(plan, causes);
+        const PimCandidate* empty = FindLeastEmpty(demand, served, plan);
+        if (!empty)
         {
-            const std::vector<double> sinrs = GetSinrs(plan, stream);
-            if (!demand.canCarry(plan.users[stream], sinrs))
-            {
-                const PimCandidate* member = Find(served, plan.users[stream]);
-                const double worth = member->weight * GetCapacity(sinrs);
-                leaver = worth < least ? member : leaver;
-                least = std::min(least, worth);
-            }
+            break;
         }
-        if (!leaver)
-        {
-            return plan;
-        }
-        served.erase(served.begin() + (leaver - served.data()));
+        causes[empty->user] = Exclusion::BELOW_LOWEST_MCS;
+        served.erase(served.begin() + (empty - served.data()));
     }
-    return {};
+    for (const auto& [user, cause] : causes)
+    {
+        if (exclusions && !HasStream(plan, user))
+        {
+            exclusions->push_back({user, cause});
+        }
+    }
+    return plan;
 }
 
-std::vector<double>
-GetSinrs(const PimPlan& plan, size_t stream)
+bool
+HasStream(const StreamPlan& plan, uint32_t user)
 {
-    std::vector<double> sinrs;
-    sinrs.reserve(plan.sinrs.size());
-    for (const auto& subband : plan.sinrs)
+    return std::any_of(plan.streams.begin(), plan.streams.end(), [user](const Stream& stream) {
+        return stream.user == user;
+    });
+}
+
+double
+GetUserRate(const StreamPlan& plan, const PimCandidate& candidate)
+{
+    double rate = 0;
+    for (const Stream& stream : plan.streams)
     {
-        sinrs.push_back(subband[stream]);
+        rate += stream.user == candidate.user ? candidate.getRate(stream.sinrs) : 0;
     }
-    return sinrs;
+    return rate;
+}
+
+double
+GetUserCapacity(const StreamPlan& plan, uint32_t user)
+{
+    double capacity = 0;
+    for (const Stream& stream : plan.streams)
+    {
+        capacity += stream.user == user ? GetCapacity(stream.sinrs) : 0;
+    }
+    return capacity;
 }
 
 } // namespace pim

@@ -5,6 +5,7 @@
 
 #include "pim-user-selection.h"
 
+#include "ns3/log.h"
 #include "ns3/pim-error.h"
 
 #include <algorithm>
@@ -13,6 +14,8 @@
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimScheduler");
 
 NS_OBJECT_ENSURE_REGISTERED(PimScheduler);
 
@@ -89,6 +92,12 @@ class PimRoundRobinScheduler : public PimScheduler
                     m_served.push_back(candidate.user);
                 }
             }
+            else
+            {
+                NS_LOG_DEBUG("Round robin passes over user "
+                             << candidate.user << ", who cannot be served beside the "
+                             << grants.size() << " that have waited longer");
+            }
         }
         // A user has its minimum rate on average if it has more during its share of the time.
         const double users = std::max(m_waiting, candidates.size());
@@ -137,6 +146,9 @@ class PimProportionalFairScheduler : public PimScheduler
             // the rest of that turn at rates far below those of their own turns.
             weights[index] *=
                 std::max(std::pow(candidates[index].beamShare, OFF_BEAM_EXPONENT), LEAST_FACTOR);
+            NS_LOG_DEBUG("Proportional fair gives user "
+                         << candidates[index].user << " the weight " << fullWeights[index]
+                         << ", or " << weights[index] << " with its urgency and beam share");
         }
         selection.AddGreedily(weights);
         selection.AddAtLittleCost(weights, fullWeights, TOLERATED_LOSS);
@@ -182,17 +194,17 @@ class PimProportionalFairScheduler : public PimScheduler
                                                std::vector<double> weights,
                                                double leastExponent)
     {
-        double neediest = 0;
+        double greatestFull = 0;
         for (size_t index = 0; index < weights.size(); ++index)
         {
-            neediest =
-                candidates[index].urgency < 1 ? neediest : std::max(neediest, weights[index]);
+            greatestFull = candidates[index].urgency < 1 ? greatestFull
+                                                         : std::max(greatestFull, weights[index]);
         }
         for (size_t index = 0; index < weights.size(); ++index)
         {
             const double exponent =
                 std::max(leastExponent,
-                         DEFERRAL_EXPONENT * std::min(1.0, neediest / weights[index]));
+                         DEFERRAL_EXPONENT * std::min(1.0, greatestFull / weights[index]));
             weights[index] *= std::max(std::pow(candidates[index].urgency, exponent), LEAST_FACTOR);
         }
         return weights;

@@ -13,7 +13,12 @@
 namespace ns3
 {
 
-/** A user that has data and is within reach. Rates are in bit/s/Hz, and SINRs are linear. */
+/**
+ * @ingroup pim
+ *
+ * A user that has data and is within reach, as a PimScheduler sees it. Rates are in bit/s/Hz, and
+ * SINRs are linear.
+ */
 struct PimCandidate
 {
     uint32_t user{0};      //!< The index in the cell.
@@ -21,7 +26,7 @@ struct PimCandidate
     double minRate{0};     //!< Due to the user as a time average of log2(1 + SINR).
     double maxSinr{0};     //!< More would be wasted on the user; may be infinite.
     double averageRate{0}; //!< Delivered in both directions, over the AveragingWindow.
-    double shortfall{0};   //!< The rate still owed, from 0 (none) to 1 (a whole window's).
+    double shortfall{0};   //!< The rate deficit, from 0 (none) to 1 (a whole window's).
 
     bool uplink{false}; //!< Never true for a scheduler of your own.
     double minSinr{0};  //!< A stream with less carries nothing.
@@ -54,7 +59,11 @@ struct PimCandidate
     double beamShare{1};
 };
 
-/** A user to serve, and how. */
+/**
+ * @ingroup pim
+ *
+ * A PimScheduler's choice of a user, with the terms on which the controller shares out the power.
+ */
 struct PimGrant
 {
     uint32_t user{0};
@@ -63,7 +72,10 @@ struct PimGrant
 };
 
 /**
- * Chooses the users that are served at once. Subclass it and select it by TypeId.
+ * @ingroup pim
+ *
+ * Chooses the users that the downlink serves at once. PimHelper::SetScheduler selects
+ * ns3::PimRoundRobinScheduler, ns3::PimProportionalFairScheduler, or a subclass of your own.
  *
  * A scheduler that only overrides Schedule picks the users first, and the mirror is tuned for them.
  * One that takes trials lets the controller choose users and phases together.

@@ -16,14 +16,12 @@ MacFlow::MacFlow(PimNetDevice* sender,
                  PimTxQueue* queue,
                  size_t lane,
                  const LinkAdaptation& adaptation,
-                 const PimBlock& blank,
                  double frameSymbols)
     : sender(sender),
       receiver(receiver),
       queue(queue),
       lane(lane),
       adaptation(adaptation),
-      block(blank),
       m_frameSymbols(frameSymbols)
 {
 }
@@ -41,7 +39,7 @@ MacFlow::GetBitsToEmpty() const
 }
 
 bool
-MacFlow::WasJammed() const
+MacFlow::WasJammed(const PimBlock& block) const
 {
     const double minSinr = block.lost ? GetMinSinr() / GetMargin() : 0;
     const double ownW = block.noiseW + block.ownCellW;
@@ -64,6 +62,18 @@ MacFlow::GetBacklog() const
             8.0 * queue->GetArrivedBytes(lane),
             isFull,
             queue->GetHeadOfLineDelay(lane)};
+}
+
+double
+MacFlow::GetTxPowerW() const
+{
+    return txPowerW;
+}
+
+double
+MacFlow::GetNoiseW() const
+{
+    return noiseW;
 }
 
 double

@@ -17,25 +17,25 @@ namespace ns3
 namespace pim
 {
 
-/** One direction of one user: its queue, its link adaptation, and the block that is on the air. */
+/** One direction of one user: its queue and its link adaptation. */
 class MacFlow : public Flow
 {
   public:
     /**
      * @param queue the sender's
      * @param lane in that queue
-     * @param blank the user and the direction of its blocks
      */
     MacFlow(PimNetDevice* sender,
             PimNetDevice* receiver,
             PimTxQueue* queue,
             size_t lane,
             const LinkAdaptation& adaptation,
-            const PimBlock& blank,
             double frameSymbols);
 
     bool HasData() const override;
     Backlog GetBacklog() const override;
+    double GetTxPowerW() const override;
+    double GetNoiseW() const override;
     double GetRate(const std::vector<double>& sinrs, double symbols) const override;
     double GetSufficientSinr(double rate, double symbols) const override;
     double GetMinSinr() const override;
@@ -49,17 +49,17 @@ class MacFlow : public Flow
     /** @return the bits of a block that empties the queue */
     double GetBitsToEmpty() const;
 
-    /** @return whether other signals left the last block an SINR that no margin would have saved */
-    bool WasJammed() const;
+    /** @return whether other signals left a transport block an SINR that no margin would have saved
+     */
+    bool WasJammed(const PimBlock& block) const;
 
     PimNetDevice* sender;
     PimNetDevice* receiver;
     PimTxQueue* queue;
     size_t lane;
     LinkAdaptation adaptation;
-    PimBlock block;
-    double blockSymbols{0};
-    bool couldBeFaster{false};
+    double txPowerW{0};
+    double noiseW{0};
     bool wasFull{false}; //!< The queue, when its last block ended.
 
   private:

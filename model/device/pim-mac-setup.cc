@@ -89,6 +89,7 @@ PimMac::DoDispose()
     m_controller = nullptr;
     m_cell = nullptr;
     m_rateModel = nullptr;
+    m_blocks.clear();
     m_downlinks.clear();
     m_uplinks.clear();
     m_awake = true; // For good: nothing may schedule another frame.
@@ -157,30 +158,29 @@ PimMac::Install(std::shared_ptr<const pim::CellSetup> cell,
         return PeekPointer(device);
     };
     PimNetDevice* baseStation = add(cell->baseStation, cell->users.GetN());
-    baseStation->m_phy->onReception = [this](const pim::Reception& reception) {
-        Receive(m_uplinks[m_uplinkPlan->users[reception.combiner]], reception);
-    };
+    const auto onReception = [this](const pim::Reception& reception) { Receive(reception); };
+    baseStation->m_phy->onReception = onReception;
     for (uint32_t user = 0; user < cell->users.GetN(); ++user)
     {
         PimNetDevice* device = add(cell->users.Get(user), 1);
         device->m_phy->user = user;
-        device->m_phy->onReception = [this, user](const pim::Reception& reception) {
-            Receive(m_downlinks[user], reception);
-        };
+        device->m_phy->onReception = onReception;
         m_downlinks.emplace_back(baseStation,
                                  device,
                                  PeekPointer(baseStation->m_queue),
                                  user,
                                  adaptation,
-                                 PimBlock{user, false},
                                  symbols);
         m_uplinks.emplace_back(device,
                                baseStation,
                                PeekPointer(device->m_queue),
                                0,
                                adaptation,
-                               PimBlock{user, true},
                                symbols);
+        m_downlinks.back().txPowerW = cell->downlinkPowerW;
+        m_downlinks.back().noiseW = cell->downlinkNoiseW;
+        m_uplinks.back().txPowerW = cell->uplinkPowerW;
+        m_uplinks.back().noiseW = cell->uplinkNoiseW;
     }
     controller->Attach(cell,
                        channel->GetLossModel()->GetTrueChannel(),

@@ -6,7 +6,7 @@
 #include "pim-phy.h"
 #include "pim-tx-queue.h"
 
-#include "ns3/pim-planner.h"
+#include "ns3/pim-algebra.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -30,12 +30,6 @@ double
 Flatten(const std::vector<double>& sinrs)
 {
     return std::expm1(M_LN2 * pim::GetCapacity(sinrs));
-}
-
-bool
-HasData(const std::vector<pim::MacFlow>& flows)
-{
-    return std::any_of(flows.begin(), flows.end(), std::mem_fn(&pim::MacFlow::HasData));
 }
 
 } // namespace
@@ -75,155 +69,120 @@ PimMac::BeginFrame()
     }
 }
 
-Time
-PimMac::GetUplinkNeed(Time available) const
-{
-    const double most = GetSymbols(available);
-    double symbols = 0;
-    for (size_t stream = 0; stream < m_uplinkPlan->users.size(); ++stream)
-    {
-        // The MCS depends on the block's length, so a second pass corrects the first.
-        const pim::MacFlow& flow = m_uplinks[m_uplinkPlan->users[stream]];
-        const std::vector<double> sinrs = pim::GetSinrs(*m_uplinkPlan, stream);
-        double needed = most;
-        for (int pass = 0; pass < 2; ++pass)
-        {
-            const double rate = flow.GetRate(sinrs, needed);
-            needed = rate > 0 ? std::min(flow.GetBitsToEmpty() / rate, most) : most;
-        }
-        symbols = std::max(symbols, flow.GetRate(sinrs, needed) > 0 ? needed : most);
-    }
-    return symbols > 0 ? std::min(available, Seconds(symbols / m_cell->bandwidthHz) + TimeStep(1))
-                       : Time(0);
-}
-
 void
 PimMac::BeginDownlink()
 {
     // Training may outlast a frame; data then takes the rest of the one in which it ends.
     m_frameEnd = RoundUp(Simulator::Now() + TimeStep(1), m_frame);
-    const Time available = m_frameEnd - Simulator::Now();
-    const bool hasDownlink = HasData(m_downlinks);
-    Time uplink;
-    m_uplinkPlan = m_downlinkPlan = nullptr;
-    if (HasData(m_uplinks))
+    const pim::FramePlan frame =
+        m_controller->PlanFrame(m_frameEnd - Simulator::Now(), m_maxUplinkShare);
+    if (frame.downlink)
     {
-        const double share =
-            hasDownlink ? m_controller->GetUplinkShare(GetSymbols(available), m_maxUplinkShare) : 1;
-        if (const Time most = TimeStep(available.GetDouble() * share); most.IsStrictlyPositive())
-        {
-            m_uplinkPlan = m_controller->PlanUplink(GetSymbols(most));
-            uplink = GetUplinkNeed(most);
-        }
+        Transmit(false, frame.downlink, frame.downlinkDuration, frame.ages);
     }
-    const Time downlink = available - uplink;
-    if (hasDownlink)
-    {
-        m_downlinkPlan = m_controller->PlanDownlink(GetSymbols(downlink));
-        std::vector<pim::Reception> receptions(m_downlinkPlan->users.size());
-        for (size_t stream = 0; stream < receptions.size(); ++stream)
-        {
-            pim::MacFlow& flow = m_downlinks[m_downlinkPlan->users[stream]];
-            Fill(flow, *m_downlinkPlan, stream, downlink);
-            receptions[stream].receiver = PeekPointer(flow.receiver->m_phy);
-            receptions[stream].stream = stream;
-            receptions[stream].ages = m_controller->EstimatesAge();
-        }
-        if (!receptions.empty())
-        {
-            m_downlinks.front().sender->m_phy->Send({m_downlinkPlan, &m_downlinkPlan->precoders},
-                                                    std::move(receptions),
-                                                    downlink);
-        }
-        MeasureAging(false, downlink);
-    }
-    Simulator::Schedule(downlink, &PimMac::BeginUplink, this, uplink);
+    Simulator::Schedule(frame.downlinkDuration,
+                        &PimMac::BeginUplink,
+                        this,
+                        frame.uplinkDuration,
+                        frame.ages);
 }
 
 void
-PimMac::BeginUplink(Time duration)
+PimMac::BeginUplink(Time duration, bool ages)
 {
-    if (m_downlinkPlan)
+    Acknowledge();
+    if (const auto plan = m_controller->BeginUplink(duration))
     {
-        Acknowledge(m_downlinks, *m_downlinkPlan);
-    }
-    if (m_uplinkPlan)
-    {
-        m_uplinkPlan = m_controller->UpdateUplinkPlan();
-        PimMatrix amplitude(1, 1);
-        amplitude(0, 0) = std::sqrt(m_cell->uplinkPowerW);
-        const auto precoders =
-            std::make_shared<std::vector<PimMatrix>>(m_cell->frequenciesHz.size(), amplitude);
-        for (size_t stream = 0; stream < m_uplinkPlan->users.size(); ++stream)
-        {
-            pim::MacFlow& flow = m_uplinks[m_uplinkPlan->users[stream]];
-            Fill(flow, *m_uplinkPlan, stream, duration);
-            if (flow.block.bytes > 0)
-            {
-                pim::Reception reception;
-                reception.receiver = PeekPointer(flow.receiver->m_phy);
-                reception.combiners = {m_uplinkPlan, &m_uplinkPlan->precoders};
-                reception.combiner = stream;
-                reception.ages = m_controller->EstimatesAge();
-                flow.sender->m_phy->Send(precoders, {reception}, duration);
-            }
-        }
-        MeasureAging(true, duration);
+        Transmit(true, plan, duration, ages);
     }
     Simulator::Schedule(duration, &PimMac::EndFrame, this);
 }
 
 void
-PimMac::MeasureAging(bool uplink, Time duration)
-{
-    if (m_controller->EstimatesAge())
-    {
-        Simulator::Schedule(TimeStep(duration.GetTimeStep() / 2),
-                            &PimController::MeasureAging,
-                            m_controller,
-                            uplink);
-    }
-}
-
-void
 PimMac::EndFrame()
 {
-    if (m_uplinkPlan)
-    {
-        Acknowledge(m_uplinks, *m_uplinkPlan);
-    }
-    m_controller->EndFrame();
+    Acknowledge();
+    m_controller->EndFrame(m_reports);
+    m_reports.clear();
     // After the queue discs that the acknowledgements woke.
     Simulator::ScheduleNow(&PimMac::BeginFrame, this);
 }
 
 void
-PimMac::Fill(pim::MacFlow& flow, const PimPlan& plan, size_t stream, Time duration)
+PimMac::Transmit(bool uplink,
+                 const std::shared_ptr<const pim::StreamPlan>& plan,
+                 Time duration,
+                 bool ages)
 {
-    const std::vector<double> sinrs = pim::GetSinrs(plan, stream);
+    for (const pim::Stream& stream : plan->streams)
+    {
+        m_blocks.push_back(Fill(uplink, stream, duration));
+    }
+    // The streams of one transmitter follow each other, and make one signal.
+    for (uint32_t next = 0; next < m_blocks.size();)
+    {
+        PimNetDevice* sender = m_blocks[next].flow->sender;
+        std::vector<uint32_t> streams;
+        std::vector<pim::Reception> receptions;
+        bool hasBytes = false;
+        for (; next < m_blocks.size() && m_blocks[next].flow->sender == sender; ++next)
+        {
+            pim::Reception& reception = receptions.emplace_back();
+            reception.receiver = PeekPointer(m_blocks[next].flow->receiver->m_phy);
+            reception.stream = streams.size();
+            reception.combiners = {plan, &plan->combiners};
+            reception.combiner = next;
+            reception.ages = ages;
+            streams.push_back(next);
+            hasBytes = hasBytes || m_blocks[next].trace.bytes > 0;
+        }
+        pim::Gains precoders{plan, &plan->precoders};
+        if (streams.size() < m_blocks.size())
+        {
+            auto own = std::make_shared<std::vector<PimMatrix>>();
+            for (const PimMatrix& subband : plan->precoders)
+            {
+                own->push_back(pim::SelectColumns(subband, streams));
+            }
+            precoders = own;
+        }
+        if (hasBytes || !uplink)
+        {
+            sender->m_phy->Send(precoders, std::move(receptions), duration);
+        }
+    }
+}
+
+PimMac::TransportBlock
+PimMac::Fill(bool uplink, const pim::Stream& stream, Time duration)
+{
+    pim::MacFlow& flow = (uplink ? m_uplinks : m_downlinks)[stream.user];
+    const std::vector<double>& sinrs = stream.sinrs;
     const uint64_t backlog = flow.GetBytes();
-    PimBlock& block = flow.block;
+    PimBlock block{stream.user, uplink};
     const double symbols =
         std::max(GetSymbols(duration), 1.0); // Rate models need not cope with none.
-    flow.blockSymbols = symbols;
     block.format = flow.adaptation.Select(sinrs, symbols);
     const double room =
         std::floor(block.format.rate * GetSymbols(duration) / 8) - PimTxQueue::BLOCK_OVERHEAD_BYTES;
     block.bytes = std::clamp<double>(room, 0, backlog);
-    block.lost = false;
     block.predictedSinrDb = 10 * std::log10(Flatten(sinrs));
     block.predictedBits =
         std::min(m_rateModel->SelectFormat(sinrs, symbols).rate * symbols, flow.GetBitsToEmpty());
-    flow.couldBeFaster = block.bytes < backlog &&
-                         Flatten(sinrs) < 0.99 * m_rateModel->GetSufficientSinr(INFINITY, symbols);
+    const bool couldBeFaster =
+        block.bytes < backlog &&
+        Flatten(sinrs) < 0.99 * m_rateModel->GetSufficientSinr(INFINITY, symbols);
+    return {&flow, block, symbols, couldBeFaster};
 }
 
 void
-PimMac::Receive(pim::MacFlow& flow, const pim::Reception& reception)
+PimMac::Receive(const pim::Reception& reception)
 {
-    PimBlock& block = flow.block;
+    TransportBlock& sent = m_blocks[reception.combiner];
+    pim::MacFlow& flow = *sent.flow;
+    PimBlock& block = sent.trace;
     const size_t subbands = reception.wantedW.size();
-    block.noiseW = block.uplink ? m_cell->uplinkNoiseW : m_cell->downlinkNoiseW;
+    block.noiseW = flow.GetNoiseW();
     block.signalW = block.ownCellW = block.foreignW = 0;
     std::vector<double> sinrs(subbands);
     for (size_t subband = 0; subband < subbands; ++subband)
@@ -240,14 +199,15 @@ PimMac::Receive(pim::MacFlow& flow, const pim::Reception& reception)
         // The floor keeps a channel of exactly zero from making a mean in dB infinite.
         block.sinrDb = 10 * std::log10(std::max(sinr, 1e-30));
         block.lost = m_errors->GetValue() <
-                     flow.adaptation.GetErrorProbability(block.format, sinrs, flow.blockSymbols);
+                     flow.adaptation.GetErrorProbability(block.format, sinrs, sent.symbols);
         flow.receiver->m_blockTrace(block);
     }
-    m_controller->Report(block.uplink,
+    m_reports.push_back({Simulator::Now(),
+                         block.uplink,
                          block.user,
                          reception.foreignW,
                          sinr,
-                         block.lost ? 0 : 8.0 * block.bytes);
+                         block.lost ? 0 : 8.0 * block.bytes});
     if (!block.lost)
     {
         flow.queue->Read(flow.lane, block.bytes, [&flow](const pim::Frame& frame) {
@@ -257,29 +217,31 @@ PimMac::Receive(pim::MacFlow& flow, const pim::Reception& reception)
 }
 
 void
-PimMac::Acknowledge(std::vector<pim::MacFlow>& flows, const PimPlan& plan)
+PimMac::Acknowledge()
 {
-    for (uint32_t user : plan.users)
+    for (const TransportBlock& sent : m_blocks)
     {
-        pim::MacFlow& flow = flows[user];
-        if (flow.block.bytes == 0)
+        pim::MacFlow& flow = *sent.flow;
+        const PimBlock& block = sent.trace;
+        if (block.bytes == 0)
         {
             continue;
         }
         flow.wasFull = flow.queue->IsFull(flow.lane);
-        if (!flow.WasJammed())
+        if (!flow.WasJammed(block))
         {
-            flow.adaptation.Update(flow.block.lost, flow.couldBeFaster);
+            flow.adaptation.Update(block.lost, sent.couldBeFaster);
         }
-        if (flow.block.lost)
+        if (block.lost)
         {
-            flow.queue->Reject(flow.lane, flow.block.bytes);
+            flow.queue->Reject(flow.lane, block.bytes);
         }
         else
         {
-            flow.queue->Acknowledge(flow.lane, flow.block.bytes);
+            flow.queue->Acknowledge(flow.lane, block.bytes);
         }
     }
+    m_blocks.clear();
 }
 
 } // namespace ns3

@@ -10,6 +10,7 @@
 #include "ns3/object-factory.h"
 #include "ns3/pim-channel.h"
 #include "ns3/pim-radio.h"
+#include "ns3/pim-stream-plan.h"
 
 #include <map>
 
@@ -52,6 +53,15 @@ class PimMac : public Object
     void DoDispose() override;
 
   private:
+    /** What one stream carries in a frame. */
+    struct TransportBlock
+    {
+        pim::MacFlow* flow;
+        PimBlock trace;
+        double symbols;
+        bool couldBeFaster; //!< A lower margin might have sent more.
+    };
+
     Ptr<PimNetDevice> MakeDevice(Ptr<Node> node,
                                  size_t lanes,
                                  const ObjectFactory& phys,
@@ -60,19 +70,19 @@ class PimMac : public Object
 
     void BeginFrame();
     void BeginDownlink();
-    void BeginUplink(Time duration);
+    void BeginUplink(Time duration, bool ages);
     void EndFrame();
 
-    /** Lets the controller see how its estimate has aged by the middle of what begins now. */
-    void MeasureAging(bool uplink, Time duration);
+    /** Fills a transport block for each stream of a plan, and sends them. */
+    void Transmit(bool uplink,
+                  const std::shared_ptr<const pim::StreamPlan>& plan,
+                  Time duration,
+                  bool ages);
+    TransportBlock Fill(bool uplink, const pim::Stream& stream, Time duration);
+    void Receive(const pim::Reception& reception);
 
-    /** @return the airtime that would empty the queues of the uplink's users */
-    Time GetUplinkNeed(Time available) const;
-
-    /** Chooses the block of one stream of a plan. */
-    void Fill(pim::MacFlow& flow, const PimPlan& plan, size_t stream, Time duration);
-    void Receive(pim::MacFlow& flow, const pim::Reception& reception);
-    static void Acknowledge(std::vector<pim::MacFlow>& flows, const PimPlan& plan);
+    /** Ends the transport blocks that were on the air. */
+    void Acknowledge();
 
     Time m_frame;
     double m_maxUplinkShare{0};
@@ -85,8 +95,8 @@ class PimMac : public Object
     std::vector<pim::MacFlow> m_downlinks;
     std::vector<pim::MacFlow> m_uplinks;
     std::map<Mac48Address, size_t> m_users;
-    std::shared_ptr<const PimPlan> m_downlinkPlan;
-    std::shared_ptr<const PimPlan> m_uplinkPlan;
+    std::vector<TransportBlock> m_blocks;     //!< Of each stream that is on the air.
+    std::vector<pim::StreamReport> m_reports; //!< Of this frame.
     Time m_frameEnd;
     bool m_awake{false};
 };

@@ -53,7 +53,7 @@ struct Reception
 {
     Radio* receiver{nullptr};
     uint32_t stream{0};   //!< The column of the signal's precoders.
-    Gains combiners;      //!< Null at a user. At an array, unit-norm columns weigh its antennas.
+    Gains combiners;      //!< Unit-norm columns weigh the antennas; a user has one.
     uint32_t combiner{0}; //!< The column of the combiners.
     bool ages{false};     //!< Its cell's streams meet the channel of its middle, not of its start.
     std::vector<double> wantedW;

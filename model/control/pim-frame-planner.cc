@@ -1,0 +1,245 @@
+// Copyright (c) 2026 The pim project
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-frame-planner.h"
+
+#include "pim-algebra.h"
+
+#include "ns3/log.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ns3
+{
+
+NS_LOG_COMPONENT_DEFINE("PimFramePlanner");
+
+namespace pim
+{
+
+namespace
+{
+
+/**
+ * Gives a schedule its plan, in watts and with the users' side: they have one antenna, and send at
+ * full power.
+ */
+void
+PlanStreams(Schedule& schedule, PimPrecoder precoder, const std::vector<uint32_t>& untuned)
+{
+    const Demand& demand = schedule.demand;
+    schedule.exclusions.clear();
+    StreamPlan plan =
+        MakePlan(demand, precoder, schedule.gains, schedule.set, untuned, &schedule.exclusions);
+    PimMatrix atUsers(1, plan.streams.size());
+    for (size_t stream = 0; stream < plan.streams.size(); ++stream)
+    {
+        atUsers(0, stream) =
+            demand.uplink ? std::sqrt(demand.txPowersW[plan.streams[stream].user]) : 1;
+    }
+    if (demand.uplink)
+    {
+        plan.precoders.assign(plan.combiners.size(), atUsers);
+    }
+    else
+    {
+        plan.combiners.assign(plan.precoders.size(), atUsers);
+        const double amplitude = std::sqrt(demand.txPowersW.front());
+        for (PimMatrix& subband : plan.precoders)
+        {
+            for (size_t antenna = 0; antenna < subband.GetRows(); ++antenna)
+            {
+                ScaleRow(subband, antenna, amplitude);
+            }
+        }
+    }
+    schedule.plan = std::make_shared<const StreamPlan>(std::move(plan));
+}
+
+} // namespace
+
+FramePlanner::FramePlanner(const ControlSetup& setup, SchedulerState& state, MirrorTurns& turns)
+    : m_setup(setup),
+      m_state(state),
+      m_turns(turns)
+{
+}
+
+FramePlan
+FramePlanner::Plan(const std::vector<PimMatrix>& gains,
+                   Time available,
+                   double maxUplinkShare,
+                   const std::vector<uint32_t>& untuned)
+{
+    if (m_downlink.plan)
+    {
+        m_lastDownlink = std::move(m_downlink);
+    }
+    m_downlink = {};
+    m_uplink = {};
+    FramePlan frame;
+    const bool hasDownlink = m_setup.HasData(false);
+    if (hasDownlink)
+    {
+        m_downlink.demand = m_state.MakeDemand(false, gains.size(), true);
+    }
+    if (m_setup.HasData(true))
+    {
+        m_uplink.demand = m_state.MakeDemand(true, gains.size(), true);
+        const double share =
+            hasDownlink ? GetUplinkShare(gains, m_setup.GetSymbols(available), maxUplinkShare) : 1;
+        if (const Time most = TimeStep(available.GetDouble() * share); most.IsStrictlyPositive())
+        {
+            Grant(m_uplink, gains, m_setup.GetSymbols(most));
+            PlanStreams(m_uplink, m_setup.precoder, {});
+            m_uplink.allocations =
+                m_state.ListAllocations(m_uplink.demand, m_uplink.set, *m_uplink.plan);
+            frame.uplinkDuration = GetUplinkNeed(most);
+        }
+        NS_LOG_DEBUG("Cell " << m_setup.baseStationId << ": the uplink may take " << share << " of "
+                             << available.As(Time::MS) << ", and takes "
+                             << frame.uplinkDuration.As(Time::MS));
+    }
+    frame.downlinkDuration = available - frame.uplinkDuration;
+    if (hasDownlink)
+    {
+        Grant(m_downlink, gains, m_setup.GetSymbols(frame.downlinkDuration));
+        if (DoesLastDownlinkHold())
+        {
+            m_downlink.plan = m_lastDownlink.plan;
+            m_downlink.exclusions = m_lastDownlink.exclusions;
+        }
+        else
+        {
+            PlanStreams(m_downlink, m_setup.precoder, untuned);
+        }
+        frame.downlink = m_downlink.plan;
+        m_downlink.allocations =
+            m_state.ListAllocations(m_downlink.demand, m_downlink.set, *frame.downlink);
+        NS_LOG_DEBUG("Cell " << m_setup.baseStationId << ": the downlink has "
+                             << m_downlink.demand.candidates.size() << " candidates, "
+                             << m_downlink.set.size() << " grants and "
+                             << frame.downlink->streams.size() << " streams, in "
+                             << (IsDownlinkNew() ? "a new plan" : "the last plan"));
+    }
+    return frame;
+}
+
+double
+FramePlanner::GetUplinkShare(const std::vector<PimMatrix>& gains,
+                             double symbols,
+                             double usualShare) const
+{
+    using Readiness = SchedulerState::Readiness;
+    const Readiness downlink = m_state.GetReadiness(m_downlink.demand, gains, symbols);
+    const Readiness uplink = m_state.GetReadiness(m_uplink.demand, gains, symbols);
+    const auto yields = [](Readiness own, Readiness other) {
+        return own == Readiness::OUTSIDE_BEAM && other == Readiness::FILLS_FRAME;
+    };
+    return downlink == Readiness::NO_CANDIDATE || yields(downlink, uplink) ? 1
+           : yields(uplink, downlink)                                      ? 0
+                                                                           : usualShare;
+}
+
+Time
+FramePlanner::GetUplinkNeed(Time available) const
+{
+    const double most = m_setup.GetSymbols(available);
+    double symbols = 0;
+    for (const Stream& stream : m_uplink.plan->streams)
+    {
+        // The MCS depends on the transport block's length, so a second pass corrects the first.
+        const Flow& flow = *m_setup.flows[1][stream.user];
+        const double bits = flow.GetBacklog().bits;
+        double needed = most;
+        for (int pass = 0; pass < 2; ++pass)
+        {
+            const double rate = flow.GetRate(stream.sinrs, needed);
+            needed = rate > 0 ? std::min(bits / rate, most) : most;
+        }
+        symbols = std::max(symbols, flow.GetRate(stream.sinrs, needed) > 0 ? needed : most);
+    }
+    return symbols > 0 ? std::min(available, Seconds(symbols / m_setup.bandwidthHz) + TimeStep(1))
+                       : Time(0);
+}
+
+void
+FramePlanner::Grant(Schedule& schedule, const std::vector<PimMatrix>& gains, double symbols)
+{
+    Demand& demand = schedule.demand;
+    schedule.symbols = symbols;
+    m_state.AddCandidates(demand, gains, symbols);
+    schedule.gains = demand.Scale(gains);
+    const bool takesTurns = !demand.uplink && !m_state.TakesTrials();
+    schedule.set =
+        MakeScheduledSet(*demand.scheduler,
+                         takesTurns ? m_turns.GrantFrame(demand, schedule.gains)
+                                    : m_state.Schedule(demand, demand.candidates, schedule.gains),
+                         demand.candidates,
+                         gains.front().GetColumns());
+    if (!demand.uplink && !takesTurns)
+    {
+        schedule.set = NarrowWeights(std::move(schedule.set), schedule.gains);
+    }
+}
+
+bool
+FramePlanner::DoesLastDownlinkHold() const
+{
+    const Schedule& now = m_downlink;
+    const Schedule& last = m_lastDownlink;
+    if (!last.plan || !AreAlike(now.set, last.set) || !(now.gains == last.gains) ||
+        now.demand.txPowersW != last.demand.txPowersW)
+    {
+        return false;
+    }
+    // A user who was left out may fit now, if only because its margin has fallen.
+    const auto hasSameMargin = [](const auto& a, const auto& b) { return a.margin == b.margin; };
+    if (!last.exclusions.empty() &&
+        (now.symbols != last.symbols ||
+         !std::equal(now.set.begin(), now.set.end(), last.set.begin(), hasSameMargin)))
+    {
+        return false;
+    }
+    const std::vector<Stream>& streams = last.plan->streams;
+    return std::all_of(streams.begin(), streams.end(), [&now](const Stream& stream) {
+        return now.demand.canCarry(stream.user, stream.sinrs);
+    });
+}
+
+void
+FramePlanner::RefreshUplink(const std::vector<PimMatrix>& gains)
+{
+    std::vector<PimMatrix> fresh = m_uplink.demand.Scale(gains);
+    if (fresh == m_uplink.gains)
+    {
+        return;
+    }
+    m_uplink.gains = std::move(fresh);
+    ScheduledSet& set = m_uplink.set;
+    const auto isIdle = [this](const PimCandidate& member) {
+        return !HasStream(*m_uplink.plan, member.user);
+    };
+    set.erase(std::remove_if(set.begin(), set.end(), isIdle), set.end());
+    PlanStreams(m_uplink, m_setup.precoder, {});
+    NS_LOG_DEBUG("Cell " << m_setup.baseStationId << ": the channel has changed, and "
+                         << m_uplink.plan->streams.size() << " of " << set.size()
+                         << " uplink streams remain");
+}
+
+const Schedule&
+FramePlanner::GetSchedule(bool uplink) const
+{
+    return uplink ? m_uplink : m_downlink;
+}
+
+bool
+FramePlanner::IsDownlinkNew() const
+{
+    return m_downlink.plan && m_downlink.plan != m_lastDownlink.plan;
+}
+
+} // namespace pim
+
+} // namespace ns3

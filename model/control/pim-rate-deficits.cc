@@ -1,0 +1,137 @@
+// Copyright (c) 2026 The pim project
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-rate-deficits.h"
+
+#include "ns3/log.h"
+#include "ns3/pim-error.h"
+
+#include <cmath>
+
+namespace ns3
+{
+
+NS_LOG_COMPONENT_DEFINE("PimRateDeficits");
+
+namespace pim
+{
+
+namespace
+{
+
+/** Schedulers aim this far above a minimum rate, since they only react to a shortfall. */
+constexpr double SAFETY_FACTOR = 1.05;
+
+/** A measured rate may differ from the planned one by rounding, which is no deficit. */
+constexpr double ROUNDING = 1e-7;
+
+/** @return log2(1 + SINR) at the SINR that a rate needs, whatever link adaptation's margin is now
+ */
+double
+ToCapacity(const Flow& flow, double rate, double symbols)
+{
+    const double topSinr = flow.GetSufficientSinr(INFINITY, symbols);
+    const double topRate =
+        std::isfinite(topSinr) ? flow.GetRate({topSinr * (1 + ROUNDING)}, symbols) : INFINITY;
+    if (rate > topRate)
+    {
+        throw PimError("A minimum rate of ",
+                       rate,
+                       " bit/s/Hz is above the rate model's fastest MCS. Ask for at most ",
+                       topRate,
+                       ".");
+    }
+    return std::log2(1 + flow.GetSufficientSinr(rate, symbols) / std::max(flow.GetMargin(), 1.0));
+}
+
+} // namespace
+
+RateDeficits::RateDeficits(const ControlSetup& setup)
+    : m_setup(setup),
+      m_windowFrames(setup.GetWindowFrames()),
+      m_users(setup.GetUserCount())
+{
+}
+
+void
+RateDeficits::SetMinRates(const std::vector<double>& minRates)
+{
+    const double symbols = m_setup.GetSymbols(m_setup.frame);
+    std::vector<UserState> users = m_users;
+    for (size_t user = 0; user < users.size(); ++user)
+    {
+        if (const double rate = minRates[user]; rate != users[user].givenRate)
+        {
+            users[user] = {};
+            users[user].givenRate = rate;
+            users[user].minRate = rate > 0 ? ToCapacity(*m_setup.flows[0][user], rate, symbols) : 0;
+        }
+    }
+    m_users = std::move(users);
+}
+
+double
+RateDeficits::GetMinRate(uint32_t user) const
+{
+    return m_users[user].minRate;
+}
+
+double
+RateDeficits::GetShortfall(uint32_t user) const
+{
+    return m_users[user].deficit.withSafetyFactor;
+}
+
+void
+RateDeficits::Update(UserState& user, double rate) const
+{
+    const auto update = [&](double before, double dueRate) {
+        const double missed = std::min(dueRate, user.usableRate) - rate * (1 + ROUNDING);
+        return std::clamp(before + missed / (user.minRate * m_windowFrames), 0.0, 1.0);
+    };
+    user.deficit = {update(user.deficitBefore.withSafetyFactor, SAFETY_FACTOR * user.minRate),
+                    update(user.deficitBefore.bare, user.minRate)};
+}
+
+bool
+RateDeficits::NoteAllocation(const Allocation& allocation,
+                             const StreamPlan& plan,
+                             bool isOutOfReach)
+{
+    UserState& user = m_users[allocation.user];
+    if (user.minRate == 0)
+    {
+        return false;
+    }
+    // A user who gets all its data has no deficit.
+    const PimCandidate* candidate = allocation.candidate;
+    const bool empties =
+        allocation.hasStream && GetUserRate(plan, *candidate) >= allocation.neededRate;
+    user.usableRate = empties ? 0 : candidate ? std::log2(1 + candidate->maxSinr) : INFINITY;
+    user.deficitBefore = empties ? Deficit() : user.deficit;
+    user.measuredRate = 0;
+    Update(user, allocation.hasStream ? GetUserCapacity(plan, allocation.user) : 0);
+    user.framesBehind = user.deficit.bare > 0 ? user.framesBehind + 1 : 0;
+    if (user.framesBehind > 0)
+    {
+        NS_LOG_DEBUG("Cell " << m_setup.baseStationId << ": user " << allocation.user
+                             << " has been behind its minimum rate for " << user.framesBehind
+                             << " frames, by " << user.deficit.bare << " of a window");
+    }
+    return allocation.IsLeftOut() || isOutOfReach || user.framesBehind >= m_windowFrames;
+}
+
+void
+RateDeficits::NoteReport(const StreamReport& report)
+{
+    UserState& user = m_users[report.user];
+    if (!report.uplink && user.minRate > 0)
+    {
+        user.measuredRate += std::log2(1 + report.sinr);
+        Update(user, user.measuredRate);
+    }
+}
+
+} // namespace pim
+
+} // namespace ns3

@@ -1,0 +1,308 @@
+// Copyright (c) 2026 The pim project
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-tuning-procedure.h"
+
+#include "pim-algebra.h"
+#include "pim-joint-search.h"
+
+#include "ns3/log.h"
+#include "ns3/simulator.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace ns3
+{
+
+NS_LOG_COMPONENT_DEFINE("PimTuningProcedure");
+
+namespace pim
+{
+
+namespace
+{
+
+/** A training meets the channel of each frame that it spans, and of at least this many instants. */
+constexpr int64_t MIN_TRAINING_PARTS = 4;
+
+constexpr auto NOBODY = "no setting of the mirror would serve a user with data";
+constexpr auto BEST_BEAM = "the best beam that the users reported";
+
+} // namespace
+
+TuningProcedure::TuningProcedure(const Context& context,
+                                 std::shared_ptr<Paths> paths,
+                                 Ptr<UniformRandomVariable> randomPhases,
+                                 std::function<void()> onChannelUse,
+                                 std::function<void(const Result&)> onEnd)
+    : m_context(context),
+      m_paths(std::move(paths)),
+      m_randomPhases(randomPhases),
+      m_onChannelUse(std::move(onChannelUse)),
+      m_onEnd(std::move(onEnd))
+{
+    Reset();
+}
+
+void
+TuningProcedure::Reset()
+{
+    const auto& [setup, bank, estimator, state, reach, turns] = m_context;
+    m_tuner = std::make_unique<MirrorTuner>(bank, setup.precoder);
+    m_sweep = std::make_unique<BeamSweep>(bank, m_paths, setup.GetUserCount());
+    reach.ForgetFailures();
+    turns.ForgetDeficits();
+}
+
+bool
+TuningProcedure::Searches(const Method& method) const
+{
+    return m_context.bank.IsEnabled() && method.callback.IsNull() &&
+           (method.mode == PimController::OPTIMIZED || method.mode == PimController::CODEBOOK);
+}
+
+int64_t
+TuningProcedure::CountTrainingRounds(const Method& method) const
+{
+    const MirrorBank& bank = m_context.bank;
+    if (!Searches(method))
+    {
+        return 0;
+    }
+    if (method.mode == PimController::CODEBOOK)
+    {
+        return 1 + std::min<size_t>(m_context.setup.beamsPerSweep, bank.GetElementCount());
+    }
+    return m_context.estimator.UsesPilots() ? 1 + bank.GetGroups().size() : 0;
+}
+
+void
+TuningProcedure::Begin(const Method& method, PimFeedback feedback)
+{
+    m_method = method;
+    const bool searches = Searches(method);
+    for (uint32_t user = 0; user < m_context.setup.GetUserCount(); ++user)
+    {
+        for (const bool uplink : {false, true})
+        {
+            m_context.state.SetAimedRate(uplink, user, 0);
+            m_context.reach.SetAwaitsMirror(uplink, user, searches);
+        }
+    }
+    if (!searches)
+    {
+        m_onEnd(TakePhases(std::move(feedback)));
+    }
+    else if (const int64_t rounds = CountTrainingRounds(method); rounds > 0)
+    {
+        BeginTraining(rounds);
+    }
+    else
+    {
+        m_context.estimator.Train(m_context.bank.GetAllStates());
+        Search();
+    }
+}
+
+TuningProcedure::Result
+TuningProcedure::TakePhases(PimFeedback feedback) const
+{
+    MirrorBank& bank = m_context.bank;
+    if (!bank.IsEnabled())
+    {
+        return {{}, "the cell has no mirror that is on", {}};
+    }
+    if (!m_method.callback.IsNull())
+    {
+        feedback.phasesRad = bank.GetPhases();
+        std::vector<double> phasesRad = m_method.callback(feedback);
+        CheckPhases(phasesRad, bank.GetElementCount(), "The phase callback");
+        return {std::move(phasesRad), "the phase callback's phases", {}};
+    }
+    if (m_method.mode == PimController::FIXED)
+    {
+        return {{}, "MirrorMode is Fixed", {}};
+    }
+    std::vector<double> phasesRad(bank.GetElementCount());
+    std::generate(phasesRad.begin(), phasesRad.end(), [this] {
+        return m_randomPhases->GetValue(0, 2 * M_PI);
+    });
+    return {std::move(phasesRad), "random phases", {}};
+}
+
+void
+TuningProcedure::BeginTraining(int64_t rounds)
+{
+    const auto& [setup, bank, estimator, state, reach, turns] = m_context;
+    if (m_method.mode == PimController::CODEBOOK)
+    {
+        m_sweep->Begin(rounds - 1, state.RankUsersWithData());
+    }
+    const Time duration = (estimator.GetPilotTime() + bank.GetSwitchingDelay()) * rounds;
+    NS_LOG_INFO("Cell " << setup.baseStationId << ": training with " << rounds
+                        << " settings of the mirror, for " << duration.As(Time::MS));
+    const int64_t steps = duration.GetTimeStep();
+    const int64_t parts =
+        std::min(rounds, std::max(MIN_TRAINING_PARTS, steps / setup.frame.GetTimeStep() + 1));
+    for (int64_t part = 0; part < parts; ++part)
+    {
+        m_training.push_back(Simulator::Schedule(TimeStep(steps / parts * part + steps / parts / 2),
+                                                 &TuningProcedure::Train,
+                                                 this,
+                                                 rounds * (part + 1) / parts));
+    }
+    m_training.push_back(Simulator::Schedule(duration, &TuningProcedure::Search, this));
+}
+
+bool
+TuningProcedure::IsTraining() const
+{
+    return !m_training.empty();
+}
+
+void
+TuningProcedure::CancelTraining()
+{
+    for (EventId& step : m_training)
+    {
+        step.Cancel();
+    }
+    m_training.clear();
+    m_context.estimator.DiscardTraining();
+}
+
+void
+TuningProcedure::Train(int64_t roundsDone)
+{
+    m_context.estimator.Observe(m_context.bank.GetAllStates());
+    if (m_method.mode == PimController::CODEBOOK)
+    {
+        m_sweep->TryUpTo(roundsDone);
+    }
+    else
+    {
+        m_context.estimator.Train(m_context.bank.GetAllStates());
+    }
+}
+
+void
+TuningProcedure::Search()
+{
+    m_training.clear();
+    m_onChannelUse();
+    const bool sweeps = m_method.mode == PimController::CODEBOOK;
+    const std::vector<uint32_t> users = m_context.state.RankUsersWithData();
+    if (!sweeps)
+    {
+        std::vector<uint32_t> aimedAt;
+        std::copy_if(users.begin(),
+                     users.end(),
+                     std::back_inserter(aimedAt),
+                     [this](uint32_t user) { return !m_context.reach.IsBackingOff(user); });
+        m_tuner->Begin(m_context.estimator.EstimateHops(m_context.bank.GetGroups()),
+                       m_method.optimizer,
+                       aimedAt);
+    }
+    const std::vector<PimMatrix> gains =
+        sweeps ? m_sweep->GetBestGains() : m_tuner->GetAimedGains();
+    const std::vector<Demand> demands = MakeDemands(gains, users);
+    m_onEnd(m_context.state.TakesTrials() ? SearchWithTrials(demands, gains)
+                                          : SearchForGrants(MirrorTurns::Merge(demands), gains));
+}
+
+std::vector<Demand>
+TuningProcedure::MakeDemands(const std::vector<PimMatrix>& gains,
+                             const std::vector<uint32_t>& users)
+{
+    const auto& [setup, bank, estimator, state, reach, turns] = m_context;
+    const double symbols = setup.GetSymbols(setup.frame);
+    std::vector<Demand> demands;
+    for (const bool uplink : {false, true})
+    {
+        if (setup.flows[uplink].empty())
+        {
+            continue;
+        }
+        Demand& demand = demands.emplace_back(state.MakeDemand(uplink, gains.size(), false));
+        state.AddCandidates(demand, gains, {});
+        for (uint32_t user : users)
+        {
+            const double rate =
+                setup.flows[uplink][user]->GetRate(demand.GetSnrs(gains, user), symbols);
+            const bool hasUntriedBeams =
+                m_method.mode == PimController::CODEBOOK && !m_sweep->HasHeardAll(user);
+            state.SetAimedRate(uplink, user, rate);
+            reach.SetAwaitsMirror(uplink, user, rate > 0 || hasUntriedBeams);
+            NS_LOG_DEBUG("Cell " << setup.baseStationId << ": with the mirror turned to it, user "
+                                 << user << " would " << (uplink ? "send " : "get ") << rate
+                                 << " bit/s/Hz");
+        }
+    }
+    return demands;
+}
+
+TuningProcedure::Result
+TuningProcedure::SearchForGrants(const Demand& demand, const std::vector<PimMatrix>& gains)
+{
+    const ScheduledSet set = m_context.turns.GrantInterval(demand, gains);
+    if (set.empty())
+    {
+        return {{}, demand.candidates.empty() ? NOBODY : "the scheduler granted nobody", {}};
+    }
+    Result result{{}, BEST_BEAM, GetUsers(set)};
+    // With geometry, one who fails in a group will still be given a beam of its own.
+    if (set.size() == 1 || !m_context.setup.hasGeometry)
+    {
+        for (uint32_t user : result.users)
+        {
+            m_context.reach.NoteTunedFor(user);
+        }
+    }
+    if (m_method.mode == PimController::CODEBOOK)
+    {
+        result.phasesRad = m_sweep->Choose({demand}, {set}, true);
+        return result;
+    }
+    result.phasesRad = m_tuner->Optimize(demand, set);
+    result.reason = "the optimizer's phases for the scheduler's grants";
+    m_tuner->Accept(result.phasesRad);
+    return result;
+}
+
+TuningProcedure::Result
+TuningProcedure::SearchWithTrials(const std::vector<Demand>& demands,
+                                  const std::vector<PimMatrix>& gains)
+{
+    if (m_method.mode == PimController::CODEBOOK)
+    {
+        std::vector<ScheduledSet> sets;
+        sets.reserve(demands.size());
+        for (const Demand& demand : demands)
+        {
+            sets.push_back(RankByPriority(demand, gains));
+        }
+        return {m_sweep->Choose(demands, sets, false), BEST_BEAM, {}};
+    }
+    JointChoice choice = ChooseJointly(*m_tuner, demands);
+    for (const auto* users : {&choice.users, &choice.unreachable})
+    {
+        for (uint32_t user : *users)
+        {
+            m_context.reach.NoteTunedFor(user);
+        }
+    }
+    const char* reason = choice.phasesRad.empty() ? NOBODY : "the greatest weighted sum rate";
+    return {std::move(choice.phasesRad), reason, std::move(choice.users)};
+}
+
+const std::vector<uint32_t>&
+TuningProcedure::GetUntunedUsers() const
+{
+    return m_tuner->GetLeftOut();
+}
+
+} // namespace pim
+
+} // namespace ns3
