@@ -64,6 +64,8 @@ MakeForms(const std::string& clean)
             {"UTF-16, big-endian", "\xFE\xFF" + Widen(clean, 1, 0)},
             {"UTF-16 without a mark", Widen(clean, 0, 1)},
             {"UTF-32", Widen(clean, 0, 3)},
+            {"UTF-16 with an emoji and minus signs",
+             "\x3D\xD8\x01\xDE" + Replace(Widen('\n' + clean, 0, 1), Widen("-", 0, 1), "\x12\x22")},
             {"CRLF", Replace(clean, "\n", "\r\n")},
             {"CR", Replace(clean, "\n", "\r")},
             {"no last line end", clean.substr(0, clean.size() - 1)},
@@ -126,6 +128,7 @@ PIM_TEST(g_suite, FaultsAreNamed, "a missing, repeated or bad entry is named wit
 {
     const std::string square = HEADER + "0,Hd,0,0,1,0\n0,Hd,0,1,1,0\n0,Hd,1,0,1,0\n0,Hd,1,1,1,0\n";
     const std::vector<std::pair<std::string, std::string>> cases{
+        {Widen(square, 0, 1) + "\x01\xDE", "not valid UTF-16"},
         {Replace(square, "0,Hd,1,0,1,0\n", ""),
          "after line 3: \"Hd\" drop 0 row 1 col 0 is missing"},
         {Replace(square, "0,Hd,1,1,1,0\n", ""),

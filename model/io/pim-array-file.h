@@ -84,7 +84,7 @@ void RequireMatio();
 std::unique_ptr<ArrayFile> OpenNpz(const std::string& path);
 std::unique_ptr<ArrayFile> OpenMat(const std::string& path);
 
-/** Each link becomes an array with the axes drop, subband, row and column. */
+/** Each name in the column `link` becomes an array, with the axes drop, subband, row and column. */
 std::unique_ptr<ArrayFile> OpenCsv(const std::string& path);
 
 /** The arrays must be row-major. */

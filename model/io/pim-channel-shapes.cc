@@ -286,7 +286,7 @@ class Fitter
             return hop.source.variable + " has " + std::to_string(shape.size()) +
                    " axes; it needs rows and columns, and may have drops and subbands";
         }
-        // MATLAB drops trailing axes of length one, so there the rank says less than in NumPy.
+        // MATLAB omits trailing axes of length one, so there the rank says less than in NumPy.
         const bool isTrimmed = m_format == FileFormat::MAT && !hop.source.isStatic;
         const size_t rank = isTrimmed ? (m_subbands > 1 ? 4 : largestRank) : shape.size();
         if (AreDropsFirst(layout))

@@ -33,7 +33,7 @@ enum Field
 };
 
 constexpr size_t AXES = 4; //!< The first fields are the axes of each array.
-constexpr size_t MAX_LINKS = 64;
+constexpr size_t MAX_VARIABLES = 64;
 using Index = std::array<uint32_t, AXES>;
 
 struct Entry
@@ -56,26 +56,26 @@ class CsvFile : public ArrayFile
     explicit CsvFile(const std::string& path)
     {
         ReadRows(path);
-        if (m_links.count(VERSION_NAME) && !m_links.count(END_NAME))
+        if (m_entries.count(VERSION_NAME) && !m_entries.count(END_NAME))
         {
             RefuseUnfinishedExport();
         }
-        m_links.erase(END_NAME);
+        m_entries.erase(END_NAME);
         FindFirstIndices();
         // The longest first: a mistyped link is best explained by the gap that it leaves.
         std::multimap<size_t, std::string, std::greater<>> names;
-        for (const auto& [name, entries] : m_links)
+        for (const auto& [name, entries] : m_entries)
         {
             names.emplace(entries.size(), name);
         }
         for (const auto& [size, name] : names)
         {
-            variables[name].shape = Arrange(name, m_links[name]);
-            variables[name].line = m_links[name].back().line;
+            variables[name].shape = Arrange(name, m_entries[name]);
+            variables[name].line = m_entries[name].back().line;
         }
         for (const auto& [drop, entry] : m_times)
         {
-            m_links[TIMES_NAME].push_back(entry);
+            m_entries[TIMES_NAME].push_back(entry);
             variables[TIMES_NAME].shape = {m_times.size()};
         }
     }
@@ -83,7 +83,7 @@ class CsvFile : public ArrayFile
     Array Read(const std::string& name) override
     {
         Array array{variables.at(name).shape, {}};
-        const auto entries = std::move(m_links.at(name));
+        const auto entries = std::move(m_entries.at(name));
         array.values.reserve(entries.size());
         for (const auto& entry : entries)
         {
@@ -138,9 +138,9 @@ class CsvFile : public ArrayFile
             {
                 AddTime(table, entry.index[DROP]);
             }
-            m_links[link].push_back(entry);
+            m_entries[link].push_back(entry);
         }
-        if (m_links.empty())
+        if (m_entries.empty())
         {
             throw PimError("it has a header but no entries");
         }
@@ -158,11 +158,13 @@ class CsvFile : public ArrayFile
                 m_spellings[ToLower(name)] = name;
             }
         }
-        if (m_spellings.size() > MAX_LINKS || ToLower(text) == ToLower(TIMES_NAME))
+        static const std::string timesKey = ToLower(TIMES_NAME);
+        const std::string key = ToLower(text);
+        if (m_spellings.size() > MAX_VARIABLES || key == timesKey)
         {
             table.Refuse("link is ", Quote(text), "; expected H1, H2 or Hd");
         }
-        return m_spellings.try_emplace(ToLower(text), text).first->second;
+        return m_spellings.try_emplace(key, text).first->second;
     }
 
     void AddTime(CsvTable& table, uint32_t drop)
@@ -175,12 +177,11 @@ class CsvFile : public ArrayFile
         }
     }
 
-    /** Counting starts at 1 only if no row or column is 0, so a gap at the start is not taken for
-     * it. */
+    /** Counting starts at 1 only if no row or column is 0, so that a first gap is noticed. */
     void FindFirstIndices()
     {
         m_first.fill(1);
-        for (const auto& [name, entries] : m_links)
+        for (const auto& [name, entries] : m_entries)
         {
             for (size_t i = 0; i < entries.size() && !IsSetting(name); ++i)
             {
@@ -210,7 +211,7 @@ class CsvFile : public ArrayFile
     /** @return a remark, if the missing entry stands under a link that looks mistyped */
     std::string NameStrayLink(const std::string& name, const Index& missing) const
     {
-        for (const auto& [other, entries] : m_links)
+        for (const auto& [other, entries] : m_entries)
         {
             if (other != name && !IsSetting(other) && entries.size() == 1 &&
                 entries[0].index == missing)
@@ -222,7 +223,7 @@ class CsvFile : public ArrayFile
         return "";
     }
 
-    /** Sorts a link's entries and checks that they fill a box. @return its shape */
+    /** Sorts a variable's entries and checks that they fill a box. @return its shape */
     Shape Arrange(const std::string& name, std::vector<Entry>& entries) const
     {
         std::stable_sort(entries.begin(), entries.end(), [](const Entry& a, const Entry& b) {
@@ -292,7 +293,7 @@ class CsvFile : public ArrayFile
         return shape;
     }
 
-    std::map<std::string, std::vector<Entry>> m_links;
+    std::map<std::string, std::vector<Entry>> m_entries;
     std::map<std::string, std::string> m_spellings;
     std::map<uint32_t, Entry> m_times; //!< By drop.
     std::array<bool, AXES> m_hasAxis{};

@@ -6,6 +6,9 @@
 #include "pim-text.h"
 
 #include <algorithm>
+#include <boost/algorithm/string/predicate.hpp>
+#include <boost/endian/conversion.hpp>
+#include <boost/locale/encoding_utf.hpp>
 #include <cerrno>
 #include <cmath>
 #include <cstring>
@@ -25,12 +28,6 @@ namespace
 constexpr size_t ABSENT = std::string::npos;
 constexpr uint32_t MAX_TITLE_LINES = 1000;
 constexpr size_t MAX_CELLS = 16384; //!< As many as Excel has.
-
-bool
-StartsWith(std::string_view text, std::string_view start)
-{
-    return text.substr(0, start.size()) == start;
-}
 
 std::string
 ReadBytes(const std::string& path)
@@ -60,7 +57,7 @@ ReadBytes(const std::string& path)
                               "MATLAB 5.0 MAT",
                               "MATLAB 7.3 MAT"})
     {
-        if (StartsWith(bytes, magic))
+        if (boost::starts_with(bytes, magic))
         {
             throw PimError("it is not text; save a spreadsheet as CSV, and name a numpy.savez or "
                            "MATLAB file .npz or .mat");
@@ -69,12 +66,37 @@ ReadBytes(const std::string& path)
     return bytes;
 }
 
+/** @return the UTF-8 of text whose code units are of this type */
+template <typename Unit>
+std::string
+DecodeUnits(const std::string& bytes, bool isBigEndian)
+{
+    std::vector<Unit> units(bytes.size() / sizeof(Unit));
+    std::memcpy(units.data(), bytes.data(), bytes.size());
+    for (Unit& unit : units)
+    {
+        unit = isBigEndian ? boost::endian::big_to_native(unit)
+                           : boost::endian::little_to_native(unit);
+    }
+    try
+    {
+        // Skipping what is invalid could join two numbers into one.
+        namespace conv = boost::locale::conv;
+        return conv::utf_to_utf<char>(units.data(), units.data() + units.size(), conv::stop);
+    }
+    catch (const boost::locale::conv::conversion_error&)
+    {
+        throw PimError("it is not valid UTF-",
+                       8 * sizeof(Unit),
+                       " text; save it again as CSV in UTF-8");
+    }
+}
+
 /** Turns UTF-16 and UTF-32 into UTF-8. Code pages pass: they agree on all that is read. */
 std::string
 ToUtf8(std::string bytes)
 {
-    // Text that is mostly ASCII shows its width and byte order by its zeros, with or without a
-    // mark.
+    // Text that is mostly ASCII shows its width and byte order by its zeros, even without a mark.
     size_t zeros[4] = {};
     const size_t sample = std::min<size_t>(bytes.size(), 1 << 16);
     for (size_t i = 0; i < sample; ++i)
@@ -91,29 +113,8 @@ ToUtf8(std::string bytes)
     {
         throw PimError("it ends within a character; the file is cut short or not text");
     }
-    std::string text;
-    for (size_t i = 0; i < bytes.size(); i += width)
-    {
-        uint32_t code = 0;
-        for (size_t j = 0; j < width; ++j)
-        {
-            code = code << 8 |
-                   static_cast<unsigned char>(bytes[i + (isBigEndian ? j : width - 1 - j)]);
-        }
-        if (code < 0x80)
-        {
-            text += static_cast<char>(code);
-            continue;
-        }
-        code = code > 0xFFFF || (code >= 0xD800 && code < 0xE000) ? 0xFFFD : code;
-        if (code >= 0x800)
-        {
-            text += static_cast<char>(0xE0 | code >> 12);
-        }
-        text += static_cast<char>(code >= 0x800 ? 0x80 | (code >> 6 & 0x3F) : 0xC0 | code >> 6);
-        text += static_cast<char>(0x80 | (code & 0x3F));
-    }
-    return text;
+    return width == 4 ? DecodeUnits<uint32_t>(bytes, isBigEndian)
+                      : DecodeUnits<uint16_t>(bytes, isBigEndian);
 }
 
 /** Gives line ends, and the signs that word processors substitute, one form. */
@@ -137,7 +138,7 @@ Normalize(std::string text)
         if (text[i] < '\x20' || text[i] > '\x7E')
         {
             form = std::find_if(std::begin(forms), std::end(forms), [&](const auto& candidate) {
-                return StartsWith(std::string_view(text).substr(i), candidate.first);
+                return boost::starts_with(std::string_view(text).substr(i), candidate.first);
             });
         }
         if (form == std::end(forms))

@@ -9,6 +9,7 @@
 #include "ns3/pim-error.h"
 
 #include <algorithm>
+#include <boost/algorithm/string/predicate.hpp>
 
 namespace ns3
 {
@@ -24,8 +25,7 @@ bool
 TakeOperation(std::string_view& text, Layout::Source& source)
 {
     const auto take = [&text](std::string_view suffix) {
-        const bool isThere =
-            text.size() >= suffix.size() && text.substr(text.size() - suffix.size()) == suffix;
+        const bool isThere = boost::ends_with(text, suffix);
         text.remove_suffix(isThere ? suffix.size() : 0);
         return isThere;
     };
@@ -42,7 +42,7 @@ TakeOperation(std::string_view& text, Layout::Source& source)
     {
         source.isConjugated = !source.isConjugated;
     }
-    else if (text.substr(0, 5) == "conj(" && take(")"))
+    else if (boost::starts_with(text, "conj(") && take(")"))
     {
         text.remove_prefix(5);
         source.isConjugated = !source.isConjugated;

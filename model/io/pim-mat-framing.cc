@@ -6,6 +6,7 @@
 #include "ns3/pim-error.h"
 
 #include <algorithm>
+#include <boost/endian/conversion.hpp>
 #include <string_view>
 
 #ifdef PIM_HAVE_ZLIB
@@ -69,14 +70,10 @@ class Bytes
 
     uint32_t ReadWord(bool isBigEndian)
     {
-        char bytes[4];
-        Read(bytes, 4);
-        uint32_t word = 0;
-        for (int i = 0; i < 4; ++i)
-        {
-            word = word << 8 | static_cast<unsigned char>(bytes[isBigEndian ? i : 3 - i]);
-        }
-        return word;
+        unsigned char bytes[4];
+        Read(reinterpret_cast<char*>(bytes), 4);
+        return isBigEndian ? boost::endian::load_big_u32(bytes)
+                           : boost::endian::load_little_u32(bytes);
     }
 
   protected:
@@ -205,7 +202,7 @@ MatFraming::MatFraming(std::istream& stream)
         Bytes tag(stream, position, size - position);
         const uint32_t type = tag.ReadWord(m_isBigEndian);
         const uint64_t bytes = tag.ReadWord(m_isBigEndian);
-        m_frames.push_back({position + 8, bytes, type == COMPRESSED_TYPE});
+        m_extents.push_back({position + 8, bytes, type == COMPRESSED_TYPE});
         position += 8 + bytes;
         if (position > size || (type != MATRIX_TYPE && type != COMPRESSED_TYPE))
         {
@@ -223,21 +220,21 @@ MatFraming::IsHdf5() const
 size_t
 MatFraming::CountVariables() const
 {
-    return m_frames.size();
+    return m_extents.size();
 }
 
 void
 MatFraming::CheckVariable(size_t index, uint64_t entries, bool isComplex) const
 {
-    const Frame& frame = m_frames.at(index);
-    if (!frame.isCompressed)
+    const Extent& extent = m_extents.at(index);
+    if (!extent.isCompressed)
     {
-        Bytes bytes(m_stream, frame.start, frame.bytes);
+        Bytes bytes(m_stream, extent.start, extent.bytes);
         CheckElements(bytes, m_isBigEndian, entries, isComplex);
         return;
     }
 #ifdef PIM_HAVE_ZLIB
-    InflatedBytes bytes(m_stream, frame.start, frame.bytes);
+    InflatedBytes bytes(m_stream, extent.start, extent.bytes);
     bytes.Skip(8); // The matrix's own tag.
     CheckElements(bytes, m_isBigEndian, entries, isComplex);
     bytes.Finish();

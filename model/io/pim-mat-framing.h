@@ -33,7 +33,7 @@ class MatFraming
     void CheckVariable(size_t index, uint64_t entries, bool isComplex) const;
 
   private:
-    struct Frame
+    struct Extent
     {
         uint64_t start; //!< After the tag.
         uint64_t bytes;
@@ -43,7 +43,7 @@ class MatFraming
     std::istream& m_stream;
     bool m_isBigEndian{false};
     bool m_isHdf5{false};
-    std::vector<Frame> m_frames;
+    std::vector<Extent> m_extents;
 };
 
 } // namespace pim

@@ -4,6 +4,10 @@
 #include "pim-text.h"
 
 #include <algorithm>
+#include <boost/algorithm/string/case_conv.hpp>
+#include <boost/algorithm/string/join.hpp>
+#include <boost/algorithm/string/predicate.hpp>
+#include <boost/algorithm/string/split.hpp>
 #include <charconv>
 #include <cmath>
 #include <cstdlib>
@@ -17,29 +21,15 @@ namespace pim
 std::string_view
 Trim(std::string_view text)
 {
-    constexpr std::string_view noBreakSpace = "\xC2\xA0";
-    const auto isBlank = [](char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\n'; };
-    while (!text.empty())
+    // Boost's trim takes single bytes, and a no-break space has two.
+    constexpr std::string_view blanks[] = {" ", "\t", "\r", "\n", "\xC2\xA0"};
+    for (size_t before = 0; text.size() != before;)
     {
-        if (isBlank(text.front()))
+        before = text.size();
+        for (const std::string_view blank : blanks)
         {
-            text.remove_prefix(1);
-        }
-        else if (isBlank(text.back()))
-        {
-            text.remove_suffix(1);
-        }
-        else if (text.substr(0, 2) == noBreakSpace)
-        {
-            text.remove_prefix(2);
-        }
-        else if (text.size() > 2 && text.substr(text.size() - 2) == noBreakSpace)
-        {
-            text.remove_suffix(2);
-        }
-        else
-        {
-            break;
+            text.remove_prefix(boost::starts_with(text, blank) ? blank.size() : 0);
+            text.remove_suffix(boost::ends_with(text, blank) ? blank.size() : 0);
         }
     }
     return text;
@@ -48,23 +38,17 @@ Trim(std::string_view text)
 std::string
 ToLower(std::string_view text)
 {
-    std::string lower(text);
-    for (char& c : lower)
-    {
-        c = c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
-    }
-    return lower;
+    return boost::to_lower_copy(std::string(text), std::locale::classic());
 }
 
 std::vector<std::string>
 Split(std::string_view text, char separator)
 {
     std::vector<std::string> parts;
-    for (size_t start = 0; start <= text.size();)
+    boost::split(parts, text, [separator](char c) { return c == separator; });
+    for (std::string& part : parts)
     {
-        const size_t end = std::min(text.find(separator, start), text.size());
-        parts.emplace_back(Trim(text.substr(start, end - start)));
-        start = end + 1;
+        part = std::string(Trim(part));
     }
     return parts;
 }
@@ -72,12 +56,7 @@ Split(std::string_view text, char separator)
 std::string
 Join(const std::vector<std::string>& parts)
 {
-    std::string text;
-    for (size_t i = 0; i < parts.size(); ++i)
-    {
-        text += (i == 0 ? "" : ", ") + parts[i];
-    }
-    return text;
+    return boost::join(parts, ", ");
 }
 
 std::string
