@@ -5,6 +5,7 @@
 
 #include "pim-solver-test-tools.h"
 
+#include "ns3/pim-algebra.h"
 #include "ns3/pim-kernels.h"
 #include "ns3/pim-water-filling.h"
 
@@ -39,6 +40,14 @@ GetDistance(const SplitMatrix& actual, const PimMatrix& expected)
                          expected.GetData()[i]);
     }
     return std::sqrt(sum);
+}
+
+PimMatrix
+GetAdjoint(const PimMatrix& matrix)
+{
+    PimMatrix adjoint = pim::Transpose(matrix);
+    Transform(adjoint, [](auto entry) { return std::conj(entry); });
+    return adjoint;
 }
 
 PimMatrix
@@ -81,12 +90,7 @@ PIM_TEST(g_suite, MatrixKernels, "each instruction set's matrix kernels match pl
             PIM_EXPECT_NEAR(std::sqrt(GetPowerW(sum)), 0, 1e-11, kernels.name << " added product");
 
             const PimMatrix wide = random.DrawMatrix(size, 2 * size);
-            PimMatrix adjoint(2 * size, size);
-            for (size_t i = 0; i < 2 * size * size; ++i)
-            {
-                adjoint.GetData()[i] = std::conj(wide(i % size, i / size));
-            }
-            const PimMatrix gram = Multiply(wide, adjoint);
+            const PimMatrix gram = Multiply(wide, GetAdjoint(wide));
             SplitMatrix inverse = Split(gram);
             NS_TEST_EXPECT_MSG_EQ(kernels.invert(inverse), true, kernels.name);
             SplitMatrix identity(size, size);
@@ -151,6 +155,27 @@ PIM_TEST(g_suite, VectorKernels, "each instruction set's vector kernels match th
                         std::inner_product(re.begin(), re.end(), angles.begin(), 0.0),
                         1e-10,
                         kernels.name << " dot");
+    }
+}
+
+PIM_TEST(g_suite, RowBasis, "a basis of a matrix's rows is orthonormal, and has their rank")
+{
+    pim::SolverDrops random;
+    for (int trial = 0; trial < 60; ++trial)
+    {
+        const size_t rows = random.DrawCount(1, 6);
+        const size_t columns = random.DrawCount(1, 6);
+        const size_t rank = random.DrawCount(0, std::min(rows, columns));
+        PimMatrix matrix =
+            Multiply(random.DrawMatrix(rows, rank), random.DrawMatrix(rank, columns));
+        Scale(matrix, 1e-6);
+        const PimMatrix basis = Multiply(pim::MakeRowBasis(matrix), matrix);
+        NS_TEST_ASSERT_MSG_EQ(basis.GetRows(), rank, "trial " << trial);
+        PIM_EXPECT_NEAR(GetDistance(Split(Multiply(basis, GetAdjoint(basis))),
+                                    MakeDiagonal(std::vector(rank, 1.0))),
+                        0,
+                        1e-9,
+                        "trial " << trial);
     }
 }
 
