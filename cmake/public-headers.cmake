@@ -1,5 +1,6 @@
 # What these headers declare keeps working in later releases. Every other header is private.
 set(pim_public_headers
+    helper/pim-channel-probe.h
     helper/pim-command-line.h
     helper/pim-file-channels.h
     helper/pim-helper.h

@@ -1,0 +1,95 @@
+// Copyright (c) 2026 The pim project
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-channel-probe.h"
+
+#include "ns3/log.h"
+#include "ns3/pim-error.h"
+#include "ns3/pim-true-channel.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ns3
+{
+
+NS_LOG_COMPONENT_DEFINE("PimChannelProbe");
+
+PimChannelProbe::PimChannelProbe(Ptr<PimChannel> channel,
+                                 Ptr<Node> transmitter,
+                                 const NodeContainer& receivers,
+                                 const std::vector<double>& frequenciesHz)
+    : m_receivers(receivers)
+{
+    if (!channel || !channel->GetLossModel() || !channel->GetLossModel()->GetLinkModel())
+    {
+        throw PimError("A PimChannelProbe needs a channel with a link model. Call "
+                       "PimHelper::SetLinkModel or Install, and then pass GetChannel().");
+    }
+    if (!transmitter || receivers.GetN() == 0 ||
+        std::any_of(receivers.Begin(), receivers.End(), [&](Ptr<Node> node) {
+            return !node || node == transmitter;
+        }))
+    {
+        throw PimError("A PimChannelProbe has a null node, no receiver, or its transmitter among "
+                       "the receivers. Give it a transmitter and at least one other node.");
+    }
+    pim::TrueChannel& trueChannel = channel->GetLossModel()->GetTrueChannel();
+    m_trueChannel = trueChannel.weak_from_this();
+    m_paths = trueChannel.GetPaths(transmitter, receivers, frequenciesHz);
+    NS_LOG_INFO("reads node " << transmitter->GetId() << " to " << receivers.GetN()
+                              << " receivers at " << frequenciesHz.size() << " frequencies from "
+                              << frequenciesHz.front() << " Hz");
+}
+
+std::shared_ptr<pim::TrueChannel>
+PimChannelProbe::GetTrueChannel() const
+{
+    for (uint32_t i = 0; i < m_receivers.GetN(); ++i)
+    {
+        if (m_paths->IsScalar(i)) // It throws if the true channel is gone.
+        {
+            throw PimError("Only a loss of power is known towards node ",
+                           m_receivers.Get(i)->GetId(),
+                           ", since the link model has no geometry. Probe a base station and its "
+                           "own users, or use a link model with geometry.");
+        }
+    }
+    return m_trueChannel.lock();
+}
+
+std::vector<PimMatrix>
+PimChannelProbe::GetGains() const
+{
+    return *m_paths->GetGains(GetTrueChannel()->GetMirrorStates());
+}
+
+PimProblem
+PimChannelProbe::GetProblem(const NodeContainer& mirrors, double txPowerW, double noisePowerW) const
+{
+    if (!(std::isfinite(txPowerW + noisePowerW) && txPowerW > 0 && noisePowerW > 0))
+    {
+        throw PimError("A problem cannot have a power of ", txPowerW, " W and a noise of ", noisePowerW,
+                       " W. Give both in watts, above 0.");
+    }
+    PimProblem problem;
+    problem.maxPowerW = txPowerW;
+    problem.noisePowerW = noisePowerW;
+    std::vector<Ptr<PimMirror>> sought;
+    for (auto node = mirrors.Begin(); node != mirrors.End(); ++node)
+    {
+        const auto mirror = *node ? (*node)->GetObject<PimMirror>() : nullptr;
+        if (!mirror || std::find(sought.begin(), sought.end(), mirror) != sought.end())
+        {
+            throw PimError("Entry ", sought.size(),
+                           " of the mirrors is no mirror, or is listed twice. List each node of "
+                           "PimHelper::InstallMirror at most once.");
+        }
+        sought.push_back(mirror);
+        problem.surfaces.push_back({mirror->GetElementCount(), mirror->GetElement()});
+    }
+    problem.subbands = *m_paths->GetHops(sought, GetTrueChannel()->GetMirrorStates());
+    return problem;
+}
+
+} // namespace ns3
