@@ -6,7 +6,7 @@
 
 #include "ns3/double.h"
 #include "ns3/pim-module.h"
-#include "ns3/pim-traffic.h"
+#include "ns3/random-variable-stream.h"
 #include "ns3/simulator.h"
 
 #include <iostream>

@@ -1,24 +1,16 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-// The free-space budget of one link, with a mirror tuned to it.
+// The free-space budget of one link, with a mirror tuned to it. No packet is sent: a
+// PimChannelProbe reads the hops.
 
-#include "ns3/object-factory.h"
-#include "ns3/pim-defaults.h"
-#include "ns3/pim-limits.h"
-#include "ns3/pim-link-model.h"
-#include "ns3/pim-nodes.h"
-#include "ns3/pim-paths.h"
-#include "ns3/pim-result.h"
-#include "ns3/pim-solver.h"
-#include "ns3/pim-spectrum-loss-model.h"
-#include "ns3/pim-true-channel.h"
-#include "ns3/pointer.h"
-#include "ns3/simulator.h"
-#include "ns3/string.h"
-#include "ns3/uinteger.h"
+#include "ns3/core-module.h"
+#include "ns3/mobility-helper.h"
+#include "ns3/pim-module.h"
 
 #include <cstdio>
+#include <iostream>
+#include <nlohmann/json.hpp>
 
 using namespace ns3;
 
@@ -27,20 +19,20 @@ namespace
 
 /** @return the phases of the greatest total gain */
 std::vector<double>
-Tune(const PimHops& hops, const PimMirror& mirror)
+Tune(PimProblem problem)
 {
     // Ideal elements are best in phase with the direct path. Other hardware is searched from there.
+    const PimHops& hops = problem.subbands[0];
     PimSolverOptions options;
-    for (size_t n = 0; n < mirror.GetElementCount(); ++n)
+    for (size_t n = 0; n < hops.h1.GetRows(); ++n)
     {
         options.startPhasesRad.push_back(std::arg(hops.hd(0, 0)) -
                                          std::arg(hops.h2(0, n) * hops.h1(n, 0)));
     }
-    PimProblem problem;
-    problem.subbands = {hops};
+    // Any noise has the same best phases. This one puts the direct path at 0 dB.
     problem.noisePowerW = std::norm(hops.hd(0, 0));
-    problem.surfaces = {{mirror.GetElementCount(), mirror.GetElement()}};
-    const bool ideal = mirror.GetElement().bits == 0 && mirror.GetElement().amplitudes.size() == 1;
+    const PimElement& element = problem.surfaces[0].element;
+    const bool ideal = element.bits == 0 && element.amplitudes.size() == 1;
     return ideal ? options.startPhasesRad : PimSolve(problem, options).phasesRad;
 }
 
@@ -65,42 +57,49 @@ main(int argc, char* argv[])
     cmd.AddVector("rx", "The receiver's position", rx);
     cmd.AddVector("mirrorAt", "The mirror's centre", mirrorAt);
     cmd.AddVector("normal", "The direction that the mirror faces", normal);
-    cmd.AddCount("rows", "Rows of the mirror", rows, 1, pim::MAX_ELEMENTS);
-    cmd.AddCount("columns", "Columns of the mirror", columns, 1, pim::MAX_ELEMENTS);
+    cmd.AddCount("rows", "Rows of the mirror", rows, 1, 1 << 20);
+    cmd.AddCount("columns", "Columns of the mirror", columns, 1, 1 << 20);
     cmd.AddChoice("element", "The element model", element, {"aperture", "isotropic"});
-    cmd.AddCount("bits", "Bits of each phase; 0 is continuous", bits, 0, pim::MAX_PHASE_BITS);
+    cmd.AddCount("bits", "Bits of each phase; 0 is continuous", bits, 0, 8);
     cmd.AddOutput("output", "The JSON file to write", output);
+    cmd.ReserveAttribute("ns3::PimMirror::Rows", "rows");
+    cmd.ReserveAttribute("ns3::PimMirror::Columns", "columns");
+    cmd.ReserveAttribute("ns3::PimMirror::Normal", "normal");
+    cmd.ReserveAttribute("ns3::PimMirror::ElementModel", "element");
+    cmd.ReserveAttribute("ns3::PimMirror::PhaseBits", "bits");
     cmd.Parse(argc, argv);
-    pim::RefuseOverruled({{"ns3::PimMirror", "Rows", "rows"},
-                          {"ns3::PimMirror", "Columns", "columns"},
-                          {"ns3::PimMirror", "Normal", "normal"},
-                          {"ns3::PimMirror", "ElementModel", "element"},
-                          {"ns3::PimMirror", "PhaseBits", "bits"}});
 
-    const auto mirror = CreateObjectWithAttributes<PimMirror>(
-        "Rows",
-        UintegerValue(rows),
-        "Columns",
-        UintegerValue(columns),
-        "Normal",
-        VectorValue(normal),
-        "ElementModel",
-        StringValue(element == "aperture" ? "Aperture" : "Isotropic"),
-        "PhaseBits",
-        UintegerValue(bits));
-    const Ptr<Node> sender = pim::MakeNodeAt(tx);
-    const NodeContainer receiver(pim::MakeNodeAt(rx));
-    pim::MakeNodeAt(mirrorAt)->AggregateObject(mirror);
-    const auto loss =
-        CreateObjectWithAttributes<PimSpectrumLossModel>("LinkModel",
-                                                         StringValue("ns3::PimGeometricLinkModel"));
-    loss->GetTrueChannel().AddCell(sender, nullptr, receiver, {mirror});
-    const PimHops hops = loss->GetTrueChannel()
-                             .GetPaths(sender, receiver, {frequencyHz})
-                             ->GetHops({mirror}, loss->GetTrueChannel().GetMirrorStates())
-                             ->front();
+    const auto transmitter = CreateObject<Node>();
+    const auto receiver = CreateObject<Node>();
+    const auto wall = CreateObject<Node>();
+    const auto positions = CreateObject<ListPositionAllocator>();
+    positions->Add(tx);
+    positions->Add(rx);
+    positions->Add(mirrorAt);
+    MobilityHelper mobility;
+    mobility.SetPositionAllocator(positions);
+    mobility.Install(NodeContainer(transmitter, receiver, wall));
 
-    const auto state = mirror->MakeState(Tune(hops, *mirror));
+    PimHelper pim;
+    pim.SetLinkModel("ns3::PimGeometricLinkModel");
+    pim.SetMirrorAttribute("Rows", UintegerValue(rows));
+    pim.SetMirrorAttribute("Columns", UintegerValue(columns));
+    pim.SetMirrorAttribute("Normal", VectorValue(normal));
+    pim.SetMirrorAttribute("ElementModel",
+                           StringValue(element == "aperture" ? "Aperture" : "Isotropic"));
+    pim.SetMirrorAttribute("PhaseBits", UintegerValue(bits));
+    const auto mirror = pim.InstallMirror(wall);
+
+    const PimChannelProbe probe(pim.GetChannel(), transmitter, receiver, {frequencyHz});
+    const PimProblem problem = probe.GetProblem(wall, 1, 1);
+    const PimHops& hops = problem.subbands[0];
+    if (hops.h1 == PimMatrix(hops.h1.GetRows(), 1) || hops.h2 == PimMatrix(1, hops.h1.GetRows()))
+    {
+        std::cerr << "Warning: The mirror faces away from the transmitter or the receiver, so it "
+                     "reflects nothing between them. Check --normal, "
+                  << normal << ".\n";
+    }
+    const auto state = mirror->SetPhases(Tune(problem));
     std::complex<double> bounce;
     for (size_t n = 0; n < state->coefficients.size(); ++n)
     {
@@ -116,9 +115,10 @@ main(int argc, char* argv[])
                 columns,
                 element.c_str());
     std::printf("Both         %9.3f dB\n", totalDb);
-    pim::WriteResult(
-        output,
-        cmd,
-        {{"directGainDb", directDb}, {"mirrorGainDb", mirrorDb}, {"totalGainDb", totalDb}});
+    const nlohmann::ordered_json result{{"directGainDb", directDb},
+                                        {"mirrorGainDb", mirrorDb},
+                                        {"totalGainDb", totalDb}};
+    cmd.WriteResult(output, result.dump());
     Simulator::Destroy();
+    return 0;
 }

@@ -1,11 +1,18 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Stock LTE over a blocked link, with the mirror off and on. One setting serves both carriers.
+// Stock LTE over a blocked link, with the mirror off and on. One setting serves both carriers. UDP
+// flows both ways, and the power that each PHY traces is held against a link budget.
+//
+//              mirror
+//             /      `-.
+//            /  +----+  `-.
+//     eNodeB    |    |     UE
+//               +----+
 
-#include "ns3/boolean.h"
-#include "ns3/config.h"
-#include "ns3/double.h"
+#include "ns3/building.h"
+#include "ns3/buildings-channel-condition-model.h"
+#include "ns3/core-module.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/lte-enb-net-device.h"
@@ -13,10 +20,17 @@
 #include "ns3/lte-helper.h"
 #include "ns3/lte-ue-net-device.h"
 #include "ns3/lte-ue-phy.h"
-#include "ns3/pim-blocked-link.h"
+#include "ns3/mobility-helper.h"
+#include "ns3/on-off-helper.h"
+#include "ns3/packet-sink-helper.h"
+#include "ns3/packet-sink.h"
+#include "ns3/pim-module.h"
 #include "ns3/point-to-point-epc-helper.h"
-#include "ns3/pointer.h"
-#include "ns3/simulator.h"
+
+#include <cstdio>
+#include <iostream>
+#include <nlohmann/json.hpp>
+#include <numeric>
 
 using namespace ns3;
 
@@ -26,34 +40,143 @@ namespace
 // ns-3's default carriers, and its 25 resource blocks of 12 subcarriers.
 constexpr double DOWNLINK_HZ = 2120e6;
 constexpr double UPLINK_HZ = 1930e6;
+constexpr double MIDDLE_HZ = (DOWNLINK_HZ + UPLINK_HZ) / 2; // The mirror is made for it.
 constexpr double SUBCARRIERS = 300;
 constexpr double BANDWIDTH_HZ = SUBCARRIERS * 15e3;
 constexpr double ENB_POWER_DBM = 30;
 constexpr double UE_POWER_DBM = 23;
+constexpr double START_S = 0.2; // The UE has attached by then.
 
-void
-NoteRsrp(pim::BlockedLink* link, uint16_t, uint16_t, double rsrpW, double, uint8_t)
+struct Settings
 {
-    link->NotePower(0, rsrpW * SUBCARRIERS);
+    double distanceM{200};
+    double blockageLossDb{35};
+    uint32_t rows{32};
+    uint32_t columns{32};
+    Time duration{MilliSeconds(300)};
+};
+
+/** What is measured of the flow from one node to the other. */
+struct Direction
+{
+    const char* name;
+    Ptr<PacketSink> sink{};
+    std::vector<double> tracedW{};
+    double budgetDbm{0};
+};
+
+/** The UE reports the power of one subcarrier. */
+void
+NoteRsrp(Direction* downlink, uint16_t, uint16_t, double rsrpW, double, uint8_t)
+{
+    if (Simulator::Now() > Seconds(START_S))
+    {
+        downlink->tracedW.push_back(rsrpW * SUBCARRIERS);
+    }
 }
 
+/** The eNodeB reports the SINR of the sounding signal, which meets only thermal noise here. */
 void
-NoteSounding(pim::BlockedLink* link, double noiseFigureDb, uint16_t, uint16_t, double sinr, uint8_t)
+NoteSounding(Direction* uplink, double noiseFigureDb, uint16_t, uint16_t, double sinr, uint8_t)
 {
-    link->NotePower(1, sinr * BANDWIDTH_HZ * std::pow(10, (noiseFigureDb - 174 - 30) / 10));
+    if (Simulator::Now() > Seconds(START_S))
+    {
+        uplink->tracedW.push_back(sinr * BANDWIDTH_HZ *
+                                  std::pow(10, (noiseFigureDb - 174 - 30) / 10));
+    }
 }
 
-void
-InstallLte(pim::BlockedLink& link)
+Ptr<PacketSink>
+StartFlow(Ptr<Node> from, Ptr<Node> to, Ipv4Address address, double startS)
 {
-    const Ptr<Node> enb = link.ends.Get(0);
-    const Ptr<Node> ue = link.ends.Get(1);
+    const InetSocketAddress port(address, 9000);
+    OnOffHelper source("ns3::UdpSocketFactory", port);
+    source.SetConstantRate(DataRate("20Mbps"), 1400);
+    source.Install(from).Start(Seconds(startS));
+    return DynamicCast<PacketSink>(
+        PacketSinkHelper("ns3::UdpSocketFactory", port).Install(to).Get(0));
+}
 
-    // These lines are all that LTE needs, once the helper has a link model and a mirror.
+/**
+ * @return the mean power gain over the band: the direct path plus each element's, for a mirror
+ * that faces along -y. It is worked out without the link model, so that it checks that model.
+ */
+double
+GetBudgetDb(Vector a,
+            Vector b,
+            Vector centre,
+            const PimMirror& mirror,
+            double blockageLossDb,
+            double carrierHz)
+{
+    constexpr int SAMPLES = 25;
+    const double spacingM = mirror.GetSpacing(MIDDLE_HZ);
+    const auto coefficients = mirror.GetState()->coefficients; // None while it is off.
+    double sum = 0;
+    for (int sample = 0; sample < SAMPLES; ++sample)
+    {
+        const double lambdaM =
+            299792458 / (carrierHz + BANDWIDTH_HZ * ((sample + 0.5) / SAMPLES - 0.5));
+        const auto wave = [lambdaM](double d) {
+            return std::polar(1 / d, -2 * M_PI * d / lambdaM);
+        };
+        auto gain = std::pow(10, -blockageLossDb / 20) * lambdaM * wave(CalculateDistance(a, b));
+        for (size_t n = 0; n < coefficients.size(); ++n)
+        {
+            const size_t row = n / mirror.GetColumns();
+            const double x = spacingM * (n % mirror.GetColumns() - (mirror.GetColumns() - 1) / 2.0);
+            const double z = spacingM * (row - (mirror.GetRows() - 1) / 2.0);
+            const double d1 = CalculateDistance(a, centre + Vector(x, 0, z));
+            const double d2 = CalculateDistance(b, centre + Vector(x, 0, z));
+            const double cosines = (centre.y - a.y) / d1 * (centre.y - b.y) / d2;
+            const double areaM2 = mirror.GetElementModel() == PimMirror::APERTURE
+                                      ? spacingM * spacingM * std::sqrt(cosines)
+                                      : lambdaM * lambdaM / (4 * M_PI);
+            gain += coefficients[n] * areaM2 * wave(d1) * wave(d2);
+        }
+        sum += std::norm(gain / (4 * M_PI));
+    }
+    return 10 * std::log10(sum / SAMPLES);
+}
+
+std::vector<Direction>
+Run(const Settings& settings, bool mirrorOn)
+{
+    const double d = settings.distanceM;
+    const Vector a(0, 0, 3);
+    const Vector b(d, 0, 1.5);
+    const Vector centre(0.3 * d, 0.4 * d, 3);
+    const NodeContainer nodes(2);
+    const auto wall = CreateObject<Node>();
+    const auto positions = CreateObject<ListPositionAllocator>();
+    positions->Add(a);
+    positions->Add(b);
+    positions->Add(centre);
+    MobilityHelper mobility;
+    mobility.SetPositionAllocator(positions);
+    mobility.Install(NodeContainer(nodes, wall));
+    CreateObject<Building>()->SetBoundaries({0.4 * d, 0.6 * d, -0.1 * d, 0.1 * d, 0, 10});
+
+    PimHelper pim;
+    pim.SetLinkModel("ns3::PimGeometricLinkModel",
+                     "Frequency",
+                     DoubleValue(MIDDLE_HZ),
+                     "ChannelConditionModel",
+                     PointerValue(CreateObject<BuildingsChannelConditionModel>()),
+                     "BlockageLossDb",
+                     DoubleValue(settings.blockageLossDb));
+    pim.SetMirrorAttribute("Rows", UintegerValue(settings.rows));
+    pim.SetMirrorAttribute("Columns", UintegerValue(settings.columns));
+    const auto mirror = pim.InstallMirror(wall, "Normal", VectorValue({0, -1, 0}));
+    mirror->SetEnabled(mirrorOn);
+
+    const Ptr<Node> enb = nodes.Get(0);
+    const Ptr<Node> ue = nodes.Get(1);
     const auto lte = CreateObject<LteHelper>();
+    // These three lines are all that LTE needs of the mirror.
     lte->SetPathlossModelType(PimSpectrumLossModel::GetTypeId());
-    lte->SetPathlossModelAttribute("Source", PointerValue(link.pim.GetChannel()->GetLossModel()));
-    link.pim.InstallLink(enb, ue, link.mirrors, {DOWNLINK_HZ, UPLINK_HZ});
+    lte->SetPathlossModelAttribute("Source", PointerValue(pim.GetChannel()->GetLossModel()));
+    pim.InstallLink(enb, ue, wall, {DOWNLINK_HZ, UPLINK_HZ});
 
     // Power control would spend the mirror's gain on a lower transmit power.
     Config::SetDefault("ns3::LteUePhy::EnableUplinkPowerControl", BooleanValue(false));
@@ -69,22 +192,27 @@ InstallLte(pim::BlockedLink& link)
     Ipv4StaticRoutingHelper().GetStaticRouting(ue->GetObject<Ipv4>())->SetDefaultRoute(gateway, 1);
     lte->Attach(ueDevice.Get(0), enbDevice.Get(0));
     lte->AssignStreams(NetDeviceContainer(enbDevice, ueDevice), 100);
-    link.StartTraffic(0, epc->GetPgwNode(), ue, address);
-    link.StartTraffic(1, ue, epc->GetPgwNode(), gateway);
 
+    Direction downlink{"downlink", StartFlow(epc->GetPgwNode(), ue, address, START_S)};
+    Direction uplink{"uplink", StartFlow(ue, epc->GetPgwNode(), gateway, START_S + 1e-3)};
+    const auto uePhy = DynamicCast<LteUeNetDevice>(ueDevice.Get(0))->GetPhy();
     const auto enbPhy = DynamicCast<LteEnbNetDevice>(enbDevice.Get(0))->GetPhy();
+    uePhy->TraceConnectWithoutContext("ReportCurrentCellRsrpSinr",
+                                      MakeBoundCallback(&NoteRsrp, &downlink));
     enbPhy->TraceConnectWithoutContext(
         "ReportUeSinr",
-        MakeBoundCallback(&NoteSounding, &link, enbPhy->GetNoiseFigure()));
-    DynamicCast<LteUeNetDevice>(ueDevice.Get(0))
-        ->GetPhy()
-        ->TraceConnectWithoutContext("ReportCurrentCellRsrpSinr",
-                                     MakeBoundCallback(&NoteRsrp, &link));
-    // The helpers own the channels and the core network, so they must last for the run.
-    Simulator::ScheduleDestroy([lte, epc] {
-        lte->Dispose();
-        epc->Dispose();
-    });
+        MakeBoundCallback(&NoteSounding, &uplink, enbPhy->GetNoiseFigure()));
+
+    pim.AssignStreams({}, 0);
+    Simulator::Stop(Seconds(START_S) + settings.duration);
+    Simulator::Run();
+    const double lossDb = settings.blockageLossDb;
+    downlink.budgetDbm = ENB_POWER_DBM + GetBudgetDb(a, b, centre, *mirror, lossDb, DOWNLINK_HZ);
+    uplink.budgetDbm = UE_POWER_DBM + GetBudgetDb(a, b, centre, *mirror, lossDb, UPLINK_HZ);
+    lte->Dispose();
+    epc->Dispose();
+    Simulator::Destroy();
+    return {downlink, uplink};
 }
 
 } // namespace
@@ -92,14 +220,68 @@ InstallLte(pim::BlockedLink& link)
 int
 main(int argc, char* argv[])
 {
+    Settings settings;
+    std::string output;
     PimCommandLine cmd(__FILE__, "Stock LTE over a blocked link, with the mirror off and on.");
-    return pim::BlockedLink::Compare(
-        cmd,
-        argc,
-        argv,
-        {200,
-         35,
-         BANDWIDTH_HZ,
-         {{DOWNLINK_HZ, ENB_POWER_DBM, 20e6}, {UPLINK_HZ, UE_POWER_DBM, 20e6}}},
-        InstallLte);
+    cmd.AddNumber("distance", "Between the two nodes", settings.distanceM, 5, 1e4, "m");
+    cmd.AddNumber("blockageLossDb",
+                  "The building's loss on the direct path",
+                  settings.blockageLossDb,
+                  0,
+                  200,
+                  "dB");
+    cmd.AddCount("rows", "Rows of the mirror", settings.rows, 1, 256);
+    cmd.AddCount("columns", "Columns of the mirror", settings.columns, 1, 256);
+    cmd.AddTime("duration", "How long the traffic runs", settings.duration, MilliSeconds(100));
+    cmd.AddOutput("output", "The JSON file to write", output);
+    cmd.ReserveAttribute("ns3::PimMirror::Rows", "rows");
+    cmd.ReserveAttribute("ns3::PimMirror::Columns", "columns");
+    cmd.ReserveAttribute("ns3::PimMirror::Normal");
+    cmd.ReserveAttribute("ns3::PimMirror::Enabled");
+    cmd.ReserveAttribute("ns3::PimLinkModel::Frequency");
+    cmd.ReserveAttribute("ns3::PimGeometricLinkModel::ChannelConditionModel");
+    cmd.ReserveAttribute("ns3::PimGeometricLinkModel::BlockageLossDb", "blockageLossDb");
+    cmd.Parse(argc, argv);
+
+    std::printf("Mirror  Direction  Throughput Mbit/s  Traced dBm  Link budget dBm\n");
+    nlohmann::ordered_json result;
+    bool heard = false;
+    bool agree = true;
+    for (const bool mirrorOn : {false, true})
+    {
+        nlohmann::ordered_json arm{{"mirror", mirrorOn ? "optimized" : "off"},
+                                   {"throughputMbps", 0.0}};
+        for (const auto& [name, sink, tracedW, budgetDbm] : Run(settings, mirrorOn))
+        {
+            const double mbps = sink->GetTotalRx() * 8e-6 / settings.duration.GetSeconds();
+            double tracedDbm = NAN;
+            char traced[16] = "nothing";
+            if (!tracedW.empty())
+            {
+                const double sumW = std::accumulate(tracedW.begin(), tracedW.end(), 0.0);
+                tracedDbm = 30 + 10 * std::log10(sumW / tracedW.size());
+                std::snprintf(traced, sizeof(traced), "%.2f", tracedDbm);
+                heard = true;
+                agree = agree && std::abs(tracedDbm - budgetDbm) <= 0.1;
+            }
+            std::printf("%-6s  %-9s", mirrorOn ? "on" : "off", name);
+            std::printf("  %17.2f  %10s  %15.2f\n", mbps, traced, budgetDbm);
+            arm["throughputMbps"] = arm["throughputMbps"].get<double>() + mbps;
+            arm[name] = {{"throughputMbps", mbps},
+                         {"tracedDbm", tracedDbm},
+                         {"budgetDbm", budgetDbm}};
+        }
+        result["arms"].push_back(arm);
+    }
+    cmd.WriteResult(output, result.dump());
+    if (!heard)
+    {
+        std::cerr << "No PHY received anything. Use a shorter --distance or a larger mirror.\n";
+    }
+    if (!agree)
+    {
+        std::cerr << "A traced power is more than 0.1 dB from the link budget, which has no "
+                     "scattering.\n";
+    }
+    return heard && agree ? 0 : 1;
 }

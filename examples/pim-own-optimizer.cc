@@ -4,7 +4,6 @@
 // How do I plug in my own optimiser? Subclass PimOptimizer, give it a TypeId, and name it.
 
 #include "ns3/pim-module.h"
-#include "ns3/pim-traffic.h"
 #include "ns3/simulator.h"
 #include "ns3/uinteger.h"
 

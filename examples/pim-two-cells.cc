@@ -4,37 +4,37 @@
 // What do two cells on one channel do to each other? Each tunes its own mirror, and each one's
 // signal bounces off both.
 
-#include "ns3/double.h"
+#include "ns3/constant-position-mobility-model.h"
 #include "ns3/pim-module.h"
-#include "ns3/pim-nodes.h"
-#include "ns3/pim-traffic.h"
 #include "ns3/simulator.h"
 #include "ns3/uinteger.h"
 
 #include <iostream>
+#include <memory>
 
 using namespace ns3;
 
 namespace
 {
 
-/** A base station at x, two users further along the street, and a mirror on the wall beside them.
- */
+Ptr<Node>
+MakeNodeAt(const Vector& position)
+{
+    const auto node = CreateObject<Node>();
+    node->AggregateObject(CreateObject<ConstantPositionMobilityModel>());
+    node->GetObject<MobilityModel>()->SetPosition(position);
+    return node;
+}
+
+/** A base station at x, two users further along the street, and a mirror on a wall beside them. */
 NetDeviceContainer
 InstallCell(const PimHelper& pim, double x)
 {
-    const auto mirror = pim::MakeNodeAt({x + 30, 12, 5});
-    pim.InstallMirror(mirror,
-                      "Rows",
-                      UintegerValue(16),
-                      "Columns",
-                      UintegerValue(16),
-                      "Normal",
-                      VectorValue({0, -1, 0}));
-    return pim.Install(pim::MakeNodeAt({x, 0, 10}),
-                       NodeContainer(NodeContainer(pim::MakeNodeAt({x + 28, 8, 1.5})),
-                                     pim::MakeNodeAt({x + 35, -6, 1.5})),
-                       mirror);
+    const auto mirror = MakeNodeAt({x + 30, 12, 5});
+    NodeContainer users;
+    users.Add(MakeNodeAt({x + 28, 8, 1.5}));
+    users.Add(MakeNodeAt({x + 35, -6, 1.5}));
+    return pim.Install(MakeNodeAt({x, 0, 10}), users, mirror);
 }
 
 } // namespace
@@ -54,6 +54,9 @@ main(int argc, char* argv[])
         PimHelper pim;
         pim.SetLinkModel("ns3::PimGeometricLinkModel");
         pim.SetRateModel("ns3::PimMcsRateModel");
+        pim.SetMirrorAttribute("Rows", UintegerValue(16));
+        pim.SetMirrorAttribute("Columns", UintegerValue(16));
+        pim.SetMirrorAttribute("Normal", VectorValue({0, -1, 0}));
         const NetDeviceContainer west = InstallCell(pim, 0);
         const NetDeviceContainer east = InstallCell(pim, distanceM);
         pim.AssignStreams(NetDeviceContainer(west, east), 0);

@@ -1,28 +1,64 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Stock Wi-Fi over a blocked link, with the mirror off and on.
+// Stock Wi-Fi over a blocked link, with the mirror off and on. UDP flows both ways, and the power
+// that each PHY traces is held against a link budget.
+//
+//              mirror
+//             /      `-.
+//            /  +----+  `-.
+//     node 0    |    |     node 1
+//               +----+
 
-#include "ns3/double.h"
+#include "ns3/building.h"
+#include "ns3/buildings-channel-condition-model.h"
+#include "ns3/core-module.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
-#include "ns3/pim-blocked-link.h"
+#include "ns3/mobility-helper.h"
+#include "ns3/on-off-helper.h"
+#include "ns3/packet-sink-helper.h"
+#include "ns3/packet-sink.h"
+#include "ns3/pim-module.h"
 #include "ns3/spectrum-wifi-helper.h"
-#include "ns3/string.h"
 #include "ns3/wifi-net-device.h"
 #include "ns3/wifi-phy.h"
+
+#include <cstdio>
+#include <iostream>
+#include <nlohmann/json.hpp>
+#include <numeric>
 
 using namespace ns3;
 
 namespace
 {
 
-constexpr double CARRIER_HZ = 5180e6; // Channel 36.
+constexpr double CARRIER_HZ = 5180e6;   // Channel 36.
+constexpr double BANDWIDTH_HZ = 18.9e6; // What 802.11ax occupies of its 20 MHz.
 constexpr double TX_POWER_DBM = 16;
+constexpr double START_S = 0.2;
+
+struct Settings
+{
+    double distanceM{20};
+    double blockageLossDb{24};
+    uint32_t rows{32};
+    uint32_t columns{32};
+    Time duration{MilliSeconds(300)};
+};
+
+/** What is measured of the flow from one node to the other. */
+struct Direction
+{
+    const char* name;
+    Ptr<PacketSink> sink{};
+    std::vector<double> tracedW{};
+    double budgetDbm{0};
+};
 
 void
-NoteFrame(pim::BlockedLink* link,
-          size_t direction,
+NotePower(Direction* direction,
           Ptr<const Packet>,
           uint16_t,
           WifiTxVector,
@@ -30,16 +66,84 @@ NoteFrame(pim::BlockedLink* link,
           SignalNoiseDbm powers,
           uint16_t)
 {
-    link->NotePower(direction, std::pow(10, powers.signal / 10 - 3));
+    if (Simulator::Now() > Seconds(START_S))
+    {
+        direction->tracedW.push_back(std::pow(10, powers.signal / 10 - 3));
+    }
 }
 
-void
-InstallWifi(pim::BlockedLink& link)
+/**
+ * @return the mean power gain over the band: the direct path plus each element's, for a mirror
+ * that faces along -y. It is worked out without the link model, so that it checks that model.
+ */
+double
+GetBudgetDb(Vector a, Vector b, Vector centre, const PimMirror& mirror, double blockageLossDb)
 {
-    // These lines are all that Wi-Fi needs, once the helper has a link model and a mirror.
+    constexpr int SAMPLES = 25;
+    const double spacingM = mirror.GetSpacing(CARRIER_HZ);
+    const auto coefficients = mirror.GetState()->coefficients; // None while it is off.
+    double sum = 0;
+    for (int sample = 0; sample < SAMPLES; ++sample)
+    {
+        const double lambdaM =
+            299792458 / (CARRIER_HZ + BANDWIDTH_HZ * ((sample + 0.5) / SAMPLES - 0.5));
+        const auto wave = [lambdaM](double d) {
+            return std::polar(1 / d, -2 * M_PI * d / lambdaM);
+        };
+        auto gain = std::pow(10, -blockageLossDb / 20) * lambdaM * wave(CalculateDistance(a, b));
+        for (size_t n = 0; n < coefficients.size(); ++n)
+        {
+            const size_t row = n / mirror.GetColumns();
+            const double x = spacingM * (n % mirror.GetColumns() - (mirror.GetColumns() - 1) / 2.0);
+            const double z = spacingM * (row - (mirror.GetRows() - 1) / 2.0);
+            const double d1 = CalculateDistance(a, centre + Vector(x, 0, z));
+            const double d2 = CalculateDistance(b, centre + Vector(x, 0, z));
+            const double cosines = (centre.y - a.y) / d1 * (centre.y - b.y) / d2;
+            const double areaM2 = mirror.GetElementModel() == PimMirror::APERTURE
+                                      ? spacingM * spacingM * std::sqrt(cosines)
+                                      : lambdaM * lambdaM / (4 * M_PI);
+            gain += coefficients[n] * areaM2 * wave(d1) * wave(d2);
+        }
+        sum += std::norm(gain / (4 * M_PI));
+    }
+    return 10 * std::log10(sum / SAMPLES);
+}
+
+std::vector<Direction>
+Run(const Settings& settings, bool mirrorOn)
+{
+    const double d = settings.distanceM;
+    const Vector a(0, 0, 3);
+    const Vector b(d, 0, 1.5);
+    const Vector centre(0.3 * d, 0.4 * d, 3);
+    const NodeContainer nodes(2);
+    const auto wall = CreateObject<Node>();
+    const auto positions = CreateObject<ListPositionAllocator>();
+    positions->Add(a);
+    positions->Add(b);
+    positions->Add(centre);
+    MobilityHelper mobility;
+    mobility.SetPositionAllocator(positions);
+    mobility.Install(NodeContainer(nodes, wall));
+    CreateObject<Building>()->SetBoundaries({0.4 * d, 0.6 * d, -0.1 * d, 0.1 * d, 0, 10});
+
+    PimHelper pim;
+    pim.SetLinkModel("ns3::PimGeometricLinkModel",
+                     "Frequency",
+                     DoubleValue(CARRIER_HZ),
+                     "ChannelConditionModel",
+                     PointerValue(CreateObject<BuildingsChannelConditionModel>()),
+                     "BlockageLossDb",
+                     DoubleValue(settings.blockageLossDb));
+    pim.SetMirrorAttribute("Rows", UintegerValue(settings.rows));
+    pim.SetMirrorAttribute("Columns", UintegerValue(settings.columns));
+    const auto mirror = pim.InstallMirror(wall, "Normal", VectorValue({0, -1, 0}));
+    mirror->SetEnabled(mirrorOn);
+
     SpectrumWifiPhyHelper phy;
-    phy.SetChannel(link.pim.GetChannel());
-    link.pim.InstallLink(link.ends.Get(0), link.ends.Get(1), link.mirrors, {CARRIER_HZ});
+    // These two lines are all that Wi-Fi needs of the mirror.
+    phy.SetChannel(pim.GetChannel());
+    pim.InstallLink(nodes.Get(0), nodes.Get(1), wall, {CARRIER_HZ});
 
     phy.Set("ChannelSettings", StringValue("{36, 20, BAND_5GHZ, 0}"));
     phy.Set("TxPowerStart", DoubleValue(TX_POWER_DBM));
@@ -49,20 +153,34 @@ InstallWifi(pim::BlockedLink& link)
     wifi.SetRemoteStationManager("ns3::IdealWifiManager");
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
-    const NetDeviceContainer devices = wifi.Install(phy, mac, link.ends);
+    const NetDeviceContainer devices = wifi.Install(phy, mac, nodes);
     InternetStackHelper internet;
-    internet.Install(link.ends);
-    internet.AssignStreams(link.ends, 100 + wifi.AssignStreams(devices, 100));
+    internet.Install(nodes);
     const auto addresses = Ipv4AddressHelper("10.0.0.0", "255.255.255.0").Assign(devices);
-    for (const size_t from : {0, 1})
+
+    std::vector<Direction> directions{{"downlink"}, {"uplink"}};
+    for (const uint32_t from : {0, 1})
     {
-        const size_t to = 1 - from;
-        link.StartTraffic(from, link.ends.Get(from), link.ends.Get(to), addresses.GetAddress(to));
-        DynamicCast<WifiNetDevice>(devices.Get(to))
-            ->GetPhy()
-            ->TraceConnectWithoutContext("MonitorSnifferRx",
-                                         MakeBoundCallback(&NoteFrame, &link, from));
+        const uint32_t to = 1 - from;
+        const InetSocketAddress port(addresses.GetAddress(to), 9000);
+        OnOffHelper source("ns3::UdpSocketFactory", port);
+        source.SetConstantRate(DataRate("60Mbps"), 1400);
+        source.Install(nodes.Get(from)).Start(Seconds(START_S + 1e-3 * from));
+        const auto sink = PacketSinkHelper("ns3::UdpSocketFactory", port).Install(nodes.Get(to));
+        directions[from].sink = DynamicCast<PacketSink>(sink.Get(0));
+        const auto receiver = DynamicCast<WifiNetDevice>(devices.Get(to))->GetPhy();
+        receiver->TraceConnectWithoutContext("MonitorSnifferRx",
+                                             MakeBoundCallback(&NotePower, &directions[from]));
     }
+
+    internet.AssignStreams(nodes, 100 + wifi.AssignStreams(devices, 100));
+    pim.AssignStreams({}, 0);
+    Simulator::Stop(Seconds(START_S) + settings.duration);
+    Simulator::Run();
+    directions[0].budgetDbm = directions[1].budgetDbm =
+        TX_POWER_DBM + GetBudgetDb(a, b, centre, *mirror, settings.blockageLossDb);
+    Simulator::Destroy();
+    return directions;
 }
 
 } // namespace
@@ -70,11 +188,68 @@ InstallWifi(pim::BlockedLink& link)
 int
 main(int argc, char* argv[])
 {
+    Settings settings;
+    std::string output;
     PimCommandLine cmd(__FILE__, "Stock Wi-Fi over a blocked link, with the mirror off and on.");
-    const pim::BlockedLink::Direction direction{CARRIER_HZ, TX_POWER_DBM, 60e6};
-    return pim::BlockedLink::Compare(cmd,
-                                     argc,
-                                     argv,
-                                     {20, 24, 18.9e6, {direction, direction}},
-                                     InstallWifi);
+    cmd.AddNumber("distance", "Between the two nodes", settings.distanceM, 5, 1e4, "m");
+    cmd.AddNumber("blockageLossDb",
+                  "The building's loss on the direct path",
+                  settings.blockageLossDb,
+                  0,
+                  200,
+                  "dB");
+    cmd.AddCount("rows", "Rows of the mirror", settings.rows, 1, 256);
+    cmd.AddCount("columns", "Columns of the mirror", settings.columns, 1, 256);
+    cmd.AddTime("duration", "How long the traffic runs", settings.duration, MilliSeconds(100));
+    cmd.AddOutput("output", "The JSON file to write", output);
+    cmd.ReserveAttribute("ns3::PimMirror::Rows", "rows");
+    cmd.ReserveAttribute("ns3::PimMirror::Columns", "columns");
+    cmd.ReserveAttribute("ns3::PimMirror::Normal");
+    cmd.ReserveAttribute("ns3::PimMirror::Enabled");
+    cmd.ReserveAttribute("ns3::PimLinkModel::Frequency");
+    cmd.ReserveAttribute("ns3::PimGeometricLinkModel::ChannelConditionModel");
+    cmd.ReserveAttribute("ns3::PimGeometricLinkModel::BlockageLossDb", "blockageLossDb");
+    cmd.Parse(argc, argv);
+
+    std::printf("Mirror  Direction  Throughput Mbit/s  Traced dBm  Link budget dBm\n");
+    nlohmann::ordered_json result;
+    bool heard = false;
+    bool agree = true;
+    for (const bool mirrorOn : {false, true})
+    {
+        nlohmann::ordered_json arm{{"mirror", mirrorOn ? "optimized" : "off"},
+                                   {"throughputMbps", 0.0}};
+        for (const auto& [name, sink, tracedW, budgetDbm] : Run(settings, mirrorOn))
+        {
+            const double mbps = sink->GetTotalRx() * 8e-6 / settings.duration.GetSeconds();
+            double tracedDbm = NAN;
+            char traced[16] = "nothing";
+            if (!tracedW.empty())
+            {
+                const double sumW = std::accumulate(tracedW.begin(), tracedW.end(), 0.0);
+                tracedDbm = 30 + 10 * std::log10(sumW / tracedW.size());
+                std::snprintf(traced, sizeof(traced), "%.2f", tracedDbm);
+                heard = true;
+                agree = agree && std::abs(tracedDbm - budgetDbm) <= 0.1;
+            }
+            std::printf("%-6s  %-9s", mirrorOn ? "on" : "off", name);
+            std::printf("  %17.2f  %10s  %15.2f\n", mbps, traced, budgetDbm);
+            arm["throughputMbps"] = arm["throughputMbps"].get<double>() + mbps;
+            arm[name] = {{"throughputMbps", mbps},
+                         {"tracedDbm", tracedDbm},
+                         {"budgetDbm", budgetDbm}};
+        }
+        result["arms"].push_back(arm);
+    }
+    cmd.WriteResult(output, result.dump());
+    if (!heard)
+    {
+        std::cerr << "No PHY received anything. Use a shorter --distance or a larger mirror.\n";
+    }
+    if (!agree)
+    {
+        std::cerr << "A traced power is more than 0.1 dB from the link budget, which has no "
+                     "scattering.\n";
+    }
+    return heard && agree ? 0 : 1;
 }

@@ -4,13 +4,13 @@
 #ifndef PIM_TEST_CELL_H
 #define PIM_TEST_CELL_H
 
+#include "pim-test-nodes.h"
 #include "pim-test-tools.h"
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
 #include "ns3/pim-file-link-model.h"
 #include "ns3/pim-helper.h"
-#include "ns3/pim-nodes.h"
 #include "ns3/pim-traffic.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"

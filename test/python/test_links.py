@@ -30,6 +30,23 @@ def test_link_loses_what_two_bits_cost(run):
     assert ideal - coarse == pytest.approx(0.91, abs=0.1)
 
 
+@pytest.mark.parametrize("flag", ["--tx=0:-2:0", "--rx=15:-2:0"])
+def test_link_warns_of_a_node_behind_the_mirror(run, capfd, flag):
+    result = run("pim-link", flag)
+    assert result["mirrorGainDb"] is None and result["totalGainDb"] == result["directGainDb"]
+    assert "faces away" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("name, flags, advice", [
+    ("pim-wifi", ["--distance=1e4"], "No PHY received anything"),
+    ("pim-wifi", ["--ns3::PimGeometricLinkModel::RicianFactorDb=0"], "more than 0.1 dB"),
+    ("pim-lte", ["--ns3::PimGeometricLinkModel::RicianFactorDb=0"], "more than 0.1 dB")])
+def test_stock_devices_fail_unless_they_meet_the_budget(locate, name, flags, advice):
+    done = subprocess.run([locate(name), "--duration=100ms", "--rows=4", *flags],
+                          capture_output=True, text=True)
+    assert done.returncode == 1 and advice in done.stderr
+
+
 @pytest.mark.parametrize("name", ["pim-wifi", "pim-lte"])
 def test_stock_devices_gain_from_the_mirror(run, name):
     off, on = run(name)["arms"]
