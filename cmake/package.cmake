@@ -11,6 +11,11 @@ write_basic_package_version_file(pimConfigVersion.cmake COMPATIBILITY AnyNewerVe
 install(FILES "${CMAKE_BINARY_DIR}/pimConfigVersion.cmake" DESTINATION ${config_folder})
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
 
+# The examples that are one file each build against the installed library.
+file(GLOB scripts CONFIGURE_DEPENDS examples/pim-*.cc)
+list(FILTER scripts EXCLUDE REGEX "/pim-(benchmark|paper|solve)\\.cc$")
+install(FILES ${scripts} DESTINATION ${CMAKE_INSTALL_DATADIR}/pim/examples)
+
 # The Python tools stay beside their package, where they find it.
 set(tools_folder ${CMAKE_INSTALL_DATADIR}/pim)
 file(GLOB python_packages CONFIGURE_DEPENDS utils/*/__init__.py)
@@ -31,11 +36,14 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "The pim project")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "passive intelligent mirrors (RIS) for ns-3")
 set(CPACK_PACKAGE_DESCRIPTION
-    "The library and its headers, the simulation programs, and tools for campaigns and plots.")
+    "The library and its headers, the programs, examples to copy, and tools for campaigns and plots.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
-# The libraries come from the binaries; the rest is for the headers and the Python tools.
+# The libraries come from the binaries; the rest is for the headers, the examples and the tools.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "libns3-dev, python3, python3-distributed, python3-matplotlib, python3-numpy, python3-scipy")
+    libns3-dev nlohmann-json3-dev
+    python3 python3-distributed python3-matplotlib python3-numpy python3-scipy)
+list(JOIN CPACK_DEBIAN_PACKAGE_DEPENDS ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake, g++, make")
 include(CPack)

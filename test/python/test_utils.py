@@ -135,6 +135,13 @@ def test_packages_installs_only_what_is_missing(tmp_path):
     ("helper/pim-public.h", '#include "ns3/pim-mac.h"', "not public"),
     ("helper/pim-public.h", "#include <Eigen/Dense>", "not public"),
     ("examples/pim-first.cc", '#include "ns3/pim-mac.h"', "not public"),
+    ("examples/pim-new.cc", '#include "ns3/pim-mac.h"', "not public"),
+    ("examples/pim-new.cc", '#include "common/pim-paper.h"', "not public"),
+    ("examples/pim-new.cc", "#include <Eigen/Dense>", "not public"),
+    ("examples/pim-new.cc", '#include "ns3/pim-module.h"\n#include <nlohmann/json.hpp>', None),
+    ("examples/pim-solve.cc", '#include "ns3/pim-mac.h"', None),
+    ("helper/pim-public.h", "#include <nlohmann/json.hpp>", "not public"),
+    ("helper/pim-b.cc", '#include "../examples/common/pim-paper.h"', "must not include"),
     ("model/other/pim-b.cc", "", "no place"),
 ])
 def test_check_includes(tmp_path, file, line, fault):

@@ -36,3 +36,24 @@ copy_checkout() {
     rsync --recursive --links --perms --checksum --delete --delete-excluded \
         --exclude=/.git --filter=":- .gitignore" "$root/" "$1/"
 }
+
+# The names of the examples that are one file, for users to copy. The others have parts in common/.
+list_scripts() {
+    local source name
+    for source in "$root"/examples/pim-*.cc; do
+        name=$(basename "$source" .cc)
+        compgen -G "$root/examples/common/$name-*.cc" >/dev/null || echo "$name"
+    done
+}
+
+# run_briefly EXECUTABLE NAME: with the flags of NAME's first line in test/examples-to-run.py.
+run_briefly() {
+    python3 - "$root/test/examples-to-run.py" "$@" <<'EOF'
+import os, runpy, shlex, sys
+_, table, executable, name = sys.argv
+for line, _, _ in runpy.run_path(table)["cpp_examples"]:
+    if shlex.split(line)[0] == name:
+        os.execv(executable, [executable, *shlex.split(line)[1:]])
+sys.exit(f"List {name} in {table}.")
+EOF
+}

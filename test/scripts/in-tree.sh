@@ -68,18 +68,39 @@ refuse_other_folder() {
     { cmake -S "$work/tree" -B "$work/tree/build" 2>&1 || :; } | grep "mv .*contrib/pim'"
 }
 
+needs_other_modules() {
+    grep -Eq "^set\(${1}_modules .*(wifi|lte)" contrib/pim/examples/CMakeLists.txt
+}
+
 # ns-3 skips an example whose libraries it cannot find, without a word.
 find_examples() {
     local source name
     for source in contrib/pim/examples/pim-*.cc; do
         name=$(basename "$source" .cc)
-        grep -Eq "^set\(${name}_modules .*(wifi|lte)" contrib/pim/examples/CMakeLists.txt ||
-            ls build/contrib/pim/examples/ns3*-"$name"-default
+        needs_other_modules "$name" || ls build/contrib/pim/examples/ns3*-"$name"-default
     done
 }
 
-run_script() {
-    cd "$work" && "$tree/build/scratch/ns$(<"$tree/VERSION")-$1-default"
+# The tree has compiled each example already, so what a copy in scratch/ could still lack is a
+# header. This looks for them with the flags of scratch/, and takes none from an installed ns-3.
+find_headers_from_scratch() {
+    local command name
+    command=$(ninja -C cmake-cache -t commands scratch_pim-first | grep -e '-c .*/pim-first\.cc$')
+    for name in $(list_scripts); do
+        needs_other_modules "$name" && continue
+        cp "contrib/pim/examples/$name.cc" "$work"
+        (cd cmake-cache && eval "${command%% -MD *}" -M "${work@Q}/$name.cc") >"$work/headers"
+        grep -q "/build/include/ns3/pim-" "$work/headers"
+        if grep /usr/include/ns3/ "$work/headers"; then return 1; fi
+    done
+}
+
+in_scratch() {
+    echo "$tree/build/scratch/ns$(<"$tree/VERSION")-$1-default"
+}
+
+run_copy() {
+    cd "$work" && run_briefly "$(in_scratch "$1")" "$1"
 }
 
 "$root/utils/packages" tree
@@ -93,7 +114,7 @@ fi
 cd "$tree" || exit
 
 copy_checkout contrib/pim
-rsync --checksum contrib/pim/examples/pim-first.cc scratch/
+rsync --checksum contrib/pim/examples/pim-{first,own-scenario}.cc scratch/
 add_dependent_module
 # ns-3 writes its link to a header once, and keeps it after the header has moved.
 for link in build/include/ns3/pim-*.h; do
@@ -106,8 +127,10 @@ cmake --build cmake-cache | tee "$work/build.log" >&2
 check "the module has no warnings" awk '/contrib\/pim\/.*warning:/ {print; n++} END {exit n > 0}' \
     "$work/build.log"
 check "the examples are built" find_examples
-check "pim-first runs from scratch/" run_script pim-first
-check "another module can depend on pim" run_script pimuser-script
+check "pim-first runs from scratch/" run_copy pim-first
+check "pim-own-scenario runs from scratch/" run_copy pim-own-scenario
+check "the other examples find their headers from scratch/" find_headers_from_scratch
+check "another module can depend on pim" "$(in_scratch pimuser-script)"
 
 python3 test.py --no-build --nocolor --jobs "$CMAKE_BUILD_PARALLEL_LEVEL" --text "$work/test" |
     tee "$work/test.log" || { cat "$work/test.txt" && exit 1; }

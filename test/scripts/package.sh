@@ -25,20 +25,44 @@ has_public_headers_only() {
         <({ grep -o 'pim-[a-z0-9-]*\.h' "$root/cmake/public-headers.cmake" && echo pim-module.h; } | sort)
 }
 
+has_examples() {
+    diff <(cd "$prefix/share/pim/examples" && printf '%s\n' * | sort) \
+        <(list_scripts | sed 's/$/.cc/' | sort)
+}
+
+# Each program is one file, and is linked as doc/examples.rst says.
 build_against_package() {
     mkdir user
-    cp "$root/test/compatibility/pim-public-interface.cc" user/
+    cp "$prefix"/share/pim/examples/*.cc "$root"/test/compatibility/*.cc user/
     cat >user/CMakeLists.txt <<'EOF'
 cmake_minimum_required(VERSION 3.16)
 project(user CXX)
 find_package(pim 0.1 REQUIRED)
-add_executable(user pim-public-interface.cc)
-target_compile_options(user PRIVATE -Wall -Werror)
-target_link_libraries(user pim::pim)
+add_compile_options(-Wall -Werror)
+file(GLOB sources *.cc)
+foreach(source ${sources})
+  get_filename_component(name "${source}" NAME_WLE)
+  add_executable(${name} "${source}")
+  target_link_libraries(${name} pim::pim)
+endforeach()
+target_link_libraries(pim-wifi ns3-wifi)
+target_link_libraries(pim-lte ns3-lte)
 EOF
     cmake -S user -B user/build -G Ninja -DCMAKE_PREFIX_PATH="$prefix"
     cmake --build user/build
-    user/build/user
+}
+
+# This machine has more headers than a user's. Prints the packages whose headers were read, though
+# installing pim would not bring them.
+needs_no_other_package() {
+    local named used
+    named=$(dpkg-deb --field "$work"/deb/pim_*.deb Depends Recommends |
+        sed -E 's/^\w+: |\([^)]*\)//g' | tr -s ',| ' '\n')
+    used=$(ninja -C user/build -t deps | grep -o ' /usr/.*' | sort -u | xargs realpath |
+        xargs dpkg-query --search | cut -d: -f1 | sort -u)
+    [[ $used == *libns3-dev* ]]
+    xargs apt-cache depends --recurse --installed --important <<<"$named" >brought
+    ! grep -vxFf brought <<<"$used"
 }
 
 "$root/utils/packages" package
@@ -53,7 +77,16 @@ dpkg-deb --extract deb/pim_*.deb unpacked
 small=(--users=2 --antennas=4 --drops=2 --duration=20ms)
 check "apt can meet its dependencies" has_dependencies
 check "it has the public headers and no others" has_public_headers_only
-check "a program builds with find_package(pim)" build_against_package
+check "it has the sources of the examples" has_examples
+check "they and the released programs build with find_package(pim)" build_against_package
+check "they need only what the package brings" needs_no_other_package
+for name in $(list_scripts); do
+    check "$name runs, built from its source" run_briefly "user/build/$name" "$name"
+done
+for source in "$root"/test/compatibility/*.cc; do
+    name=$(basename "$source" .cc)
+    check "$name runs" "user/build/$name"
+done
 check "pim-first runs from an installation" installed/bin/pim-first
 check "pim-compare runs" "$prefix/bin/pim-compare" "${small[@]}" --elements=8 --output=result.json
 check "pim-plot draws its result" "$prefix/bin/pim-plot" result.json
