@@ -5,6 +5,8 @@
 
 #include "pim-file-clashes.h"
 
+#include "ns3/log.h"
+#include "ns3/pim-algebra.h"
 #include "ns3/pim-channel-file.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
@@ -17,21 +19,29 @@
 namespace ns3
 {
 
+NS_LOG_COMPONENT_DEFINE("PimExport");
+
 namespace pim
 {
+
 namespace
 {
 
+/**
+ * A file has one SNR, for which this takes the first user's in the first frame. Where power or
+ * noise differs from that, the difference goes into the user's gains, so that the file gives the
+ * same SINRs.
+ */
 class Recorder : public SimpleRefCount<Recorder>
 {
   public:
-    Recorder(std::string path, std::shared_ptr<const CellSetup> cell, TrueChannel& trueChannel)
+    Recorder(std::string path, PimMac& mac, TrueChannel& trueChannel)
         : m_path(std::move(path)),
-          m_cell(std::move(cell)),
+          m_cell(mac.GetCell()),
+          m_downlinks(mac.GetFlows(false)),
           m_trueChannel(trueChannel.shared_from_this()),
           m_paths(m_cell->GetPaths(trueChannel))
     {
-        m_channels.snrDb = 10 * std::log10(m_cell->downlinkPowerW / m_cell->downlinkNoiseW);
         for (const auto& mirror : m_cell->mirrors)
         {
             m_channels.mirrorElements.push_back(mirror->GetElementCount());
@@ -46,11 +56,13 @@ class Recorder : public SimpleRefCount<Recorder>
     void AddChannels()
     {
         const Hops hops = m_paths->GetHops(m_cell->mirrors, m_trueChannel->GetMirrorStates());
-        if (hops == m_last)
+        std::vector<double> scales = GetScales();
+        if (hops == m_last && scales == m_lastScales)
         {
             return;
         }
         m_last = hops;
+        m_lastScales = std::move(scales);
         for (const PimHops& subband : *hops)
         {
             Count(subband.h1);
@@ -64,6 +76,13 @@ class Recorder : public SimpleRefCount<Recorder>
             m_channels.drops.emplace_back();
         }
         m_channels.drops.back() = *hops;
+        for (size_t user = 0; user < m_lastScales.size(); ++user)
+        {
+            if (m_lastScales[user] != 1)
+            {
+                Scale(m_channels.drops.back(), user, m_lastScales[user]);
+            }
+        }
     }
 
     void AddPlan(const PimPlan& plan)
@@ -96,7 +115,7 @@ class Recorder : public SimpleRefCount<Recorder>
                 {
                     precoder(antenna, plan.users[stream]) =
                         plan.precoders[subband](antenna, stream) /
-                        std::sqrt(m_cell->downlinkNoiseW);
+                        std::sqrt(m_noiseW * (m_downlinks.front()->GetTxPowerW() / m_powerW));
                 }
             }
         }
@@ -110,10 +129,51 @@ class Recorder : public SimpleRefCount<Recorder>
                            m_path,
                            ": the cell sent no frame. Give it traffic.");
         }
+        NS_LOG_INFO("Writes " << m_channels.drops.size() << " channels and " << m_plans.size()
+                              << " plans to " << m_path);
         WriteChannels(m_path, m_channels, m_plans);
     }
 
   private:
+    /** @return each user's factor on the amplitude of its gains */
+    std::vector<double> GetScales()
+    {
+        if (!m_channels.snrDb)
+        {
+            m_powerW = m_downlinks.front()->GetTxPowerW();
+            m_noiseW = m_downlinks.front()->GetNoiseW();
+            m_channels.snrDb = 10 * std::log10(m_powerW / m_noiseW);
+        }
+        std::vector<double> scales;
+        scales.reserve(m_downlinks.size());
+        for (const Flow* flow : m_downlinks)
+        {
+            scales.push_back(
+                std::sqrt(flow->GetTxPowerW() / m_powerW * (m_noiseW / flow->GetNoiseW())));
+        }
+        return scales;
+    }
+
+    void Scale(std::vector<PimHops>& subbands, size_t user, double scale)
+    {
+        m_warn("scale",
+               "The export to ",
+               m_path,
+               " holds one SNR, but the base station's power has changed or the users' noise "
+               "differs. H2 and Hd are scaled by the difference, so they give the run's SINRs but "
+               "are not the true gains.");
+        for (PimHops& hops : subbands)
+        {
+            for (PimMatrix* hop : {&hops.h2, &hops.hd})
+            {
+                if (user < hop->GetRows() && hop->GetColumns() > 0)
+                {
+                    ScaleRow(*hop, user, scale);
+                }
+            }
+        }
+    }
+
     void Count(const PimMatrix& matrix)
     {
         m_entries += matrix.GetRows() * matrix.GetColumns();
@@ -131,9 +191,14 @@ class Recorder : public SimpleRefCount<Recorder>
 
     std::string m_path;
     std::shared_ptr<const CellSetup> m_cell;
+    std::vector<Flow*> m_downlinks; //!< Valid while the cell runs frames.
     std::shared_ptr<const TrueChannel> m_trueChannel;
     std::shared_ptr<Paths> m_paths;
     Hops m_last;
+    std::vector<double> m_lastScales;
+    double m_powerW{0}; //!< With the noise, the file's SNR.
+    double m_noiseW{0};
+    WarnOnce m_warn;
     ChannelSet m_channels;
     std::vector<PlanRecord> m_plans;
     uint64_t m_entries{0};
@@ -190,7 +255,7 @@ ExportCell(const std::string& path, PimMac& mac, TrueChannel& trueChannel)
 {
     CheckExportPath(path);
     ClaimPaths(path, *mac.GetCell(), *trueChannel.GetLinkModel());
-    const auto recorder = Create<Recorder>(path, mac.GetCell(), trueChannel);
+    const auto recorder = Create<Recorder>(path, mac, trueChannel);
     recorder->SetTuningInterval(mac.GetController()->GetTuningInterval());
     mac.GetController()->AddChannelUseCallback(MakeCallback(&Recorder::AddChannels, recorder));
     mac.GetController()->TraceConnectWithoutContext("Plan",

@@ -3,20 +3,24 @@
 
 #include "pim-helper.h"
 
-#include "pim-defaults.h"
-#include "pim-export.h"
 #include "pim-settings.h"
 #include "pim-sharing.h"
 
+#include "ns3/log.h"
 #include "ns3/pim-compat.h"
 #include "ns3/pim-energy-model.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
 #include "ns3/pim-mac.h"
+#include "ns3/pim-node-parts.h"
 #include "ns3/pim-phy.h"
+#include "ns3/pim-queue-gate.h"
 #include "ns3/pim-true-channel.h"
+#include "ns3/pim-tx-queue.h"
 #include "ns3/pointer.h"
+#include "ns3/queue-item.h"
 #include "ns3/simulator.h"
+#include "ns3/spectrum-model.h"
 #include "ns3/string.h"
 #include "ns3/uniform-planar-array.h"
 
@@ -27,18 +31,21 @@
 namespace ns3
 {
 
+NS_LOG_COMPONENT_DEFINE("PimHelper");
+
 namespace
 {
 
-Ptr<PimMac>
-GetMac(Ptr<NetDevice> device)
+Ptr<SpectrumModel>
+MakeSpectrumModel(const pim::CellSetup& cell)
 {
-    PointerValue mac;
-    if (DynamicCast<PimNetDevice>(device))
+    const double halfHz = cell.bandwidthHz / cell.frequenciesHz.size() / 2;
+    Bands bands;
+    for (double centreHz : cell.frequenciesHz)
     {
-        device->GetAttribute("Mac", mac);
+        bands.push_back({centreHz - halfHz, centreHz, centreHz + halfHz});
     }
-    return mac.Get<PimMac>();
+    return Create<SpectrumModel>(bands);
 }
 
 std::string
@@ -158,6 +165,7 @@ PimHelper::GetLinkModel() const
 {
     if (!m_channel->GetLossModel()->GetLinkModel())
     {
+        NS_LOG_INFO("Takes ns3::PimIidLinkModel, since no link model was set");
         UseLinkModel(ObjectFactory("ns3::PimIidLinkModel").Create<PimLinkModel>());
     }
     return m_channel->GetLossModel()->GetLinkModel();
@@ -222,6 +230,8 @@ PimHelper::AddMirror(Ptr<Node> node, Ptr<PimMirror> mirror) const
                        " is a mirror already. Give each mirror a node of its own.");
     }
     node->AggregateObject(mirror);
+    NS_LOG_INFO("Node " << node->GetId() << " is a mirror of " << mirror->GetElementCount()
+                        << " elements");
     m_settings->NoteUse(pim::Settings::MIRROR);
     m_channel->GetLossModel()->GetTrueChannel().AddMirror(mirror);
     return mirror;
@@ -261,6 +271,8 @@ PimHelper::MakeController() const
     {
         schedulers.SetTypeId(GetLinkModel()->HasGeometry() ? "ns3::PimProportionalFairScheduler"
                                                            : "ns3::PimRoundRobinScheduler");
+        NS_LOG_INFO("The default scheduler for " << GetLinkModel()->GetInstanceTypeId().GetName()
+                                                 << " is " << schedulers.GetTypeId().GetName());
     }
     const auto controller = m_controllers.Create<PimController>();
     for (const auto& [name, factory] :
@@ -284,7 +296,31 @@ PimHelper::MakeController() const
     pim::Unshare(*controller, PimOptimizer::GetTypeId(), m_settings->warn);
     pim::Unshare(*controller, PimScheduler::GetTypeId(), m_settings->warn);
     m_settings->NoteUse(pim::Settings::CONTROLLER);
+    controller->Initialize();
     return controller;
+}
+
+Ptr<PimNetDevice>
+PimHelper::MakeDevice(Ptr<Node> node,
+                      Ptr<const SpectrumModel> band,
+                      Ptr<NetDeviceQueueInterface> flowControl,
+                      size_t queues,
+                      double frameSymbols) const
+{
+    const auto device = CreateObject<PimNetDevice>();
+    const auto phy = m_phys.Create<PimPhy>();
+    const auto queue = m_queues.Create<PimTxQueue>();
+    phy->SetSpectrumModel(band);
+    phy->SetChannel(m_channel);
+    phy->Initialize();
+    queue->Setup(queues, flowControl, frameSymbols);
+    queue->Initialize();
+    device->Setup(phy, queue);
+    device->SetAddress(Mac48Address::Allocate());
+    device->AggregateObject(flowControl);
+    node->AddDevice(device);
+    m_channel->AddRx(phy);
+    return device;
 }
 
 NetDeviceContainer
@@ -308,20 +344,46 @@ PimHelper::Install(Ptr<Node> baseStation,
                        pim::MAX_ANTENNAS,
                        " antennas.");
     }
-    auto cell = std::make_shared<pim::CellSetup>(m_phys.Create<PimPhy>()->DescribeCell(
-        GetLinkModel()->HasGeometry(),
-        std::min<uint64_t>(users.GetN(), pim::CountAntennas(*array))));
+    const auto linkModel = GetLinkModel();
+    pim::TrueChannel& trueChannel = m_channel->GetLossModel()->GetTrueChannel();
+    auto cell = std::make_shared<pim::CellSetup>(m_phys.Create<PimPhy>()->DescribeBand());
     cell->baseStation = baseStation;
     cell->array = array;
-    cell->users = users;
     cell->mirrors = ClaimMirrors(mirrors);
-    m_channel->GetLossModel()->GetTrueChannel().AddCell(baseStation, array, users, cell->mirrors);
-    m_settings->CheckCell(*GetLinkModel(), !cell->mirrors.empty());
+    trueChannel.AddCell(baseStation, array, users, cell->mirrors);
+    m_settings->CheckCell(*linkModel, !cell->mirrors.empty());
     m_settings->NoteUse(pim::Settings::CELL);
+    NS_LOG_INFO("Node " << baseStation->GetId() << " is a base station with " << antennas
+                        << " antennas, " << users.GetN() << " users and " << mirrors.GetN()
+                        << " mirrors, on " << linkModel->GetInstanceTypeId().GetName());
+
     const auto rateModel = m_rateModels.Create<PimRateModel>();
     pim::Unshare(*rateModel, PimRateModel::GetTypeId(), m_settings->warn);
-    return m_macs.Create<PimMac>()
-        ->Install(cell, m_channel, MakeController(), rateModel, m_phys, m_queues);
+    rateModel->Initialize();
+    const auto mac = m_macs.Create<PimMac>();
+    mac->Setup(cell, linkModel, MakeController(), rateModel);
+    mac->Initialize();
+
+    // The base station has one gate more, never stopped, for what is not for one user.
+    const auto gates =
+        PimQueueGate::MakeInterface(users.GetN() + 1,
+                                    [cellMac = PeekPointer(mac)](Ptr<QueueItem> item) {
+                                        return cellMac->FindUser(Mac48Address::ConvertFrom(
+                                            StaticCast<QueueDiscItem>(item)->GetAddress()));
+                                    });
+    const auto band = MakeSpectrumModel(*cell);
+    const auto first = MakeDevice(baseStation, band, gates, users.GetN(), mac->GetFrameSymbols());
+    mac->SetBaseStation(first);
+    NetDeviceContainer devices(first);
+    for (auto user = users.Begin(); user != users.End(); ++user)
+    {
+        const auto gate = PimQueueGate::MakeInterface(1, [](Ptr<QueueItem>) { return 0; });
+        const auto device = MakeDevice(*user, band, gate, 1, mac->GetFrameSymbols());
+        mac->AddUser(device);
+        devices.Add(device);
+    }
+    mac->Start(trueChannel);
+    return devices;
 }
 
 Ptr<PimController>
@@ -364,6 +426,7 @@ PimHelper::InstallLink(Ptr<Node> a,
                        Time(0),
                        {&saturated},
                        {});
+    PimNodeParts::Get(a)->controllers.push_back(controller);
     Simulator::ScheduleWithContext(a->GetId(), Time(0), &KeepTuning, controller);
     Simulator::ScheduleDestroy(&Object::Dispose, controller);
     return controller;
@@ -379,13 +442,12 @@ PimHelper::AddEnergyModel(Ptr<Object> energySource, const ObjectFactory& factory
                        "an energy source helper.");
     }
     const auto node = source->GetNode();
-    const auto mirror = node->GetObject<PimMirror>();
     Ptr<PimNetDevice> device;
     for (uint32_t i = 0; i < node->GetNDevices() && !device; ++i)
     {
         device = DynamicCast<PimNetDevice>(node->GetDevice(i));
     }
-    if (!mirror && !device)
+    if (!device && !node->GetObject<PimMirror>())
     {
         throw PimError(
             "Node ",
@@ -402,38 +464,9 @@ PimHelper::AddEnergyModel(Ptr<Object> energySource, const ObjectFactory& factory
                          "InstallEnergyModel once for each node.");
     }
     const auto model = factory.Create<PimEnergyModel>();
-    for (const auto& [name, applies] : {std::pair{"StaticPowerW", device != nullptr},
-                                        {"AmplifierEfficiency", device != nullptr},
-                                        {"ElementPowerW", mirror != nullptr}})
-    {
-        // A default is meant for all nodes, so only what was given for this one counts.
-        if (!applies && pim::IsChanged(*model, name) &&
-            !pim::IsDefaultChanged(PimEnergyModel::GetTypeId(), name))
-        {
-            m_settings->warn(name,
-                             "PimEnergyModel::",
-                             name,
-                             " has no effect on node ",
-                             node->GetId(),
-                             mirror ? ", which has no device." : ", which has no mirror.");
-        }
-    }
     source->AppendDeviceEnergyModel(model);
     model->SetEnergySource(source);
     return model;
-}
-
-void
-PimHelper::EnableExport(const std::string& path, Ptr<NetDevice> device) const
-{
-    const auto mac = GetMac(device);
-    if (!mac)
-    {
-        throw PimError("The export to ",
-                       path,
-                       " needs a PimNetDevice. Pass one that Install returned.");
-    }
-    pim::ExportCell(path, *mac, m_channel->GetLossModel()->GetTrueChannel());
 }
 
 int64_t
@@ -444,29 +477,13 @@ PimHelper::AssignStreams(const NetDeviceContainer& devices, int64_t stream) cons
     std::set<Ptr<PimMac>> done;
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
-        if (const auto mac = GetMac(*device); mac && done.insert(mac).second)
+        const auto own = DynamicCast<PimNetDevice>(*device);
+        if (own && done.insert(own->GetMac()).second)
         {
-            used += mac->AssignStreams(stream + used);
+            used += own->GetMac()->AssignStreams(stream + used);
         }
     }
     return used;
-}
-
-void
-PimHelper::EnablePcapInternal(std::string prefix,
-                              Ptr<NetDevice> device,
-                              bool /* promiscuous */,
-                              bool explicitFilename)
-{
-    if (const auto own = DynamicCast<PimNetDevice>(device))
-    {
-        PcapHelper pcap;
-        const std::string path =
-            explicitFilename ? prefix : pcap.GetFilenameFromDevice(prefix, device);
-        pcap.HookDefaultSink(own,
-                             "Sniffer",
-                             pcap.CreateFile(path, std::ios::out, PcapHelper::DLT_EN10MB));
-    }
 }
 
 } // namespace ns3

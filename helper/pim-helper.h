@@ -19,16 +19,23 @@
 namespace ns3
 {
 
+class NetDeviceQueueInterface;
+
 namespace pim
 {
 class Settings;
 }
 
 /**
- * Builds mirrors and cells on one PimChannel. Settings apply to what is installed after them.
- * Attributes are given as name, value, name, value, and so on.
+ * @ingroup pim
+ * Builds mirrors and cells on one PimChannel, and writes their pcap and ASCII traces. Choose the
+ * link model first, then set attributes, then install: settings apply to what is installed after
+ * them. Attributes are given as name, value, name, value, and so on.
+ *
+ * An ASCII trace has ns-3's usual lines: + when a packet enters a queue, - when its wait is over,
+ * d when it is discarded, and r when it goes up the receiver's stack.
  */
-class PimHelper : public PcapHelperForDevice
+class PimHelper : public PcapHelperForDevice, public AsciiTraceHelperForDevice
 {
   public:
     PimHelper();
@@ -149,12 +156,23 @@ class PimHelper : public PcapHelperForDevice
     Ptr<PimMirror> AddMirror(Ptr<Node> node, Ptr<PimMirror> mirror) const;
     std::vector<Ptr<PimMirror>> ClaimMirrors(const NodeContainer& nodes) const;
     Ptr<PimController> MakeController() const;
+
+    /** @return a device on the node and the channel, which is in no cell yet */
+    Ptr<PimNetDevice> MakeDevice(Ptr<Node> node,
+                                 Ptr<const SpectrumModel> band,
+                                 Ptr<NetDeviceQueueInterface> flowControl,
+                                 size_t queues,
+                                 double frameSymbols) const;
     Ptr<Object> AddEnergyModel(Ptr<Object> energySource, const ObjectFactory& factory) const;
 
     void EnablePcapInternal(std::string prefix,
                             Ptr<NetDevice> device,
                             bool promiscuous,
                             bool explicitFilename) override;
+    void EnableAsciiInternal(Ptr<OutputStreamWrapper> stream,
+                             std::string prefix,
+                             Ptr<NetDevice> device,
+                             bool explicitFilename) override;
 
     Ptr<PimChannel> m_channel;
     ObjectFactory m_arrays;

@@ -3,9 +3,8 @@
 
 #include "pim-settings.h"
 
-#include "pim-defaults.h"
-
 #include "ns3/boolean.h"
+#include "ns3/pim-cell-powers.h"
 #include "ns3/simulator.h"
 
 namespace ns3
@@ -70,8 +69,11 @@ Settings::WarnIfGiven(const std::string& type,
     for (const char* attribute : attributes)
     {
         const std::string name = type + "::" + attribute;
-        if (TypeId::AttributeInformation info; tid.LookupAttributeByName(attribute, &info) &&
-                                               (WasGiven(name) || IsDefaultChanged(tid, attribute)))
+        // By value, since loading a ConfigStore file sets every default.
+        if (TypeId::AttributeInformation info;
+            tid.LookupAttributeByName(attribute, &info) &&
+            (WasGiven(name) || info.initialValue->SerializeToString(info.checker) !=
+                                   info.originalInitialValue->SerializeToString(info.checker)))
         {
             warn(name, name, why);
         }
@@ -85,23 +87,18 @@ Settings::CheckCell(const PimLinkModel& linkModel, bool hasMirrors)
     WarnIfGiven("UniformPlanarArray",
                 {"NumVerticalPorts", "NumHorizontalPorts"},
                 " has no effect, since the precoder drives each antenna on its own.");
+    for (const char* attribute :
+         {"SnrDb", "BaseStationTxPowerDbm", "UserTxPowerDbm", "UserNoiseFigureDb"})
+    {
+        if (const std::string why = CellPowers::ExplainIfUnused(attribute, linkModel); !why.empty())
+        {
+            WarnIfGiven("PimPhy", {attribute}, why);
+        }
+    }
     if (linkModel.HasGeometry())
     {
-        WarnIfGiven("PimPhy",
-                    {"SnrDb"},
-                    " has no effect, since " + model +
-                        " has geometry. Set BaseStationTxPowerDbm and UserTxPowerDbm instead.");
         return;
     }
-    const std::string noGeometry = ", since " + model + " has no geometry. ";
-    const std::string useGeometry = "SetLinkModel(\"ns3::PimGeometricLinkModel\").";
-    WarnIfGiven("PimPhy",
-                {"BaseStationTxPowerDbm", "UserTxPowerDbm"},
-                " has no effect" + noGeometry + "Set SnrDb instead, or call " + useGeometry);
-    WarnIfGiven("PimPhy",
-                {"UserNoiseFigureDb"},
-                " does not lower the SNR" + noGeometry +
-                    "All transmit powers rise with it, to stay SnrDb above the users' noise.");
     WarnIfGiven("UniformPlanarArray",
                 {"AntennaHorizontalSpacing",
                  "AntennaVerticalSpacing",
@@ -109,15 +106,16 @@ Settings::CheckCell(const PimLinkModel& linkModel, bool hasMirrors)
                  "DowntiltAngle",
                  "PolSlantAngle",
                  "AntennaElement"},
-                " has no effect" + noGeometry + "Only the number of antennas counts.");
+                " has no effect, since " + model +
+                    " has no geometry. Only the number of antennas counts.");
     if (BooleanValue direct;
         !hasMirrors && linkModel.GetAttributeFailSafe("DirectPath", direct) && !direct.Get())
     {
         warn("DirectPath",
              "A cell has no path at all, so it will deliver nothing: it has no mirror, and ",
              model,
-             " has no direct path. Pass a mirror to Install, set that model's DirectPath, or call ",
-             useGeometry);
+             " has no direct path. Pass a mirror to Install, set that model's DirectPath, or call "
+             "SetLinkModel(\"ns3::PimGeometricLinkModel\").");
     }
 }
 

@@ -3,6 +3,7 @@
 
 #include "pim-sharing.h"
 
+#include "ns3/log.h"
 #include "ns3/object-factory.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
@@ -12,6 +13,8 @@
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimSharing");
 
 namespace pim
 {
@@ -83,6 +86,8 @@ Take(Ptr<Object> part, const std::string& attribute, WarnOnce& warn)
     const bool ours = tid.GetName().rfind("ns3::Pim", 0) == 0 && tid.HasConstructor();
     if (const auto claim = part->GetObject<Claim>(); claim && (claim->held || ours))
     {
+        NS_LOG_INFO("Copies the " << attribute << ", a " << tid.GetName()
+                                  << ", since it has had an owner");
         part = CopyByAttributes(*part);
         if (!part)
         {

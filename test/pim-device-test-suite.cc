@@ -111,11 +111,11 @@ PIM_TEST(g_suite, SplitAndJoin, "Blocks cut packets anywhere, and retransmission
                                                               UintegerValue(300));
     const auto flowControl = CreateObject<NetDeviceQueueInterface>();
     queue->Setup(1, flowControl, 0);
-    const pim::Frame frame{Create<Packet>(96), {}, {}}; // 100 bytes on the air.
+    const pim::Pdu pdu{Create<Packet>(96), {}, {}}; // 100 bytes on the air.
     for (int i = 0; i < 4; ++i)
     {
         NS_TEST_EXPECT_MSG_EQ(flowControl->GetTxQueue(0)->IsStopped(), (i == 3), "flow control");
-        NS_TEST_EXPECT_MSG_EQ(queue->Enqueue(0, frame), (i < 3), "the bound");
+        NS_TEST_EXPECT_MSG_EQ(queue->Enqueue(0, pdu), (i < 3), "the bound");
     }
     queue->Acknowledge(0, 99);
     NS_TEST_EXPECT_MSG_EQ(queue->GetPacketCount(0), 3, "a byte is missing");
@@ -335,7 +335,7 @@ PIM_TEST(g_suite, ErrorTarget, "Block errors settle at the link adaptation's tar
     }
 }
 
-PIM_TEST(g_suite, Gap, "The Shannon link's gap lowers the rate")
+PIM_TEST(g_suite, Gap, "The Shannon model's gap lowers the rate")
 {
     TestCell cell(MakeDiagonalHops({1}));
     cell.pim.SetRateModel("ns3::PimShannonRateModel", "GapDb", DoubleValue(10));
@@ -346,7 +346,7 @@ PIM_TEST(g_suite, Gap, "The Shannon link's gap lowers the rate")
                     "20 dB less 10 dB");
 }
 
-PIM_TEST(g_suite, NoWaste, "No power goes to an empty queue, or above the fastest format")
+PIM_TEST(g_suite, NoWaste, "No power goes to an empty queue, or above the fastest MCS")
 {
     {
         TestCell cell(MakeDiagonalHops({1}));

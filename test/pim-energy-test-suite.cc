@@ -359,6 +359,23 @@ PIM_TEST(g_suite, SecondModel, "A second model for a node gets a warning, whiche
     }
 }
 
+PIM_TEST(g_suite, ChangedDraw, "An attribute that changes during a run counts from that instant")
+{
+    const pim::CapturedWarnings warnings;
+    const PoweredMirror scene("BasicEnergySource", 100.0);
+    const std::string path = "/NodeList/0/$ns3::PimNodeParts/EnergyModelList/0/";
+    Simulator::Schedule(Seconds(0.3),
+                        [&] { Config::Set(path + "ElementPowerW", DoubleValue(0.01)); });
+    RunFor(0.5);
+    const double drawnJ = 0.3 * MIRROR_W + 0.2 * 2 * MIRROR_W;
+    PIM_EXPECT_NEAR(GetDrawnJ(scene.model), drawnJ, 1e-9, "the model");
+    PIM_EXPECT_NEAR(100 - scene.source->GetRemainingEnergy(), drawnJ, 1e-6, "its source");
+    NS_TEST_EXPECT_MSG_EQ(warnings.Has("Warning"), false, "it has an effect");
+    Config::Set(path + "StaticPowerW", DoubleValue(1));
+    RunFor(0.1);
+    NS_TEST_EXPECT_MSG_EQ(warnings.Has("StaticPowerW has no effect"), true, "without a device");
+}
+
 } // namespace
 
 } // namespace ns3

@@ -10,6 +10,7 @@
 #include "ns3/propagation-delay-model.h"
 
 #include <functional>
+#include <tuple>
 
 namespace ns3
 {
@@ -34,9 +35,9 @@ Warns(const std::string& text, bool geometry, const Step& before, const Step& af
         pim.SetLinkModel("ns3::PimGeometricLinkModel");
     }
     before(pim);
-    const auto devices = pim.Install(pim::MakeNodeAt({20, 5, 3}),
-                                     pim::MakeNodeAt({20, -5, 3}),
-                                     pim::MakeNodeAt({0, 0, 3}));
+    const auto baseStation = pim::MakeNodeAt({20, 5, 3});
+    const auto user = pim::MakeNodeAt({20, -5, 3});
+    const auto devices = pim.Install(baseStation, user, pim::MakeNodeAt({0, 0, 3}));
     after(pim);
     devices.Get(0)->Send(Create<Packet>(100), devices.Get(1)->GetAddress(), 0x88b5);
     PimTraffic::Run(MilliSeconds(1));
@@ -60,8 +61,8 @@ PIM_TEST(g_suite, Geometry, "Settings for the other kind of link model are named
     const auto array = &PimHelper::SetArrayAttribute;
     const auto mirror = &PimHelper::SetMirrorAttribute;
     for (const Case& each : std::vector<Case>{
-             {phy, "PimPhy", "SnrDb", "20", false},
-             {phy, "PimPhy", "BaseStationTxPowerDbm", "30", true},
+             {phy, "PimPhy", "SnrDb", "21", false},
+             {phy, "PimPhy", "BaseStationTxPowerDbm", "31", true},
              {phy, "PimPhy", "UserTxPowerDbm", "10", true},
              {phy, "PimPhy", "UserNoiseFigureDb", "9", true},
              {array, "UniformPlanarArray", "DowntiltAngle", "0.2", true},
@@ -178,6 +179,75 @@ PIM_TEST(g_suite, Overruled, "A setting that another overrules, or that nothing 
               }}})
     {
         NS_TEST_EXPECT_MSG_EQ(Warns(text, true, step), true, text);
+    }
+}
+
+/** @return a step that sets an attribute of some nodes' devices during the first frame */
+Step
+SetDuringRun(const std::string& nodes, const std::string& path, const std::string& value)
+{
+    return [=](PimHelper&) {
+        Simulator::Schedule(MicroSeconds(500), [=] {
+            Config::Set("/NodeList/" + nodes + "/DeviceList/0/$ns3::PimNetDevice/" + path,
+                        StringValue(value));
+        });
+    };
+}
+
+PIM_TEST(g_suite, WrongDevice, "A power that is set where it does not count is named")
+{
+    const std::string baseStation = "0";
+    const std::string user = "1";
+    for (const std::string name : {"BaseStationTxPowerDbm",
+                                   "BaseStationNoiseFigureDb",
+                                   "UserTxPowerDbm",
+                                   "UserNoiseFigureDb"})
+    {
+        const bool ofUser = name[0] == 'U';
+        const auto warns = [&](const std::string& text, const std::string& nodes) {
+            return Warns(text, true, NOTHING, SetDuringRun(nodes, "Phy/" + name, "7"));
+        };
+        NS_TEST_EXPECT_MSG_EQ(warns(name + " has no effect on", ofUser ? baseStation : user),
+                              true,
+                              name);
+        NS_TEST_EXPECT_MSG_EQ(warns("Warning", ofUser ? user : baseStation), false, name);
+        NS_TEST_EXPECT_MSG_EQ(warns("Warning", "*"), false, name << " on all devices");
+    }
+    for (const auto& [text, geometry, nodes, name] :
+         {std::tuple{"has geometry", true, "*", "SnrDb"},
+          {"has no geometry", false, "1", "UserTxPowerDbm"},
+          {"does not lower the SNR", false, "*", "UserNoiseFigureDb"}})
+    {
+        const Step step = SetDuringRun(nodes, std::string("Phy/") + name, "7");
+        NS_TEST_EXPECT_MSG_EQ(Warns(text, geometry, NOTHING, step), true, name);
+    }
+    const Step ownNoise = SetDuringRun(user, "Phy/UserNoiseFigureDb", "7");
+    NS_TEST_EXPECT_MSG_EQ(Warns("Warning", false, NOTHING, ownNoise), false, "a user's own noise");
+}
+
+PIM_TEST(g_suite, Fixed, "What cannot change after installing refuses a new value, not its own")
+{
+    for (const auto& [path, present, other] : {std::tuple{"Phy/Frequency", "3.5e9", "3.6e9"},
+                                               {"Phy/Bandwidth", "1e6", "1000001"},
+                                               {"Phy/Subbands", "1", "2"},
+                                               {"Mac/FrameDuration", "1ms", "2ms"},
+                                               {"Mac/TargetBlockErrorRate", "0.1", "0.2"},
+                                               {"Mac/RateModel/Table", "4", "1"},
+                                               {"Mac/RateModel/GapDb", "0", "3"},
+                                               {"TxQueue/MaxBytes", "16000", "9000"},
+                                               {"Controller/GroupSize", "1", "2"}})
+    {
+        TestCell cell(1, 1, 0);
+        if (std::string(path) == "Mac/RateModel/Table")
+        {
+            cell.pim.SetRateModel("ns3::PimMcsRateModel");
+        }
+        cell.Install();
+        const std::string whole =
+            std::string("/NodeList/*/DeviceList/0/$ns3::PimNetDevice/") + path;
+        Config::Set(whole, StringValue(present));
+        PIM_EXPECT_ERROR(Config::Set(whole, StringValue(other)),
+                         whole.substr(whole.rfind('/') + 1) + " cannot change from");
     }
 }
 

@@ -3,6 +3,7 @@
 
 // The attributes of a PimController, and their checks. Its frames are in pim-controller.cc.
 
+#include "pim-attributes.h"
 #include "pim-controller-parts.h"
 #include "pim-controller.h"
 #include "pim-training-time.h"
@@ -30,67 +31,6 @@ namespace
 
 constexpr int64_t DEFAULT_PILOT_NS = 35714;
 constexpr uint32_t DEFAULT_BEAMS_PER_SWEEP = 64;
-
-/**
- * An attribute that cannot change once the cell is installed. ConfigStore records only attributes
- * that can be set, and sets each again when it loads, so the present value is always accepted.
- */
-class FixedAccessor : public AttributeAccessor
-{
-  public:
-    using IsInstalled = bool (*)(const PimController&);
-
-    FixedAccessor(std::string name, Ptr<const AttributeAccessor> member, IsInstalled isInstalled)
-        : m_name(std::move(name)),
-          m_member(member),
-          m_isInstalled(isInstalled)
-    {
-    }
-
-    bool Set(ObjectBase* object, const AttributeValue& value) const override
-    {
-        if (!m_isInstalled(dynamic_cast<const PimController&>(*object)))
-        {
-            return m_member->Set(object, value);
-        }
-        TypeId::AttributeInformation info;
-        PimController::GetTypeId().LookupAttributeByName(m_name, &info);
-        StringValue present;
-        object->GetAttribute(m_name, present);
-        if (const std::string text = value.SerializeToString(info.checker); text != present.Get())
-        {
-            throw PimError("PimController's ",
-                           m_name,
-                           " cannot change from ",
-                           present.Get(),
-                           " to ",
-                           text,
-                           " once the cell is installed. Set it before, with PimHelper's "
-                           "SetControllerAttribute or as a default.");
-        }
-        return true;
-    }
-
-    bool Get(const ObjectBase* object, AttributeValue& value) const override
-    {
-        return m_member->Get(object, value);
-    }
-
-    bool HasGetter() const override
-    {
-        return true;
-    }
-
-    bool HasSetter() const override
-    {
-        return true;
-    }
-
-  private:
-    std::string m_name;
-    Ptr<const AttributeAccessor> m_member;
-    IsInstalled m_isInstalled;
-};
 
 void
 WarnIfIdle(pim::WarnOnce& warn, bool isIdle, const char* setting, const char* condition)
@@ -169,11 +109,6 @@ CheckPerUser(const std::vector<double>& values, size_t users, const char* what, 
 TypeId
 PimController::GetTypeId()
 {
-    const auto fixed = [](const char* name, Ptr<const AttributeAccessor> member) {
-        return Create<FixedAccessor>(name, member, [](const PimController& controller) {
-            return controller.m_parts != nullptr;
-        });
-    };
     static TypeId tid =
         TypeId("ns3::PimController")
             .SetParent<Object>()
@@ -192,18 +127,17 @@ PimController::GetTypeId()
                                           "Codebook",
                                           FIXED,
                                           "Fixed"))
-            .AddAttribute(
-                "TuningInterval",
-                "How often the mirrors are tuned. 0 is the link model's coherence time, "
-                "or 10 ms where it has none.",
-                TimeValue(Time(0)),
-                fixed("TuningInterval", MakeTimeAccessor(&PimController::m_tuningInterval)),
-                MakeTimeChecker(Time(0)))
+            .AddAttribute("TuningInterval",
+                          "How often the mirrors are tuned. 0 is the link model's coherence time, "
+                          "or 10 ms where it has none.",
+                          TimeValue(Time(0)),
+                          pim::FixOnceInstalled(MakeTimeAccessor(&PimController::m_tuningInterval)),
+                          MakeTimeChecker(Time(0)))
             .AddAttribute(
                 "Precoder",
                 "Zero forcing or weighted MMSE.",
                 EnumValue(ZF),
-                fixed("Precoder", pim::MakeEnumMemberAccessor(&PimController::m_precoder)),
+                pim::FixOnceInstalled(pim::MakeEnumMemberAccessor(&PimController::m_precoder)),
                 MakeEnumChecker(ZF, "Zf", WMMSE, "Wmmse"))
             .AddAttribute(
                 "MinRate",
@@ -229,46 +163,46 @@ PimController::GetTypeId()
                 "The span of average rates, and the longest that a user may stay behind its "
                 "minimum rate.",
                 TimeValue(MilliSeconds(100)),
-                fixed("AveragingWindow", MakeTimeAccessor(&PimController::m_averagingWindow)),
+                pim::FixOnceInstalled(MakeTimeAccessor(&PimController::m_averagingWindow)),
                 MakeTimeChecker(MicroSeconds(1)))
             .AddAttribute(
                 "UnreachableTimeout",
                 "How long a user may be out of reach before its packets are discarded.",
                 TimeValue(MilliSeconds(100)),
-                fixed("UnreachableTimeout", MakeTimeAccessor(&PimController::m_unreachableTimeout)),
+                pim::FixOnceInstalled(MakeTimeAccessor(&PimController::m_unreachableTimeout)),
                 MakeTimeChecker(Time(0)))
             .AddAttribute(
                 "ChannelKnowledge",
                 "Whether the channels are known or estimated from pilots.",
                 EnumValue(PERFECT),
-                fixed("ChannelKnowledge", pim::MakeEnumMemberAccessor(&PimController::m_knowledge)),
+                pim::FixOnceInstalled(pim::MakeEnumMemberAccessor(&PimController::m_knowledge)),
                 MakeEnumChecker(PERFECT, "Perfect", ESTIMATED, "Estimated"))
             .AddAttribute(
                 "EstimationDelay",
                 "The age of what the controller knows when it plans, rounded up to frames.",
                 TimeValue(Time(0)),
-                fixed("EstimationDelay", MakeTimeAccessor(&PimController::m_estimationDelay)),
+                pim::FixOnceInstalled(MakeTimeAccessor(&PimController::m_estimationDelay)),
                 MakeTimeChecker(Time(0)))
             .AddAttribute("PilotDuration",
                           "The shortest round of pilots: one OFDM symbol.",
                           TimeValue(NanoSeconds(DEFAULT_PILOT_NS)),
-                          fixed("PilotDuration", MakeTimeAccessor(&PimController::m_pilotDuration)),
+                          pim::FixOnceInstalled(MakeTimeAccessor(&PimController::m_pilotDuration)),
                           MakeTimeChecker(NanoSeconds(1)))
             .AddAttribute("PilotBoostDb",
                           "A pilot's power above the user's transmit power.",
                           DoubleValue(0),
-                          fixed("PilotBoostDb", MakeDoubleAccessor(&PimController::m_pilotBoostDb)),
+                          pim::FixOnceInstalled(MakeDoubleAccessor(&PimController::m_pilotBoostDb)),
                           MakeDoubleChecker<double>(-200, 200))
             .AddAttribute("GroupSize",
                           "Elements that share a phase and are estimated as one.",
                           UintegerValue(1),
-                          fixed("GroupSize", MakeUintegerAccessor(&PimController::m_groupSize)),
+                          pim::FixOnceInstalled(MakeUintegerAccessor(&PimController::m_groupSize)),
                           MakeUintegerChecker<uint32_t>(1, pim::MAX_ELEMENTS))
             .AddAttribute(
                 "BeamsPerSweep",
                 "Beams of the codebook that one tuning tries.",
                 UintegerValue(DEFAULT_BEAMS_PER_SWEEP),
-                fixed("BeamsPerSweep", MakeUintegerAccessor(&PimController::m_beamsPerSweep)),
+                pim::FixOnceInstalled(MakeUintegerAccessor(&PimController::m_beamsPerSweep)),
                 MakeUintegerChecker<uint32_t>(1, pim::MAX_ELEMENTS))
             .AddAttribute(
                 "Optimizer",

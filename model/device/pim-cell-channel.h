@@ -14,7 +14,8 @@ namespace ns3
 {
 
 /**
- * One cell as a link of its own, for ns-3's global routing. That takes all devices of a Channel
+ * @ingroup pim
+ * One cell as a Channel of its own, for ns-3's global routing. That takes all devices of a Channel
  * for one subnet, and aborts if they are not. Signals still cross the PimChannel.
  */
 class PimCellChannel : public Channel

@@ -3,37 +3,37 @@
 
 #include "pim-energy-model.h"
 
+#include "pim-node-parts.h"
 #include "pim-phy.h"
 
 #include "ns3/double.h"
+#include "ns3/log.h"
+#include "ns3/node-list.h"
+#include "ns3/pim-attributes.h"
+#include "ns3/pim-warning.h"
 #include "ns3/simulator.h"
 
-#include <set>
+#include <algorithm>
+#include <iterator>
 
 namespace ns3
 {
 
+NS_LOG_COMPONENT_DEFINE("PimEnergyModel");
+
 NS_OBJECT_ENSURE_REGISTERED(PimEnergyModel);
-
-namespace
-{
-
-/** Once for each connected model. A node does not know the sources that were made by hand. */
-std::multiset<const Node*>&
-GetCoveredNodes()
-{
-    // Never freed, since a static object's destructor may call Simulator::Destroy.
-    static auto* nodes = new std::multiset<const Node*>;
-    return *nodes;
-}
-
-} // namespace
 
 TypeId
 PimEnergyModel::GetTypeId()
 {
+    const auto makeAccessor = [](double PimEnergyModel::*member) {
+        return pim::NotifyOfChange(MakeDoubleAccessor(member),
+                                   [](Object& model, const std::string& attribute) {
+                                       static_cast<PimEnergyModel&>(model).OnAttributeChange(
+                                           attribute);
+                                   });
+    };
     // The defaults are those of Björnson, Özdogan and Larsson, IEEE WCL 2020.
-    constexpr uint32_t fixedOnceMade = TypeId::ATTR_GET | TypeId::ATTR_CONSTRUCT;
     static TypeId tid =
         TypeId("ns3::PimEnergyModel")
             .SetParent<DeviceEnergyModel>()
@@ -41,21 +41,18 @@ PimEnergyModel::GetTypeId()
             .AddConstructor<PimEnergyModel>()
             .AddAttribute("StaticPowerW",
                           "What a device draws at all times.",
-                          fixedOnceMade,
                           DoubleValue(0.1),
-                          MakeDoubleAccessor(&PimEnergyModel::m_staticPowerW),
+                          makeAccessor(&PimEnergyModel::m_staticPowerW),
                           MakeDoubleChecker<double>(0))
             .AddAttribute("AmplifierEfficiency",
                           "The share of the amplifier's power that is radiated.",
-                          fixedOnceMade,
                           DoubleValue(0.5),
-                          MakeDoubleAccessor(&PimEnergyModel::m_amplifierEfficiency),
+                          makeAccessor(&PimEnergyModel::m_amplifierEfficiency),
                           MakeDoubleChecker<double>(1e-6, 1))
             .AddAttribute("ElementPowerW",
                           "What each element of a mirror draws.",
-                          fixedOnceMade,
                           DoubleValue(0.005),
-                          MakeDoubleAccessor(&PimEnergyModel::m_elementPowerW),
+                          makeAccessor(&PimEnergyModel::m_elementPowerW),
                           MakeDoubleChecker<double>(0))
             .AddAttribute("TotalEnergyJ",
                           "The energy drawn so far.",
@@ -74,9 +71,12 @@ PimEnergyModel::DoDispose()
 }
 
 bool
-PimEnergyModel::Covers(Ptr<const Node> node)
+PimEnergyModel::Covers(Ptr<Node> node)
 {
-    return GetCoveredNodes().count(PeekPointer(node)) > 0;
+    const auto& models = PimNodeParts::Get(node)->energyModels;
+    return std::any_of(models.begin(), models.end(), [](const Ptr<PimEnergyModel>& model) {
+        return model->m_node != nullptr;
+    });
 }
 
 void
@@ -84,12 +84,74 @@ PimEnergyModel::SetEnergySource(Ptr<EnergySource> source)
 {
     m_source = PeekPointer(source);
     m_node = PeekPointer(source->GetNode());
-    GetCoveredNodes().insert(m_node);
+    PimNodeParts::Get(m_node)->energyModels.emplace_back(this);
     const auto first = DynamicCast<PimEnergyModel>(
         source->FindDeviceEnergyModels(PimEnergyModel::GetTypeId()).Get(0));
     m_monitor = first->m_monitor ? first->m_monitor : Create<pim::EnergyMonitor>(m_source);
     Simulator::ScheduleDestroy(&PimEnergyModel::Disconnect, Ptr<PimEnergyModel>(this));
     m_monitor->Add(this);
+    Initialize();
+    // A default is meant for all nodes, so only what was given for this one counts.
+    const auto defaults = CreateObject<PimEnergyModel>();
+    for (const char* attribute : {"StaticPowerW", "AmplifierEfficiency", "ElementPowerW"})
+    {
+        if (pim::GetNumber(*this, attribute) != pim::GetNumber(*defaults, attribute))
+        {
+            OnAttributeChange(attribute);
+        }
+    }
+}
+
+void
+PimEnergyModel::OnAttributeChange(const std::string& attribute)
+{
+    if (m_node)
+    {
+        m_monitor->UpdateSoon();
+        // Not at once, since other nodes may be about to get the same value.
+        Simulator::ScheduleNow(&PimEnergyModel::WarnIfUnused, Ptr<PimEnergyModel>(this), attribute);
+    }
+}
+
+bool
+PimEnergyModel::Uses(const std::string& attribute) const
+{
+    return attribute == "ElementPowerW" ? m_mirror != nullptr : !m_devices.empty();
+}
+
+void
+PimEnergyModel::WarnIfUnused(const std::string& attribute) const
+{
+    if (Uses(attribute))
+    {
+        return;
+    }
+    // A value that many nodes were given gets one warning, and none if any of them uses it.
+    std::vector<Ptr<PimEnergyModel>> alike;
+    for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
+    {
+        if (const auto parts = (*node)->GetObject<PimNodeParts>())
+        {
+            std::copy_if(parts->energyModels.begin(),
+                         parts->energyModels.end(),
+                         std::back_inserter(alike),
+                         [&](const Ptr<PimEnergyModel>& model) {
+                             return pim::GetNumber(*model, attribute) ==
+                                    pim::GetNumber(*this, attribute);
+                         });
+        }
+    }
+    if (m_node && !alike.empty() && PeekPointer(alike.front()) == this &&
+        std::none_of(alike.begin(), alike.end(), [&](const Ptr<PimEnergyModel>& model) {
+            return model->Uses(attribute);
+        }))
+    {
+        pim::Warn("PimEnergyModel::",
+                  attribute,
+                  " has no effect on node ",
+                  m_node->GetId(),
+                  m_mirror ? ", which has no device." : ", which has no mirror.");
+    }
 }
 
 void
@@ -99,7 +161,6 @@ PimEnergyModel::Disconnect()
     {
         SetDraw(0);
         m_monitor->Remove(this);
-        GetCoveredNodes().erase(GetCoveredNodes().find(m_node));
         m_node = nullptr;
     }
 }
@@ -112,7 +173,7 @@ PimEnergyModel::FindConsumers()
         if (const auto device = DynamicCast<PimNetDevice>(m_node->GetDevice(m_devicesSeen)))
         {
             m_devices.push_back(PeekPointer(device));
-            device->m_phy->TraceConnectWithoutContext(
+            device->GetPhy()->TraceConnectWithoutContext(
                 "TxPowerW",
                 MakeCallback(&PimEnergyModel::OnTxPower, Ptr<PimEnergyModel>(this)));
         }
@@ -145,7 +206,7 @@ PimEnergyModel::GetDemandW()
     double demandW = 0;
     for (const PimNetDevice* device : m_devices)
     {
-        demandW += m_staticPowerW + device->m_phy->GetTxPowerW() / m_amplifierEfficiency;
+        demandW += m_staticPowerW + device->GetPhy()->GetTxPowerW() / m_amplifierEfficiency;
     }
     if (m_mirror && (m_mirror->IsEnabled() || !m_powered))
     {
@@ -160,6 +221,14 @@ PimEnergyModel::Supply(bool drained)
     const bool powered = m_switchedOn && !drained;
     if (!powered || !m_powered)
     {
+        if (powered != m_powered)
+        {
+            NS_LOG_INFO("Node " << m_node->GetId()
+                                << (powered        ? " has power again"
+                                    : m_switchedOn ? " goes off, since its source is drained"
+                                                   : " goes off, since ChangeState said so")
+                                << ", after " << GetTotalEnergyConsumption() << " J");
+        }
         m_powered = powered;
         for (PimNetDevice* device : m_devices)
         {

@@ -16,9 +16,12 @@ namespace ns3
 {
 
 /**
+ * @ingroup pim
  * The power that a node's devices and mirror draw from an energy source. A device draws its static
  * power plus what it radiates over the amplifier's efficiency, and a mirror a fixed power for each
  * element while it is on. While the source is drained, the links are down and the mirror is off.
+ *
+ * PimHelper::InstallEnergyModel makes it. Its attributes can change during a run.
  */
 class PimEnergyModel : public DeviceEnergyModel, private pim::Load
 {
@@ -26,7 +29,7 @@ class PimEnergyModel : public DeviceEnergyModel, private pim::Load
     static TypeId GetTypeId();
 
     /** @return whether a model draws for this node already, from any source */
-    static bool Covers(Ptr<const Node> node);
+    static bool Covers(Ptr<Node> node);
 
     /** Begins to draw for the source's node. The source must have this model already. */
     void SetEnergySource(Ptr<EnergySource> source) override;
@@ -45,6 +48,11 @@ class PimEnergyModel : public DeviceEnergyModel, private pim::Load
     double DoGetCurrentA() const override;
     double GetDemandW() override;
     double Supply(bool drained) override;
+
+    /** @return whether the node has the device or the mirror that an attribute is about */
+    bool Uses(const std::string& attribute) const;
+    void WarnIfUnused(const std::string& attribute) const;
+    void OnAttributeChange(const std::string& attribute);
 
     /** Takes on the devices and the mirror that the node has gained. */
     void FindConsumers();

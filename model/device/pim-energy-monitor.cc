@@ -189,8 +189,9 @@ EnergyMonitor::Update()
     {
         m_drawW += load->Supply(m_drained);
     }
-    NS_LOG_LOGIC("charge " << charge << (m_drained ? ", drained" : "") << ", drawing " << m_drawW
-                           << " W");
+    NS_LOG_DEBUG("The source of node " << m_source->GetNode()->GetId() << " has a charge of "
+                                       << charge << (m_drained ? ", is drained" : "")
+                                       << ", and supplies " << m_drawW << " W");
 
     // Other kinds of model count too. A harvester does not: its next power applies in arrears.
     const double nextNetW = NetCurrent::GetA(*m_source) * voltageV;

@@ -3,6 +3,7 @@
 
 #include "pim-link-adaptation.h"
 
+#include "ns3/log.h"
 #include "ns3/pim-error.h"
 
 #include <algorithm>
@@ -12,8 +13,11 @@
 namespace ns3
 {
 
+NS_LOG_COMPONENT_DEFINE("PimLinkAdaptation");
+
 namespace pim
 {
+
 namespace
 {
 
@@ -99,12 +103,14 @@ LinkAdaptation::Update(bool lost, bool couldBeFaster)
     }
     else
     {
-        // Without the floor, a link at its fastest format would store up an untried margin.
-        const double floorDb =
+        // Without this bound, a link at its fastest MCS would store up an untried margin.
+        const double leastDb =
             couldBeFaster ? m_model->GetMinMarginDb() : std::min(m_marginDb, 0.0);
         const double share = farOff ? 1 : m_targetErrorRate / (1 - m_targetErrorRate);
-        m_marginDb = std::max(m_marginDb - share * STEP_DB, floorDb);
+        m_marginDb = std::max(m_marginDb - share * STEP_DB, leastDb);
     }
+    NS_LOG_DEBUG("The margin is " << m_marginDb << " dB after " << (lost ? "a loss" : "no loss")
+                                  << (farOff ? ", in a run too long for chance" : ""));
     m_margin = std::pow(10, m_marginDb / 10);
 }
 

@@ -13,17 +13,17 @@ namespace pim
 {
 
 /**
- * Chooses the formats of one direction of one user, and checks what the rate model says.
+ * Chooses the MCS of one direction of one user, and checks what the rate model says.
  *
- * It divides the predicted SINRs by a margin. A lost block raises the margin and a received one
- * lowers it, in the proportion that balances at the target share of losses.
+ * It divides the predicted SINRs by a margin. A lost transport block raises the margin and a
+ * received one lowers it, in the proportion that balances at the target share of losses.
  */
 class LinkAdaptation
 {
   public:
     LinkAdaptation(Ptr<PimRateModel> model, double targetErrorRate);
 
-    /** @return the format for these predicted SINRs, after the margin */
+    /** @return the MCS for these predicted SINRs, after the margin */
     PimFormat Select(std::vector<double> sinrs, double symbols) const;
 
     /** @return the predicted SINR above which power is wasted on a queue that needs this rate */

@@ -3,47 +3,83 @@
 
 #include "pim-mac-flow.h"
 
+#include "pim-phy.h"
 #include "pim-tx-queue.h"
+
+#include "ns3/log.h"
+#include "ns3/node.h"
+
+#include <algorithm>
+#include <cmath>
 
 namespace ns3
 {
 
+NS_LOG_COMPONENT_DEFINE("PimMacFlow");
+
 namespace pim
 {
 
-MacFlow::MacFlow(PimNetDevice* sender,
-                 PimNetDevice* receiver,
-                 PimTxQueue* queue,
-                 size_t lane,
-                 const LinkAdaptation& adaptation,
+namespace
+{
+
+/** @return the flat SINR with the same capacity */
+double
+GetEffectiveSinr(const std::vector<double>& sinrs)
+{
+    return std::expm1(M_LN2 * GetCapacity(sinrs));
+}
+
+} // namespace
+
+MacFlow::MacFlow(PimNetDevice& sender,
+                 PimNetDevice& receiver,
+                 uint32_t user,
+                 bool uplink,
+                 Ptr<PimRateModel> rateModel,
+                 double targetErrorRate,
                  double frameSymbols)
-    : sender(sender),
-      receiver(receiver),
-      queue(queue),
-      lane(lane),
-      adaptation(adaptation),
+    : m_sender(&sender),
+      m_receiver(&receiver),
+      m_queue(PeekPointer(sender.GetQueue())),
+      m_user(user),
+      m_uplink(uplink),
+      m_index(uplink ? 0 : user),
+      m_rateModel(rateModel),
+      m_adaptation(rateModel, targetErrorRate),
       m_frameSymbols(frameSymbols)
 {
+}
+
+PimNetDevice&
+MacFlow::GetSender() const
+{
+    return *m_sender;
+}
+
+PimNetDevice&
+MacFlow::GetReceiver() const
+{
+    return *m_receiver;
+}
+
+std::string
+MacFlow::GetName() const
+{
+    return "Node " + std::to_string(m_sender->GetNode()->GetId()) + " to node " +
+           std::to_string(m_receiver->GetNode()->GetId());
 }
 
 uint64_t
 MacFlow::GetBytes() const
 {
-    return sender->IsLinkUp() && receiver->IsLinkUp() ? queue->GetBytes(lane) : 0;
+    return m_sender->IsLinkUp() && m_receiver->IsLinkUp() ? m_queue->GetBytes(m_index) : 0;
 }
 
 double
 MacFlow::GetBitsToEmpty() const
 {
     return 8.0 * (GetBytes() + PimTxQueue::BLOCK_OVERHEAD_BYTES + 1); // A byte for rounding.
-}
-
-bool
-MacFlow::WasJammed(const PimBlock& block) const
-{
-    const double minSinr = block.lost ? GetMinSinr() / GetMargin() : 0;
-    const double ownW = block.noiseW + block.ownCellW;
-    return block.signalW < minSinr * (ownW + block.foreignW) && block.signalW >= minSinr * ownW;
 }
 
 bool
@@ -55,38 +91,38 @@ MacFlow::HasData() const
 Flow::Backlog
 MacFlow::GetBacklog() const
 {
-    // A source without a queue disc has not yet refilled the room that the last block left.
-    const bool isFull =
-        HasData() && (queue->IsFull(lane) || (wasFull && 2 * GetBytes() > queue->GetLimitBytes()));
+    // A source without a queue disc has not yet refilled the room that the last frame left.
+    const bool isFull = HasData() && (m_queue->IsFull(m_index) ||
+                                      (m_wasFull && 2 * GetBytes() > m_queue->GetLimitBytes()));
     return {HasData() ? GetBitsToEmpty() : 0,
-            8.0 * queue->GetArrivedBytes(lane),
+            8.0 * m_queue->GetArrivedBytes(m_index),
             isFull,
-            queue->GetHeadOfLineDelay(lane)};
+            m_queue->GetHeadOfLineDelay(m_index)};
 }
 
 double
 MacFlow::GetTxPowerW() const
 {
-    return txPowerW;
+    return m_sender->GetPhy()->maxTxPowerW;
 }
 
 double
 MacFlow::GetNoiseW() const
 {
-    return noiseW;
+    return m_receiver->GetPhy()->noiseW;
 }
 
 double
 MacFlow::GetRate(const std::vector<double>& sinrs, double symbols) const
 {
-    const double rate = adaptation.Select(sinrs, std::max(symbols, 1.0)).rate;
+    const double rate = m_adaptation.Select(sinrs, std::max(symbols, 1.0)).rate;
     return rate * symbols >= 8 * (PimTxQueue::BLOCK_OVERHEAD_BYTES + 1) ? rate : 0;
 }
 
 double
 MacFlow::GetSufficientSinr(double rate, double symbols) const
 {
-    return adaptation.GetMaxSinr(rate, symbols);
+    return m_adaptation.GetMaxSinr(rate, symbols);
 }
 
 double
@@ -110,19 +146,122 @@ MacFlow::GetMinSinr() const
 double
 MacFlow::GetMargin() const
 {
-    return adaptation.GetMargin();
+    return m_adaptation.GetMargin();
 }
 
 void
 MacFlow::RelaxMargin()
 {
-    adaptation.Update(false, false);
+    m_adaptation.Update(false, false);
 }
 
 void
 MacFlow::Flush()
 {
-    queue->Flush(lane);
+    m_queue->Flush(m_index);
+}
+
+TransportBlock
+MacFlow::Fill(const std::vector<double>& sinrs, double symbols)
+{
+    const uint64_t backlog = GetBytes();
+    const double sinr = GetEffectiveSinr(sinrs);
+    TransportBlock block;
+    block.flow = this;
+    block.user = m_user;
+    block.uplink = m_uplink;
+    block.symbols = std::max(symbols, 1.0); // Rate models need not cope with none.
+    block.format = m_adaptation.Select(sinrs, block.symbols);
+    const double room =
+        std::floor(block.format.rate * symbols / 8) - PimTxQueue::BLOCK_OVERHEAD_BYTES;
+    block.bytes = std::clamp<double>(room, 0, backlog);
+    block.predictedSinrDb = 10 * std::log10(sinr);
+    block.predictedBits =
+        std::min(m_rateModel->SelectFormat(sinrs, block.symbols).rate * block.symbols,
+                 GetBitsToEmpty());
+    block.couldBeFaster = block.bytes < backlog &&
+                          sinr < 0.99 * m_rateModel->GetSufficientSinr(INFINITY, block.symbols);
+    NS_LOG_DEBUG(GetName() << " sends " << block.bytes << " of " << backlog << " bytes at "
+                           << block.format.rate << " bit/s/Hz, for a predicted SINR of "
+                           << block.predictedSinrDb << " dB and a margin of "
+                           << 10 * std::log10(GetMargin()) << " dB");
+    if (block.bytes > 0)
+    {
+        m_queue->Transmit(m_index, block.bytes);
+    }
+    return block;
+}
+
+double
+MacFlow::Receive(TransportBlock& block,
+                 const Reception& reception,
+                 UniformRandomVariable& random) const
+{
+    const double noiseW = GetNoiseW();
+    const size_t subbands = reception.wantedW.size();
+    block.noiseW = noiseW;
+    std::vector<double> sinrs(subbands);
+    for (size_t subband = 0; subband < subbands; ++subband)
+    {
+        sinrs[subband] = reception.wantedW[subband] /
+                         (reception.ownCellW[subband] + reception.foreignW[subband] + noiseW);
+        block.signalW += reception.wantedW[subband] / subbands;
+        block.ownCellW += reception.ownCellW[subband] / subbands;
+        block.foreignW += reception.foreignW[subband] / subbands;
+    }
+    const double sinr = GetEffectiveSinr(sinrs);
+    if (block.bytes > 0)
+    {
+        // The lower bound keeps a channel of exactly zero from making a mean in dB infinite.
+        block.sinrDb = 10 * std::log10(std::max(sinr, 1e-30));
+        const double errorProbability =
+            m_adaptation.GetErrorProbability(block.format, sinrs, block.symbols);
+        block.lost = random.GetValue() < errorProbability;
+        NS_LOG(block.lost ? LOG_INFO : LOG_DEBUG,
+               GetName() << (block.lost ? " loses " : " delivers ") << block.bytes
+                         << " bytes: the SINR is " << block.sinrDb << " dB where "
+                         << block.predictedSinrDb << " dB was predicted, for an error "
+                         << "probability of " << errorProbability << " (signal " << block.signalW
+                         << " W, own cell " << block.ownCellW << " W, external " << block.foreignW
+                         << " W, noise " << noiseW << " W)");
+        m_receiver->Receive(block, *m_queue, m_index);
+    }
+    return sinr;
+}
+
+bool
+MacFlow::WasJammed(const PimBlock& block) const
+{
+    const double minSinr = block.lost ? GetMinSinr() / GetMargin() : 0;
+    const double ownW = block.noiseW + block.ownCellW;
+    return block.signalW < minSinr * (ownW + block.foreignW) && block.signalW >= minSinr * ownW;
+}
+
+void
+MacFlow::Acknowledge(const TransportBlock& block)
+{
+    if (block.bytes == 0)
+    {
+        return;
+    }
+    m_wasFull = m_queue->IsFull(m_index);
+    if (WasJammed(block))
+    {
+        NS_LOG_INFO(GetName() << " keeps its margin, since no MCS would have survived "
+                              << block.foreignW << " W of external interference");
+    }
+    else
+    {
+        m_adaptation.Update(block.lost, block.couldBeFaster);
+    }
+    if (block.lost)
+    {
+        m_queue->Reject(m_index, block.bytes);
+    }
+    else
+    {
+        m_queue->Acknowledge(m_index, block.bytes);
+    }
 }
 
 } // namespace pim

@@ -8,6 +8,8 @@
 #include "pim-net-device.h"
 
 #include "ns3/pim-flow.h"
+#include "ns3/pim-radio.h"
+#include "ns3/random-variable-stream.h"
 
 #include <optional>
 
@@ -17,19 +19,27 @@ namespace ns3
 namespace pim
 {
 
+class MacFlow;
+
+/** What one stream carries in a frame. */
+struct TransportBlock : public PimBlock
+{
+    MacFlow* flow{nullptr};
+    double symbols{0};
+    bool couldBeFaster{false}; //!< A lower margin might have sent more.
+};
+
 /** One direction of one user: its queue and its link adaptation. */
 class MacFlow : public Flow
 {
   public:
-    /**
-     * @param queue the sender's
-     * @param lane in that queue
-     */
-    MacFlow(PimNetDevice* sender,
-            PimNetDevice* receiver,
-            PimTxQueue* queue,
-            size_t lane,
-            const LinkAdaptation& adaptation,
+    /** @param user the index in the cell */
+    MacFlow(PimNetDevice& sender,
+            PimNetDevice& receiver,
+            uint32_t user,
+            bool uplink,
+            Ptr<PimRateModel> rateModel,
+            double targetErrorRate,
             double frameSymbols);
 
     bool HasData() const override;
@@ -43,28 +53,51 @@ class MacFlow : public Flow
     void RelaxMargin() override;
     void Flush() override;
 
+    PimNetDevice& GetSender() const;
+    PimNetDevice& GetReceiver() const;
+
+    // The life of a transport block, in this order.
+
+    /** Chooses its MCS for the predicted SINRs, and fills it from the queue. */
+    TransportBlock Fill(const std::vector<double>& sinrs, double symbols);
+
+    /**
+     * Decides whether it survives the powers that it met, and hands it to the receiving device.
+     * @return its effective SINR
+     */
+    double Receive(TransportBlock& block,
+                   const Reception& reception,
+                   UniformRandomVariable& random) const;
+
+    /** Tells link adaptation and the queue of its fate. */
+    void Acknowledge(const TransportBlock& block);
+
+  private:
     /** @return the bytes that wait, if both ends have power */
     uint64_t GetBytes() const;
 
-    /** @return the bits of a block that empties the queue */
+    /** @return the bits of a transport block that empties the queue */
     double GetBitsToEmpty() const;
 
-    /** @return whether other signals left a transport block an SINR that no margin would have saved
-     */
+    /** @return whether external signals left an SINR that no margin would have saved */
     bool WasJammed(const PimBlock& block) const;
 
-    PimNetDevice* sender;
-    PimNetDevice* receiver;
-    PimTxQueue* queue;
-    size_t lane;
-    LinkAdaptation adaptation;
-    double txPowerW{0};
-    double noiseW{0};
-    bool wasFull{false}; //!< The queue, when its last block ended.
+    /** @return the two nodes, for the log */
+    std::string GetName() const;
 
-  private:
+    // Plain pointers: the devices own the MAC, which owns this flow.
+    PimNetDevice* m_sender;
+    PimNetDevice* m_receiver;
+    PimTxQueue* m_queue; //!< The sender's.
+    uint32_t m_user;
+    bool m_uplink;
+    size_t m_index; //!< In m_queue.
+
+    Ptr<PimRateModel> m_rateModel;
+    LinkAdaptation m_adaptation;
     double m_frameSymbols;
     mutable std::optional<double> m_minSinr; //!< Without the margin.
+    bool m_wasFull{false};                   //!< The queue, when its last transport block ended.
 };
 
 } // namespace pim

@@ -3,20 +3,28 @@
 
 #include "pim-mac.h"
 
-#include "pim-phy.h"
-#include "pim-tx-queue.h"
-
+#include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/pim-algebra.h"
+#include "ns3/pim-attributes.h"
+#include "ns3/pim-compat.h"
+#include "ns3/pim-error.h"
+#include "ns3/pointer.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace ns3
 {
 
+NS_LOG_COMPONENT_DEFINE("PimMac");
+
+NS_OBJECT_ENSURE_REGISTERED(PimMac);
+
 namespace
 {
+
+constexpr double MIN_FRAME_SYMBOLS = 100;
 
 /** @return the first multiple of step that is not before time */
 Time
@@ -25,19 +33,193 @@ RoundUp(Time time, Time step)
     return step * ((time.GetTimeStep() + step.GetTimeStep() - 1) / step.GetTimeStep());
 }
 
-/** @return the flat SINR with the same capacity */
-double
-Flatten(const std::vector<double>& sinrs)
+} // namespace
+
+TypeId
+PimMac::GetTypeId()
 {
-    return std::expm1(M_LN2 * pim::GetCapacity(sinrs));
+    static TypeId tid =
+        TypeId("ns3::PimMac")
+            .SetParent<Object>()
+            .SetGroupName("Pim")
+            .AddConstructor<PimMac>()
+            .AddAttribute("FrameDuration",
+                          "Frames begin at multiples of this, in every cell.",
+                          TimeValue(MilliSeconds(1)),
+                          pim::FixOnceInstalled(MakeTimeAccessor(&PimMac::m_frame)),
+                          MakeTimeChecker(MicroSeconds(1)))
+            .AddAttribute(
+                "MaxUplinkShare",
+                "The most of a frame that the uplink takes while the downlink has data to send.",
+                DoubleValue(0.5),
+                MakeDoubleAccessor(&PimMac::m_maxUplinkShare),
+                MakeDoubleChecker<double>(0.01, 0.99))
+            .AddAttribute("TargetBlockErrorRate",
+                          "The share of lost transport blocks that link adaptation aims at.",
+                          DoubleValue(0.1),
+                          pim::FixOnceInstalled(MakeDoubleAccessor(&PimMac::m_targetErrorRate)),
+                          MakeDoubleChecker<double>(1e-6, 0.9))
+            .AddAttribute("RateModel",
+                          "The cell's rate model, which PimHelper::SetRateModel chooses.",
+                          TypeId::ATTR_GET,
+                          PointerValue(),
+                          MakePointerAccessor(&PimMac::m_rateModel),
+                          MakePointerChecker<PimRateModel>());
+    return tid;
 }
 
-} // namespace
+void
+PimMac::DoDispose()
+{
+    if (m_controller)
+    {
+        m_controller->Dispose();
+    }
+    m_controller = nullptr;
+    m_cell = nullptr;
+    m_powers = nullptr;
+    m_rateModel = nullptr;
+    m_blocks.clear();
+    m_downlinks.clear();
+    m_uplinks.clear();
+    m_awake = true; // For good: nothing may schedule another frame.
+    Object::DoDispose();
+}
+
+void
+PimMac::Setup(std::shared_ptr<pim::CellSetup> cell,
+              Ptr<const PimLinkModel> linkModel,
+              Ptr<PimController> controller,
+              Ptr<PimRateModel> rateModel)
+{
+    m_cell = cell;
+    if (GetFrameSymbols() < MIN_FRAME_SYMBOLS)
+    {
+        throw PimError("A frame of ",
+                       m_frame.GetSeconds() * 1e3,
+                       " ms has only ",
+                       GetFrameSymbols(),
+                       " symbols at ",
+                       cell->bandwidthHz,
+                       " Hz, too few for a transport block. Raise the bandwidth or PimMac's "
+                       "FrameDuration to give it ",
+                       MIN_FRAME_SYMBOLS,
+                       ".");
+    }
+    m_powers = Create<pim::CellPowers>(linkModel, pim::CountAntennas(*cell->array));
+    m_controller = controller;
+    m_rateModel = rateModel;
+}
+
+void
+PimMac::Join(PimNetDevice& device)
+{
+    device.SetMac(this);
+    device.GetPhy()->cell = m_cell;
+    device.GetPhy()->onReception = [this](const pim::Reception& reception) { Receive(reception); };
+    m_powers->Add(device.GetPhy());
+}
+
+void
+PimMac::SetBaseStation(Ptr<PimNetDevice> device)
+{
+    m_baseStation = PeekPointer(device);
+    Join(*device);
+    device->GetPhy()->isBaseStation = true;
+}
+
+void
+PimMac::AddUser(Ptr<PimNetDevice> device)
+{
+    const uint32_t user = m_cell->users.GetN();
+    NS_LOG_INFO("Node " << device->GetNode()->GetId() << " with address "
+                        << Mac48Address::ConvertFrom(device->GetAddress()) << " is user " << user
+                        << " in the cell of node " << m_cell->baseStation->GetId());
+    m_cell->users.Add(device->GetNode());
+    m_users[Mac48Address::ConvertFrom(device->GetAddress())] = user;
+    Join(*device);
+    device->GetPhy()->user = user;
+    for (const bool uplink : {false, true})
+    {
+        (uplink ? m_uplinks : m_downlinks)
+            .emplace_back(uplink ? *device : *m_baseStation,
+                          uplink ? *m_baseStation : *device,
+                          user,
+                          uplink,
+                          m_rateModel,
+                          m_targetErrorRate,
+                          GetFrameSymbols());
+    }
+}
+
+void
+PimMac::Start(pim::TrueChannel& trueChannel)
+{
+    m_powers->Update();
+    m_controller->Attach(m_cell, trueChannel, m_frame, GetFlows(false), GetFlows(true));
+    if (m_controller->NeedsIdleFrames())
+    {
+        Wake();
+    }
+}
+
+Ptr<PimController>
+PimMac::GetController() const
+{
+    return m_controller;
+}
+
+std::shared_ptr<const pim::CellSetup>
+PimMac::GetCell() const
+{
+    return m_cell;
+}
+
+std::vector<pim::Flow*>
+PimMac::GetFlows(bool uplink)
+{
+    std::vector<pim::Flow*> flows;
+    for (pim::MacFlow& flow : uplink ? m_uplinks : m_downlinks)
+    {
+        flows.push_back(&flow);
+    }
+    return flows;
+}
+
+double
+PimMac::GetFrameSymbols() const
+{
+    return GetSymbols(m_frame);
+}
 
 double
 PimMac::GetSymbols(Time duration) const
 {
     return m_cell->bandwidthHz * duration.GetSeconds();
+}
+
+size_t
+PimMac::FindUser(Mac48Address address) const
+{
+    const auto found = m_users.find(address);
+    return found == m_users.end() ? m_downlinks.size() : found->second;
+}
+
+void
+PimMac::LearnAddresses()
+{
+    m_users.clear();
+    for (size_t user = 0; user < m_downlinks.size(); ++user)
+    {
+        m_users[Mac48Address::ConvertFrom(m_downlinks[user].GetReceiver().GetAddress())] = user;
+    }
+}
+
+int64_t
+PimMac::AssignStreams(int64_t stream)
+{
+    m_errors->SetStream(stream);
+    return 1 + m_controller->AssignStreams(stream + 1);
 }
 
 void
@@ -58,8 +240,12 @@ PimMac::Wake()
 void
 PimMac::BeginFrame()
 {
+    // Only here, so that a frame is sent and received at the powers that it was planned for.
+    m_powers->Update();
     if (!m_controller->BeginFrame([this] { BeginDownlink(); }))
     {
+        NS_LOG_DEBUG("The cell of node " << m_cell->baseStation->GetId()
+                                         << " is idle, since no device with power has data");
         m_awake = false;
         if (m_controller->NeedsIdleFrames())
         {
@@ -114,27 +300,31 @@ PimMac::Transmit(bool uplink,
                  Time duration,
                  bool ages)
 {
+    NS_LOG_DEBUG("The " << (uplink ? "uplink to" : "downlink from") << " node "
+                        << m_cell->baseStation->GetId() << " has " << plan->streams.size()
+                        << " streams for " << duration.As(Time::US));
     for (const pim::Stream& stream : plan->streams)
     {
-        m_blocks.push_back(Fill(uplink, stream, duration));
+        pim::MacFlow& flow = (uplink ? m_uplinks : m_downlinks)[stream.user];
+        m_blocks.push_back(flow.Fill(stream.sinrs, GetSymbols(duration)));
     }
     // The streams of one transmitter follow each other, and make one signal.
     for (uint32_t next = 0; next < m_blocks.size();)
     {
-        PimNetDevice* sender = m_blocks[next].flow->sender;
+        const PimNetDevice& sender = m_blocks[next].flow->GetSender();
         std::vector<uint32_t> streams;
         std::vector<pim::Reception> receptions;
         bool hasBytes = false;
-        for (; next < m_blocks.size() && m_blocks[next].flow->sender == sender; ++next)
+        for (; next < m_blocks.size() && &m_blocks[next].flow->GetSender() == &sender; ++next)
         {
             pim::Reception& reception = receptions.emplace_back();
-            reception.receiver = PeekPointer(m_blocks[next].flow->receiver->m_phy);
+            reception.receiver = PeekPointer(m_blocks[next].flow->GetReceiver().GetPhy());
             reception.stream = streams.size();
             reception.combiners = {plan, &plan->combiners};
             reception.combiner = next;
             reception.ages = ages;
             streams.push_back(next);
-            hasBytes = hasBytes || m_blocks[next].trace.bytes > 0;
+            hasBytes = hasBytes || m_blocks[next].bytes > 0;
         }
         pim::Gains precoders{plan, &plan->precoders};
         if (streams.size() < m_blocks.size())
@@ -148,98 +338,30 @@ PimMac::Transmit(bool uplink,
         }
         if (hasBytes || !uplink)
         {
-            sender->m_phy->Send(precoders, std::move(receptions), duration);
+            sender.GetPhy()->Send(precoders, std::move(receptions), duration);
         }
     }
-}
-
-PimMac::TransportBlock
-PimMac::Fill(bool uplink, const pim::Stream& stream, Time duration)
-{
-    pim::MacFlow& flow = (uplink ? m_uplinks : m_downlinks)[stream.user];
-    const std::vector<double>& sinrs = stream.sinrs;
-    const uint64_t backlog = flow.GetBytes();
-    PimBlock block{stream.user, uplink};
-    const double symbols =
-        std::max(GetSymbols(duration), 1.0); // Rate models need not cope with none.
-    block.format = flow.adaptation.Select(sinrs, symbols);
-    const double room =
-        std::floor(block.format.rate * GetSymbols(duration) / 8) - PimTxQueue::BLOCK_OVERHEAD_BYTES;
-    block.bytes = std::clamp<double>(room, 0, backlog);
-    block.predictedSinrDb = 10 * std::log10(Flatten(sinrs));
-    block.predictedBits =
-        std::min(m_rateModel->SelectFormat(sinrs, symbols).rate * symbols, flow.GetBitsToEmpty());
-    const bool couldBeFaster =
-        block.bytes < backlog &&
-        Flatten(sinrs) < 0.99 * m_rateModel->GetSufficientSinr(INFINITY, symbols);
-    return {&flow, block, symbols, couldBeFaster};
 }
 
 void
 PimMac::Receive(const pim::Reception& reception)
 {
-    TransportBlock& sent = m_blocks[reception.combiner];
-    pim::MacFlow& flow = *sent.flow;
-    PimBlock& block = sent.trace;
-    const size_t subbands = reception.wantedW.size();
-    block.noiseW = flow.GetNoiseW();
-    block.signalW = block.ownCellW = block.foreignW = 0;
-    std::vector<double> sinrs(subbands);
-    for (size_t subband = 0; subband < subbands; ++subband)
-    {
-        sinrs[subband] = reception.wantedW[subband] /
-                         (reception.ownCellW[subband] + reception.foreignW[subband] + block.noiseW);
-        block.signalW += reception.wantedW[subband] / subbands;
-        block.ownCellW += reception.ownCellW[subband] / subbands;
-        block.foreignW += reception.foreignW[subband] / subbands;
-    }
-    const double sinr = Flatten(sinrs);
-    if (block.bytes > 0)
-    {
-        // The floor keeps a channel of exactly zero from making a mean in dB infinite.
-        block.sinrDb = 10 * std::log10(std::max(sinr, 1e-30));
-        block.lost = m_errors->GetValue() <
-                     flow.adaptation.GetErrorProbability(block.format, sinrs, sent.symbols);
-        flow.receiver->m_blockTrace(block);
-    }
+    pim::TransportBlock& block = m_blocks[reception.combiner];
+    const double sinr = block.flow->Receive(block, reception, *m_errors);
     m_reports.push_back({Simulator::Now(),
                          block.uplink,
                          block.user,
                          reception.foreignW,
                          sinr,
                          block.lost ? 0 : 8.0 * block.bytes});
-    if (!block.lost)
-    {
-        flow.queue->Read(flow.lane, block.bytes, [&flow](const pim::Frame& frame) {
-            flow.receiver->Receive(frame);
-        });
-    }
 }
 
 void
 PimMac::Acknowledge()
 {
-    for (const TransportBlock& sent : m_blocks)
+    for (const pim::TransportBlock& block : m_blocks)
     {
-        pim::MacFlow& flow = *sent.flow;
-        const PimBlock& block = sent.trace;
-        if (block.bytes == 0)
-        {
-            continue;
-        }
-        flow.wasFull = flow.queue->IsFull(flow.lane);
-        if (!flow.WasJammed(block))
-        {
-            flow.adaptation.Update(block.lost, sent.couldBeFaster);
-        }
-        if (block.lost)
-        {
-            flow.queue->Reject(flow.lane, block.bytes);
-        }
-        else
-        {
-            flow.queue->Acknowledge(flow.lane, block.bytes);
-        }
+        block.flow->Acknowledge(block);
     }
     m_blocks.clear();
 }

@@ -4,39 +4,54 @@
 #ifndef PIM_MAC_H
 #define PIM_MAC_H
 
+#include "pim-cell-powers.h"
 #include "pim-mac-flow.h"
 
-#include "ns3/net-device-container.h"
-#include "ns3/object-factory.h"
-#include "ns3/pim-channel.h"
-#include "ns3/pim-radio.h"
 #include "ns3/pim-stream-plan.h"
 
+#include <deque>
 #include <map>
 
 namespace ns3
 {
 
 /**
+ * @ingroup pim
  * Runs the TDD frames of one cell: pilots, then the downlink, then as much uplink as is needed.
+ * It is configured with PimHelper::SetMacAttribute.
  *
  * Buffer reports, grants and acknowledgements are ideal, so one object serves the whole cell.
+ * A device knows nothing of a cell until it is given to SetBaseStation or AddUser, which make all
+ * the ties between the two.
  */
 class PimMac : public Object
 {
   public:
     static TypeId GetTypeId();
 
-    /** Makes the cell's devices. @return the base station's, then the users' */
-    NetDeviceContainer Install(std::shared_ptr<const pim::CellSetup> cell,
-                               Ptr<PimChannel> channel,
-                               Ptr<PimController> controller,
-                               Ptr<PimRateModel> rateModel,
-                               const ObjectFactory& phys,
-                               const ObjectFactory& queues);
+    /** @param cell without its users, which AddUser fills in */
+    void Setup(std::shared_ptr<pim::CellSetup> cell,
+               Ptr<const PimLinkModel> linkModel,
+               Ptr<PimController> controller,
+               Ptr<PimRateModel> rateModel);
+
+    /** Comes before the users. */
+    void SetBaseStation(Ptr<PimNetDevice> device);
+
+    /** Associates a device with the cell, as its next user. */
+    void AddUser(Ptr<PimNetDevice> device);
+
+    /** Hands the users to the controller. From now on, frames run when there is data. */
+    void Start(pim::TrueChannel& trueChannel);
 
     Ptr<PimController> GetController() const;
     std::shared_ptr<const pim::CellSetup> GetCell() const;
+
+    /** @return each user's flow in one direction */
+    std::vector<pim::Flow*> GetFlows(bool uplink);
+
+    /** @return bandwidth × frame duration */
+    double GetFrameSymbols() const;
 
     /** @return the user with this address, or the number of users */
     size_t FindUser(Mac48Address address) const;
@@ -53,21 +68,11 @@ class PimMac : public Object
     void DoDispose() override;
 
   private:
-    /** What one stream carries in a frame. */
-    struct TransportBlock
-    {
-        pim::MacFlow* flow;
-        PimBlock trace;
-        double symbols;
-        bool couldBeFaster; //!< A lower margin might have sent more.
-    };
-
-    Ptr<PimNetDevice> MakeDevice(Ptr<Node> node,
-                                 size_t lanes,
-                                 const ObjectFactory& phys,
-                                 const ObjectFactory& queues);
+    /** Makes the ties that the base station and the users have alike. */
+    void Join(PimNetDevice& device);
     double GetSymbols(Time duration) const;
 
+    // The steps of a frame, in their order.
     void BeginFrame();
     void BeginDownlink();
     void BeginUplink(Time duration, bool ages);
@@ -78,7 +83,6 @@ class PimMac : public Object
                   const std::shared_ptr<const pim::StreamPlan>& plan,
                   Time duration,
                   bool ages);
-    TransportBlock Fill(bool uplink, const pim::Stream& stream, Time duration);
     void Receive(const pim::Reception& reception);
 
     /** Ends the transport blocks that were on the air. */
@@ -88,15 +92,17 @@ class PimMac : public Object
     double m_maxUplinkShare{0};
     double m_targetErrorRate{0};
 
-    std::shared_ptr<const pim::CellSetup> m_cell;
+    std::shared_ptr<pim::CellSetup> m_cell;
+    Ptr<pim::CellPowers> m_powers;
     Ptr<PimController> m_controller;
     Ptr<PimRateModel> m_rateModel;
     Ptr<UniformRandomVariable> m_errors{CreateObject<UniformRandomVariable>()};
-    std::vector<pim::MacFlow> m_downlinks;
-    std::vector<pim::MacFlow> m_uplinks;
+    PimNetDevice* m_baseStation{nullptr}; //!< It owns this MAC.
+    std::deque<pim::MacFlow> m_downlinks; //!< By user. A new user moves none of the others.
+    std::deque<pim::MacFlow> m_uplinks;   //!< Likewise.
     std::map<Mac48Address, size_t> m_users;
-    std::vector<TransportBlock> m_blocks;     //!< Of each stream that is on the air.
-    std::vector<pim::StreamReport> m_reports; //!< Of this frame.
+    std::vector<pim::TransportBlock> m_blocks; //!< Of each stream that is on the air.
+    std::vector<pim::StreamReport> m_reports;  //!< Of this frame.
     Time m_frameEnd;
     bool m_awake{false};
 };

@@ -5,6 +5,8 @@
 
 #include "pim-mcs-modulation.h"
 
+#include "ns3/log.h"
+#include "ns3/pim-attributes.h"
 #include "ns3/pim-error.h"
 #include "ns3/uinteger.h"
 
@@ -13,6 +15,8 @@
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimMcsRateModel");
 
 NS_OBJECT_ENSURE_REGISTERED(PimMcsRateModel);
 
@@ -76,9 +80,9 @@ CheckSymbols(double symbols)
 {
     if (!(symbols >= 0) || std::isinf(symbols))
     {
-        throw PimError("A block cannot have ",
+        throw PimError("A transport block cannot have ",
                        symbols,
-                       " symbols. Check the bandwidth and the slot.");
+                       " symbols. Check the bandwidth and the frame duration.");
     }
 }
 
@@ -88,7 +92,7 @@ CheckSinrs(const std::vector<double>& sinrs)
 {
     if (sinrs.empty())
     {
-        throw PimError("A block has no SINRs. Give one for each subband.");
+        throw PimError("A transport block has no SINRs. Give one for each subband.");
     }
     double highest = 0;
     for (const double sinr : sinrs)
@@ -134,7 +138,8 @@ PimMcsRateModel::GetTypeId()
                 "The MCS table of 3GPP TS 38.214, 5.1.3.1: 1 (up to 64-QAM), 2 (256-QAM), "
                 "3 (64-QAM, with lower rates) or 4 (1024-QAM).",
                 UintegerValue(DEFAULT_TABLE),
-                MakeUintegerAccessor(&PimMcsRateModel::SetTable, &PimMcsRateModel::GetTable),
+                pim::FixOnceInstalled(
+                    MakeUintegerAccessor(&PimMcsRateModel::SetTable, &PimMcsRateModel::GetTable)),
                 MakeUintegerChecker<uint32_t>(1, 4));
     return tid;
 }
@@ -159,6 +164,9 @@ PimMcsRateModel::SetTable(uint32_t table)
             const double capacityDb = modulation.GetSnrDb(rate);
             m_schemes.push_back(
                 {order, rate, capacityDb + CODE_GAP_DB, modulation.GetSpreadDb(capacityDb)});
+            NS_LOG_DEBUG("MCS " << m_schemes.size() - 1 << " of table " << table << " carries "
+                                << rate << " bit/s/Hz, and loses half of its code blocks at "
+                                << m_schemes.back().halfwayDb << " dB");
         }
     }
 }

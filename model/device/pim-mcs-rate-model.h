@@ -10,8 +10,9 @@ namespace ns3
 {
 
 /**
+ * @ingroup pim
  * The MCS tables of 3GPP TS 38.214 for the downlink, with the block errors of NR's LDPC codes.
- * A format's index is its MCS index.
+ * The attribute Table chooses the table, and PimFormat::index is the MCS index in it.
  */
 class PimMcsRateModel : public PimRateModel
 {
@@ -36,7 +37,7 @@ class PimMcsRateModel : public PimRateModel
         double halfwayDb; //!< The SINR at which half of the code blocks fail.
         double spreadDb;  //!< See pim::Modulation::GetSpreadDb.
 
-        /** @return the number of code blocks in a block */
+        /** @return the number of code blocks in a transport block */
         double CountCodeBlocks(double symbols) const;
 
         /** @return the probability that one of them fails */

@@ -9,12 +9,15 @@
 #include "pim-tx-queue.h"
 
 #include "ns3/ethernet-header.h"
+#include "ns3/log.h"
 #include "ns3/pim-error.h"
 #include "ns3/pointer.h"
 #include "ns3/uinteger.h"
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimNetDevice");
 
 NS_OBJECT_ENSURE_REGISTERED(PimNetDevice);
 
@@ -54,8 +57,17 @@ PimNetDevice::GetTypeId()
                           PointerValue(),
                           MakePointerAccessor(&PimNetDevice::m_queue),
                           MakePointerChecker<PimTxQueue>())
+            .AddTraceSource("MacTx",
+                            "The layer above has given the device a packet to send, which the "
+                            "queue may yet refuse.",
+                            MakeTraceSourceAccessor(&PimNetDevice::m_macTxTrace),
+                            "ns3::Packet::TracedCallback")
+            .AddTraceSource("MacRx",
+                            "A packet for this device has arrived whole, and goes up the stack.",
+                            MakeTraceSourceAccessor(&PimNetDevice::m_macRxTrace),
+                            "ns3::Packet::TracedCallback")
             .AddTraceSource("RxBlock",
-                            "A block has ended at this device, with its SINR.",
+                            "A transport block has ended at this device, with its SINR.",
                             MakeTraceSourceAccessor(&PimNetDevice::m_blockTrace),
                             "ns3::PimNetDevice::BlockTracedCallback")
             .AddTraceSource("Sniffer",
@@ -85,8 +97,41 @@ PimNetDevice::DoDispose()
     m_cellChannel = nullptr;
     m_receive.Nullify();
     m_promiscuousReceive.Nullify();
+    m_macTxTrace = m_macRxTrace = {};
     m_blockTrace = {};
     NetDevice::DoDispose();
+}
+
+void
+PimNetDevice::Setup(Ptr<PimPhy> phy, Ptr<PimTxQueue> queue)
+{
+    m_phy = phy;
+    m_queue = queue;
+    phy->SetDevice(this);
+}
+
+void
+PimNetDevice::SetMac(Ptr<PimMac> mac)
+{
+    m_mac = mac;
+}
+
+Ptr<PimMac>
+PimNetDevice::GetMac() const
+{
+    return m_mac;
+}
+
+Ptr<PimPhy>
+PimNetDevice::GetPhy() const
+{
+    return m_phy;
+}
+
+Ptr<PimTxQueue>
+PimNetDevice::GetQueue() const
+{
+    return m_queue;
 }
 
 Ptr<PimController>
@@ -112,12 +157,13 @@ PimNetDevice::GetQueuedPackets(uint32_t user) const
 bool
 PimNetDevice::Send(Ptr<Packet> packet, const Address& to, uint16_t protocol)
 {
-    const pim::Frame frame{packet, m_address, Mac48Address::ConvertFrom(to), protocol};
-    if (!Forward(frame))
+    const pim::Pdu pdu{packet, m_address, Mac48Address::ConvertFrom(to), protocol};
+    m_macTxTrace(packet);
+    if (!Enqueue(pdu))
     {
         return false;
     }
-    Sniff(frame);
+    Sniff(pdu);
     return true;
 }
 
@@ -133,66 +179,79 @@ PimNetDevice::SendFrom(Ptr<Packet> /* packet */,
 }
 
 bool
-PimNetDevice::Forward(const pim::Frame& frame)
+PimNetDevice::Enqueue(const pim::Pdu& pdu)
 {
     const size_t users = m_phy->cell->users.GetN();
     bool queued = false;
     if (!m_phy->isBaseStation)
     {
-        queued = m_queue->Enqueue(0, frame);
+        queued = m_queue->Enqueue(0, pdu);
     }
-    else if (frame.to.IsGroup())
+    else if (pdu.to.IsGroup())
     {
-        const size_t sender = m_mac->FindUser(frame.from);
+        const size_t sender = m_mac->FindUser(pdu.from);
         for (size_t user = 0; user < users; ++user)
         {
-            queued |= user != sender && m_queue->Enqueue(user, frame, false);
+            queued |= user != sender && m_queue->Enqueue(user, pdu, false);
         }
     }
-    else if (const size_t user = m_mac->FindUser(frame.to); user < users)
+    else if (const size_t user = m_mac->FindUser(pdu.to); user < users)
     {
-        queued = m_queue->Enqueue(user, frame, frame.from == m_address);
+        queued = m_queue->Enqueue(user, pdu, pdu.from == m_address);
     }
     else
     {
-        m_queue->Drop(frame.packet);
+        m_queue->Discard(pdu, "no user of the cell has that address");
     }
     m_mac->Wake();
     return queued;
 }
 
 void
-PimNetDevice::Receive(const pim::Frame& frame)
+PimNetDevice::Receive(const PimBlock& block, const PimTxQueue& sender, size_t index)
 {
-    Sniff(frame);
-    const PacketType type = frame.to == m_address    ? PACKET_HOST
-                            : frame.to.IsBroadcast() ? PACKET_BROADCAST
-                            : frame.to.IsGroup()     ? PACKET_MULTICAST
-                                                     : PACKET_OTHERHOST;
-    if (m_phy->isBaseStation && type != PACKET_HOST)
+    m_blockTrace(block);
+    if (!block.lost)
     {
-        Forward(frame);
-    }
-    if (!m_promiscuousReceive.IsNull())
-    {
-        m_promiscuousReceive(this, frame.packet, frame.protocol, frame.from, frame.to, type);
-    }
-    if (type != PACKET_OTHERHOST)
-    {
-        m_receive(this, frame.packet, frame.protocol, frame.from);
+        sender.Read(index, block.bytes, [this](const pim::Pdu& pdu) { ForwardUp(pdu); });
     }
 }
 
 void
-PimNetDevice::Sniff(const pim::Frame& frame)
+PimNetDevice::ForwardUp(const pim::Pdu& pdu)
+{
+    Sniff(pdu);
+    const PacketType type = pdu.to == m_address    ? PACKET_HOST
+                            : pdu.to.IsBroadcast() ? PACKET_BROADCAST
+                            : pdu.to.IsGroup()     ? PACKET_MULTICAST
+                                                   : PACKET_OTHERHOST;
+    if (m_phy->isBaseStation && type != PACKET_HOST)
+    {
+        NS_LOG_DEBUG("Node " << m_node->GetId() << " relays packet " << pdu.packet->GetUid()
+                             << ", since it is for " << pdu.to);
+        Enqueue(pdu);
+    }
+    if (!m_promiscuousReceive.IsNull())
+    {
+        m_promiscuousReceive(this, pdu.packet, pdu.protocol, pdu.from, pdu.to, type);
+    }
+    if (type != PACKET_OTHERHOST)
+    {
+        m_macRxTrace(pdu.packet);
+        m_receive(this, pdu.packet, pdu.protocol, pdu.from);
+    }
+}
+
+void
+PimNetDevice::Sniff(const pim::Pdu& pdu)
 {
     if (!m_snifferTrace.IsEmpty())
     {
         EthernetHeader header;
-        header.SetSource(frame.from);
-        header.SetDestination(frame.to);
-        header.SetLengthType(frame.protocol);
-        Ptr<Packet> copy = frame.packet->Copy();
+        header.SetSource(pdu.from);
+        header.SetDestination(pdu.to);
+        header.SetLengthType(pdu.protocol);
+        Ptr<Packet> copy = pdu.packet->Copy();
         copy->AddHeader(header);
         m_snifferTrace(copy);
     }
@@ -203,6 +262,9 @@ PimNetDevice::SetLinkUp(bool up)
 {
     if (up != m_linkUp)
     {
+        NS_LOG_INFO("The link of node " << m_node->GetId()
+                                        << (up ? " is up, since it has power again"
+                                               : " is down, since it has no power"));
         m_linkUp = up;
         m_linkChanges();
         m_mac->Wake();
@@ -310,6 +372,9 @@ PimNetDevice::IsPointToPoint() const
     // Global routing asks this just before it asks for the channel, and gives no other notice.
     if (const auto cell = m_cellChannel ? nullptr : PimCellChannel::MakeIfNeeded(*this))
     {
+        NS_LOG_INFO("The cell of node "
+                    << m_node->GetId() << " shows a channel of its own to "
+                    << "global routing, since the shared one has other subnets");
         for (size_t i = 0; i < cell->GetNDevices(); ++i)
         {
             StaticCast<PimNetDevice>(cell->GetDevice(i))->m_cellChannel = cell;

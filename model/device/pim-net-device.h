@@ -20,17 +20,21 @@ class PimTxQueue;
 
 namespace pim
 {
-struct Frame;
+struct Pdu;
 }
 
-/** One transport block, as its receiver met it. Powers are means over the subbands. */
+/**
+ * @ingroup pim
+ * One transport block, as its receiver met it: what a stream carried in one frame. The trace
+ * RxBlock of PimNetDevice reports it. Powers are means over the subbands.
+ */
 struct PimBlock
 {
     uint32_t user{0}; //!< The index in the cell.
     bool uplink{false};
     bool lost{false};
     uint32_t bytes{0};
-    PimFormat format;
+    PimFormat format;          //!< The MCS.
     double sinrDb{0};          //!< The flat SINR that has the same capacity as the subbands'.
     double predictedSinrDb{0}; //!< The same, from the plan.
     double predictedBits{0};   //!< What the plan's SINR would carry of the queue.
@@ -41,7 +45,10 @@ struct PimBlock
 };
 
 /**
- * The base station's or a user's device. PimHelper makes it.
+ * @ingroup pim
+ * The base station's or a user's device. PimHelper::Install makes it. Its attributes Phy and
+ * TxQueue lead to its own parts, and Mac and Controller to those that its cell shares. Set its
+ * transmit power and noise figure on its Phy, also during a run.
  *
  * The cell is one broadcast segment: the base station relays between its users, and sends a copy of
  * a broadcast to each.
@@ -60,6 +67,23 @@ class PimNetDevice : public NetDevice
 
     /** @return the packets that wait in the device, for a user or from it */
     size_t GetQueuedPackets(uint32_t user) const;
+
+    /** @internal Gives the device its own parts. It is then ready to join a cell. */
+    void Setup(Ptr<PimPhy> phy, Ptr<PimTxQueue> queue);
+
+    /** @internal Makes the device send through the cell of this MAC. */
+    void SetMac(Ptr<PimMac> mac);
+
+    Ptr<PimMac> GetMac() const;       //!< @internal
+    Ptr<PimPhy> GetPhy() const;       //!< @internal
+    Ptr<PimTxQueue> GetQueue() const; //!< @internal
+
+    /** @internal Takes a transport block, whose bytes are the next of one of the sender's queues.
+     */
+    void Receive(const PimBlock& block, const PimTxQueue& sender, size_t index);
+
+    /** @internal The device has gained or lost its power. */
+    void SetLinkUp(bool up);
 
     void SetIfIndex(const uint32_t index) override;
     uint32_t GetIfIndex() const override;
@@ -98,14 +122,12 @@ class PimNetDevice : public NetDevice
     void DoDispose() override;
 
   private:
-    friend class PimMac;
-    friend class PimEnergyModel;
+    /** The base station chooses the receiver's queue, or copies the PDU to every user's. */
+    bool Enqueue(const pim::Pdu& pdu);
 
-    /** Queues a frame; the base station chooses the lane, or copies it to every lane. */
-    bool Forward(const pim::Frame& frame);
-    void Receive(const pim::Frame& frame);
-    void Sniff(const pim::Frame& frame);
-    void SetLinkUp(bool up);
+    /** Passes a whole PDU up the stack, relays it, or both. */
+    void ForwardUp(const pim::Pdu& pdu);
+    void Sniff(const pim::Pdu& pdu);
 
     Ptr<Node> m_node;
     Ptr<PimPhy> m_phy;
@@ -119,6 +141,8 @@ class PimNetDevice : public NetDevice
     ReceiveCallback m_receive;
     PromiscReceiveCallback m_promiscuousReceive;
     TracedCallback<> m_linkChanges;
+    TracedCallback<Ptr<const Packet>> m_macTxTrace;
+    TracedCallback<Ptr<const Packet>> m_macRxTrace;
     TracedCallback<Ptr<const Packet>> m_snifferTrace;
     TracedCallback<const PimBlock&> m_blockTrace;
 };

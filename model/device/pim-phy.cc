@@ -4,6 +4,8 @@
 #include "pim-phy.h"
 
 #include "ns3/double.h"
+#include "ns3/log.h"
+#include "ns3/pim-attributes.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-kernels.h"
 #include "ns3/pim-limits.h"
@@ -17,6 +19,8 @@
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimPhy");
 
 namespace
 {
@@ -36,7 +40,16 @@ NS_OBJECT_ENSURE_REGISTERED(PimPhy);
 TypeId
 PimPhy::GetTypeId()
 {
-    constexpr uint32_t fixedOnceMade = TypeId::ATTR_GET | TypeId::ATTR_CONSTRUCT;
+    const auto makePowerAccessor = [](double PimPhy::*member) {
+        return pim::NotifyOfChange(MakeDoubleAccessor(member),
+                                   [](Object& object, const std::string& attribute) {
+                                       if (const auto& notify =
+                                               static_cast<PimPhy&>(object).onPowerChange)
+                                       {
+                                           notify(attribute);
+                                       }
+                                   });
+    };
     static TypeId tid =
         TypeId("ns3::PimPhy")
             .SetParent<SpectrumPhy>()
@@ -44,52 +57,45 @@ PimPhy::GetTypeId()
             .AddConstructor<PimPhy>()
             .AddAttribute("Frequency",
                           "The centre of the band, in Hz.",
-                          fixedOnceMade,
                           DoubleValue(3.5e9),
-                          MakeDoubleAccessor(&PimPhy::m_frequencyHz),
+                          pim::FixOnceInstalled(MakeDoubleAccessor(&PimPhy::m_frequencyHz)),
                           MakeDoubleChecker<double>(1e6, 1e13))
             .AddAttribute("Bandwidth",
                           "In Hz.",
-                          fixedOnceMade,
                           DoubleValue(20e6),
-                          MakeDoubleAccessor(&PimPhy::m_bandwidthHz),
+                          pim::FixOnceInstalled(MakeDoubleAccessor(&PimPhy::m_bandwidthHz)),
                           MakeDoubleChecker<double>(1e3, 1e11))
             .AddAttribute("Subbands",
                           "Equal parts of the band, each with its own channel and precoder.",
-                          fixedOnceMade,
                           UintegerValue(1),
-                          MakeUintegerAccessor(&PimPhy::m_subbands),
+                          pim::FixOnceInstalled(MakeUintegerAccessor(&PimPhy::m_subbands)),
                           MakeUintegerChecker<uint32_t>(1, pim::MAX_SUBBANDS))
             .AddAttribute("SnrDb",
-                          "Without geometry: the base station's power above a user's noise. The "
-                          "users that send at once share as much.",
-                          fixedOnceMade,
+                          "Without geometry: this device's transmit power above the users' noise. "
+                          "A user sends that divided by the number of users that can send at once.",
                           DoubleValue(20),
-                          MakeDoubleAccessor(&PimPhy::m_snrDb),
+                          makePowerAccessor(&PimPhy::m_snrDb),
                           MakeDoubleChecker<double>(-300, 300))
             .AddAttribute("BaseStationTxPowerDbm",
-                          "With geometry: the most that the base station sends, over all antennas.",
-                          fixedOnceMade,
+                          "With geometry, on a base station: the most that it sends, over all "
+                          "antennas.",
                           DoubleValue(30),
-                          MakeDoubleAccessor(&PimPhy::m_baseStationTxPowerDbm),
+                          makePowerAccessor(&PimPhy::m_baseStationTxPowerDbm),
                           MakeDoubleChecker<double>(-200, 200))
             .AddAttribute("UserTxPowerDbm",
-                          "With geometry: what a user sends.",
-                          fixedOnceMade,
+                          "With geometry, on a user: what it sends.",
                           DoubleValue(23),
-                          MakeDoubleAccessor(&PimPhy::m_userTxPowerDbm),
+                          makePowerAccessor(&PimPhy::m_userTxPowerDbm),
                           MakeDoubleChecker<double>(-200, 200))
             .AddAttribute("BaseStationNoiseFigureDb",
-                          "Above thermal noise at 290 K.",
-                          fixedOnceMade,
+                          "On a base station: its noise above thermal noise at 290 K.",
                           DoubleValue(0),
-                          MakeDoubleAccessor(&PimPhy::m_baseStationNoiseFigureDb),
+                          makePowerAccessor(&PimPhy::m_baseStationNoiseFigureDb),
                           MakeDoubleChecker<double>(0, 200))
             .AddAttribute("UserNoiseFigureDb",
-                          "Above thermal noise at 290 K.",
-                          fixedOnceMade,
+                          "On a user: its noise above thermal noise at 290 K.",
                           DoubleValue(0),
-                          MakeDoubleAccessor(&PimPhy::m_userNoiseFigureDb),
+                          makePowerAccessor(&PimPhy::m_userNoiseFigureDb),
                           MakeDoubleChecker<double>(0, 200))
             .AddTraceSource("TxPowerW",
                             "The power being radiated.",
@@ -102,17 +108,18 @@ void
 PimPhy::DoDispose()
 {
     onReception = nullptr;
+    onPowerChange = nullptr;
     cell = nullptr;
     m_device = nullptr;
     m_mobility = nullptr;
     m_channel = nullptr;
-    m_foreign.clear();
+    m_stockSignals.clear();
     m_txPowerTrace = {};
     Radio::DoDispose();
 }
 
 pim::CellSetup
-PimPhy::DescribeCell(bool hasGeometry, uint32_t uplinkStreams) const
+PimPhy::DescribeBand() const
 {
     if (m_bandwidthHz >= 2 * m_frequencyHz)
     {
@@ -129,22 +136,39 @@ PimPhy::DescribeCell(bool hasGeometry, uint32_t uplinkStreams) const
         setup.frequenciesHz.push_back(m_frequencyHz +
                                       m_bandwidthHz * ((subband + 0.5) / m_subbands - 0.5));
     }
-    setup.downlinkNoiseW = THERMAL_NOISE_W_PER_HZ * m_bandwidthHz * FromDb(m_userNoiseFigureDb);
-    setup.uplinkNoiseW =
-        THERMAL_NOISE_W_PER_HZ * m_bandwidthHz * FromDb(m_baseStationNoiseFigureDb);
-    setup.downlinkPowerW =
-        hasGeometry ? FromDb(m_baseStationTxPowerDbm - 30) : setup.downlinkNoiseW * FromDb(m_snrDb);
-    setup.uplinkPowerW =
-        hasGeometry ? FromDb(m_userTxPowerDbm - 30) : setup.downlinkPowerW / uplinkStreams;
     return setup;
 }
 
 void
-PimPhy::Join(std::shared_ptr<const pim::CellSetup> setup, Ptr<const SpectrumModel> model)
+PimPhy::SetSpectrumModel(Ptr<const SpectrumModel> model)
 {
-    cell = std::move(setup);
     m_spectrumModel = model;
-    m_channel->AddRx(this);
+}
+
+double
+PimPhy::GetAbsolutePowerW() const
+{
+    return FromDb((isBaseStation ? m_baseStationTxPowerDbm : m_userTxPowerDbm) - 30);
+}
+
+double
+PimPhy::GetSnr() const
+{
+    return FromDb(m_snrDb);
+}
+
+double
+PimPhy::GetNoiseW() const
+{
+    return isBaseStation
+               ? THERMAL_NOISE_W_PER_HZ * m_bandwidthHz * FromDb(m_baseStationNoiseFigureDb)
+               : GetUserNoiseW();
+}
+
+double
+PimPhy::GetUserNoiseW() const
+{
+    return THERMAL_NOISE_W_PER_HZ * m_bandwidthHz * FromDb(m_userNoiseFigureDb);
 }
 
 void
@@ -161,6 +185,8 @@ PimPhy::Send(pim::Gains precoders, std::vector<pim::Reception> receptions, Time 
     signal->precoders = std::move(precoders);
     signal->receptions = std::make_shared<std::vector<pim::Reception>>(std::move(receptions));
     SetTxPower(Integral(*signal->psd));
+    NS_LOG_DEBUG("Node " << m_device->GetNode()->GetId() << " radiates " << m_txPowerW << " W for "
+                         << duration.As(Time::US));
     Simulator::Schedule(duration, &PimPhy::SetTxPower, this, 0.0);
     m_channel->StartTx(signal);
 }
@@ -188,14 +214,17 @@ PimPhy::StartRx(Ptr<SpectrumSignalParameters> params)
     {
         return; // The channel has accounted for it, antenna by antenna.
     }
+    NS_LOG_DEBUG("Node " << m_device->GetNode()->GetId() << " counts " << Integral(*params->psd)
+                         << " W from a stock PHY as interference for "
+                         << params->duration.As(Time::US));
     const Time now = Simulator::Now();
     const Time needed = now <= m_receptionEnd ? m_receptionStart : now;
-    m_foreign.erase(
-        std::remove_if(m_foreign.begin(),
-                       m_foreign.end(),
-                       [needed](const Foreign& foreign) { return foreign.end <= needed; }),
-        m_foreign.end());
-    m_foreign.push_back({params->psd, now, now + params->duration});
+    m_stockSignals.erase(
+        std::remove_if(m_stockSignals.begin(),
+                       m_stockSignals.end(),
+                       [needed](const StockSignal& stock) { return stock.end <= needed; }),
+        m_stockSignals.end());
+    m_stockSignals.push_back({params->psd, now, now + params->duration});
 }
 
 void
@@ -208,15 +237,15 @@ PimPhy::BeginReception(Time duration)
 void
 PimPhy::EndReception(pim::Reception& reception)
 {
-    for (const Foreign& foreign : m_foreign)
+    for (const StockSignal& stock : m_stockSignals)
     {
         const Time overlap =
-            std::min(foreign.end, m_receptionEnd) - std::max(foreign.start, m_receptionStart);
+            std::min(stock.end, m_receptionEnd) - std::max(stock.start, m_receptionStart);
         const double share =
             std::max(overlap.GetDouble(), 0.0) / (m_receptionEnd - m_receptionStart).GetDouble();
         for (size_t subband = 0; subband < m_subbands; ++subband)
         {
-            reception.foreignW[subband] += share * (*foreign.psd)[subband] * m_bandwidthHz;
+            reception.foreignW[subband] += share * (*stock.psd)[subband] * m_bandwidthHz;
         }
     }
     onReception(reception);

@@ -15,17 +15,34 @@
 namespace ns3
 {
 
-/** Puts precoded signals on the channel, and adds foreign signals to what it receives. */
+/**
+ * @ingroup pim
+ * Puts precoded signals on the channel, and adds stock PHYs' signals to what it receives. It is
+ * configured with PimHelper::SetPhyAttribute. The band is then fixed, but the transmit power and
+ * the noise figure can be set on each device's PHY at any time, and apply from the next frame.
+ */
 class PimPhy : public pim::Radio
 {
   public:
     static TypeId GetTypeId();
 
-    /** @return a cell with this PHY's band and powers, and no nodes yet */
-    pim::CellSetup DescribeCell(bool hasGeometry, uint32_t uplinkStreams) const;
+    /** @return a cell with this PHY's band, and nothing else yet */
+    pim::CellSetup DescribeBand() const;
 
-    /** Joins a cell. All its PHYs share the spectrum model. */
-    void Join(std::shared_ptr<const pim::CellSetup> setup, Ptr<const SpectrumModel> model);
+    /** The PHYs of a cell share one. */
+    void SetSpectrumModel(Ptr<const SpectrumModel> model);
+
+    /** @return this device's transmit power on a link model with geometry */
+    double GetAbsolutePowerW() const;
+
+    /** @return SnrDb as a ratio */
+    double GetSnr() const;
+
+    /** @return the noise that this device's noise figure gives */
+    double GetNoiseW() const;
+
+    /** @return the noise at UserNoiseFigureDb, also at a base station */
+    double GetUserNoiseW() const;
 
     /** Sends one signal now. */
     void Send(pim::Gains precoders, std::vector<pim::Reception> receptions, Time duration);
@@ -33,8 +50,15 @@ class PimPhy : public pim::Radio
     /** @return the power being radiated */
     double GetTxPowerW() const;
 
+    // What the present frame is planned, sent and received with. pim::CellPowers sets both.
+    double maxTxPowerW{0};
+    double noiseW{0};
+
     /** Is called when a stream has ended, with all powers in. */
     std::function<void(const pim::Reception&)> onReception;
+
+    /** Is called with the name of a transmit power or noise figure that has been changed. */
+    std::function<void(const std::string&)> onPowerChange;
 
     void BeginReception(Time duration) override;
     void EndReception(pim::Reception& reception) override;
@@ -53,7 +77,7 @@ class PimPhy : public pim::Radio
     void DoDispose() override;
 
   private:
-    struct Foreign
+    struct StockSignal
     {
         Ptr<const SpectrumValue> psd;
         Time start;
@@ -75,7 +99,7 @@ class PimPhy : public pim::Radio
     Ptr<MobilityModel> m_mobility;
     Ptr<SpectrumChannel> m_channel;
     Ptr<const SpectrumModel> m_spectrumModel;
-    std::vector<Foreign> m_foreign;
+    std::vector<StockSignal> m_stockSignals;
     Time m_receptionStart;
     Time m_receptionEnd;
     double m_txPowerW{0};

@@ -11,7 +11,10 @@
 namespace ns3
 {
 
-/** The modulation and coding of one block. */
+/**
+ * @ingroup pim
+ * The modulation and coding scheme (MCS) of one transport block, as a PimRateModel chooses it.
+ */
 struct PimFormat
 {
     double rate{0};    //!< Information bits in one symbol (bit/s/Hz). 0 sends nothing.
@@ -19,25 +22,27 @@ struct PimFormat
 };
 
 /**
- * Turns SINRs into rates and block errors. Subclass it and select it by TypeId.
- * SINRs are linear, one for each subband. A block has bandwidth × duration symbols.
+ * @ingroup pim
+ * Turns SINRs into rates and block errors. PimHelper::SetRateModel makes one for each cell:
+ * ns3::PimShannonRateModel, ns3::PimMcsRateModel, or a subclass of your own with a TypeId.
+ * SINRs are linear, one for each subband. A transport block has bandwidth × duration symbols.
  */
 class PimRateModel : public Object
 {
   public:
     static TypeId GetTypeId();
 
-    /** @return the fastest format that is expected to get through at these SINRs */
+    /** @return the fastest MCS that is expected to get through at these SINRs */
     virtual PimFormat SelectFormat(const std::vector<double>& sinrs, double symbols) const = 0;
 
-    /** @return the probability that a block is lost at the SINRs that it really met */
+    /** @return the probability that a transport block is lost at the SINRs that it really met */
     virtual double GetErrorProbability(const PimFormat& format,
                                        const std::vector<double>& sinrs,
                                        double symbols) const = 0;
 
     /**
      * @return the SINR, alike in all subbands, above which more power is wasted on a user that
-     * needs this rate. For a rate above the fastest format, infinity included, that of the fastest.
+     * needs this rate. For a rate above the fastest MCS, infinity included, that of the fastest.
      */
     virtual double GetSufficientSinr(double rate, double symbols) const = 0;
 

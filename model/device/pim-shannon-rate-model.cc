@@ -4,13 +4,18 @@
 #include "pim-rate-model.h"
 
 #include "ns3/double.h"
+#include "ns3/pim-attributes.h"
 
 #include <cmath>
 
 namespace ns3
 {
 
-/** A block survives exactly when its rate is at most the mean of log2(1 + SINR/gap). */
+/**
+ * @ingroup pim
+ * The default rate model. A transport block survives exactly when its rate is at most the mean of
+ * log2(1 + SINR/gap) over the subbands. The attribute GapDb sets the gap.
+ */
 class PimShannonRateModel : public PimRateModel
 {
   public:
@@ -21,12 +26,13 @@ class PimShannonRateModel : public PimRateModel
                 .SetParent<PimRateModel>()
                 .SetGroupName("Pim")
                 .AddConstructor<PimShannonRateModel>()
-                .AddAttribute("GapDb",
-                              "How much more SINR than Shannon's bound a rate needs.",
-                              DoubleValue(0),
-                              MakeDoubleAccessor(&PimShannonRateModel::SetGapDb,
-                                                 &PimShannonRateModel::GetGapDb),
-                              MakeDoubleChecker<double>(0, 100));
+                .AddAttribute(
+                    "GapDb",
+                    "How much more SINR than Shannon's bound a rate needs.",
+                    DoubleValue(0),
+                    pim::FixOnceInstalled(MakeDoubleAccessor(&PimShannonRateModel::SetGapDb,
+                                                             &PimShannonRateModel::GetGapDb)),
+                    MakeDoubleChecker<double>(0, 100));
         return tid;
     }
 
@@ -48,7 +54,7 @@ class PimShannonRateModel : public PimRateModel
     }
 
   private:
-    /** The plan's SINR and the channel's differ by rounding, which must not lose a block. */
+    /** The plan's SINR and the channel's differ by rounding, which must not cause a loss. */
     static constexpr double BACK_OFF = 1 - 1e-6;
 
     double GetCapacity(const std::vector<double>& sinrs) const

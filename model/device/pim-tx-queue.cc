@@ -3,6 +3,8 @@
 
 #include "pim-tx-queue.h"
 
+#include "ns3/log.h"
+#include "ns3/pim-attributes.h"
 #include "ns3/simulator.h"
 #include "ns3/uinteger.h"
 
@@ -10,6 +12,8 @@
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimTxQueue");
 
 NS_OBJECT_ENSURE_REGISTERED(PimTxQueue);
 
@@ -24,16 +28,24 @@ PimTxQueue::GetTypeId()
             .AddAttribute("MaxBytes",
                           "The bytes at which one user's queue is full. 0 is one frame at 48 "
                           "bit/s/Hz, and at least 16,000.",
-                          TypeId::ATTR_GET | TypeId::ATTR_CONSTRUCT,
                           UintegerValue(0),
-                          MakeUintegerAccessor(&PimTxQueue::m_limitBytes),
+                          pim::FixOnceInstalled(MakeUintegerAccessor(&PimTxQueue::m_limitBytes)),
                           MakeUintegerChecker<uint32_t>())
-            .AddAttribute(
-                "MaxRetransmissions",
-                "How often in a row a part of a packet is sent again before the packet is dropped.",
-                UintegerValue(4),
-                MakeUintegerAccessor(&PimTxQueue::m_maxRetransmissions),
-                MakeUintegerChecker<uint32_t>(0, 1000))
+            .AddAttribute("MaxRetransmissions",
+                          "How often in a row a part of a packet is sent again before the packet "
+                          "is discarded.",
+                          UintegerValue(4),
+                          MakeUintegerAccessor(&PimTxQueue::m_maxRetransmissions),
+                          MakeUintegerChecker<uint32_t>(0, 1000))
+            .AddTraceSource("Enqueue",
+                            "A packet has entered a queue.",
+                            MakeTraceSourceAccessor(&PimTxQueue::m_enqueueTrace),
+                            "ns3::Packet::TracedCallback")
+            .AddTraceSource("Dequeue",
+                            "A packet's wait is over: its first byte goes on the air for the first "
+                            "time, or it is about to be discarded unsent.",
+                            MakeTraceSourceAccessor(&PimTxQueue::m_dequeueTrace),
+                            "ns3::Packet::TracedCallback")
             .AddTraceSource("Drop",
                             "A packet met a full queue, had no known receiver or one out of reach, "
                             "or ran out of retransmissions.",
@@ -45,18 +57,18 @@ PimTxQueue::GetTypeId()
 void
 PimTxQueue::DoDispose()
 {
-    m_lanes.clear();
-    m_dropTrace = {};
+    m_queues.clear();
+    m_enqueueTrace = m_dequeueTrace = m_dropTrace = {};
     Object::DoDispose();
 }
 
 void
-PimTxQueue::Setup(size_t lanes, Ptr<NetDeviceQueueInterface> flowControl, double frameSymbols)
+PimTxQueue::Setup(size_t queues, Ptr<NetDeviceQueueInterface> flowControl, double frameSymbols)
 {
-    m_lanes.resize(lanes);
-    for (size_t lane = 0; lane < lanes; ++lane)
+    m_queues.resize(queues);
+    for (size_t index = 0; index < queues; ++index)
     {
-        m_lanes[lane].gate = flowControl->GetTxQueue(lane);
+        m_queues[index].gate = flowControl->GetTxQueue(index);
     }
     if (m_limitBytes == 0)
     {
@@ -71,140 +83,172 @@ PimTxQueue::GetLimitBytes() const
 }
 
 bool
-PimTxQueue::Enqueue(size_t lane, const pim::Frame& frame, bool flowControlled)
+PimTxQueue::Enqueue(size_t index, const pim::Pdu& pdu, bool flowControlled)
 {
-    Lane& own = m_lanes[lane];
-    // Flow control keeps a busy lane full, so what bypasses it needs room beyond the limit.
-    if (own.bytes >=
+    UserQueue& queue = m_queues[index];
+    // Flow control keeps a busy queue full, so what bypasses it needs room beyond the limit.
+    if (queue.bytes >=
         m_limitBytes + (flowControlled ? 0 : std::max<uint64_t>(m_limitBytes, 0x10000)))
     {
-        Drop(frame.packet);
+        Discard(pdu, "its queue is full");
         return false;
     }
-    const uint32_t airBytes = frame.packet->GetSize() + PACKET_OVERHEAD_BYTES;
-    own.frames.push_back(
-        {frame.packet, frame.from, frame.to, frame.protocol, airBytes, 0, Simulator::Now()});
-    own.arrivedBytes += airBytes;
-    own.bytes += airBytes;
-    own.gate->NotifyQueuedBytes(airBytes);
-    if (own.bytes >= m_limitBytes)
+    const uint32_t airBytes = pdu.packet->GetSize() + PACKET_OVERHEAD_BYTES;
+    queue.pdus.push_back(
+        {pdu.packet, pdu.from, pdu.to, pdu.protocol, airBytes, 0, Simulator::Now()});
+    queue.arrivedBytes += airBytes;
+    queue.bytes += airBytes;
+    queue.gate->NotifyQueuedBytes(airBytes);
+    if (queue.bytes >= m_limitBytes)
     {
-        own.gate->Stop();
+        NS_LOG_DEBUG("Stops the packets from " << pdu.from << " to " << pdu.to << ", since "
+                                               << queue.bytes << " bytes reach MaxBytes");
+        queue.gate->Stop();
     }
-    own.wasStopped = own.wasStopped || IsFull(lane);
+    queue.wasStopped = queue.wasStopped || IsFull(index);
+    m_enqueueTrace(pdu.packet);
     return true;
 }
 
 void
-PimTxQueue::Drop(Ptr<const Packet> packet)
+PimTxQueue::Discard(const pim::Pdu& pdu, const char* reason)
 {
-    m_dropTrace(packet);
+    NS_LOG_INFO("Discards packet " << pdu.packet->GetUid() << " from " << pdu.from << " to "
+                                   << pdu.to << ", since " << reason);
+    m_dropTrace(pdu.packet);
 }
 
 uint64_t
-PimTxQueue::GetBytes(size_t lane) const
+PimTxQueue::GetBytes(size_t index) const
 {
-    return m_lanes[lane].bytes - m_lanes[lane].sentBytes;
+    return m_queues[index].bytes - m_queues[index].sentBytes;
 }
 
 size_t
-PimTxQueue::GetPacketCount(size_t lane) const
+PimTxQueue::GetPacketCount(size_t index) const
 {
-    return m_lanes[lane].frames.size();
+    return m_queues[index].pdus.size();
 }
 
 uint64_t
-PimTxQueue::GetArrivedBytes(size_t lane) const
+PimTxQueue::GetArrivedBytes(size_t index) const
 {
-    return m_lanes[lane].arrivedBytes;
+    return m_queues[index].arrivedBytes;
 }
 
 bool
-PimTxQueue::IsFull(size_t lane) const
+PimTxQueue::IsFull(size_t index) const
 {
-    // The gate's own state: a PimQueueGate may be answering for another lane.
-    return m_lanes[lane].bytes >= m_limitBytes || m_lanes[lane].gate->NetDeviceQueue::IsStopped();
+    // The gate's own state: a PimQueueGate may be answering for another queue.
+    const UserQueue& queue = m_queues[index];
+    return queue.bytes >= m_limitBytes || queue.gate->NetDeviceQueue::IsStopped();
 }
 
 Time
-PimTxQueue::GetHeadOfLineDelay(size_t lane) const
+PimTxQueue::GetHeadOfLineDelay(size_t index) const
 {
-    const auto& frames = m_lanes[lane].frames;
-    return frames.empty() ? Time(0) : Simulator::Now() - frames.front().queuedAt;
+    const auto& pdus = m_queues[index].pdus;
+    return pdus.empty() ? Time(0) : Simulator::Now() - pdus.front().queuedAt;
 }
 
 void
-PimTxQueue::Flush(size_t lane)
+PimTxQueue::Flush(size_t index)
 {
-    Lane& own = m_lanes[lane];
-    const size_t count = own.frames.size();
-    for (size_t i = 0; i < count; ++i)
-    {
-        Drop(own.frames[i].packet);
-    }
-    own.sentBytes = 0;
-    Pop(own, count);
+    DiscardFirst(m_queues[index], GetPacketCount(index), "the user is out of reach");
 }
 
-void
-PimTxQueue::Acknowledge(size_t lane, uint64_t bytes)
+size_t
+PimTxQueue::CountPdus(const UserQueue& queue, uint64_t bytes)
 {
-    Lane& own = m_lanes[lane];
-    uint64_t left = own.sentBytes + bytes;
     size_t count = 0;
-    Read(lane, bytes, [&](const pim::Frame& frame) {
-        left -= frame.airBytes;
+    for (uint64_t start = 0; count < queue.pdus.size() && start < queue.sentBytes + bytes; ++count)
+    {
+        start += queue.pdus[count].airBytes;
+    }
+    return count;
+}
+
+void
+PimTxQueue::Transmit(size_t index, uint64_t bytes)
+{
+    NotifyDequeued(m_queues[index], CountPdus(m_queues[index], bytes));
+}
+
+void
+PimTxQueue::NotifyDequeued(UserQueue& queue, size_t count)
+{
+    while (queue.dequeued < count)
+    {
+        m_dequeueTrace(queue.pdus[queue.dequeued++].packet);
+    }
+}
+
+void
+PimTxQueue::Acknowledge(size_t index, uint64_t bytes)
+{
+    UserQueue& queue = m_queues[index];
+    uint64_t left = queue.sentBytes + bytes;
+    size_t count = 0;
+    Read(index, bytes, [&](const pim::Pdu& pdu) {
+        left -= pdu.airBytes;
         ++count;
     });
-    own.sentBytes = left;
-    Pop(own, count);
-    for (size_t i = 0; i < own.frames.size() && own.frames[i].failures > 0; ++i)
+    queue.sentBytes = left;
+    Pop(queue, count);
+    for (size_t i = 0; i < queue.pdus.size() && queue.pdus[i].failures > 0; ++i)
     {
-        own.frames[i].failures = 0;
+        queue.pdus[i].failures = 0;
     }
 }
 
 void
-PimTxQueue::Reject(size_t lane, uint64_t bytes)
+PimTxQueue::Reject(size_t index, uint64_t bytes)
 {
-    Lane& own = m_lanes[lane];
+    UserQueue& queue = m_queues[index];
     size_t spent = 0;
-    uint64_t start = 0;
-    for (size_t i = 0; i < own.frames.size() && start < own.sentBytes + bytes; ++i)
+    for (size_t i = 0, count = CountPdus(queue, bytes); i < count; ++i)
     {
-        start += own.frames[i].airBytes;
         // An earlier packet has failed at least as often, so the spent ones come first.
-        if (++own.frames[i].failures > m_maxRetransmissions)
-        {
-            Drop(own.frames[i].packet);
-            ++spent;
-        }
+        spent += ++queue.pdus[i].failures > m_maxRetransmissions;
     }
     if (spent > 0)
     {
-        own.sentBytes = 0;
-        Pop(own, spent);
+        DiscardFirst(queue, spent, "it has had its MaxRetransmissions");
     }
 }
 
 void
-PimTxQueue::Pop(Lane& lane, size_t count)
+PimTxQueue::DiscardFirst(UserQueue& queue, size_t count, const char* reason)
 {
-    const uint64_t before = lane.bytes;
     for (size_t i = 0; i < count; ++i)
     {
-        lane.bytes -= lane.frames.front().airBytes;
-        lane.frames.pop_front();
+        NotifyDequeued(queue, i + 1);
+        Discard(queue.pdus[i], reason);
     }
-    lane.gate->NotifyTransmittedBytes(before - lane.bytes);
-    if (count > 0 && lane.wasStopped)
+    queue.sentBytes = 0;
+    Pop(queue, count);
+}
+
+void
+PimTxQueue::Pop(UserQueue& queue, size_t count)
+{
+    NotifyDequeued(queue, count);
+    const uint64_t before = queue.bytes;
+    for (size_t i = 0; i < count; ++i)
+    {
+        queue.bytes -= queue.pdus.front().airBytes;
+        queue.pdus.pop_front();
+    }
+    queue.dequeued -= count;
+    queue.gate->NotifyTransmittedBytes(before - queue.bytes);
+    if (count > 0 && queue.wasStopped)
     {
         // A queue disc sends at most 64 packets for one waking, and then waits for the next. From
-        // ns-3.38 it sends them at once, so the lane may be full again before the loop ends.
-        for (size_t waking = 0; waking <= count / 32 && lane.bytes < m_limitBytes; ++waking)
+        // ns-3.38 it sends them at once, so the queue may be full again before the loop ends.
+        for (size_t waking = 0; waking <= count / 32 && queue.bytes < m_limitBytes; ++waking)
         {
-            lane.gate->Stop();
-            lane.gate->Wake();
+            queue.gate->Stop();
+            queue.gate->Wake();
         }
     }
 }

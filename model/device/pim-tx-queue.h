@@ -18,25 +18,28 @@ namespace ns3
 namespace pim
 {
 
-/** A packet with its link-layer addresses. */
-struct Frame
+/** A packet with its link-layer header. */
+struct Pdu
 {
     Ptr<const Packet> packet;
     Mac48Address from;
     Mac48Address to;
     uint16_t protocol{0};
-    uint32_t airBytes{0}; //!< Set by the queue, which so need not touch the packet again.
-    uint32_t failures{0}; //!< Lost blocks in a row that held a part of it.
+    uint32_t airBytes{0}; //!< Set by the queue, so that it need not touch the packet again.
+    uint32_t failures{0}; //!< Lost transport blocks in a row that held a part of it.
     Time queuedAt{};      //!< Set by the queue.
 };
 
 } // namespace pim
 
 /**
- * A device's transmit queues: a lane for each peer, bounded in bytes, with flow control.
+ * @ingroup pim
+ * A device's transmit queues, each bounded in bytes and with its own flow control. The base station
+ * has one for each user, at that user's index, and a user has one, at index 0. They are configured
+ * with PimHelper::SetQueueAttribute.
  *
- * A block takes the next bytes of a lane, wherever packets begin and end. They stay until the
- * block is acknowledged, so a lost block is cut anew at the next rate, and order is kept.
+ * A transport block takes the next bytes of a queue, wherever packets begin and end. They stay
+ * until it is acknowledged, so lost bytes are segmented anew at the next rate, and order is kept.
  */
 class PimTxQueue : public Object
 {
@@ -47,79 +50,93 @@ class PimTxQueue : public Object
     static TypeId GetTypeId();
 
     /**
-     * @param flowControl its first queues belong to the lanes
+     * @param flowControl its first gates belong to these queues
      * @param frameSymbols bandwidth × frame duration
      */
-    void Setup(size_t lanes, Ptr<NetDeviceQueueInterface> flowControl, double frameSymbols);
+    void Setup(size_t queues, Ptr<NetDeviceQueueInterface> flowControl, double frameSymbols);
 
-    /** @return the bytes at which a lane stops taking packets */
+    /** @return the bytes at which a queue stops taking packets */
     uint64_t GetLimitBytes() const;
 
     /**
      * @param flowControlled false for broadcast copies and relayed packets
-     * @return false if the lane was full, and the packet is dropped
+     * @return false if the queue was full, and the packet is discarded
      */
-    bool Enqueue(size_t lane, const pim::Frame& frame, bool flowControlled = true);
+    bool Enqueue(size_t index, const pim::Pdu& pdu, bool flowControlled = true);
 
-    /** Counts and traces a packet as dropped. */
-    void Drop(Ptr<const Packet> packet);
+    /** Logs and traces a packet as discarded. */
+    void Discard(const pim::Pdu& pdu, const char* reason);
 
     /** @return what is left to send, with the packets' overhead */
-    uint64_t GetBytes(size_t lane) const;
+    uint64_t GetBytes(size_t index) const;
 
-    size_t GetPacketCount(size_t lane) const;
+    size_t GetPacketCount(size_t index) const;
 
-    /** @return the bytes that a lane has taken since it was made */
-    uint64_t GetArrivedBytes(size_t lane) const;
+    /** @return the bytes that a queue has taken since it was made */
+    uint64_t GetArrivedBytes(size_t index) const;
 
-    /** @return whether a lane holds back or refuses packets, so that more may wait above it */
-    bool IsFull(size_t lane) const;
+    /** @return whether a queue holds back or refuses packets, so that more may wait above it */
+    bool IsFull(size_t index) const;
 
-    /** @return how long a lane's first packet has waited */
-    Time GetHeadOfLineDelay(size_t lane) const;
+    /** @return how long a queue's first packet has waited */
+    Time GetHeadOfLineDelay(size_t index) const;
 
-    /** Drops all that a lane holds. No block of it may be on the air. */
-    void Flush(size_t lane);
+    /** Discards all that a queue holds. No transport block of it may be on the air. */
+    void Flush(size_t index);
 
-    /** Calls deliver for each packet that a block of these bytes completes. */
+    /** A transport block with the next bytes of a queue goes on the air. */
+    void Transmit(size_t index, uint64_t bytes);
+
+    /** Calls deliver for each PDU that the transport block completes. */
     template <typename Deliver>
-    void Read(size_t lane, uint64_t bytes, Deliver deliver) const
+    void Read(size_t index, uint64_t bytes, Deliver deliver) const
     {
-        const Lane& own = m_lanes[lane];
-        uint64_t left = bytes + own.sentBytes;
-        for (size_t i = 0; i < own.frames.size() && own.frames[i].airBytes <= left; ++i)
+        const UserQueue& queue = m_queues[index];
+        uint64_t left = bytes + queue.sentBytes;
+        for (size_t i = 0; i < queue.pdus.size() && queue.pdus[i].airBytes <= left; ++i)
         {
-            left -= own.frames[i].airBytes;
-            deliver(own.frames[i]);
+            left -= queue.pdus[i].airBytes;
+            deliver(queue.pdus[i]);
         }
     }
 
-    /** A block of these bytes has arrived. */
-    void Acknowledge(size_t lane, uint64_t bytes);
+    /** The transport block has arrived. */
+    void Acknowledge(size_t index, uint64_t bytes);
 
-    /** It was lost. Drops the packets that have had their retransmissions. */
-    void Reject(size_t lane, uint64_t bytes);
+    /** It was lost. Discards the packets that have had their retransmissions. */
+    void Reject(size_t index, uint64_t bytes);
 
   protected:
     void DoDispose() override;
 
   private:
-    struct Lane
+    struct UserQueue
     {
-        std::deque<pim::Frame> frames;
-        uint64_t bytes{0};     //!< Of all frames.
+        std::deque<pim::Pdu> pdus;
+        uint64_t bytes{0};     //!< Of all PDUs.
         uint64_t sentBytes{0}; //!< Of the first.
         uint64_t arrivedBytes{0};
+        size_t dequeued{0}; //!< The first PDUs, which the Dequeue trace has reported.
         Ptr<NetDeviceQueue> gate;
         bool wasStopped{false}; //!< Ever.
     };
 
-    /** Removes the first packets, and lets the layer above fill the room. */
-    void Pop(Lane& lane, size_t count);
+    /** @return how many PDUs have a part in a transport block of these bytes */
+    static size_t CountPdus(const UserQueue& queue, uint64_t bytes);
 
-    std::vector<Lane> m_lanes;
+    /** Traces the first PDUs as dequeued, each only once. */
+    void NotifyDequeued(UserQueue& queue, size_t count);
+
+    void DiscardFirst(UserQueue& queue, size_t count, const char* reason);
+
+    /** Removes the first PDUs, and lets the layer above fill the room. */
+    void Pop(UserQueue& queue, size_t count);
+
+    std::vector<UserQueue> m_queues;
     uint64_t m_limitBytes{0};
     uint32_t m_maxRetransmissions{0};
+    TracedCallback<Ptr<const Packet>> m_enqueueTrace;
+    TracedCallback<Ptr<const Packet>> m_dequeueTrace;
     TracedCallback<Ptr<const Packet>> m_dropTrace;
 };
 

@@ -22,7 +22,7 @@ namespace pim
 
 class TrueChannel;
 
-/** The nodes, band and powers of one cell. Powers are over the whole band. */
+/** The nodes and the band of one cell. */
 struct CellSetup
 {
     Ptr<Node> baseStation;
@@ -30,10 +30,6 @@ struct CellSetup
     std::vector<Ptr<PimMirror>> mirrors; //!< Those that the cell tunes.
     std::vector<double> frequenciesHz;   //!< The subbands' centres.
     double bandwidthHz{0};
-    double downlinkPowerW{0};
-    double downlinkNoiseW{0};
-    double uplinkPowerW{0}; //!< Of each user.
-    double uplinkNoiseW{0};
     Ptr<PhasedArrayModel> array; //!< The base station's. Null is one isotropic antenna.
 
     Endpoint GetBaseStationEndpoint() const;
