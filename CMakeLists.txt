@@ -21,6 +21,9 @@ file(GLOB pim_sources ${here} model/*/*.cc helper/*.cc)
 file(GLOB pim_private_headers ${here} model/*/*.h helper/*.h)
 file(GLOB pim_test_sources ${here} test/*-test-suite.cc)
 list(REMOVE_ITEM pim_private_headers ${pim_public_headers})
+if(NOT pim_config_store)
+  list(REMOVE_ITEM pim_test_sources test/pim-config-store-test-suite.cc)
+endif()
 include(cmake/optimization.cmake)
 
 build_lib(
@@ -45,3 +48,10 @@ build_lib(
   TEST_SOURCES ${pim_test_sources}
   IGNORE_PCH
 )
+
+# An ns-3 tree puts all suites into one library, whose name depends on the release.
+foreach(target pim-config-store-test-suite pim-test libpim-test)
+  if(pim_config_store AND TARGET ${target})
+    target_link_libraries(${target} ${pim_config_store})
+  endif()
+endforeach()

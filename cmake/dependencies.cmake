@@ -37,6 +37,12 @@ if(PIM_ZLIB_LIBRARY AND PIM_ZLIB_INCLUDE_DIR)
   pim_use_library(MATIO matio matio.h libmatio-dev .mat)
 endif()
 
+# For one suite alone. Were it named in CMakeLists.txt, ns-3 would take it for the module's need.
+set(pim_config_store)
+if(TARGET "${libconfig-store}" OR EXISTS "${libconfig-store}")
+  set(pim_config_store "${libconfig-store}")
+endif()
+
 if(NS3_VER MATCHES "^3\\.([0-9]+)")
   set(pim_ns3_minor ${CMAKE_MATCH_1})
 else()

@@ -66,7 +66,8 @@ else()
 endif()
 
 # Whoever links a module checks that its library is there.
-foreach(module antenna applications buildings core energy flow-monitor internet internet-apps lte
-               mobility network point-to-point propagation spectrum stats traffic-control wifi)
+foreach(module antenna applications buildings config-store core energy flow-monitor internet
+               internet-apps lte mobility network point-to-point propagation spectrum stats
+               traffic-control wifi)
   set(lib${module} "${ns3_folder}/${ns3_start}${module}${ns3_end}")
 endforeach()
