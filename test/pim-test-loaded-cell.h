@@ -4,11 +4,10 @@
 #ifndef PIM_TEST_LOADED_CELL_H
 #define PIM_TEST_LOADED_CELL_H
 
-#include "pim-test-tools.h"
+#include "pim-test-scene.h"
 
 #include "ns3/basic-energy-source-helper.h"
 #include "ns3/channel-condition-model.h"
-#include "ns3/constant-velocity-mobility-model.h"
 #include "ns3/double.h"
 #include "ns3/pim-compat.h"
 #include "ns3/pim-helper.h"
@@ -97,21 +96,9 @@ struct LoadedCell
     Result Run() const;
 
   private:
-    static Ptr<Node> MakeNode(const Vector& position, const Vector& velocityMps = {})
-    {
-        const auto node = CreateObject<Node>();
-        const auto mobility = CreateObject<ConstantVelocityMobilityModel>();
-        node->AggregateObject(mobility);
-        mobility->SetPosition(position);
-        mobility->SetVelocity(velocityMps);
-        return node;
-    }
-
     static Ptr<PimTxQueue> GetQueue(Ptr<NetDevice> device)
     {
-        PointerValue queue;
-        device->GetAttribute("TxQueue", queue);
-        return queue.Get<PimTxQueue>();
+        return DynamicCast<PimNetDevice>(device)->GetQueue();
     }
 
     NetDeviceContainer Install(PimHelper& pim) const;
@@ -130,12 +117,12 @@ LoadedCell::Install(PimHelper& pim) const
     {
         for (size_t user = 0; makesUsers && user < users.size(); ++user)
         {
-            userNodes.Add(MakeNode(users[user].position, users[user].velocityMps));
+            userNodes.Add(pim::TestScene::MakeNode(users[user].position, users[user].velocityMps));
         }
-        baseStation = makesUsers ? baseStation : MakeNode({0, 0, 10});
+        baseStation = makesUsers ? baseStation : pim::TestScene::MakeNode({0, 0, 10});
         for (size_t mirror = 0; !makesUsers && mirror < mirrors.size(); ++mirror)
         {
-            mirrorNodes.Add(MakeNode(mirrors[mirror]));
+            mirrorNodes.Add(pim::TestScene::MakeNode(mirrors[mirror]));
         }
     }
     const auto blockage = CreateObject<ListedBlockage>();
