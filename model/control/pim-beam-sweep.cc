@@ -60,9 +60,9 @@ BeamSweep::BeamSweep(const MirrorBank& bank, std::shared_ptr<Paths> paths, size_
 }
 
 void
-BeamSweep::Begin(size_t beams, const std::vector<uint32_t>& users)
+BeamSweep::Begin(std::vector<double> presentRad, size_t beams, const std::vector<uint32_t>& users)
 {
-    const auto present = std::make_shared<const std::vector<double>>(m_bank.GetPhases());
+    const auto present = std::make_shared<const std::vector<double>>(std::move(presentRad));
     m_settings = {{present, nullptr}};
     m_tried = 0;
     const size_t mostRetried = beams < m_bank.GetElementCount() ? beams / 2 : 0;

@@ -25,10 +25,11 @@ class BeamSweep
     /**
      * Lists the settings to try: the present one, those that were best for the users, and the next
      * beams of the codebook.
+     * @param presentRad the phases of the present setting
      * @param beams how many, beside the present one
      * @param users those with data, the least served first
      */
-    void Begin(size_t beams, const std::vector<uint32_t>& users);
+    void Begin(std::vector<double> presentRad, size_t beams, const std::vector<uint32_t>& users);
 
     /** Tries the listed settings on the channel of this instant, until so many are done. */
     void TryUpTo(size_t count);

@@ -65,7 +65,14 @@ ChannelEstimator::ChannelEstimator(std::shared_ptr<const CellSetup> cell,
       m_pilotBoost(std::pow(10, settings.pilotBoostDb / 10)),
       m_errors(errors)
 {
+    ForgetErrors();
+}
+
+void
+ChannelEstimator::ForgetErrors()
+{
     m_accuracies.fill(std::vector<Accuracy>(m_cell->users.GetN()));
+    m_measurements = {};
 }
 
 bool

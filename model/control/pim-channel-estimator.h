@@ -80,6 +80,9 @@ class ChannelEstimator
     /** Compares the last gains with the truth of this instant, the middle of the streams. */
     void MeasureError(bool uplink, const MirrorStates& states);
 
+    /** Forgets what MeasureError has found, which was of other beams than those to come. */
+    void ForgetErrors();
+
     /** @return the share of the power in a user's estimated gains that a beam along them will find
      */
     double GetUsefulShare(bool uplink, uint32_t user) const;

@@ -52,6 +52,7 @@ TuningProcedure::Reset()
     const auto& [setup, bank, estimator, state, reach, turns] = m_context;
     m_tuner = std::make_unique<MirrorTuner>(bank, setup.precoder);
     m_sweep = std::make_unique<BeamSweep>(bank, m_paths, setup.GetUserCount());
+    estimator.ForgetErrors();
     reach.ForgetFailures();
     turns.ForgetDeficits();
 }
@@ -93,7 +94,7 @@ TuningProcedure::Begin(const Method& method, PimFeedback feedback)
     }
     if (!searches)
     {
-        m_onEnd(TakePhases(std::move(feedback)));
+        End(TakePhases(std::move(feedback)));
     }
     else if (const int64_t rounds = CountTrainingRounds(method); rounds > 0)
     {
@@ -133,12 +134,27 @@ TuningProcedure::TakePhases(PimFeedback feedback) const
 }
 
 void
+TuningProcedure::End(const Result& result)
+{
+    if (!result.phasesRad.empty())
+    {
+        m_holdsOtherPhases =
+            m_method.mode != PimController::CODEBOOK || !m_method.callback.IsNull();
+    }
+    m_onEnd(result);
+}
+
+void
 TuningProcedure::BeginTraining(int64_t rounds)
 {
     const auto& [setup, bank, estimator, state, reach, turns] = m_context;
     if (m_method.mode == PimController::CODEBOOK)
     {
-        m_sweep->Begin(rounds - 1, state.RankUsersWithData());
+        // Phases of another method would beat every beam, and pass for the codebook's.
+        m_sweep->Begin(m_holdsOtherPhases ? std::vector<double>(bank.GetElementCount())
+                                          : bank.GetPhases(),
+                       rounds - 1,
+                       state.RankUsersWithData());
     }
     const Time duration = (estimator.GetPilotTime() + bank.GetSwitchingDelay()) * rounds;
     NS_LOG_INFO("Cell " << setup.baseStationId << ": training with " << rounds
@@ -208,8 +224,8 @@ TuningProcedure::Search()
     const std::vector<PimMatrix> gains =
         sweeps ? m_sweep->GetBestGains() : m_tuner->GetAimedGains();
     const std::vector<Demand> demands = MakeDemands(gains, users);
-    m_onEnd(m_context.state.TakesTrials() ? SearchWithTrials(demands, gains)
-                                          : SearchForGrants(MirrorTurns::Merge(demands), gains));
+    End(m_context.state.TakesTrials() ? SearchWithTrials(demands, gains)
+                                      : SearchForGrants(MirrorTurns::Merge(demands), gains));
 }
 
 std::vector<Demand>

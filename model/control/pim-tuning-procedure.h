@@ -83,6 +83,7 @@ class TuningProcedure
     /** @return the phases of a method that needs no search */
     Result TakePhases(PimFeedback feedback) const;
 
+    void End(const Result& result);
     void BeginTraining(int64_t rounds);
     void Train(int64_t roundsDone);
     void Search();
@@ -110,6 +111,7 @@ class TuningProcedure
     Method m_method{};
     std::unique_ptr<MirrorTuner> m_tuner;
     std::unique_ptr<BeamSweep> m_sweep;
+    bool m_holdsOtherPhases{false};  //!< The last phases that were set came from no sweep.
     std::vector<EventId> m_training; //!< Its steps; empty unless it is on the air.
 };
 
