@@ -48,7 +48,9 @@ GetSum(const LoadedCell& cell)
     return std::accumulate(throughputsBps.begin(), throughputsBps.end(), 0.0);
 }
 
-PIM_TEST(g_suite, MiddleOfBlock, "A beam keeps J0² of its gain by the middle of its block")
+PIM_TEST(g_suite,
+         MiddleOfBlock,
+         "A beam keeps J0² of its gain by the middle of its transport block")
 {
     const auto getGain = [](const std::string& knowledge, Time delay, bool uplink) {
         LoadedCell cell = MakeFadingCell(1, 20, knowledge, delay);

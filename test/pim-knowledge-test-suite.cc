@@ -27,7 +27,7 @@ Estimate(TestCell& cell)
     cell.pim.SetControllerAttribute("PilotDuration", TimeValue(MicroSeconds(40)));
 }
 
-/** @return the share of the time so far in which user 0 had a block on the air */
+/** @return the share of the time so far in which user 0 had a transport block on the air */
 double
 GetDataShare(const TestCell& cell)
 {
@@ -79,11 +79,12 @@ PIM_TEST(g_suite, CascadeError, "Each group's path is estimated with the least-s
     cell.Install();
     const auto setup = GetMac(cell)->GetCell();
     const auto loss = cell.pim.GetChannel()->GetLossModel();
+    pim::SaturatedFlow other(5000, 1);
     pim::SaturatedFlow uplink(50, 1);
     pim::ChannelEstimator estimator(
         setup,
         loss->GetTrueChannel().GetPaths(cell.baseStation, cell.users, setup->frequenciesHz),
-        {&uplink, &uplink},
+        {&other, &uplink},
         {true, Time(0), MicroSeconds(40), 0},
         CreateObject<NormalRandomVariable>());
     const std::vector<std::vector<uint32_t>> groups{{0}, {1, 2}, {3, 4, 5, 6, 7}};
@@ -101,7 +102,7 @@ PIM_TEST(g_suite, CascadeError, "Each group's path is estimated with the least-s
                 for (uint32_t element : groups[group])
                 {
                     error +=
-                        (estimate.h2(0, element) - hops.h2(0, element)) * hops.h1(element, antenna);
+                        (estimate.h2(1, element) - hops.h2(1, element)) * hops.h1(element, antenna);
                 }
                 errors[group] += std::norm(error) / 2000;
             }
@@ -141,7 +142,9 @@ PIM_TEST(g_suite, Airtime, "Training takes a pilot for each group, and groups sh
     PIM_EXPECT_ERROR(cell.controller->BeginFrame([] {}), "no time for data");
 }
 
-PIM_TEST(g_suite, Delay, "Knowledge that is 3 ms old is wrong for the first 3 ms of each block")
+PIM_TEST(g_suite,
+         Delay,
+         "Knowledge that is 3 ms old is wrong for the first 3 ms of each coherence block")
 {
     TestCell cell(2, 4, 8);
     cell.pim.SetControllerAttribute("EstimationDelay", TimeValue(MilliSeconds(3)));

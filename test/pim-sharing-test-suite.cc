@@ -189,7 +189,7 @@ PIM_TEST(g_suite,
 
 PIM_TEST(g_suite,
          Unreachable,
-         "A user out of reach gets no airtime, and its packets are dropped in time")
+         "A user out of reach gets no airtime, and its packets are discarded in time")
 {
     for (const bool uplink : {false, true})
     {
