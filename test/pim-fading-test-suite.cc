@@ -296,6 +296,59 @@ PIM_TEST(
                     "asked late");
 }
 
+PIM_TEST(g_suite, Identity, "A node keeps its fading when it joins a cell, and then another")
+{
+    for (const std::string& model : {GEOMETRIC, THREE_GPP})
+    {
+        TestScene scene(model, CARRIER_HZ);
+        scene.link->SetAttributeFailSafe("RicianFactorDb", DoubleValue(0));
+        scene.AddMirror({0, 30, 6}, {0, -1, 0}, 2, 2);
+        scene.AddCell({0, 0, 10}, {}, TestScene::MakeArray(1, 2));
+        scene.users.Add(TestScene::MakeNode({50, 0, 1.5}));
+        const PimHops before = scene.GetHops()->front();
+        for (const double x : {100, 200})
+        {
+            scene.loss->GetTrueChannel().AddCell(TestScene::MakeNode({x, 0, 10}),
+                                                 nullptr,
+                                                 scene.users,
+                                                 {});
+            const PimHops after = scene.GetHops()->front();
+            NS_TEST_EXPECT_MSG_EQ((after.hd == before.hd && after.h2 == before.h2),
+                                  true,
+                                  model << " in the cell at " << x << " m");
+        }
+    }
+}
+
+PIM_TEST(g_suite,
+         SquareLaw,
+         "An aligned mirror's power grows as N squared, less what Rician fading costs")
+{
+    // With K = 3 on one hop, E|h| = √(π/(4(K+1)))·e^(-K/2)·((1+K)·I0(K/2) + K·I1(K/2)).
+    const double meanAmplitude =
+        std::sqrt(M_PI / 16) * std::exp(-1.5) * (4 * 1.6467232 + 3 * 0.9816664);
+    for (const uint32_t side : {8, 16, 32})
+    {
+        TestScene scene(GEOMETRIC, CARRIER_HZ, "RicianFactorDb", DoubleValue(10 * std::log10(3)));
+        scene.AddMirror({0, 0, 0}, {1, 0, 0}, side, side)
+            ->SetAttribute("ElementModel", StringValue("Isotropic"));
+        scene.AddCell({1, 0, 0}, Arc(200, 100));
+        const PimMatrix h2 = scene.GetHops()->front().h2;
+        double power = 0;
+        for (size_t user = 0; user < h2.GetRows(); ++user)
+        {
+            double aligned = 0;
+            for (size_t n = 0; n < h2.GetColumns(); ++n)
+            {
+                aligned += std::abs(h2(user, n));
+            }
+            power += aligned * aligned / h2.GetRows();
+        }
+        const double expected = std::pow(side * side * meanAmplitude * LAMBDA_M / (400 * M_PI), 2);
+        PIM_EXPECT_NEAR(power / expected, 1, 0.04, side * side << " elements");
+    }
+}
+
 /** @return the mean gain between two places with ns-3's own loss and channel models */
 double
 GetStockMeanGain(Ptr<ChannelConditionModel> condition,

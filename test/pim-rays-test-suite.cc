@@ -1,14 +1,14 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Rays, and the 3GPP link model that is made of them.
+// Rays, their expansion, and the link models that are made of them.
 
-#include "pim-test-scene.h"
+#include "pim-test-hops.h"
 
 #include "ns3/boolean.h"
 #include "ns3/node-list.h"
 #include "ns3/pim-kernels.h"
-#include "ns3/pim-rays.h"
+#include "ns3/pim-ray-link-model.h"
 #include "ns3/pim-vector.h"
 #include "ns3/string.h"
 #include "ns3/three-gpp-antenna-model.h"
@@ -17,6 +17,7 @@
 #include <algorithm>
 
 using namespace ns3;
+using namespace ns3::pim::hops;
 using pim::TestScene;
 
 namespace
@@ -26,7 +27,6 @@ PimTestSuite g_suite("pim-rays");
 
 using Complex = std::complex<double>;
 
-constexpr double CARRIER_HZ = 3.5e9;
 constexpr double LIGHT_MPS = 299792458;
 constexpr double LAMBDA_M = LIGHT_MPS / CARRIER_HZ;
 
@@ -36,22 +36,11 @@ ToDb(double power)
     return 10 * std::log10(power);
 }
 
-PimHopEnd
-MakeEnd(const Vector& position, uint64_t id)
-{
-    PimHopEnd end;
-    end.node = TestScene::MakeNode(position);
-    end.id = id;
-    end.position = position;
-    end.offsets = {{}};
-    return end;
-}
-
 /** @return a mirror of isotropic half-wave elements, 6 m above the origin, that faces along y */
 PimHopEnd
 MakeMirror(uint32_t rows, uint32_t columns)
 {
-    PimHopEnd end = MakeEnd({0, 0, 6}, 0);
+    PimHopEnd end = MakeEnd(0, {0, 0, 6});
     end.mirror = CreateObjectWithAttributes<PimMirror>("Rows",
                                                        UintegerValue(rows),
                                                        "Columns",
@@ -76,8 +65,7 @@ MakeMirror(uint32_t rows, uint32_t columns)
 void
 Move(PimHopEnd& end, const Vector& step)
 {
-    end.position = end.position + step;
-    end.node->GetObject<MobilityModel>()->SetPosition(end.position);
+    MoveTo(end, end.position + step);
 }
 
 Ptr<ChannelConditionModel>
@@ -124,11 +112,11 @@ PIM_TEST(g_suite, Images, "Rays off a wall and off a corner follow the images of
     };
     for (const bool corner : {false, true})
     {
-        PimHopEnd user = MakeEnd({4, 20, 1.5}, 1);
+        PimHopEnd user = MakeEnd(1, {4, 20, 1.5});
         user.offsets = {{0.02, 0, 0}, {0, 0.01, -0.02}};
         PimHopEnd mirror = MakeMirror(3, 2);
         const double drawnM = CalculateDistance(image(user.position, corner), mirror.position);
-        const pim::Ray ray{{{1, 0}, {0, 1}},
+        const pim::Ray ray{{{{1, 0}, {0, 1}}},
                            (drawnM - CalculateDistance(user.position, mirror.position)) / LIGHT_MPS,
                            pim::Unit(image(mirror.position, corner) - user.position),
                            pim::Unit(image(user.position, corner) - mirror.position),
@@ -140,7 +128,7 @@ PIM_TEST(g_suite, Images, "Rays off a wall and off a corner follow the images of
         pim::WarnOnce warn;
         for (const char* layout : {"a grid", "no grid"})
         {
-            const auto hop = rays.Expand({user, mirror, CARRIER_HZ, warn}, 1, frequenciesHz);
+            const auto hop = rays.Expand({user, mirror, CARRIER_HZ, warn}, {1}, frequenciesHz);
             for (size_t i = 0; i < 2 * 6 * 2; ++i)
             {
                 const size_t f = i / 12;
@@ -155,6 +143,141 @@ PIM_TEST(g_suite, Images, "Rays off a wall and off a corner follow the images of
                 PIM_EXPECT_NEAR(std::abs(hop[f](n, m) / expected - 1.0), 0, 0.02, layout << i);
             }
             mirror.offsets[3].x += 0.03;
+        }
+    }
+}
+
+PIM_TEST(g_suite,
+         Sum,
+         "Diffuse rays add up to their plain sum, whether by rings, by taps or singly")
+{
+    for (const auto& [perRing, perTap] : {std::pair{4, 1}, {1, 4}, {4, 3}, {1, 1}})
+    {
+        PimHopEnd user = MakeEnd(1, {4, 20, 1.5});
+        user.offsets = {{0.02, 0, 0}, {0, 0.01, -0.02}};
+        const PimHopEnd mirror = MakeMirror(5, 3);
+        pim::Rays rays{{user.position, mirror.position}, 0.6, {}, pim::Rays::DIFFUSE};
+        const auto toward = [](double azimuthRad, double z) {
+            const Complex level = std::polar(std::sqrt(1 - z * z), azimuthRad);
+            return Vector(level.real(), level.imag(), z);
+        };
+        for (int i = 0; i < 12; ++i)
+        {
+            const int ring = i / perRing;
+            const int tap = i / perTap;
+            pim::Ray& ray = rays.scattered.emplace_back();
+            ray.gains[0][0] = std::polar(0.2, 1.0 * i * i);
+            ray.delayS = 30e-9 * tap;
+            ray.fromDirection = toward(i, 0.3);
+            ray.toDirection = toward(2 * i, std::sin(ring));
+            ray.fromHeading = toward(3 * i, 0);
+        }
+        const Vector step(3, -7, 0);
+        Move(user, step);
+        const std::vector<double> frequenciesHz{CARRIER_HZ - 9e6, CARRIER_HZ, CARRIER_HZ + 7e6};
+        pim::WarnOnce warn;
+        const auto hop =
+            pim::RayExpansion(rays).Expand({user, mirror, CARRIER_HZ, warn}, {1}, frequenciesHz);
+        const double flightS = CalculateDistance(user.position, mirror.position) / LIGHT_MPS;
+        for (size_t f = 0; f < frequenciesHz.size(); ++f)
+        {
+            PimMatrix expected(15, 2);
+            for (size_t i = 0; i < 30; ++i)
+            {
+                const Vector& element = mirror.offsets[i / 2];
+                const Vector& antenna = user.offsets[i % 2];
+                const double lengthM =
+                    CalculateDistance(user.position + antenna, mirror.position + element);
+                Complex sum = std::polar(0.6, -2 * M_PI * lengthM * frequenciesHz[f] / LIGHT_MPS);
+                for (const pim::Ray& ray : rays.scattered)
+                {
+                    const double leadM = pim::Dot(ray.fromDirection, antenna) +
+                                         pim::Dot(ray.toDirection, element) +
+                                         pim::Dot(ray.fromHeading, step);
+                    const double turns =
+                        leadM / LAMBDA_M - (frequenciesHz[f] - CARRIER_HZ) * (flightS + ray.delayS);
+                    sum += ray.gains[0][0] * std::polar(1.0, 2 * M_PI * turns);
+                }
+                expected.GetData()[i] = sum / lengthM;
+            }
+            PIM_EXPECT_NEAR(pim::RelativeDifference(hop[f], expected),
+                            0,
+                            1e-9,
+                            perRing << " in a ring, " << perTap << " in a tap");
+        }
+    }
+}
+
+PIM_TEST(g_suite, MeanPower, "A hop's mean power is known without its matrix")
+{
+    PimHopEnd base = MakeEnd(0, {-30, 40, 6}, true);
+    base.array = TestScene::MakeArray(1, 1);
+    base.array->SetAttribute("AntennaElement", PointerValue(CreateObject<ThreeGppAntennaModel>()));
+    PimHopEnd mirror = MakeMirror(4, 4);
+    mirror.mirror->SetAttribute("ElementModel", StringValue("Aperture"));
+
+    // Friis, Table 7.3-1 of TR 38.901 at 53° off its axis, and an aperture's π·cos θ.
+    const double azimuthDeg = RadiansToDegrees(std::atan2(40, 30));
+    const double expectedDb =
+        -FreeSpaceDb(50, CARRIER_HZ) + 8 - 12 * std::pow(azimuthDeg / 65, 2) + ToDb(M_PI * 0.8);
+    for (const bool inSight : {true, false})
+    {
+        const TestScene scene(GEOMETRIC,
+                              CARRIER_HZ,
+                              "RicianFactorDb",
+                              DoubleValue(3),
+                              "ChannelConditionModel",
+                              PointerValue(MakeCondition(inSight)));
+        mirror.id = 1;
+        PIM_EXPECT_NEAR(
+            ToDb(DynamicCast<pim::RayLinkModel>(scene.link)->GetMeanPowerGain(base, mirror)),
+            expectedDb - (inSight ? 0 : 30),
+            1e-6,
+            "geometric, in sight: " << inSight);
+
+        const auto model = DynamicCast<pim::RayLinkModel>(MakeThreeGpp(inSight));
+        std::vector<double> frequenciesHz;
+        for (int i = 0; i < 32; ++i) // Subbands average the fading.
+        {
+            frequenciesHz.push_back(CARRIER_HZ + 10e6 * i);
+        }
+        const int hops = 100;
+        double ratio = 0;
+        for (mirror.id = 1; mirror.id <= hops; ++mirror.id)
+        {
+            const double mean = model->GetMeanPowerGain(base, mirror);
+            for (const PimMatrix& hop : model->GetHop(base, mirror, frequenciesHz))
+            {
+                ratio += pim::SquaredNorm(hop) / mean / (16 * 32 * hops);
+            }
+        }
+        PIM_EXPECT_NEAR(ratio, 1, 0.1, "3GPP, in sight: " << inSight);
+    }
+}
+
+PIM_TEST(g_suite, IdleSector, "A sector that was idle while a user moved fades like the others")
+{
+    for (const std::string& model : {THREE_GPP, GEOMETRIC})
+    {
+        const TestScene scene(model, CARRIER_HZ);
+        scene.link->SetAttributeFailSafe("RicianFactorDb", DoubleValue(0));
+        scene.link->SetAttributeFailSafe(
+            "DirectLossModel",
+            PointerValue(
+                MakeLoss("ThreeGppUmiStreetCanyon", "Frequency", DoubleValue(CARRIER_HZ))));
+        const PimHopEnd busy = MakeEnd(0, {0, 0, 10}, true);
+        PimHopEnd idle = busy;
+        idle.id = 1;
+        idle.siteId = busy.id;
+        PimHopEnd user = MakeEnd(2, {60, 0, 1.5});
+        for (int step = 0; step <= 24; ++step)
+        {
+            MoveTo(user, {60, 3.0 * step, 1.5});
+            const double busyDb = GetHopLossDb(scene, busy, user);
+            if (step % 6 == 0)
+            {
+                PIM_EXPECT_NEAR(GetHopLossDb(scene, idle, user), busyDb, 1e-9, model);
+            }
         }
     }
 }
@@ -177,7 +300,7 @@ PIM_TEST(g_suite, Beam, "A beam that is tuned once stays behind when its user wa
     double freshDb = 0;
     for (int id = 1; id <= users; ++id)
     {
-        PimHopEnd user = MakeEnd({0, 20, 1.5}, id);
+        PimHopEnd user = MakeEnd(id, {0, 20, 1.5});
         const Vector start = user.position;
         model->GetHop(user, mirror, {CARRIER_HZ});
         Move(user, {5, 0, 0});
@@ -200,7 +323,7 @@ PIM_TEST(g_suite, Drift, "A blocked user's rays turn as it moves, smoothly and w
     double turnRad = 0;
     for (int id = 1; id <= users; ++id)
     {
-        PimHopEnd user = MakeEnd({0, 300, 1.5}, id);
+        PimHopEnd user = MakeEnd(id, {0, 300, 1.5});
         const auto getHop = [&](Ptr<PimLinkModel> model) {
             return model->GetHop(user, mirror, {CARRIER_HZ}).front();
         };
@@ -236,7 +359,7 @@ PIM_TEST(g_suite, MirrorIsSite, "Toward a user, a mirror has the narrow angles o
     Complex expected;
     for (int id = 1; id <= users; ++id)
     {
-        const PimHopEnd user = MakeEnd({0, 60, 1.5}, id);
+        const PimHopEnd user = MakeEnd(id, {0, 60, 1.5});
         const PimMatrix hop = model->GetHop(user, mirror, {CARRIER_HZ}).front();
         ours += Lag(hop, 1) / 7.0 / (pim::SquaredNorm(hop) / 8) / static_cast<double>(users);
 
@@ -260,10 +383,10 @@ PIM_TEST(g_suite,
         std::vector<PimMatrix> hops;
         for (const bool userFirst : {true, false})
         {
-            PimHopEnd user = MakeEnd({60, 0, 1.5}, 1);
-            PimHopEnd base = MakeEnd({0, 0, 10}, 0);
+            PimHopEnd user = MakeEnd(1, {60, 0, 1.5});
+            PimHopEnd base = MakeEnd(0, {0, 0, 10});
             const PimHopEnd mirror = MakeMirror(2, 2);
-            user = userFirst ? user : MakeEnd(user.position, 1);
+            user = userFirst ? user : MakeEnd(1, user.position);
             base.isBaseStation = true;
             base.array = TestScene::MakeArray(1, 1);
             base.array->SetAttribute("AntennaElement",
@@ -316,7 +439,7 @@ PIM_TEST(g_suite,
          {std::pair{true, 32.4 + 21 * std::log10(distanceM) + 20 * std::log10(3.5)},
           {false, 22.4 + 35.3 * std::log10(distanceM) + 21.3 * std::log10(3.5)}})
     {
-        PimHopEnd base = MakeEnd({0, 0, 10}, 0);
+        PimHopEnd base = MakeEnd(0, {0, 0, 10});
         base.isBaseStation = true;
         base.array = TestScene::MakeArray(1, 1);
         base.array->SetAttribute("AntennaElement",
@@ -338,7 +461,7 @@ PIM_TEST(g_suite,
         double expected = 0;
         for (int id = 1; id <= 300; ++id)
         {
-            const PimHopEnd user = MakeEnd({50, 30, 1.5}, id);
+            const PimHopEnd user = MakeEnd(id, {50, 30, 1.5});
             for (const PimMatrix& hop : model->GetHop(base, user, frequenciesHz))
             {
                 ours += pim::SquaredNorm(hop) / frequenciesHz.size();

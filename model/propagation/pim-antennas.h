@@ -10,6 +10,7 @@
 #include "ns3/pim-vector.h"
 
 #include <array>
+#include <complex>
 
 namespace ns3
 {
@@ -17,8 +18,7 @@ namespace ns3
 namespace pim
 {
 
-/** An antenna's amplitude gain in one direction, along the unit vectors θ and φ (TR 38.901, 7.1).
- */
+/** An antenna's amplitude gain in one direction, along θ and φ (TR 38.901, 7.1). */
 struct Field
 {
     double theta{0};
@@ -28,9 +28,26 @@ struct Field
 /** One for each polarisation of an end. The second is zero unless its array has two. */
 using Fields = std::array<Field, 2>;
 
+/** Gains between two polarisations at each end of a hop, as [to][from]. */
+using Coupling = std::array<std::array<std::complex<double>, 2>, 2>;
+
+/** What becomes of an array with one polarisation. Ends without an array are vertical. */
+enum class Slant
+{
+    KEEP,
+    MAKE_VERTICAL
+};
+
+/** @return how many polarisations an end has */
+inline uint8_t
+CountPolarisations(const PimHopEnd& end)
+{
+    return end.array ? CountPolarisations(*end.array) : 1;
+}
+
 /** @return an end's fields in a direction. Without an array it is vertical and isotropic. */
 inline Fields
-GetFields(const PimHopEnd& end, const Vector& direction)
+GetFields(const PimHopEnd& end, const Vector& direction, Slant slant)
 {
     Fields fields{Field{1, 0}};
     for (uint8_t i = 0; end.array && i < CountPolarisations(*end.array); ++i)
@@ -38,7 +55,36 @@ GetFields(const PimHopEnd& end, const Vector& direction)
         std::tie(fields[i].phi, fields[i].theta) =
             GetFieldPattern(*end.array, Angles(direction), i);
     }
+    if (slant == Slant::MAKE_VERTICAL && end.array && CountPolarisations(end) == 1)
+    {
+        fields[0] = {std::hypot(fields[0].phi, fields[0].theta), 0};
+    }
     return fields;
+}
+
+/** @return the gains between two ends' polarisations, from a path's between θ and φ:
+ * TR 38.901, 7.5-22 */
+inline Coupling
+Couple(const Fields& toFields, const Coupling& path, const Fields& fromFields)
+{
+    Coupling gains;
+    for (size_t i = 0; i < 4; ++i)
+    {
+        const Field& heard = toFields[i / 2];
+        const Field& sent = fromFields[i % 2];
+        gains[i / 2][i % 2] = heard.theta * (path[0][0] * sent.theta + path[0][1] * sent.phi) +
+                              heard.phi * (path[1][0] * sent.theta + path[1][1] * sent.phi);
+    }
+    return gains;
+}
+
+/** @return the same along the line of sight, where they are real: TR 38.901, 7.5-29 */
+inline Coupling
+CoupleInSight(const PimHopEnd& from, const PimHopEnd& to, Slant slant)
+{
+    return Couple(GetFields(to, from.position - to.position, slant),
+                  {{{1, 0}, {0, -1}}},
+                  GetFields(from, to.position - from.position, slant));
 }
 
 /** @return for each of an end's antennas or elements, its index in Fields */
@@ -53,30 +99,57 @@ GetPolarisations(const PimHopEnd& end)
     return polarisations;
 }
 
-/** The gain of a mirror's elements, as an amplitude. */
+/** The gain of a mirror's elements, as an amplitude at the carrier. It is 1 for any other end. */
 class ElementPattern
 {
   public:
-    ElementPattern(const PimMirror& mirror, double carrierHz)
+    ElementPattern(const PimHopEnd& end, double carrierHz)
+        : m_isMirror(end.mirror != nullptr),
+          m_normal(m_isMirror ? end.mirror->GetNormal() : Vector())
     {
-        if (mirror.GetElementModel() == PimMirror::APERTURE)
+        if (m_isMirror && end.mirror->GetElementModel() == PimMirror::APERTURE)
         {
-            m_broadsideGain =
-                4 * M_PI * std::pow(mirror.GetSpacing(carrierHz) * carrierHz / LIGHT_SPEED_MPS, 2);
+            const double spacingM = end.mirror->GetSpacing(carrierHz);
+            m_broadsideGain = 4 * M_PI * std::pow(spacingM * carrierHz / LIGHT_SPEED_MPS, 2);
         }
     }
 
-    /** @return the gain at the carrier, toward a point at a height above the front */
-    double GetAmplitude(double heightM, double lengthM) const
+    /** @return the gain toward a point, whose place and distance are taken from the element */
+    double GetAmplitude(double x, double y, double z, double lengthM) const
     {
-        if (heightM <= 1e-12 * lengthM) // From the back or, but for rounding, along the surface.
+        return GetAmplitudeAt(x * m_normal.x + y * m_normal.y + z * m_normal.z, lengthM);
+    }
+
+    double GetAmplitude(const Vector& toward) const
+    {
+        return GetAmplitude(toward.x, toward.y, toward.z, toward.GetLength());
+    }
+
+    /** @return the gain along a unit vector or, if that points behind, along its image in front */
+    double GetFoldedAmplitude(const Vector& direction) const
+    {
+        return GetAmplitudeAt(std::abs(Dot(direction, m_normal)), 1);
+    }
+
+    /** @return the normal times the gain along it, which describes the whole pattern */
+    Vector GetBroadside() const
+    {
+        return Scale(m_normal, GetAmplitudeAt(1, 1));
+    }
+
+  private:
+    double GetAmplitudeAt(double heightM, double lengthM) const
+    {
+        // From the back or, but for rounding, along the surface.
+        if (m_isMirror && heightM <= 1e-12 * lengthM)
         {
             return 0;
         }
         return m_broadsideGain > 0 ? std::sqrt(m_broadsideGain * heightM / lengthM) : 1;
     }
 
-  private:
+    bool m_isMirror;
+    Vector m_normal;
     double m_broadsideGain{0}; //!< 0 for isotropic elements.
 };
 

@@ -7,11 +7,14 @@
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/net-device.h"
 #include "ns3/pointer.h"
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimConditionTrack");
 
 namespace pim
 {
@@ -76,6 +79,9 @@ ConditionTrack::Ask(ChannelConditionModel& model, int64_t stream, const HopQuery
     // The same stream gives the same number, which the model compares with the probability here.
     if (!m_held || m_drawnAt.GetMotionM(hop.from, hop.to) >= GetRedrawDistanceM(model))
     {
+        NS_LOG_DEBUG("The line of sight of "
+                     << hop.Describe() << " gets a new random number, since "
+                     << (m_held ? "its ends have moved far enough" : "no earlier answer is kept"));
         m_stream = stream;
         m_drawnAt = m_askedAt;
     }
@@ -113,6 +119,8 @@ ConditionTrack::SetWall(const ChannelConditionModel& model,
         const bool indoors = byHeight ? end->position.z != HANDSET_HEIGHT_M : drawnIndoors;
         if (indoors && IsUser(*end))
         {
+            NS_LOG_DEBUG("Node " << end->node->GetId() << " is indoors, by "
+                                 << (byHeight ? "its height" : "O2iThreshold"));
             ++walls;
             highLoss |= draws.GetUniform() >= lowLossShare;
         }

@@ -4,6 +4,7 @@
 #include "pim-file-link-model.h"
 
 #include "ns3/boolean.h"
+#include "ns3/log.h"
 #include "ns3/pim-error.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
@@ -15,6 +16,8 @@
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimFileLinkModel");
 
 NS_OBJECT_ENSURE_REGISTERED(PimFileLinkModel);
 
@@ -101,6 +104,7 @@ PimFileLinkModel::GetChannels() const
             throw PimError("PimFileLinkModel has no channels. Set its FileName attribute.");
         }
         m_channels = std::make_shared<pim::ChannelSet>(pim::ReadChannels(m_fileName, m_layout));
+        NS_LOG_INFO(Describe() << " has " << m_channels->drops.size() << " drops");
     }
     if (m_drop >= m_channels->drops.size())
     {
@@ -168,6 +172,11 @@ PimFileLinkModel::Schedule() const
     {
         pim::WarnIfSet(m_warn, *this, "CoherenceTime", "with a file that gives its own times");
     }
+    NS_LOG_INFO("A coherence block lasts "
+                << m_blockLength.As(Time::MS) << ", which is "
+                << (channels.tuningIntervalS ? "the file's tuning interval"
+                    : onGrid                 ? "the shortest gap between drops"
+                                             : "CoherenceTime"));
     m_starts = std::move(starts);
 }
 

@@ -15,7 +15,11 @@
 namespace ns3
 {
 
-/** One cell's channels from a file: one drop throughout, or the drops as a time series. */
+/**
+ * @ingroup pim
+ * One cell's channels from a file, which FileName and Layout describe. It holds the drop that Drop
+ * names or, with TimeSeries, plays the drops one after the other.
+ */
 class PimFileLinkModel : public PimLinkModel
 {
   public:

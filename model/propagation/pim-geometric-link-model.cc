@@ -1,56 +1,44 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "pim-line-of-sight.h"
-#include "pim-link-model.h"
-#include "pim-path-loss.h"
-#include "pim-scattering.h"
+#include "pim-ray-link-model.h"
 
 #include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/pointer.h"
 #include "ns3/uinteger.h"
-
-#include <map>
 
 namespace ns3
 {
 
+NS_LOG_COMPONENT_DEFINE("PimGeometricLinkModel");
+
 /**
+ * @ingroup pim
  * Hops from the exact distance between each antenna and each element, in the near and far field
  * alike, with Rician scattering around them.
+ *
+ * By default it is free space without scattering. Its attributes give each kind of hop a path loss
+ * model, say which hops are blocked, and set the Rician factor and the delay spread.
  */
-class PimGeometricLinkModel : public PimLinkModel
+class PimGeometricLinkModel : public pim::RayLinkModel
 {
   public:
     static TypeId GetTypeId();
-
-    std::vector<PimMatrix> GetHop(const PimHopEnd& from,
-                                  const PimHopEnd& to,
-                                  const std::vector<double>& frequenciesHz) override;
-    int64_t AssignStreams(int64_t stream) override;
-
-    bool IsInUse() const;
 
   protected:
     void DoDispose() override;
 
   private:
-    /** What lasts from one update of a hop to the next. The sectors of a site share it. */
-    struct Memory
-    {
-        pim::PathLoss pathLoss;
-        double amplitudeAt1m{0};                          //!< With the blockage.
-        std::map<pim::HopKey, pim::Scattering> sectors{}; //!< All of the same waves.
-    };
+    class Supplier;
 
-    Ptr<PropagationLossModel> GetLossModel(const PimHopEnd& from, const PimHopEnd& to) const;
+    std::unique_ptr<pim::RaySupplier> MakeSupplier(const pim::HopQuery& hop,
+                                                   pim::DrawSource& draws) override;
+    Ptr<PropagationLossModel> GetLossModel(const pim::HopQuery& hop) const;
+    void WarnOfIdleSettings(pim::WarnOnce& warn, bool lossIncludesObstruction) const;
 
-    /** @return the hop's memory, with its path loss brought up to date */
-    Memory& Recall(const pim::HopQuery& hop);
-
-    /** @return the hop's scattering where its ends are now; null if nothing is scattered */
-    const pim::Scattering* Scatter(Memory& memory, const PimHopEnd& from, const PimHopEnd& to);
-    void WarnOfIdleSettings(bool lossIncludesObstruction);
+    /** @return rays with this share of the power scattered */
+    pim::Rays DrawRays(const pim::HopQuery& hop, double scatteredShare, pim::Draws draws) const;
 
     Ptr<PropagationLossModel> m_directLoss;
     Ptr<PropagationLossModel> m_incidentLoss;
@@ -60,10 +48,6 @@ class PimGeometricLinkModel : public PimLinkModel
     double m_ricianFactorDb{0};
     Time m_delaySpread;
     uint32_t m_rings{0};
-
-    pim::DrawSource m_draws;
-    std::map<pim::HopKey, Memory> m_memory;
-    pim::WarnOnce m_warn;
 };
 
 NS_OBJECT_ENSURE_REGISTERED(PimGeometricLinkModel);
@@ -75,6 +59,14 @@ constexpr double NO_SCATTERING_DB = 100;
 
 /** A gain this far above that of free space is beyond any likely shadowing or fading. */
 constexpr double IMPLAUSIBLE_GAIN_DB = 30;
+
+/** @return a unit vector of a given height and a random azimuth */
+Vector
+DrawDirection(pim::Draws& draws, double z)
+{
+    const std::complex<double> level = std::sqrt(1 - z * z) * pim::Phasor(draws.GetUniform());
+    return {level.real(), level.imag(), z};
+}
 
 } // namespace
 
@@ -122,12 +114,12 @@ PimGeometricLinkModel::GetTypeId()
                           pim::MakeEarly<Model>(MakeDoubleAccessor(&Model::m_ricianFactorDb)),
                           MakeDoubleChecker<double>())
             .AddAttribute("DelaySpread",
-                          "The root mean square delay spread of the scattered waves.",
+                          "The root mean square delay spread of the scattered rays.",
                           TimeValue(NanoSeconds(50)),
                           pim::MakeEarly<Model>(MakeTimeAccessor(&Model::m_delaySpread)),
                           MakeTimeChecker(Time(0)))
             .AddAttribute("WaveRings",
-                          "A hop's scattering is this many rings of this many plane waves.",
+                          "A hop's scattering is this many rings of this many rays.",
                           UintegerValue(8),
                           pim::MakeEarly<Model>(MakeUintegerAccessor(&Model::m_rings)),
                           MakeUintegerChecker<uint32_t>(1, 64));
@@ -139,161 +131,174 @@ PimGeometricLinkModel::DoDispose()
 {
     m_directLoss = m_incidentLoss = m_reflectedLoss = nullptr;
     m_conditionModel = nullptr;
-    m_memory.clear();
-    PimLinkModel::DoDispose();
-}
-
-int64_t
-PimGeometricLinkModel::AssignStreams(int64_t stream)
-{
-    m_memory.clear();
-    return m_draws.AssignStreams(stream);
+    RayLinkModel::DoDispose();
 }
 
 Ptr<PropagationLossModel>
-PimGeometricLinkModel::GetLossModel(const PimHopEnd& from, const PimHopEnd& to) const
+PimGeometricLinkModel::GetLossModel(const pim::HopQuery& hop) const
 {
-    if (!to.mirror)
+    if (!hop.to.mirror)
     {
         return m_directLoss;
     }
-    return from.isBaseStation ? m_incidentLoss : m_reflectedLoss;
-}
-
-bool
-PimGeometricLinkModel::IsInUse() const
-{
-    return !m_memory.empty();
+    return hop.from.isBaseStation ? m_incidentLoss : m_reflectedLoss;
 }
 
 void
-PimGeometricLinkModel::WarnOfIdleSettings(bool lossIncludesObstruction)
+PimGeometricLinkModel::WarnOfIdleSettings(pim::WarnOnce& warn, bool lossIncludesObstruction) const
 {
     if (lossIncludesObstruction)
     {
-        pim::WarnIfSet(m_warn,
+        pim::WarnIfSet(warn,
                        *this,
                        "BlockageLossDb",
                        "on hops with a 3GPP loss model, or another that includes obstruction");
     }
     else if (!m_conditionModel)
     {
-        pim::WarnIfSet(m_warn, *this, "BlockageLossDb", "without a ChannelConditionModel");
+        pim::WarnIfSet(warn, *this, "BlockageLossDb", "without a ChannelConditionModel");
     }
     if (m_ricianFactorDb >= NO_SCATTERING_DB)
     {
         for (const char* attribute : {"DelaySpread", "WaveRings"})
         {
-            pim::WarnIfSet(m_warn, *this, attribute, "unless RicianFactorDb is below 100");
+            pim::WarnIfSet(warn, *this, attribute, "unless RicianFactorDb is below 100");
         }
     }
 }
 
-PimGeometricLinkModel::Memory&
-PimGeometricLinkModel::Recall(const pim::HopQuery& hop)
+pim::Rays
+PimGeometricLinkModel::DrawRays(const pim::HopQuery& hop,
+                                double scatteredShare,
+                                pim::Draws draws) const
 {
-    const PimHopEnd& from = hop.from;
-    const PimHopEnd& to = hop.to;
-    const pim::HopKey key = pim::GetSiteKey(from, to);
-    auto found = m_memory.find(key);
-    const bool isFirst = found == m_memory.end();
-    if (isFirst)
+    pim::Rays rays{{hop.from.position, hop.to.position},
+                   std::sqrt(1 - scatteredShare),
+                   {},
+                   pim::Rays::DIFFUSE};
+    // The rings lie around a mirror's columns, which makes them cheap to expand.
+    const Ptr<PimMirror> mirror = hop.to.mirror;
+    const Vector front = mirror ? mirror->GetNormal() : Vector(1, 0, 0);
+    const Vector across = mirror ? mirror->GetAcross() : Vector(0, 1, 0);
+    const Vector up = pim::Cross(front, across);
+    for (uint32_t ring = 0; ring < m_rings && scatteredShare > 0; ++ring)
     {
-        found = m_memory.emplace(key, Memory{pim::PathLoss(m_draws, from, to)}).first;
+        // Directions that are uniform on the sphere give the correlation sinc(2d/λ) across an end.
+        // Their height is uniform too, so each ring takes an equal slice of it.
+        const double z = 2 * (ring + draws.GetUniform()) / m_rings - 1;
+        for (uint32_t i = 0; i < m_rings; ++i)
+        {
+            pim::Ray& ray = rays.scattered.emplace_back();
+            const double turns = draws.GetUniform();
+            ray.delayS = -m_delaySpread.GetSeconds() * std::log(draws.GetUniform());
+            ray.fromDirection = DrawDirection(draws, 2 * draws.GetUniform() - 1);
+            const Vector local = DrawDirection(draws, z);
+            ray.toDirection =
+                pim::Scale(front, local.x) + pim::Scale(across, local.y) + pim::Scale(up, local.z);
+            // Headings that are uniform on the horizon give the correlation J0 in time (Clarke).
+            // A mirror's centre lies in the same waves as its elements, so two halves make a whole.
+            ray.fromHeading = DrawDirection(draws, 0);
+            const Vector heading = DrawDirection(draws, 0);
+            ray.toHeading = mirror ? ray.toDirection : heading;
+            // The phase is that at the origin, so it does not matter where the rays are drawn.
+            const double metres = pim::Dot(ray.fromHeading, hop.from.position) +
+                                  pim::Dot(ray.toHeading, hop.to.position);
+            ray.gains[0][0] = std::sqrt(scatteredShare) / m_rings *
+                              pim::Phasor(turns + metres * hop.carrierHz / pim::LIGHT_SPEED_MPS);
+        }
     }
-    Memory& memory = found->second;
-    if (!memory.pathLoss.IsStale(from, to))
+    return rays;
+}
+
+class PimGeometricLinkModel::Supplier : public pim::RaySupplier
+{
+  public:
+    Supplier(const PimGeometricLinkModel& model, const pim::HopQuery& hop, pim::DrawSource& draws)
+        : m_model(model),
+          m_pathLoss(draws, hop.from, hop.to),
+          // All mirrors lie in one field of waves from each node.
+          m_fading(draws.Get(
+              {pim::FADING, hop.from.GetDrawId(), (hop.to.mirror ? hop.from : hop.to).GetDrawId()}))
     {
-        return memory;
     }
-    const Ptr<PropagationLossModel> loss = GetLossModel(from, to);
-    memory.pathLoss.Ask(m_conditionModel, loss, hop);
-    if (isFirst)
+
+    pim::PathGain Update(const pim::HopQuery& hop) override
     {
-        WarnOfIdleSettings(memory.pathLoss.IncludesObstruction());
+        const Ptr<PropagationLossModel> loss = m_model.GetLossModel(hop);
+        if (m_pathLoss.IsStale(hop.from, hop.to))
+        {
+            AskLoss(loss, hop);
+        }
+        // Between isotropic ends in free space, amplitude follows the wavelength. An aperture's
+        // gain cancels that, and a loss model has one frequency of its own.
+        const Ptr<PimMirror> mirror = hop.to.mirror;
+        return {m_amplitudeAt1m,
+                !loss && !(mirror && mirror->GetElementModel() == PimMirror::APERTURE)};
     }
-    memory.amplitudeAt1m = memory.pathLoss.GetAmplitudeAt1m();
+
+    const char* FindStaleness(const pim::Rays&, const pim::HopQuery&) const override
+    {
+        return m_scatteredShare == m_drawnShare ? nullptr : "its line of sight has come or gone";
+    }
+
+    pim::Rays GetRays(const pim::HopQuery& hop) override
+    {
+        m_drawnShare = m_scatteredShare;
+        return m_model.DrawRays(hop, m_scatteredShare, m_fading);
+    }
+
+  private:
+    void AskLoss(Ptr<PropagationLossModel> loss, const pim::HopQuery& hop);
+
+    const PimGeometricLinkModel& m_model;
+    pim::PathLoss m_pathLoss;
+    const pim::Draws m_fading; //!< Each draw starts here, so the waves outlast a new condition.
+    double m_amplitudeAt1m{0}; //!< With the blockage.
+    double m_scatteredShare{0};
+    double m_drawnShare{0};
+};
+
+void
+PimGeometricLinkModel::Supplier::AskLoss(Ptr<PropagationLossModel> loss, const pim::HopQuery& hop)
+{
+    const bool isNewCondition = m_pathLoss.Ask(m_model.m_conditionModel, loss, hop);
+    m_amplitudeAt1m = m_pathLoss.GetAmplitudeAt1m();
     const double excessDb =
-        20 * std::log10(memory.amplitudeAt1m * 4 * M_PI * hop.carrierHz / pim::LIGHT_SPEED_MPS);
+        20 * std::log10(m_amplitudeAt1m * 4 * M_PI * hop.carrierHz / pim::LIGHT_SPEED_MPS);
     if (excessDb > IMPLAUSIBLE_GAIN_DB)
     {
-        m_warn("too little loss",
-               loss->GetInstanceTypeId().GetName(),
-               " gives ",
-               hop.Describe(),
-               " ",
-               std::round(excessDb),
-               " dB less loss than free space. That is used all the same.");
+        hop.warn("too little loss",
+                 loss->GetInstanceTypeId().GetName(),
+                 " gives ",
+                 hop.Describe(),
+                 " ",
+                 std::round(excessDb),
+                 " dB less loss than free space. That is used all the same.");
     }
-    if (!memory.pathLoss.GetCondition().IsLos() && !memory.pathLoss.IncludesObstruction())
+    const bool inSight = m_pathLoss.GetCondition().IsLos();
+    const double blockageDb =
+        inSight || m_pathLoss.IncludesObstruction() ? 0 : m_model.m_blockageLossDb;
+    m_amplitudeAt1m *= std::pow(10, -blockageDb / 20);
+    if (m_model.m_ricianFactorDb < NO_SCATTERING_DB)
     {
-        memory.amplitudeAt1m *= std::pow(10, -m_blockageLossDb / 20);
+        m_scatteredShare = inSight ? 1 / (1 + std::pow(10, m_model.m_ricianFactorDb / 10)) : 1;
     }
-    return memory;
+    if (isNewCondition)
+    {
+        m_model.WarnOfIdleSettings(hop.warn, m_pathLoss.IncludesObstruction());
+        NS_LOG_INFO("A share of " << m_scatteredShare << " is scattered on " << hop.Describe()
+                                  << ", and " << blockageDb << " dB are added to its loss, since "
+                                  << (inSight ? "it is in line of sight"
+                                      : m_pathLoss.IncludesObstruction()
+                                          ? "it is blocked and its loss model includes that"
+                                          : "it is blocked"));
+    }
 }
 
-const pim::Scattering*
-PimGeometricLinkModel::Scatter(Memory& memory, const PimHopEnd& from, const PimHopEnd& to)
+std::unique_ptr<pim::RaySupplier>
+PimGeometricLinkModel::MakeSupplier(const pim::HopQuery& hop, pim::DrawSource& draws)
 {
-    if (m_ricianFactorDb >= NO_SCATTERING_DB)
-    {
-        return nullptr;
-    }
-    // All mirrors lie in one field of waves from each node.
-    const pim::Draws draws =
-        m_draws.Get({pim::FADING, from.GetDrawId(), (to.mirror ? from : to).GetDrawId()});
-    pim::Scattering& scattering = memory.sectors
-                                      .try_emplace({from.id, to.id},
-                                                   draws,
-                                                   m_rings,
-                                                   m_delaySpread.GetSeconds(),
-                                                   GetFrequency())
-                                      .first->second;
-    scattering.Move(from, to);
-    return &scattering;
-}
-
-std::vector<PimMatrix>
-PimGeometricLinkModel::GetHop(const PimHopEnd& from,
-                              const PimHopEnd& to,
-                              const std::vector<double>& frequenciesHz)
-{
-    const pim::HopQuery query{from, to, GetFrequency(), m_warn};
-    Memory& memory = Recall(query);
-    const pim::Scattering* scattering = Scatter(memory, from, to);
-    pim::LineOfSight lineOfSight(query, memory.amplitudeAt1m, pim::LineOfSight::MAKE_VERTICAL);
-    const std::vector<double>& amplitudes = lineOfSight.GetAmplitudes();
-
-    double scatteredShare = 0;
-    if (scattering)
-    {
-        scatteredShare = memory.pathLoss.GetCondition().IsLos()
-                             ? 1 / (1 + std::pow(10, m_ricianFactorDb / 10))
-                             : 1;
-    }
-    // Between isotropic ends in free space, amplitude follows the wavelength. An aperture's gain
-    // cancels that, and a loss model has one frequency of its own.
-    const bool followsWavelength =
-        !GetLossModel(from, to) &&
-        !(to.mirror && to.mirror->GetElementModel() == PimMirror::APERTURE);
-
-    std::vector<PimMatrix> hop;
-    hop.reserve(frequenciesHz.size());
-    for (double frequencyHz : frequenciesHz)
-    {
-        hop.push_back(scattering ? scattering->GetField(frequencyHz)
-                                 : PimMatrix(to.offsets.size(), from.offsets.size()));
-        const double scale = followsWavelength ? GetFrequency() / frequencyHz : 1;
-        const double straight = scale * std::sqrt(1 - scatteredShare);
-        const double scattered = scale * std::sqrt(scatteredShare);
-        const std::vector<std::complex<double>>& phasors = lineOfSight.GetPhasors(frequencyHz);
-        std::complex<double>* gains = hop.back().GetData();
-        for (size_t i = 0; i < phasors.size(); ++i)
-        {
-            gains[i] = amplitudes[i] * (straight * phasors[i] + scattered * gains[i]);
-        }
-    }
-    return hop;
+    return std::make_unique<Supplier>(*this, hop, draws);
 }
 
 } // namespace ns3

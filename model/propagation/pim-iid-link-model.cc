@@ -5,11 +5,17 @@
 #include "pim-link-model.h"
 
 #include "ns3/boolean.h"
+#include "ns3/log.h"
 
 namespace ns3
 {
 
-/** The paper's channel: independent Rayleigh gains of unit variance, flat, drawn anew each block.
+NS_LOG_COMPONENT_DEFINE("PimIidLinkModel");
+
+/**
+ * @ingroup pim
+ * The paper's channel: independent Rayleigh gains of unit variance, the same at all frequencies.
+ * They are drawn anew after each CoherenceTime. There is no direct path unless DirectPath is set.
  */
 class PimIidLinkModel : public PimLinkModel
 {
@@ -50,6 +56,10 @@ class PimIidLinkModel : public PimLinkModel
                 gains[i] = draws.GetGaussian();
             }
         }
+        NS_LOG_DEBUG("The hop from node "
+                     << from.node->GetId() << " to node " << to.node->GetId()
+                     << (hop.empty() ? " is missing, since DirectPath is off," : " is drawn")
+                     << " in coherence block " << GetBlock());
         return hop;
     }
 

@@ -3,11 +3,9 @@
 
 #include "pim-line-of-sight.h"
 
-#include "pim-antennas.h"
-
 #include "ns3/pim-kernels.h"
 
-#include <optional>
+#include <algorithm>
 
 namespace ns3
 {
@@ -15,44 +13,21 @@ namespace ns3
 namespace pim
 {
 
-namespace
-{
-
-Fields
-GetFieldsToward(const PimHopEnd& end, const PimHopEnd& other, LineOfSight::Slant slant)
-{
-    Fields fields = GetFields(end, other.position - end.position);
-    if (slant == LineOfSight::MAKE_VERTICAL && end.array && CountPolarisations(*end.array) == 1)
-    {
-        fields[0] = {std::hypot(fields[0].phi, fields[0].theta), 0};
-    }
-    return fields;
-}
-
-} // namespace
-
 LineOfSight::LineOfSight(const HopQuery& hop, double amplitudeAt1m, Slant slant)
 {
     const PimHopEnd& from = hop.from;
     const PimHopEnd& to = hop.to;
     const double wavelengthM = LIGHT_SPEED_MPS / hop.carrierHz;
-    std::optional<ElementPattern> pattern;
-    if (to.mirror)
-    {
-        pattern.emplace(*to.mirror, hop.carrierHz);
-    }
+    const ElementPattern pattern(to, hop.carrierHz);
 
-    // By the polarisation of `to`, and the antenna of `from`: equation 7.5-29 of TR 38.901.
+    // By the polarisation of `to`, and the antenna of `from`.
     std::array<std::vector<double>, 2> amplitudesAt1m;
-    const Fields fromFields = GetFieldsToward(from, to, slant);
-    const Fields toFields = GetFieldsToward(to, from, slant);
+    const Coupling coupling = CoupleInSight(from, to, slant);
     for (const uint8_t polarisation : GetPolarisations(from))
     {
-        const Field& field = fromFields[polarisation];
-        for (size_t i = 0; i < toFields.size(); ++i)
+        for (size_t i = 0; i < coupling.size(); ++i)
         {
-            amplitudesAt1m[i].push_back(
-                amplitudeAt1m * (field.theta * toFields[i].theta - field.phi * toFields[i].phi));
+            amplitudesAt1m[i].push_back(amplitudeAt1m * coupling[i][polarisation].real());
         }
     }
 
@@ -61,7 +36,6 @@ LineOfSight::LineOfSight(const HopQuery& hop, double amplitudeAt1m, Slant slant)
     m_amplitudes.resize(m_lengthsM.size());
     const std::vector<uint8_t> toPolarisations = GetPolarisations(to);
     const Vector between = from.position - to.position;
-    const Vector normal = to.mirror ? to.mirror->GetNormal() : Vector();
     double shortestM = wavelengthM;
     for (size_t n = 0; n < to.offsets.size(); ++n)
     {
@@ -75,9 +49,7 @@ LineOfSight::LineOfSight(const HopQuery& hop, double amplitudeAt1m, Slant slant)
             const double y = between.y + source.y - target.y;
             const double z = between.z + source.z - target.z;
             const double lengthM = std::sqrt(x * x + y * y + z * z);
-            const double gain =
-                pattern ? pattern->GetAmplitude(x * normal.x + y * normal.y + z * normal.z, lengthM)
-                        : 1;
+            const double gain = pattern.GetAmplitude(x, y, z, lengthM);
             m_lengthsM[n * antennas + m] = lengthM;
             m_amplitudes[n * antennas + m] = at1m[m] * gain / std::max(lengthM, wavelengthM);
             shortestM = std::min(shortestM, lengthM);

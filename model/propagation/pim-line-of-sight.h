@@ -4,6 +4,7 @@
 #ifndef PIM_LINE_OF_SIGHT_H
 #define PIM_LINE_OF_SIGHT_H
 
+#include "pim-antennas.h"
 #include "pim-hop-condition.h"
 
 #include <complex>
@@ -22,13 +23,6 @@ namespace pim
 class LineOfSight
 {
   public:
-    /** What becomes of an array with one polarisation. Other ends are vertical. */
-    enum Slant
-    {
-        KEEP_SLANT,
-        MAKE_VERTICAL
-    };
-
     LineOfSight(const HopQuery& hop, double amplitudeAt1m, Slant slant);
 
     /** @return each path's amplitude at the carrier, with the gains of its two ends */

@@ -29,7 +29,7 @@ WarnIfSet(WarnOnce& warn, const Object& object, const std::string& attribute, co
     }
 }
 
-/** Accesses an attribute that must be set before the model is in use, and warns if it is set later.
+/** Accesses an attribute that must be set before the model is in use, and warns of later changes.
  */
 template <typename Model>
 class EarlyAccessor : public AttributeAccessor
@@ -50,7 +50,8 @@ class EarlyAccessor : public AttributeAccessor
             const TypeId type = Model::GetTypeId();
             for (size_t i = 0; i < type.GetAttributeN(); ++i)
             {
-                if (PeekPointer(type.GetAttribute(i).accessor) == this)
+                const TypeId::AttributeInformation info = type.GetAttribute(i);
+                if (PeekPointer(info.accessor) == this && !Holds(object, value, info.checker))
                 {
                     Warn(type.GetAttributeFullName(i),
                          " was set while the model is in use, so hops may keep its old value. Set "
@@ -77,6 +78,16 @@ class EarlyAccessor : public AttributeAccessor
     }
 
   private:
+    /** ConfigStore sets each attribute again, which is no change. */
+    bool Holds(const ObjectBase* object,
+               const AttributeValue& value,
+               Ptr<const AttributeChecker> checker) const
+    {
+        const Ptr<AttributeValue> held = checker->Create();
+        return Get(object, *held) &&
+               held->SerializeToString(checker) == value.SerializeToString(checker);
+    }
+
     Ptr<const AttributeAccessor> m_accessor;
     Predicate m_isInUse;
 };

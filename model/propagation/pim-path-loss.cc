@@ -5,10 +5,13 @@
 
 #include "pim-three-gpp-loss.h"
 
+#include "ns3/log.h"
 #include "ns3/pim-error.h"
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimPathLoss");
 
 namespace pim
 {
@@ -16,7 +19,7 @@ namespace pim
 namespace
 {
 
-/** Parts a loss model from the rest of its chain for a while, so that it can be asked alone. */
+/** Separates a loss model from the rest of its chain for a while, so that it can be asked alone. */
 class Unchained
 {
   public:
@@ -98,6 +101,13 @@ PathLoss::Ask(Ptr<ChannelConditionModel> conditionModel,
     m_amplitudeAt1m =
         chain ? AskAmplitudeAt1m(chain, isNew, hop) : LIGHT_SPEED_MPS / hop.carrierHz / (4 * M_PI);
     m_askedAt = {hop.from.position, hop.to.position};
+    NS_LOG_DEBUG(
+        "The loss of " << hop.Describe() << " is "
+                       << 20 * std::log10(CalculateDistance(m_askedAt.from, m_askedAt.to) /
+                                          m_amplitudeAt1m)
+                       << " dB by " << (chain ? chain->GetInstanceTypeId().GetName() : "free space")
+                       << ". It is " << (condition->IsLos() ? "in line of sight" : "blocked")
+                       << (condition->IsO2i() ? " and crosses a wall" : ""));
     return isNew;
 }
 

@@ -4,11 +4,10 @@
 #ifndef PIM_RAYS_H
 #define PIM_RAYS_H
 
-#include "pim-hop-condition.h"
+#include "pim-antennas.h"
 #include "pim-hop-positions.h"
 
-#include <complex>
-#include <optional>
+#include <vector>
 
 namespace ns3
 {
@@ -19,76 +18,53 @@ namespace pim
 /** A scattered path between the centres of a hop's ends, whatever antennas they have. */
 struct Ray
 {
-    /** At the carrier, as gains[to][from], where 0 is the polarisation θ and 1 is φ. */
-    std::complex<double> gains[2][2];
+    Coupling gains;       //!< At the carrier, between the polarisations θ (0) and φ (1).
     double delayS;        //!< Beyond that of the straight line.
     Vector fromDirection; //!< A unit vector, away from the end.
     Vector toDirection;   //!< A unit vector, away from the end.
-    bool flipped;         //!< Its reflections swap left and right, as one wall does.
+    bool flipped{false};  //!< Its reflections swap left and right, as one wall does.
+
+    // For a diffuse ray, unit vectors along which each end's motion gives the full Doppler shift.
+    Vector fromHeading{};
+    Vector toHeading{};
 };
 
 /** A hop's paths. Their gains leave out the path loss, so their powers add up to about 1. */
 struct Rays
 {
-    HopPositions positions;     //!< For which they were drawn or traced.
-    double lineOfSightGain{0};  //!< An amplitude.
-    std::vector<Ray> scattered; //!< Neighbours of equal delay form a tap, which saves time.
+    enum Kind
+    {
+        /**
+         * Each ray is the straight line to an image of the other end, as if plane walls reflected
+         * it. When an end moves, so does its image, and the ray's length and both its directions
+         * follow. To first order this is procedure A of TR 38.901, 7.6.3.2. A ray has the gain of
+         * the antennas and elements in its own direction.
+         */
+        SPECULAR,
+
+        /**
+         * The rays are samples of a field whose statistics are the same everywhere, so they keep
+         * their directions and delays. They have the antennas' and elements' gains along the line
+         * of sight, which keeps the Rician factor. Only gains[0][0] counts, and an array with one
+         * polarisation is taken to be vertical.
+         */
+        DIFFUSE
+    };
+
+    HopPositions positions;    //!< For which they were drawn or traced.
+    double lineOfSightGain{0}; //!< An amplitude.
+
+    /** It saves time if neighbours have equal delays, or equal angles with a mirror's columns. */
+    std::vector<Ray> scattered;
+
+    Kind kind{SPECULAR};
 };
 
-/**
- * Turns rays into a hop's matrices, for any positions, arrays and frequencies.
- *
- * A scattered ray is the straight line to an image of the other end, as if plane walls reflected
- * it. When an end moves, so does its image, and the ray's length and both its directions follow. To
- * first order this is procedure A of TR 38.901, 7.6.3.2. It depends on where the ends are, and not
- * on the steps by which they came there.
- */
-class RayExpansion
+/** The part of a hop's gain that all its rays share. */
+struct PathGain
 {
-  public:
-    explicit RayExpansion(Rays rays);
-
-    const Rays& GetRays() const;
-
-    /** @return what PimLinkModel::GetHop does */
-    std::vector<PimMatrix> Expand(const HopQuery& hop,
-                                  double amplitudeAt1m,
-                                  const std::vector<double>& frequenciesHz);
-
-  private:
-    /** A ray, for ends at some positions. */
-    struct Path
-    {
-        Vector fromDirection;
-        Vector toDirection;
-        double lengthM;
-        double stretchM; //!< Since the ray was drawn.
-    };
-
-    /** All that follows from the rays' directions, which change far more slowly than their phases.
-     */
-    struct Steering
-    {
-        HopPositions anchor;
-        std::vector<Vector> shape; //!< Of the two ends.
-        std::vector<Path> paths;   //!< At the anchor.
-        PimMatrix atRow;           //!< Rays × the rows of `to`. An array counts as one row.
-        PimMatrix inRow;           //!< Rays × the entries of the first row, with all the gains.
-    };
-
-    std::vector<Path> Follow(const HopPositions& positions) const;
-
-    /** Brings m_steering up to date. */
-    void Steer(const HopQuery& hop);
-
-    /** @return the scattered part, at each frequency */
-    std::vector<PimMatrix> Scatter(const HopQuery& hop,
-                                   double amplitude,
-                                   const std::vector<double>& frequenciesHz) const;
-
-    Rays m_rays;
-    std::vector<size_t> m_tapStarts; //!< Places in the rays, and then their number.
-    std::optional<Steering> m_steering;
+    double amplitudeAt1m{0};       //!< The amplitude gain at the carrier, times the distance.
+    bool followsWavelength{false}; //!< Or else it is the same at all frequencies.
 };
 
 } // namespace pim

@@ -22,11 +22,9 @@ ScalarHops::AssignStreams(int64_t stream)
 }
 
 PimMatrix
-ScalarHops::GetGains(const PimHopEnd& from,
-                     const PimHopEnd& to,
-                     const std::vector<double>& frequenciesHz)
+ScalarHops::GetGains(const PimHopEnd& from, const PimHopEnd& to, double carrierHz)
 {
-    const HopQuery hop{from, to, (frequenciesHz.front() + frequenciesHz.back()) / 2, m_warn};
+    const HopQuery hop{from, to, carrierHz, m_warn};
     PathLoss& loss = m_losses.try_emplace(GetSiteKey(from, to), m_draws, from, to).first->second;
     loss.Ask(nullptr, m_chain, hop);
     const double amplitude =

@@ -26,10 +26,8 @@ class ScalarHops
     /** @return as many streams as the loss model takes */
     int64_t AssignStreams(int64_t stream);
 
-    /** Asks the loss model anew, at the middle of the band. @return one gain for all antennas */
-    PimMatrix GetGains(const PimHopEnd& from,
-                       const PimHopEnd& to,
-                       const std::vector<double>& frequenciesHz);
+    /** Asks the loss model anew. @return one gain for all antennas */
+    PimMatrix GetGains(const PimHopEnd& from, const PimHopEnd& to, double carrierHz);
 
   private:
     Ptr<PropagationLossModel> m_chain;

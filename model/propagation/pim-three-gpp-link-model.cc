@@ -1,64 +1,50 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "pim-antennas.h"
-#include "pim-link-model.h"
-#include "pim-path-loss.h"
+#include "pim-ray-link-model.h"
 #include "pim-three-gpp-loss.h"
 #include "pim-three-gpp-rays.h"
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/object-factory.h"
 #include "ns3/pim-error.h"
 #include "ns3/pointer.h"
 #include "ns3/string.h"
 
-#include <map>
-
 namespace ns3
 {
 
-/** Each hop from ns-3's TR 38.901 models: condition, path loss, shadowing and rays. */
-class PimThreeGppLinkModel : public PimLinkModel
+NS_LOG_COMPONENT_DEFINE("PimThreeGppLinkModel");
+
+/**
+ * @ingroup pim
+ * Takes each hop's condition, path loss, shadowing and rays from ns-3's TR 38.901 models.
+ *
+ * Scenario chooses the report's tables. Whether a hop is blocked is random, as in the report,
+ * unless a ChannelConditionModel is given.
+ */
+class PimThreeGppLinkModel : public pim::RayLinkModel
 {
   public:
     static TypeId GetTypeId();
-
-    std::vector<PimMatrix> GetHop(const PimHopEnd& from,
-                                  const PimHopEnd& to,
-                                  const std::vector<double>& frequenciesHz) override;
-    int64_t AssignStreams(int64_t stream) override;
-
-    bool IsInUse() const;
 
   protected:
     void DoDispose() override;
 
   private:
-    /** Each hop has ns-3 models of its own, so that its draws do not depend on the other hops. The
-     * sectors of a site share them. */
-    struct Memory
-    {
-        pim::PathLoss pathLoss;
-        pim::Draws clusterDraws;
-        Ptr<ChannelConditionModel> conditionModel{};
-        Ptr<ThreeGppPropagationLossModel> lossModel{};
-        std::map<pim::HopKey, pim::RayExpansion> sectors{}; //!< All of the same rays.
-    };
+    class Supplier;
 
+    std::unique_ptr<pim::RaySupplier> MakeSupplier(const pim::HopQuery& hop,
+                                                   pim::DrawSource& draws) override;
     void SetScenario(std::string name);
     std::string GetScenario() const;
-    Memory& Recall(const PimHopEnd& from, const PimHopEnd& to);
 
     const pim::ThreeGppScenario* m_scenario{nullptr};
     Ptr<ChannelConditionModel> m_conditionModel;
     bool m_shadowing{true};
     double m_redrawDistanceM{0};
-
-    pim::DrawSource m_draws;
-    std::map<pim::HopKey, Memory> m_memory;
-    pim::WarnOnce m_warn;
 };
 
 NS_OBJECT_ENSURE_REGISTERED(PimThreeGppLinkModel);
@@ -115,82 +101,81 @@ void
 PimThreeGppLinkModel::DoDispose()
 {
     m_conditionModel = nullptr;
-    m_memory.clear();
-    PimLinkModel::DoDispose();
+    RayLinkModel::DoDispose();
 }
 
-int64_t
-PimThreeGppLinkModel::AssignStreams(int64_t stream)
+/** Each hop has ns-3 models of its own, so that its draws do not depend on the other hops. */
+class PimThreeGppLinkModel::Supplier : public pim::RaySupplier
 {
-    m_memory.clear();
-    return m_draws.AssignStreams(stream);
-}
-
-bool
-PimThreeGppLinkModel::IsInUse() const
-{
-    return !m_memory.empty();
-}
-
-PimThreeGppLinkModel::Memory&
-PimThreeGppLinkModel::Recall(const PimHopEnd& from, const PimHopEnd& to)
-{
-    if (const auto found = m_memory.find(pim::GetSiteKey(from, to)); found != m_memory.end())
+  public:
+    Supplier(const PimThreeGppLinkModel& model, const pim::HopQuery& hop, pim::DrawSource& draws)
+        : m_model(model),
+          m_pathLoss(draws, hop.from, hop.to),
+          m_fading(draws.Get({pim::FADING, hop.from.GetDrawId(), hop.to.GetDrawId()})),
+          m_conditionModel(model.m_conditionModel ? model.m_conditionModel
+                                                  : ObjectFactory(model.m_scenario->conditionModel)
+                                                        .Create<ChannelConditionModel>()),
+          m_lossModel(
+              ObjectFactory(model.m_scenario->lossModel).Create<ThreeGppPropagationLossModel>())
     {
-        return found->second;
+        m_lossModel->SetFrequency(hop.carrierHz);
+        m_lossModel->SetAttribute("ShadowingEnabled", BooleanValue(model.m_shadowing));
     }
-    if (GetFrequency() < 0.5e9 || GetFrequency() > 100e9)
+
+    pim::PathGain Update(const pim::HopQuery& hop) override
+    {
+        if (m_pathLoss.IsStale(hop.from, hop.to))
+        {
+            m_isNewCondition |= m_pathLoss.Ask(m_conditionModel, m_lossModel, hop);
+        }
+        if (pim::ElementPattern(hop.to, hop.carrierHz)
+                .GetAmplitude(hop.from.position - hop.to.position) == 0)
+        {
+            NS_LOG_DEBUG("There is no path on " << hop.Describe()
+                                                << ", since the first is behind the mirror");
+            return {};
+        }
+        return {m_pathLoss.GetAmplitudeAt1m()};
+    }
+
+    const char* FindStaleness(const pim::Rays& rays, const pim::HopQuery& hop) const override
+    {
+        if (m_isNewCondition)
+        {
+            return "its condition has changed";
+        }
+        const bool far = rays.positions.GetMotionM(hop.from, hop.to) > m_model.m_redrawDistanceM;
+        return far ? "its ends have moved beyond RedrawDistance" : nullptr;
+    }
+
+    pim::Rays GetRays(const pim::HopQuery& hop) override
+    {
+        m_isNewCondition = false;
+        return pim::DrawThreeGppRays(m_model.m_scenario->name,
+                                     m_pathLoss.GetCondition(),
+                                     hop,
+                                     m_fading);
+    }
+
+  private:
+    const PimThreeGppLinkModel& m_model;
+    pim::PathLoss m_pathLoss;
+    pim::Draws m_fading;
+    Ptr<ChannelConditionModel> m_conditionModel;
+    Ptr<ThreeGppPropagationLossModel> m_lossModel;
+    bool m_isNewCondition{false}; //!< Since the rays were drawn.
+};
+
+std::unique_ptr<pim::RaySupplier>
+PimThreeGppLinkModel::MakeSupplier(const pim::HopQuery& hop, pim::DrawSource& draws)
+{
+    if (!pim::THREE_GPP_CARRIER_HZ.Contains(hop.carrierHz))
     {
         throw PimError("The 3GPP model holds from 0.5 to 100 GHz, and the carrier is ",
                        GetFrequency(),
                        " Hz. Use PimGeometricLinkModel.");
     }
-    Memory memory{pim::PathLoss(m_draws, from, to),
-                  m_draws.Get({pim::FADING, from.GetDrawId(), to.GetDrawId()})};
-    memory.conditionModel =
-        m_conditionModel
-            ? m_conditionModel
-            : ObjectFactory(m_scenario->conditionModel).Create<ChannelConditionModel>();
-    memory.lossModel = ObjectFactory(m_scenario->lossModel).Create<ThreeGppPropagationLossModel>();
-    memory.lossModel->SetFrequency(GetFrequency());
-    memory.lossModel->SetAttribute("ShadowingEnabled", BooleanValue(m_shadowing));
-    return m_memory.emplace(pim::GetSiteKey(from, to), memory).first->second;
-}
-
-std::vector<PimMatrix>
-PimThreeGppLinkModel::GetHop(const PimHopEnd& from,
-                             const PimHopEnd& to,
-                             const std::vector<double>& frequenciesHz)
-{
-    Memory& memory = Recall(from, to);
-    const pim::HopQuery hop{from, to, GetFrequency(), m_warn};
-    if (memory.pathLoss.IsStale(from, to) &&
-        memory.pathLoss.Ask(memory.conditionModel, memory.lossModel, hop))
-    {
-        memory.sectors.clear();
-    }
-    if (to.mirror &&
-        pim::ElementPattern(*to.mirror, GetFrequency())
-                .GetAmplitude(pim::Dot(from.position - to.position, to.mirror->GetNormal()),
-                              CalculateDistance(from.position, to.position)) == 0)
-    {
-        return {};
-    }
-    auto& sectors = memory.sectors;
-    const pim::HopKey key(from.id, to.id);
-    if (sectors.empty() ||
-        sectors.begin()->second.GetRays().positions.GetMotionM(from, to) > m_redrawDistanceM)
-    {
-        sectors.clear();
-        sectors.try_emplace(key,
-                            pim::DrawThreeGppRays(m_scenario->name,
-                                                  memory.pathLoss.GetCondition(),
-                                                  hop,
-                                                  memory.clusterDraws));
-    }
-    pim::RayExpansion& rays =
-        sectors.try_emplace(key, sectors.begin()->second.GetRays()).first->second;
-    return rays.Expand(hop, memory.pathLoss.GetAmplitudeAt1m(), frequenciesHz);
+    return std::make_unique<Supplier>(*this, hop, draws);
 }
 
 } // namespace ns3

@@ -21,7 +21,6 @@ namespace pim
 namespace
 {
 
-constexpr Range CARRIER_HZ{0.5e9, 100e9};
 constexpr double BLOCKED_REACH_M = 5e3;
 constexpr double UMI_SITE_M = 10;
 
@@ -31,7 +30,7 @@ constexpr ThreeGppScenario SCENARIOS[] = {
      "ns3::ThreeGppUmiStreetCanyonPropagationLossModel",
      "ns3::ThreeGppUmiStreetCanyonChannelConditionModel",
      ThreeGppScenario::OUTDOOR_SITE,
-     CARRIER_HZ,
+     THREE_GPP_CARRIER_HZ,
      {10, 5e3},
      {1.5, 22.5},
      {5, 20},
@@ -40,7 +39,7 @@ constexpr ThreeGppScenario SCENARIOS[] = {
      "ns3::ThreeGppUmaPropagationLossModel",
      "ns3::ThreeGppUmaChannelConditionModel",
      ThreeGppScenario::OUTDOOR_SITE,
-     CARRIER_HZ,
+     THREE_GPP_CARRIER_HZ,
      {10, 5e3},
      {1.5, 22.5},
      {12.5, 50},
@@ -58,24 +57,24 @@ constexpr ThreeGppScenario SCENARIOS[] = {
      "ns3::ThreeGppIndoorOfficePropagationLossModel",
      "ns3::ThreeGppIndoorOpenOfficeChannelConditionModel",
      ThreeGppScenario::OFFICE,
-     CARRIER_HZ,
+     THREE_GPP_CARRIER_HZ,
      {1, 150}},
     {"InH-OfficeMixed",
      "ns3::ThreeGppIndoorOfficePropagationLossModel",
      "ns3::ThreeGppIndoorMixedOfficeChannelConditionModel",
      ThreeGppScenario::OFFICE,
-     CARRIER_HZ,
+     THREE_GPP_CARRIER_HZ,
      {1, 150}},
     {"V2V-Highway",
      "ns3::ThreeGppV2vHighwayPropagationLossModel",
      "ns3::ThreeGppV2vHighwayChannelConditionModel",
      ThreeGppScenario::ROAD,
-     CARRIER_HZ},
+     THREE_GPP_CARRIER_HZ},
     {"V2V-Urban",
      "ns3::ThreeGppV2vUrbanPropagationLossModel",
      "ns3::ThreeGppV2vUrbanChannelConditionModel",
      ThreeGppScenario::ROAD,
-     CARRIER_HZ},
+     THREE_GPP_CARRIER_HZ},
 };
 constexpr const ThreeGppScenario* UMI = SCENARIOS;
 
@@ -274,7 +273,7 @@ AskThreeGppLoss(ThreeGppPropagationLossModel& model,
     model.GetAttribute("EnforceParameterRanges", enforced);
     const RangeCheck ranges{model.GetInstanceTypeId().GetName(), enforced.Get(), hop};
 
-    const Range carrierHz = scenario ? scenario->carrierHz : CARRIER_HZ;
+    const Range carrierHz = scenario ? scenario->carrierHz : THREE_GPP_CARRIER_HZ;
     const double usedHz = std::clamp(hop.carrierHz, carrierHz.least, carrierHz.most);
     ranges.Check("carrier",
                  " GHz",

@@ -14,6 +14,8 @@ namespace ns3
 namespace pim
 {
 
+constexpr Range THREE_GPP_CARRIER_HZ{0.5e9, 100e9};
+
 /** A scenario of TR 38.901 or TR 37.885, with the ranges of its path loss (Table 7.4.1-1). */
 struct ThreeGppScenario
 {

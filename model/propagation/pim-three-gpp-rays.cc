@@ -90,8 +90,8 @@ class RaySource : public ThreeGppChannelModel
         const double spreadS = m_table->m_cDS < 1 ? m_table->m_cDS : m_table->m_cDS * 1e-9;
         const bool split = cluster == params.m_cluster1st || cluster == params.m_cluster2nd;
         return {
-            {{std::polar(amplitude, phasesRad[0]), std::polar(crossed, phasesRad[1])},
-             {std::polar(crossed, phasesRad[2]), std::polar(amplitude, phasesRad[3])}},
+            {{{std::polar(amplitude, phasesRad[0]), std::polar(crossed, phasesRad[1])},
+              {std::polar(crossed, phasesRad[2]), std::polar(amplitude, phasesRad[3])}}},
             params.m_delay[cluster] + (split ? GetSubClusterDelay(ray) * spreadS : 0),
             ToDirection(params.m_rayAodRadian[cluster][ray], params.m_rayZodRadian[cluster][ray]),
             ToDirection(params.m_rayAoaRadian[cluster][ray], params.m_rayZoaRadian[cluster][ray]),
@@ -102,8 +102,7 @@ class RaySource : public ThreeGppChannelModel
     mutable Ptr<const ParamsTable> m_table;
 };
 
-/** @return whether `from` has a site's narrow angles: a base station, a mirror, or the higher end
- */
+/** @return whether `from` has a site's narrow angles: a base station, a mirror, the higher */
 bool
 IsFromSite(const PimHopEnd& from, const PimHopEnd& to)
 {

@@ -5,6 +5,7 @@
 #define PIM_THREE_GPP_RAYS_H
 
 #include "pim-draws.h"
+#include "pim-hop-condition.h"
 #include "pim-rays.h"
 
 namespace ns3

@@ -216,7 +216,7 @@ TrueChannel::GetPaths(const Endpoint& from,
     }
     if (m_bands.empty())
     {
-        m_firstCarrierHz = (frequenciesHz.front() + frequenciesHz.back()) / 2;
+        m_firstCarrierHz = GetMiddleHz(frequenciesHz);
     }
     std::vector<Endpoint::Key> keys{from.GetKey()};
     for (const Endpoint& receiver : to)
@@ -425,7 +425,8 @@ TrueChannel::Update(Hop& hop)
     }
     if (hop.scalar)
     {
-        hop.gains = {GetScalarHops().GetGains(hop.from->end, hop.to->end, *hop.frequenciesHz)};
+        hop.gains = {
+            GetScalarHops().GetGains(hop.from->end, hop.to->end, GetMiddleHz(*hop.frequenciesHz))};
     }
     else
     {

@@ -26,6 +26,13 @@ namespace pim
 
 class ScalarHops;
 
+/** @return the middle of a band, from the centres of its subbands */
+inline double
+GetMiddleHz(const std::vector<double>& frequenciesHz)
+{
+    return (frequenciesHz.front() + frequenciesHz.back()) / 2;
+}
+
 /** The gains between two ends on one list of frequencies, as last computed. */
 struct Hop
 {

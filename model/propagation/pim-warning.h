@@ -24,7 +24,7 @@ Warn(const Parts&... parts)
     ((std::cerr << "Warning: ") << ... << parts) << std::endl;
 }
 
-/** Gives the first warning on each topic, and drops the others. */
+/** Gives the first warning on each topic, and discards the others. */
 class WarnOnce
 {
   public:

@@ -7,6 +7,7 @@
 #include "pim-radio-port.h"
 #include "pim-wraparound.h"
 
+#include "ns3/log.h"
 #include "ns3/net-device.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-true-channel.h"
@@ -17,6 +18,8 @@
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimChannel");
 
 NS_OBJECT_ENSURE_REGISTERED(PimChannel);
 
@@ -96,7 +99,7 @@ PimChannel::WarnOfIgnoredSettings()
     }
     if (m_propagationDelay && !m_ports.empty())
     {
-        pim::Warn("The channel's PropagationDelayModel has no effect on the cells, whose blocks "
+        pim::Warn("The channel's PropagationDelayModel has no effect on the cells, whose streams "
                   "arrive at once. It delays only what stock PHYs send or receive.");
     }
 }
@@ -164,7 +167,12 @@ PimChannel::StartTx(Ptr<SpectrumSignalParameters> params)
         m_interference->Start(signal);
     }
     // The parent makes an event for every PHY, so it is spared when only radios of ours listen.
-    if (!signal || !m_stockReceivers.empty())
+    const bool viaParent = !signal || !m_stockReceivers.empty();
+    NS_LOG_DEBUG(
+        "A " << (signal ? "precoded" : "stock") << " signal of " << params->duration.As(Time::US)
+             << " begins, and " << m_stockReceivers.size() << " stock PHYs listen, so "
+             << (viaParent ? "each PHY gets its spectrum" : "only its streams are delivered"));
+    if (viaParent)
     {
         CheckReceivers(*params);
         MultiModelSpectrumChannel::StartTx(params);

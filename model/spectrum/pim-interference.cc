@@ -3,6 +3,7 @@
 
 #include "pim-interference.h"
 
+#include "ns3/log.h"
 #include "ns3/net-device.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-kernels.h"
@@ -14,6 +15,8 @@
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimInterference");
 
 namespace pim
 {
@@ -30,10 +33,8 @@ ShareBand(const CellSetup& a, const CellSetup& b)
     {
         return true;
     }
-    const auto centreHz = [](const CellSetup& cell) {
-        return (cell.frequenciesHz.front() + cell.frequenciesHz.back()) / 2;
-    };
-    if (std::abs(centreHz(a) - centreHz(b)) < (a.bandwidthHz + b.bandwidthHz) / 2 - 1)
+    if (std::abs(GetMiddleHz(a.frequenciesHz) - GetMiddleHz(b.frequenciesHz)) <
+        (a.bandwidthHz + b.bandwidthHz) / 2 - 1)
     {
         throw PimError(
             "The cells of nodes ",
@@ -107,7 +108,14 @@ Interference::Start(Ptr<AddressedSignal> signal)
     Couple(added, added);
     for (const Active& other : m_active)
     {
-        if (ShareBand(*added.sender->cell, *other.sender->cell))
+        const bool interfere = ShareBand(*added.sender->cell, *other.sender->cell);
+        NS_LOG_DEBUG(
+            "The signals of nodes "
+            << added.sender->GetEndpoint().node->GetId() << " and "
+            << other.sender->GetEndpoint().node->GetId() << " overlap for "
+            << (std::min(added.end, other.end) - now).As(Time::US)
+            << (interfere ? " in one band, so they interfere" : ", but in different bands"));
+        if (interfere)
         {
             Couple(added, other);
             Couple(other, added);

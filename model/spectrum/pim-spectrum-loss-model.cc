@@ -9,6 +9,7 @@
 
 #include "ns3/channel-list.h"
 #include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/net-device.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-true-channel.h"
@@ -20,6 +21,8 @@
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimSpectrumLossModel");
 
 NS_OBJECT_ENSURE_REGISTERED(PimSpectrumLossModel);
 
@@ -238,7 +241,12 @@ PimSpectrumLossModel::DoCalcRxPowerSpectralDensity(Ptr<const SpectrumSignalParam
     {
         CheckAlone(params, a, b);
     }
-    return m_stockLinks->Receive(GetTrueChannel(), *params, from, to, m_resolutionHz);
+    const Ptr<SpectrumValue> psd =
+        m_stockLinks->Receive(GetTrueChannel(), *params, from, to, m_resolutionHz);
+    NS_LOG_DEBUG("Node " << from.node->GetId() << " sends " << Integral(*params->psd)
+                         << " W, and node " << to.node->GetId() << " receives " << Integral(*psd)
+                         << " W");
+    return psd;
 }
 
 } // namespace ns3

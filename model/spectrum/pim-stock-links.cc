@@ -5,6 +5,7 @@
 
 #include "pim-signal.h"
 
+#include "ns3/log.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-kernels.h"
 #include "ns3/pim-true-channel.h"
@@ -14,6 +15,8 @@
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimStockLinks");
 
 namespace pim
 {
@@ -97,6 +100,10 @@ StockLinks::GetLink(TrueChannel& trueChannel,
         }
         link.paths = trueChannel.GetPaths(from, {to}, frequenciesHz);
         link.samples = samples;
+        NS_LOG_INFO("The gain from node " << from.node->GetId() << " to node " << to.node->GetId()
+                                          << " is computed in " << samples.size() << " of "
+                                          << model.GetNumBands() << " bands, for a resolution of "
+                                          << resolutionHz << " Hz");
     }
     return link;
 }

@@ -21,8 +21,7 @@ namespace pim
 class TrueChannel;
 struct Signal;
 
-/** Turns the true channel's matrices into the power spectral densities that stock PHYs work with.
- */
+/** Turns the true channel's matrices into the power spectral densities of stock PHYs. */
 class StockLinks
 {
   public:
