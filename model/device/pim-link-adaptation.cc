@@ -60,9 +60,9 @@ LinkAdaptation::Select(std::vector<double> sinrs, double symbols) const
     {
         sinr /= m_margin;
     }
-    const PimFormat format = m_model->SelectFormat(sinrs, symbols);
-    Check(format.rate, 0, MAX_RATE, "rate");
-    return format;
+    const PimFormat mcs = m_model->SelectFormat(sinrs, symbols);
+    Check(mcs.rate, 0, MAX_RATE, "rate");
+    return mcs;
 }
 
 double
@@ -82,11 +82,11 @@ LinkAdaptation::GetMargin() const
 }
 
 double
-LinkAdaptation::GetErrorProbability(const PimFormat& format,
+LinkAdaptation::GetErrorProbability(const PimFormat& mcs,
                                     const std::vector<double>& sinrs,
                                     double symbols) const
 {
-    return Check(m_model->GetErrorProbability(format, sinrs, symbols), 0, 1, "error probability");
+    return Check(m_model->GetErrorProbability(mcs, sinrs, symbols), 0, 1, "error probability");
 }
 
 void

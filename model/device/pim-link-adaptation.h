@@ -32,7 +32,7 @@ class LinkAdaptation
     /** @return the factor by which the predicted SINRs are divided */
     double GetMargin() const;
 
-    double GetErrorProbability(const PimFormat& format,
+    double GetErrorProbability(const PimFormat& mcs,
                                const std::vector<double>& sinrs,
                                double symbols) const;
 
