@@ -1,7 +1,9 @@
 # What these headers declare keeps working in later releases. Every other header is private.
 set(pim_public_headers
+    helper/pim-built-in-comparison.h
     helper/pim-channel-probe.h
     helper/pim-command-line.h
+    helper/pim-comparison.h
     helper/pim-file-channels.h
     helper/pim-helper.h
     helper/pim-histogram.h

@@ -5,7 +5,7 @@
 
 #include "common/pim-benchmark.h"
 
-#include "ns3/pim-arm.h"
+#include "ns3/pim-experiment.h"
 
 #include <iomanip>
 #include <iostream>
@@ -25,13 +25,14 @@ BenchmarkStreet(Time duration)
         pim::Experiment experiment;
         experiment.scenario = "street";
         experiment.elements = elements;
-        experiment.drops = 1;
-        experiment.duration = duration;
-        experiment.Resolve();
+        PimComparison comparison;
+        comparison.drops = 1;
+        comparison.duration = duration;
+        experiment.Resolve(comparison);
         for (const char* mirror : {"off", "random", "optimized"})
         {
             const double beganS = pim::GetCpuSeconds();
-            pim::RunArm(experiment, mirror);
+            comparison.RunArm(mirror, [&](const PimDrop& drop) { experiment.Build(drop); });
             const double seconds = (pim::GetCpuSeconds() - beganS) / duration.GetSeconds();
             std::cout << std::setw(16) << elements << std::setw(11) << mirror << std::setw(8)
                       << seconds << std::endl;

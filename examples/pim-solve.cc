@@ -4,15 +4,13 @@
 // Solves channels without packets: the phases, the precoder and the rates of each drop.
 
 #include "common/pim-solve-report.h"
+#include "common/pim-solve-settings.h"
 #include "common/pim-solver-drops.h"
 
 #include "ns3/pim-channel-file.h"
 #include "ns3/pim-direct-path.h"
 #include "ns3/pim-parallel.h"
 #include "ns3/pim-result.h"
-#include "ns3/pim-solver-flags.h"
-#include "ns3/pim-unused-settings.h"
-#include "ns3/pim-warning.h"
 
 #include <chrono>
 #include <cmath>
@@ -63,15 +61,12 @@ main(int argc, char* argv[])
     const size_t users = std::max(first.h2.GetRows(), first.hd.GetRows());
     const size_t antennas = std::max(first.h1.GetColumns(), first.hd.GetColumns());
     const bool hasDirectPath = pim::HasDirectPath(channels);
-    for (const std::string& sentence : pim::FindUnusedSettings(
-             {channels, flags, mirror, !path.empty(), !layout.empty(), !amplitudes.empty()}))
-    {
-        pim::Warn(sentence);
-    }
+    pim::WarnOfUnusedSettings(
+        {channels, flags, mirror, !path.empty(), !layout.empty(), !amplitudes.empty()});
 
     PimProblem common;
     common.maxPowerW = std::pow(10, snrDb / 10);
-    common.precoder = flags.GetPrecoder();
+    common.precoder = pim::GetPrecoder(flags);
     common.weights = flags.weights;
     common.minRates.assign(users, flags.minRate);
     common.surfaces = {{mirror == "off" ? 0 : elements, {flags.bits}}};
@@ -86,7 +81,7 @@ main(int argc, char* argv[])
     std::vector<PimSolverOptions> options(drops);
     for (auto& option : options)
     {
-        option.method = mirror == "optimized" ? flags.GetMethod() : PimMethod::NONE;
+        option.method = mirror == "optimized" ? pim::GetMethod(flags) : PimMethod::NONE;
         option.starts = flags.starts;
         option.threads = splitsDrops ? 1 : flags.threads;
         option.seed = random.DrawSeed();

@@ -3,22 +3,11 @@
 
 #include "pim-arm.h"
 
-#include "pim-helper.h"
-#include "pim-street.h"
-#include "pim-training.h"
+#include "pim-statistics.h"
 
-#include "ns3/basic-energy-source-helper.h"
-#include "ns3/boolean.h"
-#include "ns3/double.h"
-#include "ns3/pim-compat.h"
-#include "ns3/pim-error.h"
-#include "ns3/pim-file-link-model.h"
-#include "ns3/pim-training-time.h"
-#include "ns3/pointer.h"
-#include "ns3/simulator.h"
-#include "ns3/string.h"
-#include "ns3/uinteger.h"
+#include "ns3/pim-text.h"
 
+#include <algorithm>
 #include <iostream>
 #include <unistd.h>
 
@@ -30,260 +19,204 @@ namespace pim
 namespace
 {
 
-/** Drops differ by their streams and not by RngRun, so that two RngRuns share no drop. */
-constexpr int64_t STREAMS_PER_DROP = 1000000;
-
-/** @return a flag's choice as the attribute spells it */
-StringValue
-Capitalize(std::string choice)
-{
-    choice.front() = std::toupper(choice.front());
-    return {choice};
-}
-
-/** A flag at its default leaves the attribute to the user. */
+/** Throws unless a drop has the same nodes in the same places as the partner's drop. */
 void
-Configure(PimHelper& pim, const Experiment& experiment, const std::string& mirror)
+CheckPairing(const ArmTask& task, uint32_t index, const DropResult& drop)
 {
-    pim.SetPhyAttribute("Bandwidth", DoubleValue(experiment.bandwidthHz));
-    pim.SetPhyAttribute("Subbands", UintegerValue(experiment.subbands));
-    pim.SetArrayAttribute("NumRows", UintegerValue(1));
-    pim.SetArrayAttribute("NumColumns", UintegerValue(experiment.antennas));
-    pim.SetRateModel(experiment.link == "mcs" ? "ns3::PimMcsRateModel"
-                                              : "ns3::PimShannonRateModel");
-    pim.SetScheduler(experiment.scheduler == "pf" ? "ns3::PimProportionalFairScheduler"
-                                                  : "ns3::PimRoundRobinScheduler");
-    pim.SetControllerAttribute("MirrorMode", Capitalize(mirror == "off" ? "fixed" : mirror));
-    if (!experiment.knowledge.empty())
+    const Arm& partner = *task.partner;
+    const Draws& theirs = partner.dropDraws[index];
+    const size_t theirUsers = theirs.firstPlaces.size() - partner.dropCells[index];
+    if (drop.cells.size() != partner.dropCells[index] ||
+        drop.users.size() != theirUsers)
     {
-        pim.SetControllerAttribute("ChannelKnowledge", Capitalize(experiment.knowledge));
+        throw PimError("Drop ",
+                       index,
+                       " has ",
+                       drop.users.size(),
+                       " users in ",
+                       drop.cells.size(),
+                       " cells in the arm ",
+                       task.arm,
+                       ", but ",
+                       theirUsers,
+                       " in ",
+                       partner.dropCells[index],
+                       " in the arm ",
+                       partner.arm,
+                       ". Build the same cells in every arm, with random variables that the "
+                       "scenario's function makes.");
     }
-    if (!experiment.tuningInterval.IsZero())
+    for (const auto& [places, verb] :
+         {std::pair{&Draws::firstPlaces, " starts at "}, {&Draws::lastPlaces, " ends at "}})
     {
-        pim.SetControllerAttribute("TuningInterval", TimeValue(experiment.tuningInterval));
+        const std::vector<Vector>& own = drop.draws.*places;
+        if (const size_t node = FindMoved(own, theirs.*places); node < own.size())
+        {
+            throw PimError(
+                "The arms are not paired: in drop ",
+                index,
+                ", a base station or user",
+                verb,
+                own[node],
+                " in the arm ",
+                task.arm,
+                ", but at ",
+                (theirs.*places)[node],
+                " in the arm ",
+                partner.arm,
+                ". Make every random variable inside the scenario's function, and before anything "
+                "that only some arms make. Or assign its stream from drop.stream.");
+        }
     }
-    if (experiment.groupSize != 0)
-    {
-        pim.SetControllerAttribute("GroupSize", UintegerValue(experiment.groupSize));
-    }
-
-    const SolverFlags& solver = experiment.solver;
-    const SolverFlags defaults;
-    if (solver.minRate != defaults.minRate)
-    {
-        pim.SetControllerAttribute("MinRate", DoubleValue(solver.minRate));
-    }
-    if (solver.precoder != defaults.precoder)
-    {
-        pim.SetControllerAttribute("Precoder", Capitalize(solver.precoder));
-    }
-    if (solver.bits != defaults.bits)
-    {
-        pim.SetMirrorAttribute("PhaseBits", UintegerValue(solver.bits));
-    }
-    ObjectFactory optimizer("ns3::PimMmOptimizer");
-    if (solver.optimizer != defaults.optimizer)
-    {
-        optimizer.Set("Method", Capitalize(solver.optimizer));
-    }
-    if (solver.starts != defaults.starts)
-    {
-        optimizer.Set("Starts", UintegerValue(solver.starts));
-    }
-    if (solver.threads != defaults.threads)
-    {
-        optimizer.Set("Threads", UintegerValue(solver.threads));
-    }
-    pim.SetControllerAttribute("Optimizer", PointerValue(optimizer.Create()));
-}
-
-/** Sets up the paper's fading or the file's channels. */
-void
-InstallWithoutGeometry(PimHelper& pim,
-                       const Experiment& experiment,
-                       const NodeContainer& mirrors,
-                       uint32_t drop)
-{
-    pim.SetPhyAttribute("SnrDb", DoubleValue(experiment.snrDb));
-    std::vector<uint32_t> elements;
-    if (experiment.channels)
-    {
-        const auto file =
-            CreateObjectWithAttributes<PimFileLinkModel>("FileName",
-                                                         StringValue(experiment.channelsPath),
-                                                         "Drop",
-                                                         UintegerValue(drop),
-                                                         "TimeSeries",
-                                                         BooleanValue(experiment.timeSeries));
-        file->SetChannels(experiment.channels);
-        pim.SetLinkModel(file);
-        elements = experiment.channels->mirrorElements;
-    }
-    else if (mirrors.GetN() == 0)
-    {
-        // The paper has no direct path and does not define its baseline; this is our reading.
-        pim.SetLinkModel("ns3::PimIidLinkModel", "DirectPath", BooleanValue(true));
-    }
-    elements.resize(mirrors.GetN(), experiment.elements / experiment.mirrors);
-    for (uint32_t i = 0; i < mirrors.GetN(); ++i)
-    {
-        pim.InstallMirror(mirrors.Get(i),
-                          "Rows",
-                          UintegerValue(1),
-                          "Columns",
-                          UintegerValue(elements[i]));
-    }
-}
-
-/** @return energy models on sources that never run dry */
-std::vector<Ptr<Object>>
-InstallEnergy(const PimHelper& pim, const NodeContainer& nodes)
-{
-    BasicEnergySourceHelper mains;
-    mains.Set("BasicEnergySourceInitialEnergyJ", DoubleValue(1e15));
-    const auto sources = mains.Install(nodes);
-    std::vector<Ptr<Object>> models;
-    for (auto source = sources.Begin(); source != sources.End(); ++source)
-    {
-        models.push_back(pim.InstallEnergyModel(*source));
-    }
-    return models;
 }
 
 void
-RunDrop(const Experiment& experiment, uint32_t drop, Arm& arm)
+AddDrop(Arm& arm, const DropResult& drop)
 {
-    const auto baseStation = CreateObject<Node>();
-    const NodeContainer users(experiment.users);
-    const NodeContainer mirrors(arm.mirror == "off" ? 0 : experiment.mirrors);
-    const int64_t stream = drop * STREAMS_PER_DROP;
-
-    PimHelper pim;
-    Configure(pim, experiment, arm.mirror);
-    if (experiment.IsStreet())
-    {
-        PimStreet street;
-        street.frequencyHz = experiment.frequencyHz;
-        street.elements = experiment.elements;
-        street.speedMps = experiment.speedMps;
-        street.Install(pim, baseStation, users, mirrors, stream + STREAMS_PER_DROP / 2);
-        pim.SetPhyAttribute("BaseStationTxPowerDbm", DoubleValue(experiment.txPowerDbm));
-    }
-    else
-    {
-        InstallWithoutGeometry(pim, experiment, mirrors, drop);
-    }
-    const NetDeviceContainer devices = pim.Install(baseStation, users, mirrors);
-    pim.AssignStreams(devices, stream);
-    const auto controller = DynamicCast<PimNetDevice>(devices.Get(0))->GetController();
-    if (!experiment.solver.weights.empty())
-    {
-        controller->SetWeights(experiment.solver.weights);
-    }
-    if (drop == 0 && !experiment.exportPath.empty())
-    {
-        pim.EnableExport(experiment.exportPath, devices.Get(0));
-    }
-    if (drop == 0 && !experiment.pcapPrefix.empty())
-    {
-        pim.EnablePcap(experiment.pcapPrefix + "-" + arm.mirror, devices);
-    }
-    const auto energyModels = InstallEnergy(
-        pim,
-        experiment.IsStreet() ? NodeContainer(baseStation, mirrors) : NodeContainer());
-    const PimTraffic traffic(
-        devices,
-        {experiment.traffic == "tcp" ? PimProtocol::TCP : PimProtocol::UDP, experiment.loadBps});
-    // Before the next frame begins, whose training would count without its interval's data.
-    Simulator::Schedule(experiment.duration,
-                        [&] { arm.dropTrainingShares.push_back(controller->GetTrainingShare()); });
-    PimTraffic::Run(experiment.duration);
-
+    const size_t users = std::max(arm.users.size(), drop.users.size());
+    arm.users.resize(users);
+    arm.userDrops.resize(users);
+    arm.unservedDrops.resize(users);
+    PimFlowStats total;
     std::vector<double> bits;
-    for (const PimFlowStats& counts : traffic.GetStats())
+    double unserved = 0;
+    for (size_t user = 0; user < drop.users.size(); ++user)
     {
-        arm.users[bits.size()].Add(counts);
-        arm.unservedDrops[bits.size()] += counts.sent > 0 && counts.payloadBits == 0;
-        bits.push_back(counts.payloadBits);
+        const PimFlowStats& stats = drop.users[user];
+        const bool isUnserved = stats.sent > 0 && stats.payloadBits == 0;
+        arm.users[user].Add(stats);
+        ++arm.userDrops[user];
+        arm.unservedDrops[user] += isUnserved;
+        unserved += isUnserved;
+        bits.push_back(stats.payloadBits);
+        total.Add(stats);
     }
-    const double durationS = experiment.duration.GetSeconds();
-    arm.durationS += durationS;
-    arm.dropThroughputsMbps.push_back(GetMean(bits) * bits.size() / durationS / 1e6);
-    if (arm.dropThroughputsMbps.back() > 0)
+    arm.total.Add(total);
+    arm.cells.insert(arm.cells.end(), drop.cells.begin(), drop.cells.end());
+    arm.dropCells.push_back(drop.cells.size());
+    arm.dropDraws.push_back(drop.draws);
+    arm.dropThroughputsMbps.push_back(total.payloadBits / arm.duration.GetSeconds() / 1e6);
+    arm.dropSinrsDb.push_back(total.sinrsDb.GetMean());
+    if (total.payloadBits > 0)
     {
         arm.dropFairness.push_back(GetFairness(bits));
     }
-    arm.dropOutageShares.push_back(controller->GetOutageShare());
-    arm.outages += controller->GetOutageCount();
-    for (const auto& model : energyModels)
-    {
-        DoubleValue energyJ;
-        model->GetAttribute("TotalEnergyJ", energyJ);
-        arm.energyJ += energyJ.Get();
-    }
-    Simulator::Destroy();
-}
-
-/** The controller's remedy for too long a training names attributes, and this one flags. */
-void
-RunDropNamingFlags(const Experiment& experiment, uint32_t drop, Arm& arm)
-{
-    try
-    {
-        RunDrop(experiment, drop, arm);
-    }
-    catch (const TrainingTooLong& error)
-    {
-        throw error.WithRemedy(AdviseOnTraining(experiment, arm.mirror));
-    }
-}
-
-double
-GetTopMcsShare(const PimFlowStats& counts)
-{
-    const PimFormat top =
-        ObjectFactory("ns3::PimMcsRateModel").Create<PimRateModel>()->SelectFormat({INFINITY}, 1);
-    return counts.mcsIndices.GetShareFrom(top.index);
+    arm.dropOutageShares.push_back(drop.outageShare);
+    arm.dropTrainingShares.push_back(drop.trainingShare);
+    arm.dropUnservedShares.push_back(unserved / bits.size());
+    arm.outages += drop.outages;
+    arm.energyJ += drop.energyJ;
 }
 
 } // namespace
 
-PimFlowStats
-Arm::GetTotal() const
+double
+Arm::GetTotalS() const
 {
-    PimFlowStats total;
-    for (const PimFlowStats& user : users)
+    return duration.GetSeconds() * dropThroughputsMbps.size();
+}
+
+double
+Arm::GetTopMcsShare() const
+{
+    const auto top = cells.front().topMcs;
+    const bool isShared =
+        !AnyCell(cells, [top](const CellFacts& cell) { return cell.topMcs != top; });
+    return top && isShared ? total.mcsIndices.GetShareFrom(*top) : NAN;
+}
+
+double
+Arm::GetBitsPerJoule() const
+{
+    return energyJ > 0 ? total.payloadBits / energyJ : NAN;
+}
+
+std::vector<std::string>
+ParseArms(const std::string& list)
+{
+    std::vector<std::string> arms;
+    // A comma at the end does no harm.
+    for (const std::string& part : Split(list.substr(0, list.find_last_not_of(',') + 1), ','))
     {
-        total.Add(user);
+        const std::string arm = FindArmKind(part).name;
+        if (std::find(arms.begin(), arms.end(), arm) != arms.end())
+        {
+            throw PimError("--arms has \"", arm, "\" twice. List each arm once.");
+        }
+        arms.push_back(arm);
     }
-    return total;
+    return arms;
 }
 
 Arm
-RunArm(const Experiment& experiment, const std::string& mirror, bool showProgress)
+RunArm(const ArmTask& task)
 {
+    const uint32_t drops = task.settings.drops;
     Arm arm;
-    arm.mirror = mirror;
-    arm.users.resize(experiment.users);
-    arm.unservedDrops.resize(experiment.users);
-    arm.energyJ = experiment.IsStreet() ? 0 : NAN;
-    std::ostream progress(showProgress ? std::cerr.rdbuf() : nullptr);
-    progress << mirror << ", " << experiment.drops << (experiment.drops == 1 ? " drop" : " drops")
-             << std::endl;
-    for (uint32_t drop = 0; drop < experiment.drops; ++drop)
+    arm.arm = task.arm;
+    arm.hasMirrors = FindArmKind(task.arm).hasMirrors;
+    arm.duration = task.settings.duration;
+    std::ostream progress(task.showsProgress ? std::cerr.rdbuf() : nullptr);
+    progress << task.arm << ", " << drops << (drops == 1 ? " drop" : " drops") << std::endl;
+    for (uint32_t index = 0; index < drops; ++index)
     {
-        RunDropNamingFlags(experiment, drop, arm);
+        const DropResult drop = RunDrop(task, index);
+        if (task.partner)
+        {
+            CheckPairing(task, index, drop);
+        }
+        AddDrop(arm, drop);
         if (isatty(STDERR_FILENO))
         {
             // The next line, which may be a warning, starts on top of this one.
-            progress << 100 * (drop + 1) / experiment.drops << "%\r" << std::flush;
+            progress << 100 * (index + 1) / drops << "%\r" << std::flush;
         }
     }
-    if (experiment.link == "mcs")
-    {
-        arm.topMcsShare = GetTopMcsShare(arm.GetTotal());
-    }
+    arm.throughputMbps = GetMean(arm.dropThroughputsMbps);
+    arm.ci95Mbps = GetCi95(arm.dropThroughputsMbps);
     return arm;
+}
+
+const Arm*
+FindArm(const std::vector<Arm>& arms, const std::string& name)
+{
+    const auto found =
+        std::find_if(arms.begin(), arms.end(), [&](const Arm& arm) { return arm.arm == name; });
+    return found == arms.end() ? nullptr : &*found;
+}
+
+void
+FindGains(std::vector<Arm>& arms)
+{
+    const Arm* off = FindArm(arms, "off");
+    if (!off || off->throughputMbps == 0)
+    {
+        return;
+    }
+    for (Arm& arm : arms)
+    {
+        // The interval of a ratio of means on paired drops, by the delta method.
+        const double ratio = arm.throughputMbps / off->throughputMbps;
+        std::vector<double> residuals;
+        for (size_t drop = 0; drop < arm.dropThroughputsMbps.size(); ++drop)
+        {
+            residuals.push_back(arm.dropThroughputsMbps[drop] -
+                                ratio * off->dropThroughputsMbps[drop]);
+        }
+        arm.gainPercent = 100 * (ratio - 1);
+        arm.gainCi95Percent = 100 * GetCi95(residuals) / off->throughputMbps;
+    }
+}
+
+size_t
+FindMoved(const std::vector<Vector>& a, const std::vector<Vector>& b)
+{
+    // A walk rounds differently when its place is read at other times.
+    constexpr double SAME_PLACE_M = 1e-4;
+    const auto isSame = [](const Vector& p, const Vector& q) {
+        return CalculateDistance(p, q) < SAME_PLACE_M;
+    };
+    return std::mismatch(a.begin(), a.end(), b.begin(), b.end(), isSame).first - a.begin();
 }
 
 } // namespace pim

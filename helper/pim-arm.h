@@ -4,9 +4,7 @@
 #ifndef PIM_ARM_H
 #define PIM_ARM_H
 
-#include "pim-experiment.h"
-#include "pim-statistics.h"
-#include "pim-traffic.h"
+#include "pim-drop.h"
 
 namespace ns3
 {
@@ -14,32 +12,56 @@ namespace ns3
 namespace pim
 {
 
-/** What one mirror setting gave over all drops. */
-struct Arm
+/** What one mirror setting gave over all drops, with all that the table and the notes need. */
+struct Arm : PimArmResult
 {
-    std::string mirror;              //!< off, random, optimized or codebook.
-    std::vector<PimFlowStats> users; //!< Summed over the drops.
-    std::vector<double> dropThroughputsMbps;
+    bool hasMirrors{false};
+    std::vector<CellFacts> cells;  //!< Of one drop after the other.
+    std::vector<size_t> dropCells; //!< How many each drop had.
+    std::vector<Draws> dropDraws;
+    std::vector<double> dropSinrsDb;  //!< The mean over the transport blocks.
     std::vector<double> dropFairness; //!< Of the drops that carried anything.
     std::vector<double> dropOutageShares;
     std::vector<double> dropTrainingShares;
+    std::vector<double> dropUnservedShares;
+    std::vector<uint32_t> userDrops; //!< For each user: the drops that had so many users.
     std::vector<uint32_t>
         unservedDrops; //!< For each user: those in which none of its data arrived.
+    PimFlowStats total;
     uint64_t outages{0};
-    double topMcsShare{NAN}; //!< Of the downlink's blocks. NaN on a link without a top MCS.
-    double energyJ{0};       //!< NaN where powers are only relative to the noise.
-    double durationS{0};
+    double energyJ{0}; //!< NaN where powers are only relative to the noise.
+    Time duration;     //!< Of one drop.
 
-    /** @return the users' counts together */
-    PimFlowStats GetTotal() const;
+    /** @return the simulated time of all drops */
+    double GetTotalS() const;
+
+    /** @return the share of the transport blocks that had the top MCS; NaN if there is none */
+    double GetTopMcsShare() const;
+
+    /** @return NaN where there is no energy */
+    double GetBitsPerJoule() const;
 };
 
-/**
- * Runs every drop of a resolved experiment with one mirror setting. Drop d has the same channel
- * draws whatever the setting.
- * @param showProgress on standard error
- */
-Arm RunArm(const Experiment& experiment, const std::string& mirror, bool showProgress = false);
+/** @return the arms of a comma-separated list. Throws unless each is known and there once. */
+std::vector<std::string> ParseArms(const std::string& list);
+
+/** Runs every drop of one arm. */
+Arm RunArm(const ArmTask& task);
+
+/** @return null if the arm was not run */
+const Arm* FindArm(const std::vector<Arm>& arms, const std::string& name);
+
+/** Fills in each arm's gain over the arm off. */
+void FindGains(std::vector<Arm>& arms);
+
+/** @return the first node whose place differs, or the number of nodes */
+size_t FindMoved(const std::vector<Vector>& a, const std::vector<Vector>& b);
+
+/** Writes the result file of a comparison. It is defined beside WriteResult. */
+void WriteArms(const std::string& path,
+               const PimCommandLine& cmd,
+               const std::vector<Arm>& arms,
+               const std::vector<std::string>& notes);
 
 } // namespace pim
 

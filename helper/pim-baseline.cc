@@ -3,11 +3,17 @@
 
 #include "pim-baseline.h"
 
-#include "pim-arm.h"
+#include "pim-statistics.h"
 #include "pim-warning-filter.h"
+
+#include "ns3/log.h"
+
+#include <numeric>
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimBaselineTrial");
 
 namespace pim
 {
@@ -20,60 +26,91 @@ constexpr int64_t TRIAL_MS = 100;
 /** Block errors alone move the throughput of a trial by about 1%. */
 constexpr double CLEAR_GAIN = 0.03;
 
-double
-MeasureMbps(const Experiment& trial, const std::string& mirror)
+PimComparison
+Shorten(PimComparison settings, const std::vector<CellFacts>& cells)
 {
-    const WarningFilter quiet(true);
-    return GetMean(RunArm(trial, mirror).dropThroughputsMbps);
+    int64_t step = 1; // Every cell's frames end at its multiples.
+    for (const CellFacts& cell : cells)
+    {
+        step = std::lcm(step, cell.frame.GetTimeStep());
+    }
+    const int64_t steps = std::max<int64_t>(MilliSeconds(TRIAL_MS).GetTimeStep() / step, 1);
+    settings.duration = std::min(settings.duration, TimeStep(step * steps));
+    settings.drops = std::min(settings.drops, TRIAL_DROPS);
+    settings.traffic = "udp"; // TCP would still be starting.
+    return settings;
+}
+
+std::optional<BaselineTrial>
+RunTrial(const PimComparison& settings, const Scenario& scenario, const Arm& baseline)
+{
+    const WarningFilter quiet(nullptr);
+    const PimComparison trial = Shorten(settings, baseline.cells);
+    ArmTask task{trial, scenario, baseline.arm};
+    task.isTrial = true;
+    const auto firstMbps = baseline.dropThroughputsMbps.begin();
+    const double zeroForcingMbps =
+        trial.duration == settings.duration && trial.traffic == settings.traffic
+            ? GetMean({firstMbps, firstMbps + trial.drops})
+            : RunArm(task).throughputMbps;
+
+    // Proportional fair comes first: without it, WMMSE may gain by starving the weak users.
+    task.triesWmmse = true;
+    std::vector<bool> changes{false};
+    if (AnyCell(baseline.cells, std::not_fn(&CellFacts::IsProportionalFair)))
+    {
+        changes = {true, false};
+    }
+    for (const bool changesScheduler : changes)
+    {
+        task.triesProportionalFair = changesScheduler;
+        const Arm arm = RunArm(task);
+        if (AnyCell(arm.cells, &CellFacts::isZeroForcing))
+        {
+            return BaselineTrial{"The scenario sets the Precoder itself."};
+        }
+        NS_LOG_INFO("The arm " << baseline.arm << " carried " << zeroForcingMbps
+                               << " Mbit/s with zero forcing, and " << arm.throughputMbps
+                               << " with " << DescribeControl(arm.cells));
+        if (arm.throughputMbps > (1 + CLEAR_GAIN) * zeroForcingMbps)
+        {
+            return BaselineTrial{"",
+                                 zeroForcingMbps > 0 ? arm.throughputMbps / zeroForcingMbps - 1
+                                                     : INFINITY,
+                                 changesScheduler,
+                                 trial.drops,
+                                 trial.duration};
+        }
+    }
+    return std::nullopt;
 }
 
 } // namespace
 
-std::optional<BetterBaseline>
-FindBetterBaseline(const Experiment& experiment,
-                   const std::string& mirror,
-                   std::vector<double> dropThroughputsMbps)
+std::optional<BaselineTrial>
+TryBaseline(const PimComparison& settings, const Scenario& scenario, const Arm& baseline)
 {
-    if (!experiment.IsZeroForcing() || experiment.users == 1)
+    if (!AnyCell(baseline.cells,
+                 [](const CellFacts& cell) { return cell.isZeroForcing && cell.users > 1; }))
     {
+        NS_LOG_INFO("No trial, since no cell of the arm " << baseline.arm
+                                                          << " separates users by zero forcing");
         return std::nullopt;
     }
-    Experiment trial = experiment;
-    const Time frame = Experiment::GetFrameDuration();
-    const int64_t frames = MilliSeconds(TRIAL_MS).GetTimeStep() / frame.GetTimeStep();
-    trial.duration = std::min(experiment.duration, frame * std::max<int64_t>(frames, 1));
-    trial.drops = std::min(experiment.drops, TRIAL_DROPS);
-    trial.traffic = "udp"; // TCP would still be starting.
-    trial.exportPath.clear();
-    trial.pcapPrefix.clear();
-    dropThroughputsMbps.resize(trial.drops);
-    const bool wasRun =
-        trial.duration == experiment.duration && trial.traffic == experiment.traffic;
-    const double zeroForcingMbps =
-        wasRun ? GetMean(dropThroughputsMbps) : MeasureMbps(trial, mirror);
-
-    // Proportional fair comes first: without it, WMMSE may gain by starving the weak users.
-    std::vector<std::string> schedulers{"pf"};
-    if (experiment.scheduler != "pf")
+    if (AnyCell(baseline.cells, &CellFacts::hasMinRate))
     {
-        schedulers.push_back(experiment.scheduler);
+        NS_LOG_INFO("No trial, since WMMSE cannot hold a minimum rate");
+        return std::nullopt;
     }
-    trial.solver.precoder = "wmmse";
-    for (const std::string& scheduler : schedulers)
+    try
     {
-        trial.scheduler = scheduler;
-        const double mbps = MeasureMbps(trial, mirror);
-        if (mbps > (1 + CLEAR_GAIN) * zeroForcingMbps)
-        {
-            return BetterBaseline{scheduler == experiment.scheduler
-                                      ? "--precoder=wmmse"
-                                      : "--precoder=wmmse --scheduler=pf",
-                                  zeroForcingMbps > 0 ? mbps / zeroForcingMbps - 1 : INFINITY,
-                                  trial.drops,
-                                  trial.duration};
-        }
+        return RunTrial(settings, scenario, baseline);
     }
-    return std::nullopt;
+    catch (const PimError& error)
+    {
+        // The comparison itself has run, and its result must not be lost.
+        return BaselineTrial{error.what()};
+    }
 }
 
 } // namespace pim

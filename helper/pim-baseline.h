@@ -4,7 +4,7 @@
 #ifndef PIM_BASELINE_H
 #define PIM_BASELINE_H
 
-#include "pim-experiment.h"
+#include "pim-arm.h"
 
 #include <optional>
 
@@ -14,23 +14,24 @@ namespace ns3
 namespace pim
 {
 
-/** Settings under which an arm carried more than it did with zero forcing. */
-struct BetterBaseline
+/** What an arm carried with WMMSE in place of zero forcing. */
+struct BaselineTrial
 {
-    std::string flags;
-    double gain; //!< In throughput, as a share.
-    uint32_t drops;
-    Time duration;
+    std::string obstacle; //!< A sentence on why it could not be run. The rest is then unset.
+    double gain{0};       //!< In throughput, as a share.
+    bool changesScheduler{false}; //!< To proportional fair.
+    uint32_t drops{0};
+    Time duration{};
 };
 
 /**
  * Runs the start of an arm's first drops again, on the same draws, without zero forcing.
- * @param dropThroughputsMbps what the arm gave in the experiment itself
- * @return nothing unless that carried clearly more
+ * @return nothing if zero forcing is not to blame: it is not used, minimum rates need it, or WMMSE
+ * carried little more
  */
-std::optional<BetterBaseline> FindBetterBaseline(const Experiment& experiment,
-                                                 const std::string& mirror,
-                                                 std::vector<double> dropThroughputsMbps);
+std::optional<BaselineTrial> TryBaseline(const PimComparison& settings,
+                                         const Scenario& scenario,
+                                         const Arm& baseline);
 
 } // namespace pim
 

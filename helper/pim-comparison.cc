@@ -3,203 +3,140 @@
 
 #include "pim-comparison.h"
 
-#include "ns3/pim-error.h"
+#include "pim-arm.h"
+#include "pim-notes.h"
+#include "pim-table.h"
+#include "pim-warning-filter.h"
 
-#include <algorithm>
-#include <iomanip>
-#include <sstream>
+#include "ns3/log.h"
+#include "ns3/pim-warning.h"
+
+#include <iostream>
 
 namespace ns3
 {
 
-namespace pim
-{
+NS_LOG_COMPONENT_DEFINE("PimComparison");
+
 namespace
 {
 
-double
-Divide(double numerator, double denominator)
-{
-    return denominator > 0 ? numerator / denominator : NAN;
-}
+constexpr uint32_t MAX_DROPS = 1000000;
 
-/** Adds the members that an arm and a user have alike. */
+/** A script can set what the flags would refuse. */
 void
-DescribeCounts(Json& json, const PimFlowStats& counts)
+CheckSettings(const PimComparison& settings, const pim::Scenario& scenario)
 {
-    json["sinrDb"] = counts.sinrsDb.GetMean();
-    json["meanDelayMs"] = 1e3 * counts.delaysS.GetMean();
-    json["p99DelayMs"] = 1e3 * counts.delaysS.GetQuantile(0.99);
-    json["blockErrorRate"] = Divide(counts.lostBlocks, counts.sinrsDb.GetCount());
-    json["sent"] = counts.sent;
-    json["received"] = counts.received;
-    json["dropped"] = counts.discarded;
-    json["inFlight"] = counts.inFlight;
-}
-
-template <typename Convert>
-Json
-GetPercentiles(const PimHistogram& histogram, Convert convert)
-{
-    Json values;
-    for (int percent = 0; percent <= 100 && histogram.GetCount() > 0; ++percent)
+    if (!scenario.build)
     {
-        values.push_back(convert(histogram.GetQuantile(percent / 100.0)));
+        throw PimError("The comparison has no scenario. Give it a function that builds one drop.");
     }
-    return values;
-}
-
-/** Adds the gain over the arm without a mirror. Its interval pairs the drops, by the delta method.
- */
-void
-DescribeGain(Json& json, const Arm& arm, const Arm* off)
-{
-    const double offMbps = off ? GetMean(off->dropThroughputsMbps) : 0;
-    const double ratio = Divide(GetMean(arm.dropThroughputsMbps), offMbps);
-    std::vector<double> residuals;
-    for (size_t drop = 0; off && drop < arm.dropThroughputsMbps.size(); ++drop)
+    if (settings.drops < 1 || settings.drops > MAX_DROPS)
     {
-        residuals.push_back(arm.dropThroughputsMbps[drop] - ratio * off->dropThroughputsMbps[drop]);
+        throw PimError("The comparison has ",
+                       settings.drops,
+                       " drops. Give it 1 to ",
+                       MAX_DROPS,
+                       ".");
     }
-    json["gainPercent"] = 100 * (ratio - 1);
-    json["gainCi95Percent"] = offMbps > 0 ? 100 * GetCi95(residuals) / offMbps : NAN;
-}
-
-std::string
-Format(double value, int decimals, const char* unit = "")
-{
-    std::ostringstream text;
-    text << std::fixed << std::setprecision(decimals) << value << unit;
-    return std::isfinite(value) ? text.str() : "-";
-}
-
-std::string
-FormatWithInterval(double value, double ci95, int decimals)
-{
-    return Format(value, decimals) + (std::isfinite(ci95) ? " +- " + Format(ci95, decimals) : "");
-}
-
-void
-PrintRow(std::ostream& out, const std::vector<std::string>& cells, bool withEnergy)
-{
-    const int widths[] = {10, 19, 17, 9, 8, 10, 8, 9};
-    const size_t columns = cells.size() - !withEnergy;
-    for (size_t column = 0; column < columns; ++column)
+    if (!settings.duration.IsStrictlyPositive())
     {
-        out << (column == 0 ? std::left : std::right) << std::setw(widths[column] - 1)
-            << cells[column] << (column + 1 < columns ? " " : "\n");
+        throw PimError("The comparison's duration is ",
+                       settings.duration.GetSeconds(),
+                       " s. Give a positive one.");
+    }
+    if (settings.traffic != "udp" && settings.traffic != "tcp")
+    {
+        throw PimError("The comparison's traffic is \"", settings.traffic, "\". Give udp or tcp.");
+    }
+    if (const double packets = settings.loadBps * settings.duration.GetSeconds() / (8 * 1400);
+        settings.loadBps > 0 && packets < 20)
+    {
+        pim::Warn("Each user is offered only ",
+                  packets,
+                  " packets, too few to measure a throughput. Raise --duration or --load.");
     }
 }
 
-} // namespace
-
-std::vector<std::string>
-ParseArms(const std::string& list, const Experiment& experiment)
+std::vector<pim::Arm>
+RunArms(pim::ArmTask task, const std::vector<std::string>& names)
 {
-    std::vector<std::string> arms;
-    std::istringstream text(list);
-    for (std::string arm; std::getline(text, arm, ',');)
+    // The last arm asks the most, so it runs first, and a setting that cannot work fails at once.
+    std::vector<pim::Arm> arms(names.size());
+    for (size_t i = arms.size(); i-- > 0; task.partner = &arms.back())
     {
-        const bool known =
-            arm == "off" || arm == "random" || arm == "optimized" || arm == "codebook";
-        if (!known || std::find(arms.begin(), arms.end(), arm) != arms.end())
-        {
-            throw PimError("--arms has \"",
-                           arm,
-                           known ? "\" twice" : "\"",
-                           ". List any of off, random, codebook and optimized, with commas.");
-        }
-        if (arm != "off" && experiment.elements == 0)
-        {
-            throw PimError(experiment.channelsPath,
-                           " has no H1 and H2 for the arm \"",
-                           arm,
-                           "\". Add them, or use --arms=off.");
-        }
-        arms.push_back(arm);
+        task.arm = names[i];
+        arms[i] = pim::RunArm(task);
+        NS_LOG_INFO("The " << (task.isPreview ? "preview" : "run") << " of the arm " << names[i] << " has ended"
+                    << (task.partner ? ", and its drops pair with those of " + task.partner->arm : ""));
     }
     return arms;
 }
 
-Json
-DescribeArms(const std::vector<Arm>& arms)
+} // namespace
+
+std::vector<PimArmResult>
+pim::Compare(const PimComparison& settings, const Scenario& scenario, const PimCommandLine& cmd)
 {
-    const auto off =
-        std::find_if(arms.begin(), arms.end(), [](const Arm& arm) { return arm.mirror == "off"; });
-    Json list = Json::array();
-    for (const Arm& arm : arms)
-    {
-        const PimFlowStats total = arm.GetTotal();
-        Json json;
-        json["mirror"] = arm.mirror;
-        json["throughputMbps"] = GetMean(arm.dropThroughputsMbps);
-        json["ci95Mbps"] = GetCi95(arm.dropThroughputsMbps);
-        json["predictedMbps"] = total.predictedBits / arm.durationS / 1e6;
-        DescribeGain(json, arm, off == arms.end() ? nullptr : &*off);
-        json["fairness"] = GetMean(arm.dropFairness);
-        json["outageShare"] = GetMean(arm.dropOutageShares);
-        json["outages"] = arm.outages;
-        json["topMcsShare"] = arm.topMcsShare;
-        json["trainingShare"] = GetMean(arm.dropTrainingShares);
-        json["unservedShare"] = GetMean({arm.unservedDrops.begin(), arm.unservedDrops.end()}) /
-                                arm.dropThroughputsMbps.size();
-        json["meanPowerW"] = arm.energyJ / arm.durationS;
-        json["bitsPerJoule"] = Divide(total.payloadBits, arm.energyJ);
-        DescribeCounts(json, total);
-        json["dropThroughputsMbps"] = arm.dropThroughputsMbps;
-        json["sinrQuantilesDb"] = GetPercentiles(total.sinrsDb, [](double db) { return db; });
-        json["delayQuantilesMs"] = GetPercentiles(total.delaysS, [](double s) { return 1e3 * s; });
-        for (size_t index = 0; index < arm.users.size(); ++index)
-        {
-            Json user;
-            user["throughputMbps"] = arm.users[index].payloadBits / arm.durationS / 1e6;
-            DescribeCounts(user, arm.users[index]);
-            user["unservedDrops"] = arm.unservedDrops[index];
-            json["users"].push_back(user);
-        }
-        list.push_back(json);
-    }
-    return list;
+    const std::vector<std::string> names = ParseArms(settings.arms);
+    std::set<std::string> warnings;
+    const WarningFilter once(&warnings);
+    CheckSettings(settings, scenario);
+
+    // A look at the first drop of each arm finds most mistakes before the long runs.
+    PimComparison firstDrop = settings;
+    firstDrop.drops = 1;
+    ArmTask preview{firstDrop, scenario, ""};
+    preview.isPreview = true;
+    const std::vector<Arm> previews = RunArms(preview, names);
+    WarnOfUnusedSettings(scenario, names, previews.back().cells);
+
+    ArmTask task{settings, scenario, ""};
+    task.showsProgress = true;
+    std::vector<Arm> arms = RunArms(task, names);
+    FindGains(arms);
+    PrintTable(std::cout, settings, scenario, arms);
+    const std::vector<std::string> notes = FindNotes({settings, scenario, arms, previews});
+    PrintNotes(std::cout, notes);
+    WriteArms(settings.output, cmd, arms, notes);
+    return {arms.begin(), arms.end()};
 }
 
 void
-PrintArms(std::ostream& out, const Experiment& experiment, const Json& arms)
+PimComparison::AddFlags(PimCommandLine& cmd)
 {
-    out << experiment.Describe() << "\n" << experiment.DescribeControl() << "\n\n";
-    const bool withEnergy = std::isfinite(arms.front()["meanPowerW"].get<double>());
-    PrintRow(out,
-             {"mirror", "throughput", "gain", "delay", "p99", "fairness", "outage", "energy"},
-             withEnergy);
-    PrintRow(out, {"", "Mbit/s, 95%", "%", "ms", "ms", "Jain", "%", "Mbit/J"}, withEnergy);
-    for (const Json& arm : arms)
-    {
-        const double mbps = arm["throughputMbps"];
-        PrintRow(out,
-                 {arm["mirror"].get<std::string>(),
-                  FormatWithInterval(mbps, arm["ci95Mbps"], mbps < 10 ? 3 : 1),
-                  arm["mirror"] == "off"
-                      ? ""
-                      : FormatWithInterval(arm["gainPercent"], arm["gainCi95Percent"], 1),
-                  Format(arm["meanDelayMs"], 1),
-                  Format(arm["p99DelayMs"], 1),
-                  Format(arm["fairness"], 3),
-                  experiment.HasMinRate() ? Format(100 * arm["outageShare"].get<double>(), 1) : "-",
-                  Format(arm["bitsPerJoule"].get<double>() / 1e6, 1)},
-                 withEnergy);
-    }
-    out << std::flush;
+    cmd.AddText("arms", "Any of off, random, codebook and optimized", arms);
+    cmd.AddCount("drops",
+                 drops > 0 ? "Independent runs of each arm"
+                           : "Independent runs of each arm: 5, or the file's",
+                 drops,
+                 1,
+                 MAX_DROPS);
+    cmd.AddTime("duration", "Simulated time of each drop", duration, MilliSeconds(1));
+    cmd.AddChoice("traffic", "The downlink flows", traffic, {"udp", "tcp"});
+    cmd.AddNumber("load",
+                  "Payload offered to each user; by default it saturates",
+                  loadBps,
+                  1,
+                  1e12,
+                  "bps");
+    cmd.AddOutput("output", "Write the results to this JSON file", output);
+    cmd.ReserveAttribute("ns3::PimController::MirrorMode", "arms");
 }
 
-void
-PrintNotes(std::ostream& out, const std::vector<std::string>& notes)
+std::vector<PimArmResult>
+PimComparison::Run(const PimCommandLine& cmd, const Builder& build)
 {
-    out << (notes.empty() ? "" : "\n");
-    for (const std::string& note : notes)
-    {
-        out << note << "\n";
-    }
+    return pim::Compare(*this, {cmd.GetName(), build}, cmd);
 }
 
-} // namespace pim
+PimArmResult
+PimComparison::RunArm(const std::string& arm, const Builder& build)
+{
+    const pim::WarningFilter once(&m_warnings);
+    const pim::Scenario scenario{"", build};
+    CheckSettings(*this, scenario);
+    return pim::RunArm({*this, scenario, arm});
+}
 
 } // namespace ns3

@@ -4,31 +4,112 @@
 #ifndef PIM_COMPARISON_H
 #define PIM_COMPARISON_H
 
-#include "pim-arm.h"
-#include "pim-notes.h"
-#include "pim-result.h"
+#include "pim-command-line.h"
+#include "pim-traffic.h"
 
-#include <ostream>
+#include "ns3/pim-error.h"
+
+#include <cmath>
+#include <functional>
+#include <set>
+#include <string>
+#include <vector>
 
 namespace ns3
 {
 
-namespace pim
+/**
+ * @ingroup pim
+ *
+ * What a PimComparison asks your scenario to build: one drop of one arm. A drop is one random
+ * realisation of the scenario, and an arm is one of the mirror settings that are compared.
+ */
+struct PimDrop
 {
+    std::string arm;        //!< off, random, codebook or optimized.
+    bool hasMirrors{false}; //!< Whether to install the mirrors. Build all else alike in every arm.
+    uint32_t index{0};      //!< From 0. Drops of the same index are paired.
 
-/** @return the arms of a comma-separated list, checked against the experiment */
-std::vector<std::string> ParseArms(const std::string& list, const Experiment& experiment);
+    /** The first of 500,000 random streams that are yours to assign, and the same in every arm. */
+    int64_t stream{0};
 
-/** @return the arms as pim-compare writes them */
-Json DescribeArms(const std::vector<Arm>& arms);
+    /** This is a short check of the scenario or the baseline. It is in no result, so record nothing. */
+    bool isTrial{false};
+};
 
-/** Prints the heading and the table of what DescribeArms returned. */
-void PrintArms(std::ostream& out, const Experiment& experiment, const Json& arms);
+/**
+ * @ingroup pim
+ *
+ * What one arm of a PimComparison gave. Each interval is half the width of a 95% confidence
+ * interval over the drops, and NaN for one drop.
+ */
+struct PimArmResult
+{
+    std::string arm;
+    double throughputMbps{0}; //!< Of all users of all cells, averaged over the drops.
+    double ci95Mbps{NAN};
+    double gainPercent{NAN}; //!< Over the arm off. NaN if that was not run, or carried nothing.
+    double gainCi95Percent{NAN};
+    std::vector<double> dropThroughputsMbps;
+    std::vector<PimFlowStats> users; //!< Cell by cell, and summed over the drops.
+};
 
-/** Prints what FindNotes returned, below the table. */
-void PrintNotes(std::ostream& out, const std::vector<std::string>& notes);
+/**
+ * @ingroup pim
+ *
+ * An arm's pilots and training leave no time for data. A sweep can catch this and skip the point.
+ */
+class PimTrainingError : public PimError
+{
+  public:
+    using PimError::PimError;
+};
 
-} // namespace pim
+/**
+ * @ingroup pim
+ *
+ * Measures what mirrors gain in a scenario of your own. It runs every arm on the same drops, and
+ * gives the table, the notes and the result file of pim-compare.
+ *
+ * Your function builds one drop from nothing: nodes, buildings, a PimHelper, the mirrors if
+ * PimDrop::hasMirrors, and the cells. The comparison does the rest. It sets the MirrorMode, fixes
+ * the random streams, sends traffic to every user of every cell, runs the simulation and destroys
+ * it.
+ *
+ * Random variables that your function makes draw the same numbers in every arm and other numbers in
+ * each drop, as long as they are made in the same order, so make the mirrors last. Arms whose users
+ * stand in different places are refused.
+ *
+ * The public members are the settings. AddFlags gives each a flag, whose default is its value then.
+ */
+class PimComparison
+{
+  public:
+    using Builder = std::function<void(const PimDrop&)>;
+
+    std::string arms{"off,random,optimized"}; //!< Any of off, random, codebook and optimized.
+    uint32_t drops{5};                        //!< For each arm.
+    Time duration{Seconds(1)};                //!< Of each drop: a whole number of frames.
+    std::string traffic{"udp"};               //!< udp or tcp.
+    double loadBps{0};                        //!< The payload for each user. 0 is a full buffer.
+    std::string output;                       //!< The result file. Empty for none.
+
+    /** Adds --arms, --drops, --duration, --traffic, --load and --output. */
+    void AddFlags(PimCommandLine& cmd);
+
+    /**
+     * Runs all arms, prints the table and its notes, and writes the result file.
+     * @param cmd gives the program's name and parameters to the heading and the file
+     * @return the arms in their order
+     */
+    std::vector<PimArmResult> Run(const PimCommandLine& cmd, const Builder& build);
+
+    /** Runs one arm on the same drops and prints only warnings, for a sweep of your own. */
+    PimArmResult RunArm(const std::string& arm, const Builder& build);
+
+  private:
+    std::set<std::string> m_warnings; //!< Given already.
+};
 
 } // namespace ns3
 

@@ -5,10 +5,8 @@
 #define PIM_DEFAULTS_H
 
 #include "ns3/object.h"
-#include "ns3/pim-error.h"
 
 #include <string>
-#include <vector>
 
 namespace ns3
 {
@@ -16,15 +14,8 @@ namespace ns3
 namespace pim
 {
 
-/** @return whether the user has set an attribute's default, with a flag or with Config::SetDefault
- */
-inline bool
-IsDefaultChanged(TypeId type, const std::string& attribute)
-{
-    TypeId::AttributeInformation info;
-    return type.LookupAttributeByName(attribute, &info) &&
-           info.initialValue != info.originalInitialValue;
-}
+/** @return whether the user has chosen an attribute's default, with a flag or Config::SetDefault */
+bool IsDefaultChanged(TypeId type, const std::string& attribute);
 
 /** @return an attribute's default as it stands. Value is its kind, or StringValue for an enum. */
 template <typename Value>
@@ -43,40 +34,7 @@ GetDefault(const std::string& type, const std::string& attribute)
 }
 
 /** Sets an attribute, unless the user has chosen its default. */
-inline void
-Prefer(Ptr<Object> object, const std::string& attribute, const AttributeValue& value)
-{
-    if (!IsDefaultChanged(object->GetInstanceTypeId(), attribute))
-    {
-        object->SetAttribute(attribute, value);
-    }
-}
-
-/** An attribute that a program sets. */
-struct OwnAttribute
-{
-    const char* type;
-    const char* name;
-    const char* flag; //!< Null if no flag sets it.
-};
-
-/** Throws if the user has set one of these attributes, which the program would overrule. */
-inline void
-RefuseOverruled(const std::vector<OwnAttribute>& attributes)
-{
-    for (const auto& [type, name, flag] : attributes)
-    {
-        if (IsDefaultChanged(TypeId::LookupByName(type), name))
-        {
-            throw PimError("This program sets ",
-                           type,
-                           "::",
-                           name,
-                           " itself. ",
-                           flag ? std::string("Use --") + flag + " instead." : "Leave it out.");
-        }
-    }
-}
+void Prefer(Ptr<Object> object, const std::string& attribute, const AttributeValue& value);
 
 } // namespace pim
 

@@ -3,17 +3,17 @@
 
 #include "pim-experiment.h"
 
+#include "pim-arm.h"
 #include "pim-defaults.h"
 #include "pim-flag-values.h"
 #include "pim-street.h"
 
-#include "ns3/double.h"
+#include "ns3/pim-channel-file.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
-#include "ns3/pim-warning.h"
 #include "ns3/string.h"
 
-#include <sstream>
+#include <numeric>
 
 namespace ns3
 {
@@ -22,6 +22,42 @@ namespace pim
 {
 namespace
 {
+
+/** An attribute that a flag sets. */
+struct FlagAttribute
+{
+    const char* type;
+    const char* attribute;
+    const char* flag;
+    bool isAlwaysSet; //!< If not, the user may give the attribute in place of the flag.
+};
+
+constexpr FlagAttribute FLAG_ATTRIBUTES[] = {
+    {"ns3::PimPhy", "SnrDb", "snrDb", true},
+    {"ns3::PimPhy", "Bandwidth", "bandwidth", true},
+    {"ns3::PimPhy", "Subbands", "subbands", true},
+    {"ns3::PimPhy", "Frequency", "frequency", true},
+    {"ns3::PimPhy", "BaseStationTxPowerDbm", "txPowerDbm", true},
+    {"ns3::PimLinkModel", "Frequency", "frequency", true},
+    {"ns3::PimMirror", "Rows", "elements", true},
+    {"ns3::PimMirror", "Columns", "elements", true},
+    {"ns3::UniformPlanarArray", "NumRows", "antennas", true},
+    {"ns3::UniformPlanarArray", "NumColumns", "antennas", true},
+    {"ns3::PimController", "Optimizer", "optimizer", true},
+    {"ns3::PimController", "Scheduler", "scheduler", true},
+    {"ns3::PimFileLinkModel", "FileName", "channels", true},
+    {"ns3::PimFileLinkModel", "Layout", "layout", true},
+    {"ns3::PimFileLinkModel", "Drop", "drops", true},
+    {"ns3::PimFileLinkModel", "TimeSeries", "timeSeries", true},
+    {"ns3::PimController", "MinRate", "minRate", false},
+    {"ns3::PimController", "Precoder", "precoder", false},
+    {"ns3::PimController", "ChannelKnowledge", "knowledge", false},
+    {"ns3::PimController", "GroupSize", "groupSize", false},
+    {"ns3::PimController", "TuningInterval", "tuningInterval", false},
+    {"ns3::PimMirror", "PhaseBits", "bits", false},
+    {"ns3::PimMmOptimizer", "Method", "optimizer", false},
+    {"ns3::PimMmOptimizer", "Starts", "starts", false},
+    {"ns3::PimMmOptimizer", "Threads", "threads", false}};
 
 template <typename Number>
 void
@@ -47,7 +83,13 @@ Refuse(bool given, const char* flag, const char* reason)
 void
 Experiment::AddTo(PimCommandLine& cmd)
 {
-    m_cmd = &cmd;
+    for (const auto& [type, attribute, flag, isAlwaysSet] : FLAG_ATTRIBUTES)
+    {
+        if (isAlwaysSet)
+        {
+            cmd.ReserveAttribute(std::string(type) + "::" + attribute, flag);
+        }
+    }
     cmd.AddChoice("scenario",
                   "The paper's fading without path loss, or users behind a building",
                   scenario,
@@ -92,15 +134,6 @@ Experiment::AddTo(PimCommandLine& cmd)
                 "How that file differs from the documented layout, as in H1=G,H2=Hr'",
                 layout);
     cmd.AddSwitch("timeSeries", "Play the file's drops one after the other in one run", timeSeries);
-    cmd.AddCount("drops", "Independent runs of each arm: 5, or the file's", drops, 1, 1000000);
-    cmd.AddTime("duration", "Simulated time of each drop", duration, MilliSeconds(1));
-    cmd.AddNumber("load",
-                  "Payload offered to each user; by default it saturates",
-                  loadBps,
-                  1,
-                  1e12,
-                  "bps");
-    cmd.AddChoice("traffic", "The downlink flows", traffic, {"udp", "tcp"});
     cmd.AddChoice("link", "shannon for paper, mcs for street", link, {"shannon", "mcs"});
     cmd.AddChoice("scheduler",
                   "Round robin for paper, proportional fair for street",
@@ -124,9 +157,9 @@ Experiment::AddTo(PimCommandLine& cmd)
 }
 
 bool
-Experiment::WasGiven(const std::string& flag) const
+Experiment::IsPaper() const
 {
-    return m_cmd && m_cmd->WasGiven(flag);
+    return !IsStreet() && !channels;
 }
 
 bool
@@ -143,58 +176,12 @@ Experiment::IsEstimated() const
                : knowledge == "estimated";
 }
 
-bool
-Experiment::HasMinRate() const
-{
-    return solver.minRate > 0 || GetDefault<DoubleValue>("ns3::PimController", "MinRate") > 0;
-}
-
-bool
-Experiment::IsZeroForcing() const
-{
-    return solver.precoder == "zf" &&
-           GetDefault<StringValue>("ns3::PimController", "Precoder") == "Zf";
-}
-
-Time
-Experiment::GetFrameDuration()
-{
-    return GetDefault<TimeValue>("ns3::PimMac", "FrameDuration");
-}
-
 void
-Experiment::RefuseOverruledAttributes() const
+Experiment::RefuseDoubleSettings(const PimCommandLine& cmd)
 {
-    RefuseOverruled({{"ns3::PimPhy", "SnrDb", "snrDb"},
-                     {"ns3::PimPhy", "Bandwidth", "bandwidth"},
-                     {"ns3::PimPhy", "Subbands", "subbands"},
-                     {"ns3::PimPhy", "Frequency", "frequency"},
-                     {"ns3::PimPhy", "BaseStationTxPowerDbm", "txPowerDbm"},
-                     {"ns3::PimLinkModel", "Frequency", "frequency"},
-                     {"ns3::PimMirror", "Rows", "elements"},
-                     {"ns3::PimMirror", "Columns", "elements"},
-                     {"ns3::UniformPlanarArray", "NumRows", "antennas"},
-                     {"ns3::UniformPlanarArray", "NumColumns", "antennas"},
-                     {"ns3::PimController", "MirrorMode", "arms"},
-                     {"ns3::PimController", "Optimizer", "optimizer"},
-                     {"ns3::PimController", "Scheduler", "scheduler"},
-                     {"ns3::PimFileLinkModel", "FileName", "channels"},
-                     {"ns3::PimFileLinkModel", "Layout", "layout"},
-                     {"ns3::PimFileLinkModel", "Drop", "drops"},
-                     {"ns3::PimFileLinkModel", "TimeSeries", "timeSeries"}});
-    // These it sets only when asked to.
-    const OwnAttribute twins[] = {{"ns3::PimController", "MinRate", "minRate"},
-                                  {"ns3::PimController", "Precoder", "precoder"},
-                                  {"ns3::PimController", "ChannelKnowledge", "knowledge"},
-                                  {"ns3::PimController", "GroupSize", "groupSize"},
-                                  {"ns3::PimController", "TuningInterval", "tuningInterval"},
-                                  {"ns3::PimMirror", "PhaseBits", "bits"},
-                                  {"ns3::PimMmOptimizer", "Method", "optimizer"},
-                                  {"ns3::PimMmOptimizer", "Starts", "starts"},
-                                  {"ns3::PimMmOptimizer", "Threads", "threads"}};
-    for (const auto& [type, attribute, flag] : twins)
+    for (const auto& [type, attribute, flag, isAlwaysSet] : FLAG_ATTRIBUTES)
     {
-        if (WasGiven(flag) && IsDefaultChanged(TypeId::LookupByName(type), attribute))
+        if (cmd.WasGiven(flag) && IsDefaultChanged(TypeId::LookupByName(type), attribute))
         {
             throw PimError("--",
                            flag,
@@ -208,12 +195,9 @@ Experiment::RefuseOverruledAttributes() const
 }
 
 void
-Experiment::ResolveFile()
+Experiment::ResolveFile(uint32_t& drops)
 {
-    if (!channels)
-    {
-        channels = std::make_shared<ChannelSet>(ReadChannels(channelsPath, layout));
-    }
+    channels.emplace(channelsPath, layout);
     const auto adopt = [this](uint32_t& value, size_t found, const char* flag) {
         if (value != 0 && value != found)
         {
@@ -229,39 +213,49 @@ Experiment::ResolveFile()
         }
         value = found;
     };
-    const PimHops& hops = channels->drops.front().front();
-    const bool direct = hops.h1.IsEmpty();
-    adopt(users, (direct ? hops.hd : hops.h2).GetRows(), "users");
-    adopt(antennas, (direct ? hops.hd : hops.h1).GetColumns(), "antennas");
-    adopt(elements, hops.h1.GetRows(), "elements");
-    adopt(mirrors, std::max<size_t>(channels->mirrorElements.size(), 1), "mirrors");
-    adopt(subbands, channels->drops.front().size(), "subbands");
-    FillIn(drops, timeSeries ? 1 : channels->drops.size());
+    const std::vector<uint32_t> sizes = channels->GetMirrorElements();
+    adopt(users, channels->GetUserCount(), "users");
+    adopt(antennas, channels->GetAntennaCount(), "antennas");
+    adopt(elements, std::accumulate(sizes.begin(), sizes.end(), 0U), "elements");
+    adopt(mirrors, std::max<size_t>(sizes.size(), 1), "mirrors");
+    adopt(subbands, channels->GetSubbands(0).size(), "subbands");
+    FillIn(drops, timeSeries ? 1 : channels->GetDropCount());
     Refuse(timeSeries && drops > 1, "drops", "would only repeat the time series.");
-    if (drops > channels->drops.size())
+    if (drops > channels->GetDropCount())
     {
         throw PimError("--drops=",
                        drops,
                        " is more than ",
                        channelsPath,
                        " holds. Ask for at most ",
-                       channels->drops.size(),
+                       channels->GetDropCount(),
                        ".");
     }
-    if (std::isnan(snrDb) && channels->snrDb)
+    if (std::isnan(snrDb) && channels->GetSnrDb())
     {
-        snrDb = *channels->snrDb;
+        snrDb = *channels->GetSnrDb();
+    }
+    for (const std::string& arm : arms)
+    {
+        if (FindArmKind(arm).hasMirrors && elements == 0)
+        {
+            throw PimError(channelsPath,
+                           " has no H1 and H2 for the arm \"",
+                           arm,
+                           "\". Add them, or use --arms=off.");
+        }
     }
 }
 
 void
-Experiment::Resolve()
+Experiment::Resolve(PimComparison& comparison)
 {
-    RefuseOverruledAttributes();
+    arms = ParseArms(comparison.arms);
+    duration = comparison.duration;
     // The solver alone takes more than the controller does.
     CheckAgainstAttribute("minRate", solver.minRate, "ns3::PimController::MinRate");
     const bool street = IsStreet();
-    const bool file = channels || !channelsPath.empty();
+    const bool file = !channelsPath.empty();
     Refuse(street && file, "channels", "would replace the street's own channels.");
     Refuse(street && !std::isnan(snrDb),
            "snrDb",
@@ -277,7 +271,7 @@ Experiment::Resolve()
     }
     if (file)
     {
-        ResolveFile();
+        ResolveFile(comparison.drops);
     }
     else
     {
@@ -287,7 +281,7 @@ Experiment::Resolve()
     FillIn(antennas, street ? 16 : 32);
     FillIn(mirrors, 1);
     FillIn(subbands, street ? 4 : 1);
-    FillIn(drops, 5);
+    FillIn(comparison.drops, 5);
     if (street)
     {
         PimStreet defaults;
@@ -321,21 +315,6 @@ Experiment::Resolve()
                        users,
                        " users.");
     }
-    if (const Time frame = GetFrameDuration(); duration.GetTimeStep() % frame.GetTimeStep() != 0)
-    {
-        throw PimError("--duration=",
-                       duration.GetSeconds(),
-                       " would cut off a frame. Give a multiple of ",
-                       frame.GetSeconds(),
-                       " s.");
-    }
-    if (const double packets = loadBps * duration.GetSeconds() / (8 * 1400);
-        loadBps > 0 && packets < 20)
-    {
-        Warn("Each user is offered only ",
-             packets,
-             " packets, too few to measure a throughput. Raise --duration or --load.");
-    }
     const uint64_t entries =
         (uint64_t{elements} * (users + antennas) + uint64_t{users} * antennas) * subbands;
     if (entries > MAX_ENTRIES)
@@ -346,52 +325,6 @@ Experiment::Resolve()
                        MAX_ENTRIES,
                        ". Lower --elements, --users, --antennas or --subbands.");
     }
-}
-
-std::string
-Experiment::Describe() const
-{
-    std::ostringstream text;
-    text << (channels ? channelsPath : scenario) << ": K=" << users << ", M=" << antennas
-         << ", N=" << elements << ", ";
-    if (IsStreet())
-    {
-        text << frequencyHz / 1e9 << " GHz, " << txPowerDbm << " dBm, ";
-    }
-    else
-    {
-        text << snrDb << " dB, ";
-    }
-    text << bandwidthHz / 1e6 << " MHz, " << link << " link, ";
-    if (loadBps > 0)
-    {
-        text << loadBps / 1e6 << " Mbit/s of " << traffic << " each, ";
-    }
-    else
-    {
-        text << "saturating " << traffic << ", ";
-    }
-    text << drops << (drops == 1 ? " drop of " : " drops of ") << duration.GetSeconds() << " s";
-    return text.str();
-}
-
-std::string
-Experiment::DescribeControl() const
-{
-    std::ostringstream text;
-    text << (scheduler == "pf" ? "proportional fair, " : "round robin, ")
-         << (IsZeroForcing() ? "zero forcing, " : "WMMSE, ")
-         << (IsEstimated() ? "channels estimated from pilots" : "channels known for free");
-    if (const Time delay = GetDefault<TimeValue>("ns3::PimController", "EstimationDelay");
-        !delay.IsZero())
-    {
-        text << " and " << delay.GetSeconds() * 1e3 << " ms late";
-    }
-    if (!chosenTraining.empty())
-    {
-        text << "; chosen so that training fits:" << chosenTraining;
-    }
-    return text.str();
 }
 
 } // namespace pim

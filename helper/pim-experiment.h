@@ -4,13 +4,12 @@
 #ifndef PIM_EXPERIMENT_H
 #define PIM_EXPERIMENT_H
 
-#include "pim-command-line.h"
+#include "pim-comparison.h"
+#include "pim-file-channels.h"
 #include "pim-solver-flags.h"
 
-#include "ns3/pim-channel-file.h"
-
 #include <cmath>
-#include <memory>
+#include <optional>
 
 namespace ns3
 {
@@ -19,7 +18,7 @@ namespace pim
 {
 
 /**
- * One cell with downlink traffic, to be run with several mirror settings on the same draws.
+ * The built-in scenarios: one cell in the paper's fading, in the street, or on a file's channels.
  * The members are pim-compare's flags. Those that are 0, NaN or empty are left to the scenario.
  */
 struct Experiment
@@ -38,10 +37,6 @@ struct Experiment
     std::string channelsPath;
     std::string layout;
     bool timeSeries{false};
-    uint32_t drops{0};
-    Time duration{Seconds(1)};
-    double loadBps{0}; //!< For each user. 0 saturates.
-    std::string traffic{"udp"};
     std::string link;
     std::string scheduler;
     std::string knowledge;
@@ -51,35 +46,33 @@ struct Experiment
     std::string exportPath;
     std::string pcapPrefix;
 
-    std::shared_ptr<const ChannelSet> channels; //!< The file's, once resolved.
-    std::string chosenTraining; //!< The flags that ChooseTraining set, each after a space.
+    // Resolve sets these.
+    std::optional<PimFileChannels> channels;
+    std::vector<std::string> arms;
+    Time duration;
 
     void AddTo(PimCommandLine& cmd);
 
-    /** Reads the channel file, fills in what is left to the scenario, and refuses contradictions.
-     */
-    void Resolve();
+    /** Throws if a flag was given together with the attribute that it sets. */
+    static void RefuseDoubleSettings(const PimCommandLine& cmd);
 
-    bool WasGiven(const std::string& flag) const;
+    /**
+     * Reads the channel file, fills in what is left to the scenario, and refuses contradictions.
+     * @param comparison its drops are filled in too, if they are 0
+     */
+    void Resolve(PimComparison& comparison);
+
+    /** Builds a drop of a resolved experiment. */
+    void Build(const PimDrop& drop) const;
+
+    bool IsPaper() const;
     bool IsStreet() const;
 
-    // These count the attributes' defaults as well as the flags.
+    /** @return whether the flag, or else the attribute's default, asks for estimated channels */
     bool IsEstimated() const;
-    bool IsZeroForcing() const;
-    bool HasMinRate() const;
-    static Time GetFrameDuration();
-
-    /** @return one line that says what is run */
-    std::string Describe() const;
-
-    /** @return one line with the scheduler, the precoder and what the base station knows */
-    std::string DescribeControl() const;
 
   private:
-    void ResolveFile();
-    void RefuseOverruledAttributes() const;
-
-    const PimCommandLine* m_cmd{nullptr};
+    void ResolveFile(uint32_t& drops);
 };
 
 } // namespace pim

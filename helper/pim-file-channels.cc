@@ -4,6 +4,7 @@
 #include "pim-file-channels.h"
 
 #include "pim-defaults.h"
+#include "pim-direct-path.h"
 
 #include "ns3/double.h"
 #include "ns3/log.h"
@@ -81,17 +82,7 @@ PimFileChannels::GetSubbands(uint32_t drop) const
 bool
 PimFileChannels::HasDirectPath() const
 {
-    const auto hasGain = [](const PimHops& hops) {
-        const auto* gains = hops.hd.GetData();
-        return std::any_of(gains, gains + hops.hd.GetRows() * hops.hd.GetColumns(), [](auto gain) {
-            return gain != 0.0;
-        });
-    };
-    return std::any_of(m_channels->drops.begin(),
-                       m_channels->drops.end(),
-                       [&](const auto& subbands) {
-                           return std::any_of(subbands.begin(), subbands.end(), hasGain);
-                       });
+    return pim::HasDirectPath(*m_channels);
 }
 
 Ptr<PimLinkModel>

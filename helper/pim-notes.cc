@@ -4,14 +4,13 @@
 #include "pim-notes.h"
 
 #include "pim-baseline.h"
-#include "pim-defaults.h"
-#include "pim-direct-path.h"
-#include "pim-training.h"
+#include "pim-statistics.h"
+#include "pim-table.h"
 
 #include "ns3/pim-text.h"
 
 #include <algorithm>
-#include <iomanip>
+#include <numeric>
 #include <sstream>
 
 namespace ns3
@@ -24,62 +23,141 @@ namespace
 
 constexpr double MOST = 0.5;
 
-/** @return null if the arm was not run */
-const Json*
-FindArm(const Json& arms, const std::string& mirror)
-{
-    const auto found = std::find_if(arms.begin(), arms.end(), [&](const Json& arm) {
-        return arm["mirror"] == mirror;
-    });
-    return found == arms.end() ? nullptr : &*found;
-}
-
-/** @return an arm's member, or NaN if the arm was not run */
+/** @return NaN if the arm was not run */
 double
-Find(const Json& arms, const std::string& mirror, const char* member = "throughputMbps")
+FindMbps(const Outcome& outcome, const std::string& name)
 {
-    const Json* arm = FindArm(arms, mirror);
-    return arm ? (*arm)[member].get<double>() : NAN;
+    const Arm* arm = FindArm(outcome.arms, name);
+    return arm ? arm->throughputMbps : NAN;
 }
 
 std::string
-FormatPercent(double share, int decimals = 0, const char* unit = "%")
+FormatPercent(double share, int decimals = 0)
 {
-    std::ostringstream text;
-    text << std::fixed << std::setprecision(decimals) << 100 * share << unit;
-    return text.str();
+    return FormatFixed(100 * share, decimals) + "%";
+}
+
+/** @return the pairs of a user and a drop */
+uint64_t
+CountUsers(const Arm& arm)
+{
+    return std::accumulate(arm.userDrops.begin(), arm.userDrops.end(), uint64_t{0});
 }
 
 // Each function below returns its note, or nothing if it does not apply.
 
 std::string
-NoteScenario(const Experiment& experiment, const Json& /* arms */)
+NotePathLoss(const Outcome& outcome)
 {
-    return !experiment.channels && !experiment.IsStreet()
+    const auto isIid = [](const CellFacts& cell) {
+        return cell.linkModel == "ns3::PimIidLinkModel";
+    };
+    return AnyCell(outcome.arms[0].cells, isIid)
                ? "This scenario has no path loss, which flatters the mirror."
                : "";
 }
 
-bool
-LacksDirectPath(const Experiment& experiment)
-{
-    return experiment.channels && !HasDirectPath(*experiment.channels);
-}
-
 std::string
-NoteDirectPath(const Experiment& experiment, const Json& arms)
+NoteDirectPath(const Outcome& outcome)
 {
-    return LacksDirectPath(experiment) && Find(arms, "off") == 0
+    return !outcome.scenario.hasDirectPath && FindMbps(outcome, "off") == 0
                ? "The file has no direct path Hd, so nothing arrives with the mirror off."
                : "";
 }
 
 std::string
-NoteOptimising(const Experiment& /* experiment */, const Json& arms)
+NoteUnlikeArms(const Outcome& outcome)
 {
-    const double off = Find(arms, "off");
-    const double random = Find(arms, "random");
-    const double optimized = Find(arms, "optimized");
+    const Arm& first = outcome.arms[0];
+    for (const Arm& arm : outcome.arms)
+    {
+        for (const auto describe : {DescribeSize, DescribeRadio, DescribeControl})
+        {
+            if (describe(arm.cells) != describe(first.cells))
+            {
+                return "The arms differ in more than their mirrors: " + first.arm + " has \"" +
+                       describe(first.cells) + "\", and " + arm.arm + " has \"" +
+                       describe(arm.cells) + "\". The gain includes that difference.";
+            }
+        }
+    }
+    return "";
+}
+
+std::string
+NoteUnpairedFading(const Outcome& outcome)
+{
+    const auto isSame = [](double a, double b) { return std::abs(a - b) <= 1e-3 * std::max(a, b); };
+    const Arm& first = outcome.previews[0];
+    for (const Arm& arm : outcome.previews)
+    {
+        const std::vector<double>& gains = arm.dropDraws[0].directGains;
+        if (outcome.scenario.pairsDirectPath &&
+            !std::equal(gains.begin(), gains.end(), first.dropDraws[0].directGains.begin(), isSame))
+        {
+            return "The direct channels differ between the arms " + first.arm + " and " + arm.arm +
+                   ", so the gain is not the mirror's alone. Give every arm the same buildings, "
+                   "antennas and link model, whose draws must not depend on the mirrors.";
+        }
+    }
+    return "";
+}
+
+std::string
+NoteEqualDrops(const Outcome& outcome)
+{
+    const auto isConstant = [](const std::vector<double>& values) {
+        return std::equal(values.begin() + 1, values.end(), values.begin());
+    };
+    const std::vector<Draws>& draws = outcome.arms[0].dropDraws;
+    if (draws.size() == 1)
+    {
+        return "";
+    }
+    for (const Arm& arm : outcome.arms)
+    {
+        if (isConstant(arm.dropThroughputsMbps) && isConstant(arm.dropSinrsDb))
+        {
+            return "All drops of the arm " + arm.arm +
+                   " gave the same result, so its interval of 0 says nothing about other places or "
+                   "channels. Let each drop draw its own.";
+        }
+    }
+    const bool standStill = std::all_of(draws.begin(), draws.end(), [&](const Draws& drop) {
+        return drop.firstPlaces.size() == draws[0].firstPlaces.size() &&
+               FindMoved(drop.firstPlaces, draws[0].firstPlaces) == drop.firstPlaces.size();
+    });
+    return standStill && AnyCell(outcome.arms[0].cells, &CellFacts::hasGeometry)
+               ? "The users start in the same places in every drop, so the intervals hold for "
+                 "those "
+                 "places only. To cover an area, draw the places without a fixed stream number."
+               : "";
+}
+
+std::string
+NoteIgnoredMode(const Outcome& outcome)
+{
+    const Arm* other = nullptr;
+    for (const Arm& arm : outcome.arms)
+    {
+        if (arm.hasMirrors && other && arm.dropSinrsDb == other->dropSinrsDb &&
+            !outcome.scenario.hasFlags)
+        {
+            return "The arms " + other->arm + " and " + arm.arm +
+                   " gave the same SINRs. Either the mirrors reflect nothing to the users, or a "
+                   "phase callback overrules both arms; set it in one arm only.";
+        }
+        other = arm.hasMirrors ? &arm : other;
+    }
+    return "";
+}
+
+std::string
+NoteOptimising(const Outcome& outcome)
+{
+    const double off = FindMbps(outcome, "off");
+    const double random = FindMbps(outcome, "random");
+    const double optimized = FindMbps(outcome, "optimized");
     if (!(random > 0) || std::isnan(optimized))
     {
         return "";
@@ -92,59 +170,70 @@ NoteOptimising(const Experiment& /* experiment */, const Json& arms)
     if (off > 0 && optimized > off)
     {
         return "Of the " + FormatPercent(optimized / off - 1, 1) + " gain, " +
-               FormatPercent((optimized - random) / off, 1, "") + " points are due to optimising.";
+               FormatFixed(100 * (optimized - random) / off, 1) + " points are due to optimising.";
     }
     return "Optimising adds " + FormatPercent(optimized / random - 1, 1) + " to random phases.";
 }
 
 std::string
-NoteKnowledge(const Experiment& experiment, const Json& arms)
+NoteKnowledge(const Outcome& outcome)
 {
-    const double share = Find(arms, "codebook", "trainingShare");
-    if (experiment.IsEstimated() || std::isnan(share) || arms.size() == 1)
+    const Arm* codebook = FindArm(outcome.arms, "codebook");
+    if (!codebook || AnyCell(codebook->cells, &CellFacts::isEstimated) || outcome.arms.size() == 1)
     {
         return "";
     }
     return "The arms do not get their channel knowledge on the same terms: codebook pays " +
-           FormatPercent(share) +
+           FormatPercent(GetMean(codebook->dropTrainingShares)) +
            " of the airtime for the pilots of its sweep, and the others know everything for free. "
-           "With --knowledge=estimated every arm pays for what it knows.";
+           "With " +
+           outcome.scenario.GetEstimationFlag() + " every arm pays for what it knows.";
 }
 
 std::string
-NoteBaseline(const Experiment& experiment, const Json& arms)
+NoteBaseline(const Outcome& outcome)
 {
-    const std::string mirror =
-        FindArm(arms, "off") && !LacksDirectPath(experiment) ? "off" : "random";
-    const Json* baseline = FindArm(arms, mirror);
-    if (!baseline || arms.size() == 1)
+    const Arm* off = outcome.scenario.hasDirectPath ? FindArm(outcome.arms, "off") : nullptr;
+    const Arm* baseline = off ? off : FindArm(outcome.arms, "random");
+    if (!baseline || outcome.arms.size() == 1)
     {
         return "";
     }
-    const auto better = FindBetterBaseline(experiment, mirror, (*baseline)["dropThroughputsMbps"]);
-    if (!better)
+    const auto trial = TryBaseline(outcome.settings, outcome.scenario, *baseline);
+    if (!trial)
     {
         return "";
     }
+    if (!trial->obstacle.empty())
+    {
+        return "Zero forcing can weaken the baseline, and that was not checked, since a trial with "
+               "WMMSE could not be run. " +
+               trial->obstacle;
+    }
+    const bool hasFlags = outcome.scenario.hasFlags;
+    const char* scheduler = hasFlags ? " --scheduler=pf" : " and PimProportionalFairScheduler";
     std::ostringstream text;
-    text << (experiment.scheduler == "rr" ? "Zero forcing to everyone" : "Zero forcing")
-         << (better->gain < 0.2 ? " weakens" : " cripples") << " the baseline: in a trial of "
-         << better->drops << (better->drops == 1 ? " drop of " : " drops of ")
-         << better->duration.GetSeconds() << " s, the arm " << mirror << " carried "
-         << (std::isinf(better->gain) ? "data only" : FormatPercent(better->gain) + " more")
-         << " with " << better->flags << ". Run all arms that way before you quote a gain.";
+    text << (AnyCell(baseline->cells, &CellFacts::IsRoundRobin) ? "Zero forcing to everyone"
+                                                                : "Zero forcing")
+         << (trial->gain < 0.2 ? " weakens" : " cripples") << " the baseline: in a trial of "
+         << trial->drops << (trial->drops == 1 ? " drop of " : " drops of ")
+         << trial->duration.GetSeconds() << " s, the arm " << baseline->arm << " carried "
+         << (std::isinf(trial->gain) ? "data only" : FormatPercent(trial->gain) + " more")
+         << " with " << (hasFlags ? "--precoder=wmmse" : "--ns3::PimController::Precoder=Wmmse")
+         << (trial->changesScheduler ? scheduler : "")
+         << ". Run all arms that way before you quote a gain.";
     return text.str();
 }
 
 std::string
-NoteTopMcs(const Experiment& /* experiment */, const Json& arms)
+NoteTopMcs(const Outcome& outcome)
 {
     std::vector<std::string> shares;
-    for (const Json& arm : arms)
+    for (const Arm& arm : outcome.arms)
     {
-        if (const double share = arm["topMcsShare"]; share > MOST)
+        if (const double share = arm.GetTopMcsShare(); share > MOST)
         {
-            shares.push_back(arm["mirror"].get<std::string>() + " " + FormatPercent(share));
+            shares.push_back(arm.arm + " " + FormatPercent(share));
         }
     }
     if (shares.empty())
@@ -157,11 +246,13 @@ NoteTopMcs(const Experiment& /* experiment */, const Json& arms)
 }
 
 std::string
-NoteLoad(const Experiment& experiment, const Json& arms)
+NoteLoad(const Outcome& outcome)
 {
-    const double offeredMbps = experiment.users * experiment.loadBps / 1e6;
-    const bool isCarried = std::all_of(arms.begin(), arms.end(), [=](const Json& arm) {
-        return arm["throughputMbps"].get<double>() > 0.97 * offeredMbps;
+    const PimComparison& settings = outcome.settings;
+    const std::vector<Arm>& arms = outcome.arms;
+    const double offeredMbps = CountUsers(arms[0]) * settings.loadBps / settings.drops / 1e6;
+    const bool isCarried = std::all_of(arms.begin(), arms.end(), [offeredMbps](const Arm& arm) {
+        return arm.throughputMbps > 0.97 * offeredMbps;
     });
     return offeredMbps > 0 && arms.size() > 1 && isCarried
                ? "Every arm carries the offered load, so throughput cannot show a gain. Raise "
@@ -170,11 +261,16 @@ NoteLoad(const Experiment& experiment, const Json& arms)
 }
 
 std::string
-NoteOutage(const Experiment& experiment, const Json& /* arms */)
+NoteOutage(const Outcome& outcome)
 {
     constexpr int64_t ENOUGH_WINDOWS = 10;
-    const Time window = GetDefault<TimeValue>("ns3::PimController", "AveragingWindow");
-    if (!experiment.HasMinRate() || experiment.duration >= window * ENOUGH_WINDOWS)
+    const Time duration = outcome.settings.duration;
+    Time window;
+    for (const CellFacts& cell : outcome.arms[0].cells)
+    {
+        window = cell.hasMinRate ? std::max(window, cell.averagingWindow) : window;
+    }
+    if (duration >= window * ENOUGH_WINDOWS)
     {
         return "";
     }
@@ -182,49 +278,53 @@ NoteOutage(const Experiment& experiment, const Json& /* arms */)
     text << "The outage may be too low: a user who falls behind its minimum rate counts only after "
             "one AveragingWindow of "
          << window.GetSeconds() << " s, which is "
-         << (window >= experiment.duration
-                 ? "all"
-                 : FormatPercent(window.GetSeconds() / experiment.duration.GetSeconds()))
+         << (window >= duration ? "all"
+                                : FormatPercent(window.GetSeconds() / duration.GetSeconds()))
          << " of the run. Use --duration=" << (window * ENOUGH_WINDOWS).GetSeconds()
          << "s or more.";
     return text.str();
 }
 
 std::string
-NoteTraining(const Experiment& experiment, const Json& arm)
+NoteTraining(const Outcome& outcome, const Arm& arm)
 {
-    const std::string mirror = arm["mirror"];
-    const double share = arm["trainingShare"];
-    return share > MOST ? "Training takes most of the airtime in the arm " + mirror + ": " +
-                              FormatPercent(share) + ". " + AdviseOnTraining(experiment, mirror)
-                        : "";
+    const double share = GetMean(arm.dropTrainingShares);
+    const auto& advise = outcome.scenario.adviseOnTraining;
+    if (!(share > MOST))
+    {
+        return "";
+    }
+    return "Training takes most of the airtime in the arm " + arm.arm + ": " +
+           FormatPercent(share) + ". " +
+           (advise ? advise(arm.arm)
+                   : "Raise PimController's TuningInterval or GroupSize, or use fewer users or "
+                     "subbands.");
 }
 
 std::string
-NoteUnserved(const Experiment& experiment, const Json& arm)
+NoteUnserved(const Outcome& outcome, const Arm& arm)
 {
     constexpr size_t MOST_NAMED = 4;
     std::vector<std::string> users;
     uint64_t count = 0;
-    for (size_t user = 0; user < arm["users"].size(); ++user)
+    for (size_t user = 0; user < arm.unservedDrops.size(); ++user)
     {
-        if (const uint32_t drops = arm["users"][user]["unservedDrops"]; drops > 0)
+        if (arm.unservedDrops[user] > 0)
         {
             users.push_back(std::to_string(user));
-            count += drops;
+            count += arm.unservedDrops[user];
         }
     }
-    if (users.empty() || (arm["mirror"] == "off" && LacksDirectPath(experiment)))
+    if (users.empty() || (!arm.hasMirrors && !outcome.scenario.hasDirectPath))
     {
         return "";
     }
     std::ostringstream text;
-    text << "In the arm " << arm["mirror"].get<std::string>() << ", "
+    text << "In the arm " << arm.arm << ", "
          << (users.size() == 1           ? "user " + users.front()
              : users.size() > MOST_NAMED ? std::to_string(users.size()) + " users"
                                          : "users " + Join(users))
-         << " got nothing in at least one drop (" << count << " of the "
-         << uint64_t{experiment.users} * experiment.drops
+         << " got nothing in at least one drop (" << count << " of the " << CountUsers(arm)
          << " pairs of a user and a drop). Delay and SINR cover only the users that were served.";
     return text.str();
 }
@@ -232,11 +332,15 @@ NoteUnserved(const Experiment& experiment, const Json& arm)
 } // namespace
 
 std::vector<std::string>
-FindNotes(const Experiment& experiment, const Json& arms)
+FindNotes(const Outcome& outcome)
 {
     std::vector<std::string> notes;
-    for (const auto onTable : {NoteScenario,
+    for (const auto onTable : {NotePathLoss,
                                NoteDirectPath,
+                               NoteUnlikeArms,
+                               NoteUnpairedFading,
+                               NoteEqualDrops,
+                               NoteIgnoredMode,
                                NoteOptimising,
                                NoteKnowledge,
                                NoteBaseline,
@@ -244,13 +348,13 @@ FindNotes(const Experiment& experiment, const Json& arms)
                                NoteLoad,
                                NoteOutage})
     {
-        notes.push_back(onTable(experiment, arms));
+        notes.push_back(onTable(outcome));
     }
     for (const auto onArm : {NoteTraining, NoteUnserved})
     {
-        for (const Json& arm : arms)
+        for (const Arm& arm : outcome.arms)
         {
-            notes.push_back(onArm(experiment, arm));
+            notes.push_back(onArm(outcome, arm));
         }
     }
     notes.erase(std::remove(notes.begin(), notes.end(), ""), notes.end());

@@ -4,8 +4,7 @@
 #ifndef PIM_NOTES_H
 #define PIM_NOTES_H
 
-#include "pim-experiment.h"
-#include "pim-result.h"
+#include "pim-arm.h"
 
 namespace ns3
 {
@@ -13,11 +12,18 @@ namespace ns3
 namespace pim
 {
 
-/**
- * Finds what a reader must know before quoting a table. It may run a short trial of the baseline.
- * @param arms as DescribeArms returns them
+/** A comparison that has been run. */
+struct Outcome
+{
+    const PimComparison& settings;
+    const Scenario& scenario;
+    const std::vector<Arm>& arms;
+    const std::vector<Arm>& previews; //!< Of the same arms.
+};
+
+/** Finds what a reader must know before quoting a table. It may run a short trial of the baseline.
  */
-std::vector<std::string> FindNotes(const Experiment& experiment, const Json& arms);
+std::vector<std::string> FindNotes(const Outcome& outcome);
 
 } // namespace pim
 

@@ -1,7 +1,12 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
+// All that writes a result file is here, since the JSON library is slow to compile.
+
 #include "pim-result.h"
+
+#include "pim-arm.h"
+#include "pim-statistics.h"
 
 #include "ns3/pim-error.h"
 #include "ns3/pim-output-file.h"
@@ -13,6 +18,84 @@ namespace ns3
 
 namespace pim
 {
+namespace
+{
+
+/** Adds the members that an arm and a user have alike. */
+void
+DescribeFlow(Json& json, const PimFlowStats& stats)
+{
+    const double blocks = stats.sinrsDb.GetCount();
+    json["sinrDb"] = stats.sinrsDb.GetMean();
+    json["meanDelayMs"] = 1e3 * stats.delaysS.GetMean();
+    json["p99DelayMs"] = 1e3 * stats.delaysS.GetQuantile(0.99);
+    json["blockErrorRate"] = blocks > 0 ? stats.lostBlocks / blocks : NAN;
+    json["sent"] = stats.sent;
+    json["received"] = stats.received;
+    json["dropped"] = stats.discarded;
+    json["inFlight"] = stats.inFlight;
+}
+
+Json
+GetPercentiles(const PimHistogram& histogram, double factor)
+{
+    Json values;
+    for (int percent = 0; percent <= 100 && histogram.GetCount() > 0; ++percent)
+    {
+        values.push_back(factor * histogram.GetQuantile(percent / 100.0));
+    }
+    return values;
+}
+
+Json
+DescribeArm(const Arm& arm)
+{
+    Json json;
+    json["mirror"] = arm.arm;
+    json["throughputMbps"] = arm.throughputMbps;
+    json["ci95Mbps"] = arm.ci95Mbps;
+    json["predictedMbps"] = arm.total.predictedBits / arm.GetTotalS() / 1e6;
+    json["gainPercent"] = arm.gainPercent;
+    json["gainCi95Percent"] = arm.gainCi95Percent;
+    json["fairness"] = GetMean(arm.dropFairness);
+    json["outageShare"] = GetMean(arm.dropOutageShares);
+    json["outages"] = arm.outages;
+    json["topMcsShare"] = arm.GetTopMcsShare();
+    json["trainingShare"] = GetMean(arm.dropTrainingShares);
+    json["unservedShare"] = GetMean(arm.dropUnservedShares);
+    json["meanPowerW"] = arm.energyJ / arm.GetTotalS();
+    json["bitsPerJoule"] = arm.GetBitsPerJoule();
+    DescribeFlow(json, arm.total);
+    json["dropThroughputsMbps"] = arm.dropThroughputsMbps;
+    json["sinrQuantilesDb"] = GetPercentiles(arm.total.sinrsDb, 1);
+    json["delayQuantilesMs"] = GetPercentiles(arm.total.delaysS, 1e3);
+    for (size_t index = 0; index < arm.users.size(); ++index)
+    {
+        const double presentS = arm.duration.GetSeconds() * arm.userDrops[index];
+        Json user;
+        user["throughputMbps"] = arm.users[index].payloadBits / presentS / 1e6;
+        DescribeFlow(user, arm.users[index]);
+        user["unservedDrops"] = arm.unservedDrops[index];
+        json["users"].push_back(user);
+    }
+    return json;
+}
+
+} // namespace
+
+void
+WriteArms(const std::string& path,
+          const PimCommandLine& cmd,
+          const std::vector<Arm>& arms,
+          const std::vector<std::string>& notes)
+{
+    Json described = Json::array();
+    for (const Arm& arm : arms)
+    {
+        described.push_back(DescribeArm(arm));
+    }
+    WriteResult(path, cmd, {{"arms", described}, {"notes", notes}});
+}
 
 void
 WriteResult(const std::string& path, const PimCommandLine& cmd, const Json& body)
@@ -53,7 +136,6 @@ WriteResult(const std::string& path, const PimCommandLine& cmd, const Json& body
 
 } // namespace pim
 
-// It stands here so that one file less includes the JSON library.
 void
 PimCommandLine::WriteResult(const std::string& path, const std::string& results) const
 {

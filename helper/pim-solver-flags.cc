@@ -26,20 +26,23 @@ SolverFlags::AddTo(PimCommandLine& cmd)
     cmd.AddCount("threads", "Threads; 0 is all cores. The results are the same", threads, 0, 1024);
 }
 
-PimMethod
-SolverFlags::GetMethod() const
+std::vector<std::string>
+SolverFlags::ListChosen() const
 {
-    if (optimizer == "plain")
+    const SolverFlags defaults;
+    std::vector<std::string> flags;
+    for (const auto& [flag, isChosen] : {std::pair{"weights", !weights.empty()},
+                                         {"optimizer", optimizer != defaults.optimizer},
+                                         {"bits", bits != defaults.bits},
+                                         {"starts", starts != defaults.starts},
+                                         {"threads", threads != defaults.threads}})
     {
-        return PimMethod::PLAIN_MM;
+        if (isChosen)
+        {
+            flags.emplace_back(flag);
+        }
     }
-    return optimizer == "lbfgs" ? PimMethod::LBFGS : PimMethod::MM;
-}
-
-PimPrecoder
-SolverFlags::GetPrecoder() const
-{
-    return precoder == "wmmse" ? PimPrecoder::WMMSE : PimPrecoder::ZF;
+    return flags;
 }
 
 } // namespace pim

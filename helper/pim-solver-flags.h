@@ -6,8 +6,6 @@
 
 #include "pim-command-line.h"
 
-#include "ns3/pim-solver.h"
-
 #include <string>
 #include <vector>
 
@@ -31,8 +29,11 @@ struct SolverFlags
     /** Adds a flag for each member, under its name. */
     void AddTo(PimCommandLine& cmd);
 
-    PimMethod GetMethod() const;
-    PimPrecoder GetPrecoder() const;
+    /**
+     * @return the flags that may be given in vain, and are not at their defaults. SEM hands every
+     * default back as a flag, so a given flag need not be a choice.
+     */
+    std::vector<std::string> ListChosen() const;
 };
 
 } // namespace pim

@@ -10,10 +10,11 @@
 #include "ns3/log.h"
 #include "ns3/mq-queue-disc.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-mac.h"
 #include "ns3/pim-net-device.h"
+#include "ns3/pim-phy.h"
 #include "ns3/pim-tx-queue.h"
 #include "ns3/pim-warning.h"
-#include "ns3/pointer.h"
 #include "ns3/simulator.h"
 #include "ns3/socket.h"
 #include "ns3/tcp-l4-protocol.h"
@@ -25,6 +26,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <map>
 #include <set>
 
 namespace ns3
@@ -274,17 +276,16 @@ SplitIntoCells(const NetDeviceContainer& devices)
     uint32_t next = 0;
     do
     {
-        const auto baseStation =
-            next < devices.GetN() ? DynamicCast<PimNetDevice>(devices.Get(next)) : nullptr;
-        // A base station has a queue for each user and one more. A user has one.
-        const size_t size =
-            baseStation ? baseStation->GetObject<NetDeviceQueueInterface>()->GetNTxQueues() : 0;
-        bool isWhole = size > 1 && next + size <= devices.GetN();
-        NetDeviceContainer& cell = cells.emplace_back();
-        for (uint32_t i = 0; isWhole && i < size; ++i)
+        const auto baseStation = next < devices.GetN() ? DynamicCast<PimNetDevice>(devices.Get(next)) : nullptr;
+        const uint32_t size = baseStation && baseStation->GetPhy()->isBaseStation
+                                  ? 1 + baseStation->GetMac()->GetCell()->users.GetN() : 0;
+        bool isWhole = size > 0 && next + size <= devices.GetN();
+        NetDeviceContainer& cell = cells.emplace_back(baseStation);
+        for (uint32_t user = 0; isWhole && user + 1 < size; ++user)
         {
-            const auto device = DynamicCast<PimNetDevice>(devices.Get(next + i));
-            isWhole = device && device->GetController() == baseStation->GetController();
+            const auto device = DynamicCast<PimNetDevice>(devices.Get(next + 1 + user));
+            isWhole = device && device->GetMac() == baseStation->GetMac() &&
+                      device->GetNode() == baseStation->GetMac()->GetCell()->users.Get(user);
             cell.Add(device);
         }
         if (!isWhole)
@@ -295,11 +296,6 @@ SplitIntoCells(const NetDeviceContainer& devices)
                            devices.GetN(),
                            " on. Pass what PimHelper::Install returned: each base station's "
                            "device, then all of its users'.");
-        }
-        for (uint32_t user = 0; user + 1 < size; ++user)
-        {
-            // It throws for a device that is not this user's.
-            StaticCast<PimNetDevice>(cell.Get(user + 1))->GetQueuedPackets(user);
         }
         next += size;
     } while (next < devices.GetN());
@@ -360,8 +356,7 @@ PimTraffic::Cell::Cell(const NetDeviceContainer& devices, const PimTrafficOption
     }
     const Ipv4InterfaceContainer interfaces = pim::ConnectByIpv4(devices);
     InstallQueueDisc(options);
-    PointerValue queue;
-    m_baseStation->GetAttribute("TxQueue", queue);
+    const Ptr<PimTxQueue> queue = m_baseStation->GetQueue();
 
     const bool tcp = options.protocol == PimProtocol::TCP;
     const uint32_t users = devices.GetN() - 1;
@@ -375,7 +370,7 @@ PimTraffic::Cell::Cell(const NetDeviceContainer& devices, const PimTrafficOption
         Flow& flow = m_flows.emplace_back(m_baseStation,
                                           devices.Get(user + 1),
                                           tcp,
-                                          queue.Get<PimTxQueue>(),
+                                          queue,
                                           user);
         Simulator::ScheduleWithContext(
             node->GetId(),
@@ -392,7 +387,7 @@ PimTraffic::Cell::Cell(const NetDeviceContainer& devices, const PimTrafficOption
         m_queueDisc->TraceConnectWithoutContext("Drop",
                                                 MakeCallback(&Cell::OnQueueDiscDiscarded, this));
     }
-    queue.Get<PimTxQueue>()->TraceConnectWithoutContext("Drop",
+    queue->TraceConnectWithoutContext("Drop",
                                                         MakeCallback(&Cell::OnDiscarded, this));
     node->GetObject<Ipv4L3Protocol>()->TraceConnectWithoutContext(
         "SendOutgoing",

@@ -24,6 +24,12 @@ constexpr const char* CONTROLLER = "ns3::PimController";
 constexpr double AFFORDABLE_SHARE = 0.1;
 constexpr int64_t USUAL_INTERVAL_MS = 10;
 
+Time
+GetFrameDuration()
+{
+    return GetDefault<TimeValue>("ns3::PimMac", "FrameDuration");
+}
+
 /** @return zero if the user has left it open */
 Time
 GetGivenInterval(const Experiment& experiment)
@@ -45,26 +51,25 @@ GetPilotsS(const Experiment& experiment)
 
 /** @return the airtime before a tuning frame's data, if no tile is cut by the mirror's edge */
 double
-GetTrainingS(const Experiment& experiment, const std::string& mirror)
+GetTrainingS(const Experiment& experiment, const std::string& arm)
 {
-    double patterns = 0;
-    if (mirror == "codebook")
+    double rounds = 0;
+    if (arm == "codebook")
     {
-        patterns = 1 + std::min<uint64_t>(GetDefault<UintegerValue>(CONTROLLER, "BeamsPerSweep"),
-                                          experiment.elements);
+        rounds = 1 + std::min<uint64_t>(GetDefault<UintegerValue>(CONTROLLER, "BeamsPerSweep"),
+                                        experiment.elements);
     }
-    else if (mirror == "optimized" && experiment.IsEstimated())
+    else if (arm == "optimized" && experiment.IsEstimated())
     {
         const double groupSize = experiment.groupSize > 0
                                      ? experiment.groupSize
                                      : GetDefault<UintegerValue>(CONTROLLER, "GroupSize");
-        patterns = 1 + std::ceil(experiment.elements / groupSize);
+        rounds = 1 + std::ceil(experiment.elements / groupSize);
     }
     const double switchS =
-        mirror == "off" ? 0
-                        : GetDefault<TimeValue>("ns3::PimMirror", "SwitchingDelay").GetSeconds();
+        arm == "off" ? 0 : GetDefault<TimeValue>("ns3::PimMirror", "SwitchingDelay").GetSeconds();
     const double pilotsS = GetPilotsS(experiment);
-    return GetTuningAirtimeS(patterns, pilotsS, switchS) + experiment.IsEstimated() * pilotsS;
+    return GetTuningAirtimeS(rounds, pilotsS, switchS) + (experiment.IsEstimated() ? pilotsS : 0);
 }
 
 /** Takes the smallest square tiles, since larger ones narrow the angles that the mirror reaches. */
@@ -88,7 +93,6 @@ ChooseGroupSize(Experiment& street)
     {
         street.groupSize *= 4;
     }
-    street.chosenTraining += " --groupSize=" + std::to_string(street.groupSize);
 }
 
 /** Takes the first of 10, 20, 50, 100, ... ms, which divide the usual durations. */
@@ -102,7 +106,6 @@ ChooseInterval(Experiment& street, double trainingS)
             if (AFFORDABLE_SHARE * ms / 1e3 >= trainingS)
             {
                 street.tuningInterval = MilliSeconds(ms);
-                street.chosenTraining += " --tuningInterval=" + std::to_string(ms) + "ms";
                 return;
             }
         }
@@ -114,61 +117,68 @@ bool
 DoPilotsTake(const Experiment& experiment, double share)
 {
     return experiment.IsEstimated() &&
-           GetPilotsS(experiment) >= share * Experiment::GetFrameDuration().GetSeconds();
+           GetPilotsS(experiment) >= share * GetFrameDuration().GetSeconds();
+}
+
+/** @return whether an arm's training ends within the tuning interval */
+bool
+DoesTrainingFit(const Experiment& street, const std::string& arm)
+{
+    const Time given = GetGivenInterval(street);
+    const Time interval = given.IsZero() ? MilliSeconds(USUAL_INTERVAL_MS) : given;
+    return GetTrainingS(street, arm) < std::max(interval, GetFrameDuration()).GetSeconds();
 }
 
 } // namespace
 
-bool
-DoesTrainingFit(const Experiment& street, const std::string& mirror)
+std::string
+ChooseTraining(Experiment& experiment)
 {
-    const Time given = GetGivenInterval(street);
-    const Time interval = given.IsZero() ? MilliSeconds(USUAL_INTERVAL_MS) : given;
-    return GetTrainingS(street, mirror) <
-           std::max(interval, Experiment::GetFrameDuration()).GetSeconds();
-}
-
-void
-ChooseTraining(Experiment& experiment, const std::vector<std::string>& mirrors)
-{
+    const auto& arms = experiment.arms;
     const auto findLongest = [&] {
-        return *std::max_element(mirrors.begin(), mirrors.end(), [&](auto& a, auto& b) {
+        return *std::max_element(arms.begin(), arms.end(), [&](auto& a, auto& b) {
             return GetTrainingS(experiment, a) < GetTrainingS(experiment, b);
         });
     };
-    if (!experiment.IsStreet() || mirrors.empty() || DoPilotsTake(experiment, 1) ||
+    if (!experiment.IsStreet() || DoPilotsTake(experiment, 1) ||
         DoesTrainingFit(experiment, findLongest()))
     {
-        return;
+        return "";
     }
+    std::string chosen;
     if (findLongest() == "optimized" && experiment.IsEstimated() && experiment.groupSize == 0 &&
         !IsDefaultChanged(PimController::GetTypeId(), "GroupSize"))
     {
         ChooseGroupSize(experiment);
+        chosen += " --groupSize=" + std::to_string(experiment.groupSize);
     }
     if (GetGivenInterval(experiment).IsZero())
     {
         ChooseInterval(experiment, GetTrainingS(experiment, findLongest()));
+        chosen +=
+            " --tuningInterval=" + std::to_string(experiment.tuningInterval.GetMilliSeconds()) +
+            "ms";
     }
+    return chosen;
 }
 
 std::string
-AdviseOnTraining(const Experiment& experiment, const std::string& mirror)
+AdviseOnTraining(const Experiment& experiment, const std::string& arm)
 {
-    if (mirror == "off" || DoPilotsTake(experiment, 0.5))
+    if (arm == "off" || DoPilotsTake(experiment, 0.5))
     {
         return "Lower --users or --subbands, or raise --bandwidth.";
     }
     const std::string raise = GetGivenInterval(experiment) > experiment.duration
                                   ? "Raise --duration to hold a whole interval, or raise"
                                   : "Raise";
-    if (mirror == "optimized" && experiment.IsEstimated())
+    if (arm == "optimized" && experiment.IsEstimated())
     {
         return raise + " --tuningInterval or --groupSize.";
     }
     return raise + " --tuningInterval, or lower " +
-           (mirror == "codebook" ? "--ns3::PimController::BeamsPerSweep."
-                                 : "--ns3::PimMirror::SwitchingDelay.");
+           (arm == "codebook" ? "--ns3::PimController::BeamsPerSweep."
+                              : "--ns3::PimMirror::SwitchingDelay.");
 }
 
 } // namespace pim

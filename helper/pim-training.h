@@ -12,18 +12,16 @@ namespace ns3
 namespace pim
 {
 
-/** @return whether an arm's training ends within the tuning interval, in a resolved street */
-bool DoesTrainingFit(const Experiment& street, const std::string& mirror);
-
 /**
  * Where an arm's training would leave no time for data in the street, sets the group size and the
  * tuning interval that the user has left open, so that training takes at most a tenth of the
  * airtime. Settings that can run stay as they are.
+ * @return the flags that it has set, each after a space
  */
-void ChooseTraining(Experiment& experiment, const std::vector<std::string>& mirrors);
+std::string ChooseTraining(Experiment& experiment);
 
 /** @return a sentence with the flags that shorten an arm's training */
-std::string AdviseOnTraining(const Experiment& experiment, const std::string& mirror);
+std::string AdviseOnTraining(const Experiment& experiment, const std::string& arm);
 
 } // namespace pim
 

@@ -4,7 +4,8 @@
 #ifndef PIM_UNUSED_SETTINGS_H
 #define PIM_UNUSED_SETTINGS_H
 
-#include "pim-experiment.h"
+#include <string>
+#include <vector>
 
 namespace ns3
 {
@@ -12,23 +13,27 @@ namespace ns3
 namespace pim
 {
 
-/** @return a sentence for each flag or attribute that is set, but that none of these arms reads */
-std::vector<std::string> FindUnusedSettings(const Experiment& experiment,
-                                            const std::vector<std::string>& mirrors);
+struct CellFacts;
+struct Scenario;
 
-/** What pim-solve is asked to do. */
-struct SolveTask
+/** Settings that act only under one condition. */
+struct Need
 {
-    const ChannelSet& channels;
-    const SolverFlags& solver;
-    std::string mirror;
-    bool hasFile;
-    bool hasLayout;
-    bool hasAmplitudes;
+    bool isMet;
+    const char* what;
+    std::vector<std::string> settings; //!< Flags, attributes, and classes for all of theirs.
 };
 
-/** @return the same for a task without packets */
-std::vector<std::string> FindUnusedSettings(const SolveTask& task);
+/** @return the module's attributes whose defaults were set, as in PimMirror::Rows */
+std::vector<std::string> ListSetAttributes();
+
+/** Warns of each of these flags and attributes that has a need which is not met. */
+void WarnOfUnmet(const std::vector<std::string>& settings, const std::vector<Need>& needs);
+
+/** Warns of each flag or attribute that is set, but that none of these arms reads in such cells. */
+void WarnOfUnusedSettings(const Scenario& scenario,
+                          const std::vector<std::string>& arms,
+                          const std::vector<CellFacts>& cells);
 
 } // namespace pim
 

@@ -11,8 +11,8 @@ namespace ns3
 namespace pim
 {
 
-WarningFilter::WarningFilter(bool hideAll)
-    : m_hideAll(hideAll),
+WarningFilter::WarningFilter(std::set<std::string>* given)
+    : m_given(given),
       m_next(std::cerr.rdbuf(this))
 {
 }
@@ -37,7 +37,7 @@ WarningFilter::overflow(int letter)
 void
 WarningFilter::PassLine()
 {
-    if (m_line.rfind("Warning: ", 0) != 0 || (!m_hideAll && m_seen.insert(m_line).second))
+    if (m_line.rfind("Warning: ", 0) != 0 || (m_given && m_given->insert(m_line).second))
     {
         m_next->sputn(m_line.data(), m_line.size());
         m_next->pubsync();

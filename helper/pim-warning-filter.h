@@ -21,8 +21,9 @@ namespace pim
 class WarningFilter : private std::streambuf
 {
   public:
-    /** @param hideAll for a trial, whose warnings are not about the user's run */
-    explicit WarningFilter(bool hideAll = false);
+    /** @param given the warnings so far; null hides all, as those of a trial are not about the
+     * user's run */
+    explicit WarningFilter(std::set<std::string>* given);
     ~WarningFilter() override;
     WarningFilter(const WarningFilter&) = delete;
     WarningFilter& operator=(const WarningFilter&) = delete;
@@ -31,10 +32,9 @@ class WarningFilter : private std::streambuf
     int overflow(int letter) override;
     void PassLine();
 
-    bool m_hideAll;
+    std::set<std::string>* m_given;
     std::streambuf* m_next;
     std::string m_line;
-    std::set<std::string> m_seen;
 };
 
 } // namespace pim

@@ -1,0 +1,83 @@
+// Copyright (c) 2026 The pim project
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_CELL_FACTS_H
+#define PIM_CELL_FACTS_H
+
+#include "ns3/nstime.h"
+
+#include <algorithm>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace ns3
+{
+
+class PimNetDevice;
+
+namespace pim
+{
+
+/** How a cell was really built, as plain values that outlast its simulation. */
+struct CellFacts
+{
+    explicit CellFacts(const PimNetDevice& baseStation);
+
+    uint32_t users;
+    uint32_t antennas;
+    uint32_t mirrors;
+    uint32_t elements{0}; //!< Over its mirrors.
+    double frequencyHz;
+    double bandwidthHz;
+    double powerDb; //!< In dBm with geometry, and above the noise without.
+    bool hasGeometry;
+    bool isZeroForcing;
+    bool isEstimated;
+    bool hasMinRate;
+    std::string linkModel; //!< This and the next two are the names of TypeIds.
+    std::string rateModel;
+    std::string scheduler;
+    std::string mirrorMode;
+    std::optional<uint32_t> topMcs;
+    Time frame;
+    Time estimationDelay;
+    Time averagingWindow;
+
+    bool IsRoundRobin() const;
+    bool IsProportionalFair() const;
+};
+
+/** @return whether a member or a function of CellFacts is true for some cell */
+template <typename Predicate>
+bool
+AnyCell(const std::vector<CellFacts>& cells, Predicate predicate)
+{
+    return std::any_of(cells.begin(), cells.end(), [&](const CellFacts& cell) {
+        return std::invoke(predicate, cell);
+    });
+}
+
+// Each function below gives a part of the heading. Where the cells differ, it gives their range.
+
+/** @return K and M */
+std::string DescribeSize(const std::vector<CellFacts>& cells);
+
+/** @return N, and the number of mirrors */
+std::string DescribeMirrors(const std::vector<CellFacts>& cells);
+
+/** @return the carrier, power, bandwidth and rate model */
+std::string DescribeRadio(const std::vector<CellFacts>& cells);
+
+/** @return the scheduler, the precoder and what the base station knows */
+std::string DescribeControl(const std::vector<CellFacts>& cells);
+
+/** @return "3", or "2 to 5" */
+std::string DescribeRange(double least, double most);
+
+} // namespace pim
+
+} // namespace ns3
+
+#endif // PIM_CELL_FACTS_H

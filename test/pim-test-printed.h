@@ -1,0 +1,47 @@
+// Copyright (c) 2026 The pim project
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PIM_TEST_PRINTED_H
+#define PIM_TEST_PRINTED_H
+
+#include "pim-test-scene.h"
+
+#include "ns3/pim-comparison.h"
+
+namespace ns3
+{
+
+/** What a comparison returns and prints. */
+struct Printed
+{
+    explicit Printed(const std::function<std::vector<PimArmResult>()>& run)
+    {
+        std::ostringstream out;
+        const std::unique_ptr<std::streambuf, void (*)(std::streambuf*)> before(
+            std::cout.rdbuf(out.rdbuf()),
+            [](std::streambuf* buffer) { std::cout.rdbuf(buffer); });
+        const pim::CapturedWarnings captured;
+        arms = run();
+        text = out.str();
+    }
+
+    bool Has(const std::string& part) const
+    {
+        return text.find(part) != std::string::npos;
+    }
+
+    std::vector<PimArmResult> arms;
+    std::string text; //!< Standard output.
+};
+
+/** @return whether two runs of an arm gave the same numbers */
+inline bool
+AreSame(const PimArmResult& a, const PimArmResult& b)
+{
+    return a.dropThroughputsMbps == b.dropThroughputsMbps &&
+           a.users[0].sinrsDb.GetMean() == b.users[0].sinrsDb.GetMean();
+}
+
+} // namespace ns3
+
+#endif // PIM_TEST_PRINTED_H
