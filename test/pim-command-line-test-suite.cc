@@ -212,7 +212,11 @@ PIM_TEST(g_suite, WritesResults, "a result has every parameter, full precision, 
                "--ns3::UniformRandomVariable::Max=2"});
     NS_TEST_EXPECT_MSG_EQ(folder.CountFiles(), 0, "Parse leaves nothing behind");
     p.elements = 32;
-    pim::WriteResult(p.output, p.cmd, {{"sum", 0.1 + 0.2}, {"undefined", NAN}});
+    PIM_EXPECT_ERROR(p.cmd.WriteResult(p.output, R"({"sum": nan})"), "no JSON object");
+    PIM_EXPECT_ERROR(p.cmd.WriteResult(p.output, "[1]"), "no JSON object");
+    PIM_EXPECT_ERROR(p.cmd.WriteResult(p.output, R"({"parameters": 1})"), "Rename it");
+    NS_TEST_EXPECT_MSG_EQ(folder.CountFiles(), 0, "nor does a result that is refused");
+    p.cmd.WriteResult(p.output, pim::Json{{"sum", 0.1 + 0.2}, {"undefined", NAN}}.dump());
     auto result = pim::Json::parse(ReadWholeFile(p.output));
     NS_TEST_EXPECT_MSG_EQ(folder.CountFiles(), 1, "no draft is left");
     NS_TEST_EXPECT_MSG_EQ(result["formatVersion"], 1, "version");

@@ -1,12 +1,19 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-// The examples' sources and their counts, where the device drops packets or has many users.
+// PimTraffic's sources and statistics.
 
 #include "pim-test-cell.h"
+#include "pim-test-scene.h"
 
+#include "ns3/internet-stack-helper.h"
+#include "ns3/ipv4-address-helper.h"
+#include "ns3/on-off-helper.h"
+#include "ns3/packet-sink-helper.h"
+#include "ns3/packet-sink.h"
 #include "ns3/pim-tx-queue.h"
 #include "ns3/pointer.h"
+#include "ns3/traffic-control-helper.h"
 
 namespace ns3
 {
@@ -25,7 +32,7 @@ AddsUp(const PimFlowStats& counts)
     return counts.sent == counts.received + counts.discarded + counts.inFlight;
 }
 
-PIM_TEST(g_suite, Flushed, "A flushed queue's packets count as dropped, and the source refills it")
+PIM_TEST(g_suite, Flushed, "A flushed queue's packets count as discarded, and the source refills it")
 {
     for (const double loadBps : {0.0, 20e6})
     {
@@ -70,6 +77,136 @@ PIM_TEST(g_suite, ManyUsers, "Each of 300 saturating sources keeps its own queue
         NS_TEST_EXPECT_MSG_EQ(counts.inFlight, FULL_QUEUE_PACKETS, "refilled");
         NS_TEST_EXPECT_MSG_EQ((counts.discarded == 0 && AddsUp(counts)), true, "the counts");
     }
+}
+
+PIM_TEST(g_suite, ManyPacedUsers, "Each of 300 users has an address, and gets its own packets")
+{
+    for (const bool tcp : {false, true})
+    {
+        {
+            TestCell cell(300, 16, 0);
+            cell.pim.SetControllerAttribute("TuningInterval", TimeValue(MilliSeconds(1)));
+            cell.pim.SetPhyAttribute("SnrDb", DoubleValue(100));
+            // Each source sends one packet in the first 100 ms, and its next only after that.
+            const double packetBits = 8 * (tcp ? 1448 : 1400);
+            const auto stats = cell.Run(MilliSeconds(100), tcp, packetBits / 0.1);
+            for (const size_t user : {1, 254, 255, 256, 270})
+            {
+                NS_TEST_EXPECT_MSG_EQ(stats[user].payloadBits, packetBits, "user " << user << ", TCP " << tcp);
+            }
+        }
+        Simulator::Destroy();
+    }
+}
+
+PIM_TEST(g_suite, Sectors, "Cells that share their base station's node and a user are counted apart")
+{
+    PimHelper pim;
+    pim.SetLinkModel("ns3::PimGeometricLinkModel");
+    const auto site = pim::MakeNodeAt({0, 0, 10});
+    const auto shared = pim::MakeNodeAt({30, 0, 1});
+    NetDeviceContainer devices = pim.Install(site, NodeContainer(NodeContainer(shared), pim::MakeNodeAt({30, 20, 1})));
+    pim.SetPhyAttribute("Frequency", DoubleValue(3.6e9));
+    devices.Add(pim.Install(site, shared));
+    const PimTraffic traffic(devices, {PimProtocol::UDP, 1.12e6});
+    PimTraffic::Run(MilliSeconds(99));
+    NS_TEST_EXPECT_MSG_EQ(traffic.GetStats().size(), 3, "flows");
+    for (const PimFlowStats& flow : traffic.GetStats())
+    {
+        NS_TEST_EXPECT_MSG_EQ(flow.received, 10, "one packet in 10 ms");
+        NS_TEST_EXPECT_MSG_EQ(AddsUp(flow), true, "the counts");
+        NS_TEST_EXPECT_MSG_LT(flow.delaysS.GetQuantile(1), 2.01e-3, "the wait for a frame, and that frame");
+    }
+    PIM_EXPECT_NEAR(traffic.GetThroughputMbps(), 30 * 11200 / 99e3, 1e-6, "throughput");
+}
+
+PIM_TEST(g_suite, OwnStack, "A script's stack, addresses and applications stay, and are not counted")
+{
+    TestCell cell(MakeDiagonalHops({1}));
+    cell.Install();
+    InternetStackHelper().InstallAll();
+    const Ipv4Address address = Ipv4AddressHelper("192.168.0.0", "/24").Assign(cell.devices).GetAddress(1);
+    const auto sink = PacketSinkHelper("ns3::UdpSocketFactory", InetSocketAddress(address, 9)).Install(cell.users).Get(0);
+    OnOffHelper source("ns3::UdpSocketFactory", InetSocketAddress(address, 9));
+    source.SetConstantRate(DataRate("800kbps"), 1000);
+    source.Install(cell.baseStation);
+    const PimFlowStats flow = cell.Run(MilliSeconds(99), false, 1.12e6)[0];
+    NS_TEST_EXPECT_MSG_EQ((flow.sent == 10 && flow.received == 10), true, "sent " << flow.sent);
+    NS_TEST_EXPECT_MSG_EQ(DynamicCast<PacketSink>(sink)->GetTotalRx(), 9000, "the script's own");
+}
+
+PIM_TEST(g_suite, Lifetime, "The flows outlive their object, and end with the simulation")
+{
+    TestCell cell(MakeDiagonalHops({1}));
+    cell.Install();
+    {
+        const PimTraffic brief(cell.devices);
+    }
+    PimTraffic::Run(MilliSeconds(10));
+    NS_TEST_EXPECT_MSG_EQ(cell.blocks.downlink.size(), 10, "a transport block in each frame");
+
+    Simulator::Destroy();
+    TestCell late(MakeDiagonalHops({1}));
+    late.Install();
+    Simulator::Stop(MilliSeconds(100));
+    Simulator::Run();
+    const PimTraffic traffic(late.devices);
+    NS_TEST_EXPECT_MSG_EQ(traffic.GetThroughputMbps(), 0, "before any time has passed");
+    PimTraffic::Run(MilliSeconds(100));
+    PIM_EXPECT_NEAR(traffic.GetThroughputMbps(), std::log2(101) * 1400 / 1432, 0.2, "since its start");
+    Simulator::Destroy();
+    PIM_EXPECT_ERROR(traffic.GetStats(), "before Simulator::Destroy");
+}
+
+PIM_TEST(g_suite, Refusals, "Devices, addresses and queue discs that cannot be used are refused or named")
+{
+    TestCell cell(MakeDiagonalHops({1, 1}));
+    cell.Install();
+    const auto pick = [&cell](const std::vector<uint32_t>& indices) {
+        NetDeviceContainer devices;
+        for (const uint32_t index : indices)
+        {
+            devices.Add(cell.devices.Get(index));
+        }
+        return devices;
+    };
+    PIM_EXPECT_ERROR(PimTraffic(pick({})), "no whole cell");
+    PIM_EXPECT_ERROR(PimTraffic(pick({0, 1})), "no whole cell");
+    PIM_EXPECT_ERROR(PimTraffic(pick({1, 0, 2})), "no whole cell");
+    PIM_EXPECT_ERROR(PimTraffic(pick({0, 2, 1})), "no whole cell");
+    PIM_EXPECT_ERROR(PimTraffic(cell.devices, {PimProtocol::UDP, NAN}), "The load is");
+
+    InternetStackHelper().InstallAll();
+    TrafficControlHelper discs;
+    discs.SetRootQueueDisc("ns3::FifoQueueDisc");
+    discs.Install(cell.devices.Get(0));
+    Ipv4AddressHelper addresses("10.0.0.0", "/24");
+    addresses.Assign(pick({0, 1}));
+    PIM_EXPECT_ERROR(PimTraffic(pick({0, 1, 2})), "Only 2 of the 3 devices");
+    addresses.Assign(pick({2}));
+    PIM_EXPECT_ERROR(PimTraffic(cell.devices, {PimProtocol::TCP}), "one ns3::FifoQueueDisc for all users");
+    const pim::CapturedWarnings warnings;
+    const PimTraffic traffic(cell.devices);
+    NS_TEST_EXPECT_MSG_EQ(warnings.Has("ns3::FifoQueueDisc of node 0 has no effect"), true, "UDP");
+    PIM_EXPECT_ERROR(PimTraffic(pick({0, 1, 2})), "has a PimTraffic already");
+}
+
+PIM_TEST(g_suite, Histograms, "Quantiles are good to a bin, and means are exact")
+{
+    for (PimHistogram histogram : {PimHistogram(0.5), PimHistogram(0.002, PimHistogram::LOGARITHMIC)})
+    {
+        NS_TEST_EXPECT_MSG_EQ(std::isnan(histogram.GetQuantile(0.5)), true, "empty");
+        for (int value = 1; value <= 200; ++value)
+        {
+            histogram.Add(value);
+        }
+        PIM_EXPECT_NEAR(histogram.GetQuantile(0.99), 198, 0.25, "p99");
+        PIM_EXPECT_NEAR(histogram.GetMean(), 100.5, 1e-12, "mean");
+        PIM_EXPECT_NEAR(histogram.GetShareFrom(151), 0.25, 1e-12, "share");
+        PIM_EXPECT_ERROR(histogram.GetQuantile(99), "from 0 to 1");
+        PIM_EXPECT_ERROR(histogram.Add(PimHistogram(1)), "different bins");
+    }
+    PIM_EXPECT_ERROR(PimHistogram(0), "positive width");
 }
 
 } // namespace
