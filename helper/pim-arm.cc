@@ -26,8 +26,7 @@ CheckPairing(const ArmTask& task, uint32_t index, const DropResult& drop)
     const Arm& partner = *task.partner;
     const Draws& theirs = partner.dropDraws[index];
     const size_t theirUsers = theirs.firstPlaces.size() - partner.dropCells[index];
-    if (drop.cells.size() != partner.dropCells[index] ||
-        drop.users.size() != theirUsers)
+    if (drop.cells.size() != partner.dropCells[index] || drop.users.size() != theirUsers)
     {
         throw PimError("Drop ",
                        index,

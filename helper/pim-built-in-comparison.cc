@@ -34,7 +34,7 @@ ListGivenFlags(const pim::Experiment& experiment, const PimCommandLine& cmd)
 }
 
 std::vector<pim::Need>
-ListNeeds(const pim::Experiment& experiment)
+ListNeedsOfFlags(const pim::Experiment& experiment)
 {
     const auto& arms = experiment.arms;
     const bool hasPilots =
@@ -82,7 +82,7 @@ PimBuiltInComparison::Run()
     scenario.pairsDirectPath = !experiment.IsPaper();
     scenario.remark = chosen.empty() ? "" : "; chosen so that training fits:" + chosen;
     scenario.givenFlags = ListGivenFlags(experiment, m_cmd);
-    scenario.needs = ListNeeds(experiment);
+    scenario.needs = ListNeedsOfFlags(experiment);
     scenario.adviseOnTraining = [&experiment](const std::string& arm) {
         return pim::AdviseOnTraining(experiment, arm);
     };

@@ -25,8 +25,6 @@
 namespace ns3
 {
 
-using namespace pim;
-
 namespace
 {
 
@@ -112,7 +110,7 @@ FormatList(const std::vector<double>& values, const char* separator)
     std::string text;
     for (const double value : values)
     {
-        text += (text.empty() ? "" : separator) + FormatNumber(value);
+        text += (text.empty() ? "" : separator) + pim::FormatNumber(value);
     }
     return text;
 }
@@ -131,7 +129,7 @@ RefuseNewDefault(const std::string& attribute, const std::string& flag)
                        attribute,
                        ", which is no attribute. Name one as in ns3::PimMirror::Rows.");
     }
-    if (IsDefaultChanged(type, name))
+    if (pim::IsDefaultChanged(type, name))
     {
         throw PimError("This program sets ",
                        attribute,
@@ -190,7 +188,7 @@ struct PimCommandLine::Flags
             return candidate.name == name;
         });
         const bool isOwn = flag != flags.end();
-        if (!isOwn && !SetAttributeOrGlobal(name, text))
+        if (!isOwn && !pim::SetAttributeOrGlobal(name, text))
         {
             throw PimError("unknown flag; ", Suggest(name));
         }
@@ -225,7 +223,7 @@ struct PimCommandLine::Flags
         size_t nearest = 3;
         for (const auto& name : names)
         {
-            if (const size_t distance = GetEditDistance(ToLower(typed), ToLower(name));
+            if (const size_t distance = GetEditDistance(pim::ToLower(typed), pim::ToLower(name));
                 distance < nearest)
             {
                 nearest = distance;
@@ -267,7 +265,7 @@ PimCommandLine::AddCount(const std::string& name,
         help,
         {name,
          value >= min && value <= max ? std::to_string(value) : "",
-         [&value, min, max](const std::string& text) { value = ReadCount(text, min, max); },
+         [&value, min, max](const std::string& text) { value = pim::ReadCount(text, min, max); },
          [&value, min, max] {
              return value >= min && value <= max ? Value(uint64_t{value}) : Value(UNSET);
          }});
@@ -284,9 +282,9 @@ PimCommandLine::AddNumber(const std::string& name,
     m_flags->Add(
         help,
         {name,
-         value >= min && value <= max ? FormatNumber(value) : "",
+         value >= min && value <= max ? pim::FormatNumber(value) : "",
          [&value, min, max, unit](const std::string& text) {
-             value = ReadQuantity(text, min, max, unit);
+             value = pim::ReadQuantity(text, min, max, unit);
          },
          [&value, min, max] { return Value(value >= min && value <= max ? value : UNSET); }});
 }
@@ -300,11 +298,11 @@ PimCommandLine::AddList(const std::string& name,
 {
     const auto read = [&values, min, max](const std::string& text) {
         values.clear();
-        for (const auto& part : Split(text, ','))
+        for (const auto& part : pim::Split(text, ','))
         {
             try
             {
-                values.push_back(ReadQuantity(part, min, max));
+                values.push_back(pim::ReadQuantity(part, min, max));
             }
             catch (const PimError& error)
             {
@@ -320,9 +318,9 @@ PimCommandLine::AddTime(const std::string& name, const std::string& help, Time& 
 {
     m_flags->Add(help,
                  {name,
-                  value >= min ? FormatNumber(ToSeconds(value)) + "s" : "",
-                  [&value, min](const std::string& text) { value = ReadTime(text, min); },
-                  [&value, min] { return Value(value >= min ? ToSeconds(value) : UNSET); }});
+                  value >= min ? pim::FormatNumber(pim::ToSeconds(value)) + "s" : "",
+                  [&value, min](const std::string& text) { value = pim::ReadTime(text, min); },
+                  [&value, min] { return Value(value >= min ? pim::ToSeconds(value) : UNSET); }});
 }
 
 void
@@ -332,7 +330,7 @@ PimCommandLine::AddVector(const std::string& name, const std::string& help, Vect
     m_flags->Add(help,
                  {name,
                   std::isfinite(value.GetLength()) ? FormatList(getList(), ":") : "",
-                  [&value](const std::string& text) { value = ReadVector(text); },
+                  [&value](const std::string& text) { value = pim::ReadVector(text); },
                   [getList] { return Value(getList()); }});
 }
 
@@ -343,9 +341,9 @@ PimCommandLine::AddChoice(const std::string& name,
                           const std::vector<std::string>& choices)
 {
     const auto read = [&value, choices](const std::string& text) {
-        value = ReadChoice(text, choices);
+        value = pim::ReadChoice(text, choices);
     };
-    m_flags->Add(help + " (" + Join(choices) + ")",
+    m_flags->Add(help + " (" + pim::Join(choices) + ")",
                  {name, value, read, [&value] { return Value(value); }});
 }
 
@@ -372,7 +370,7 @@ PimCommandLine::AddSwitch(const std::string& name, const std::string& help, bool
     m_flags->Add(help,
                  {name,
                   value ? "true" : "false",
-                  [&value](const std::string& text) { value = ReadSwitch(text); },
+                  [&value](const std::string& text) { value = pim::ReadSwitch(text); },
                   [&value] { return Value(value); }});
 }
 
@@ -424,8 +422,8 @@ PimCommandLine::Parse(int argc, char* argv[])
             throw PimError(argv[i], ": ", error.what());
         }
     }
-    FlagTexts outputs;
-    FlagTexts settings;
+    pim::FlagTexts outputs;
+    pim::FlagTexts settings;
     for (const auto& [name, value] : GetParameters())
     {
         if (const auto* text = std::get_if<std::string>(&value); text && !text->empty())
@@ -435,9 +433,9 @@ PimCommandLine::Parse(int argc, char* argv[])
     }
     for (const auto& [name, path] : outputs)
     {
-        OutputFile trial(path);
+        pim::OutputFile trial(path);
     }
-    RefuseFileClashes(outputs, settings);
+    pim::RefuseFileClashes(outputs, settings);
     for (const auto& [attribute, flag] : m_flags->reserved)
     {
         RefuseNewDefault(attribute, flag);

@@ -67,8 +67,11 @@ RunArms(pim::ArmTask task, const std::vector<std::string>& names)
     {
         task.arm = names[i];
         arms[i] = pim::RunArm(task);
-        NS_LOG_INFO("The " << (task.isPreview ? "preview" : "run") << " of the arm " << names[i] << " has ended"
-                    << (task.partner ? ", and its drops pair with those of " + task.partner->arm : ""));
+        NS_LOG_INFO("The " << (task.isPreview ? "preview" : "run") << " of the arm " << names[i]
+                           << " has ended"
+                           << (task.partner
+                                   ? ", and its drops pair with those of " + task.partner->arm
+                                   : ""));
     }
     return arms;
 }

@@ -33,7 +33,8 @@ struct PimDrop
     /** The first of 500,000 random streams that are yours to assign, and the same in every arm. */
     int64_t stream{0};
 
-    /** This is a short check of the scenario or the baseline. It is in no result, so record nothing. */
+    /** This is a short check of the scenario or the baseline. It is in no result, so record
+     * nothing. */
     bool isTrial{false};
 };
 

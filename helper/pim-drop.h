@@ -37,7 +37,7 @@ struct ArmTask
 
     bool showsProgress{false};   //!< On standard error.
     const Arm* partner{nullptr}; //!< It has been run, and the drops must pair with its own.
-    bool isPreview{false}; //!< The drops are built and looked at, but carry no traffic.
+    bool isPreview{false};       //!< The drops are built and looked at, but carry no traffic.
     bool isTrial{false};
     bool triesWmmse{false};
     bool triesProportionalFair{false};
@@ -50,8 +50,8 @@ struct Draws
     std::vector<Vector> lastPlaces;
 
     /**
-     * Of each user, summed over the antennas. Only a preview has them, since a moving user's channel
-     * depends a little on when it is asked for.
+     * Of each user, summed over the antennas. Only a preview has them, since a moving user's
+     * channel depends a little on when it is asked for.
      */
     std::vector<double> directGains;
 };

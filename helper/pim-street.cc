@@ -24,8 +24,6 @@ namespace ns3
 
 NS_LOG_COMPONENT_DEFINE("PimStreet");
 
-using namespace pim;
-
 namespace
 {
 
@@ -113,7 +111,7 @@ InstallMirrors(const PimStreet& street, const PimHelper& pim, const NodeContaine
                                                         UintegerValue(rows),
                                                         "Columns",
                                                         UintegerValue(columns));
-        Prefer(mirror, "Normal", VectorValue({-1, 0, 0}));
+        pim::Prefer(mirror, "Normal", VectorValue({-1, 0, 0}));
         NS_LOG_INFO("The mirror of node " << nodes.Get(i)->GetId() << " has " << rows << " x "
                                           << columns << " elements, the squarest shape for "
                                           << elements);
@@ -147,7 +145,7 @@ SetLinkModel(const PimStreet& street, PimHelper& pim)
     const auto umi = CreateObjectWithAttributes<ThreeGppUmiStreetCanyonPropagationLossModel>(
         "Frequency",
         DoubleValue(street.frequencyHz));
-    Prefer(umi, "ShadowingEnabled", BooleanValue(street.fading));
+    pim::Prefer(umi, "ShadowingEnabled", BooleanValue(street.fading));
     const PointerValue loss(umi);
     // The medians of Table 7.5-6: the Rician factor in line of sight, the delay spread without it.
     const double delaySpreadS =
@@ -157,15 +155,15 @@ SetLinkModel(const PimStreet& street, PimHelper& pim)
             .Create<PimLinkModel>();
     for (const char* hop : {"DirectLossModel", "IncidentLossModel", "ReflectedLossModel"})
     {
-        Prefer(model, hop, loss);
+        pim::Prefer(model, hop, loss);
     }
-    Prefer(model,
-           "ChannelConditionModel",
-           PointerValue(CreateObject<BuildingsChannelConditionModel>()));
-    Prefer(model, "RicianFactorDb", DoubleValue(street.fading ? 9 : 100));
+    pim::Prefer(model,
+                "ChannelConditionModel",
+                PointerValue(CreateObject<BuildingsChannelConditionModel>()));
+    pim::Prefer(model, "RicianFactorDb", DoubleValue(street.fading ? 9 : 100));
     if (street.fading)
     {
-        Prefer(model, "DelaySpread", TimeValue(Seconds(delaySpreadS)));
+        pim::Prefer(model, "DelaySpread", TimeValue(Seconds(delaySpreadS)));
     }
     pim.SetLinkModel(model);
 }
@@ -207,14 +205,14 @@ PimStreet::Install(PimHelper& pim,
     {
         throw PimError("The users' speed is ", speedMps, " m/s. Give one from 0 to 1000.");
     }
-    if (mirrors.GetN() > 0 && (elements < mirrors.GetN() || elements > MAX_ELEMENTS))
+    if (mirrors.GetN() > 0 && (elements < mirrors.GetN() || elements > pim::MAX_ELEMENTS))
     {
         throw PimError("The street has ",
                        elements,
                        " elements for ",
                        mirrors.GetN(),
                        " mirrors. Give each mirror at least one element, and at most ",
-                       MAX_ELEMENTS,
+                       pim::MAX_ELEMENTS,
                        " elements in all.");
     }
     CreateObject<Building>()->SetBoundaries({20, 70, 10, 60, 0, 20});
@@ -225,7 +223,7 @@ PimStreet::Install(PimHelper& pim,
 
     SetLinkModel(*this, pim);
     const auto preferForArray = [&pim](const std::string& name, const AttributeValue& value) {
-        if (!IsDefaultChanged(TypeId::LookupByName("ns3::UniformPlanarArray"), name))
+        if (!pim::IsDefaultChanged(TypeId::LookupByName("ns3::UniformPlanarArray"), name))
         {
             pim.SetArrayAttribute(name, value);
         }
@@ -237,7 +235,7 @@ PimStreet::Install(PimHelper& pim,
                                       {"UserNoiseFigureDb", USER_NOISE_FIGURE_DB},
                                       {"BaseStationNoiseFigureDb", 5}})
     {
-        if (!IsDefaultChanged(TypeId::LookupByName("ns3::PimPhy"), name))
+        if (!pim::IsDefaultChanged(TypeId::LookupByName("ns3::PimPhy"), name))
         {
             pim.SetPhyAttribute(name, DoubleValue(value));
         }

@@ -276,9 +276,11 @@ SplitIntoCells(const NetDeviceContainer& devices)
     uint32_t next = 0;
     do
     {
-        const auto baseStation = next < devices.GetN() ? DynamicCast<PimNetDevice>(devices.Get(next)) : nullptr;
+        const auto baseStation =
+            next < devices.GetN() ? DynamicCast<PimNetDevice>(devices.Get(next)) : nullptr;
         const uint32_t size = baseStation && baseStation->GetPhy()->isBaseStation
-                                  ? 1 + baseStation->GetMac()->GetCell()->users.GetN() : 0;
+                                  ? 1 + baseStation->GetMac()->GetCell()->users.GetN()
+                                  : 0;
         bool isWhole = size > 0 && next + size <= devices.GetN();
         NetDeviceContainer& cell = cells.emplace_back(baseStation);
         for (uint32_t user = 0; isWhole && user + 1 < size; ++user)
@@ -367,11 +369,7 @@ PimTraffic::Cell::Cell(const NetDeviceContainer& devices, const PimTrafficOption
     for (uint32_t user = 0; user < users; ++user)
     {
         m_users[interfaces.GetAddress(user + 1)] = user;
-        Flow& flow = m_flows.emplace_back(m_baseStation,
-                                          devices.Get(user + 1),
-                                          tcp,
-                                          queue,
-                                          user);
+        Flow& flow = m_flows.emplace_back(m_baseStation, devices.Get(user + 1), tcp, queue, user);
         Simulator::ScheduleWithContext(
             node->GetId(),
             Time(0),
@@ -387,8 +385,7 @@ PimTraffic::Cell::Cell(const NetDeviceContainer& devices, const PimTrafficOption
         m_queueDisc->TraceConnectWithoutContext("Drop",
                                                 MakeCallback(&Cell::OnQueueDiscDiscarded, this));
     }
-    queue->TraceConnectWithoutContext("Drop",
-                                                        MakeCallback(&Cell::OnDiscarded, this));
+    queue->TraceConnectWithoutContext("Drop", MakeCallback(&Cell::OnDiscarded, this));
     node->GetObject<Ipv4L3Protocol>()->TraceConnectWithoutContext(
         "SendOutgoing",
         MakeCallback(&Cell::OnSent, this));

@@ -32,7 +32,9 @@ AddsUp(const PimFlowStats& counts)
     return counts.sent == counts.received + counts.discarded + counts.inFlight;
 }
 
-PIM_TEST(g_suite, Flushed, "A flushed queue's packets count as discarded, and the source refills it")
+PIM_TEST(g_suite,
+         Flushed,
+         "A flushed queue's packets count as discarded, and the source refills it")
 {
     for (const double loadBps : {0.0, 20e6})
     {
@@ -92,20 +94,25 @@ PIM_TEST(g_suite, ManyPacedUsers, "Each of 300 users has an address, and gets it
             const auto stats = cell.Run(MilliSeconds(100), tcp, packetBits / 0.1);
             for (const size_t user : {1, 254, 255, 256, 270})
             {
-                NS_TEST_EXPECT_MSG_EQ(stats[user].payloadBits, packetBits, "user " << user << ", TCP " << tcp);
+                NS_TEST_EXPECT_MSG_EQ(stats[user].payloadBits,
+                                      packetBits,
+                                      "user " << user << ", TCP " << tcp);
             }
         }
         Simulator::Destroy();
     }
 }
 
-PIM_TEST(g_suite, Sectors, "Cells that share their base station's node and a user are counted apart")
+PIM_TEST(g_suite,
+         Sectors,
+         "Cells that share their base station's node and a user are counted apart")
 {
     PimHelper pim;
     pim.SetLinkModel("ns3::PimGeometricLinkModel");
     const auto site = pim::MakeNodeAt({0, 0, 10});
     const auto shared = pim::MakeNodeAt({30, 0, 1});
-    NetDeviceContainer devices = pim.Install(site, NodeContainer(NodeContainer(shared), pim::MakeNodeAt({30, 20, 1})));
+    NetDeviceContainer devices =
+        pim.Install(site, NodeContainer(NodeContainer(shared), pim::MakeNodeAt({30, 20, 1})));
     pim.SetPhyAttribute("Frequency", DoubleValue(3.6e9));
     devices.Add(pim.Install(site, shared));
     const PimTraffic traffic(devices, {PimProtocol::UDP, 1.12e6});
@@ -115,18 +122,25 @@ PIM_TEST(g_suite, Sectors, "Cells that share their base station's node and a use
     {
         NS_TEST_EXPECT_MSG_EQ(flow.received, 10, "one packet in 10 ms");
         NS_TEST_EXPECT_MSG_EQ(AddsUp(flow), true, "the counts");
-        NS_TEST_EXPECT_MSG_LT(flow.delaysS.GetQuantile(1), 2.01e-3, "the wait for a frame, and that frame");
+        NS_TEST_EXPECT_MSG_LT(flow.delaysS.GetQuantile(1),
+                              2.01e-3,
+                              "the wait for a frame, and that frame");
     }
     PIM_EXPECT_NEAR(traffic.GetThroughputMbps(), 30 * 11200 / 99e3, 1e-6, "throughput");
 }
 
-PIM_TEST(g_suite, OwnStack, "A script's stack, addresses and applications stay, and are not counted")
+PIM_TEST(g_suite,
+         OwnStack,
+         "A script's stack, addresses and applications stay, and are not counted")
 {
     TestCell cell(MakeDiagonalHops({1}));
     cell.Install();
     InternetStackHelper().InstallAll();
-    const Ipv4Address address = Ipv4AddressHelper("192.168.0.0", "/24").Assign(cell.devices).GetAddress(1);
-    const auto sink = PacketSinkHelper("ns3::UdpSocketFactory", InetSocketAddress(address, 9)).Install(cell.users).Get(0);
+    const Ipv4Address address =
+        Ipv4AddressHelper("192.168.0.0", "/24").Assign(cell.devices).GetAddress(1);
+    const auto sink = PacketSinkHelper("ns3::UdpSocketFactory", InetSocketAddress(address, 9))
+                          .Install(cell.users)
+                          .Get(0);
     OnOffHelper source("ns3::UdpSocketFactory", InetSocketAddress(address, 9));
     source.SetConstantRate(DataRate("800kbps"), 1000);
     source.Install(cell.baseStation);
@@ -153,12 +167,17 @@ PIM_TEST(g_suite, Lifetime, "The flows outlive their object, and end with the si
     const PimTraffic traffic(late.devices);
     NS_TEST_EXPECT_MSG_EQ(traffic.GetThroughputMbps(), 0, "before any time has passed");
     PimTraffic::Run(MilliSeconds(100));
-    PIM_EXPECT_NEAR(traffic.GetThroughputMbps(), std::log2(101) * 1400 / 1432, 0.2, "since its start");
+    PIM_EXPECT_NEAR(traffic.GetThroughputMbps(),
+                    std::log2(101) * 1400 / 1432,
+                    0.2,
+                    "since its start");
     Simulator::Destroy();
     PIM_EXPECT_ERROR(traffic.GetStats(), "before Simulator::Destroy");
 }
 
-PIM_TEST(g_suite, Refusals, "Devices, addresses and queue discs that cannot be used are refused or named")
+PIM_TEST(g_suite,
+         Refusals,
+         "Devices, addresses and queue discs that cannot be used are refused or named")
 {
     TestCell cell(MakeDiagonalHops({1, 1}));
     cell.Install();
@@ -184,7 +203,8 @@ PIM_TEST(g_suite, Refusals, "Devices, addresses and queue discs that cannot be u
     addresses.Assign(pick({0, 1}));
     PIM_EXPECT_ERROR(PimTraffic(pick({0, 1, 2})), "Only 2 of the 3 devices");
     addresses.Assign(pick({2}));
-    PIM_EXPECT_ERROR(PimTraffic(cell.devices, {PimProtocol::TCP}), "one ns3::FifoQueueDisc for all users");
+    PIM_EXPECT_ERROR(PimTraffic(cell.devices, {PimProtocol::TCP}),
+                     "one ns3::FifoQueueDisc for all users");
     const pim::CapturedWarnings warnings;
     const PimTraffic traffic(cell.devices);
     NS_TEST_EXPECT_MSG_EQ(warnings.Has("ns3::FifoQueueDisc of node 0 has no effect"), true, "UDP");
@@ -193,7 +213,8 @@ PIM_TEST(g_suite, Refusals, "Devices, addresses and queue discs that cannot be u
 
 PIM_TEST(g_suite, Histograms, "Quantiles are good to a bin, and means are exact")
 {
-    for (PimHistogram histogram : {PimHistogram(0.5), PimHistogram(0.002, PimHistogram::LOGARITHMIC)})
+    for (PimHistogram histogram :
+         {PimHistogram(0.5), PimHistogram(0.002, PimHistogram::LOGARITHMIC)})
     {
         NS_TEST_EXPECT_MSG_EQ(std::isnan(histogram.GetQuantile(0.5)), true, "empty");
         for (int value = 1; value <= 200; ++value)
