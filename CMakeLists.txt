@@ -15,6 +15,7 @@ else()
 endif()
 include(cmake/dependencies.cmake)
 include(cmake/public-headers.cmake)
+include(cmake/unity.cmake)
 
 set(here RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS)
 file(GLOB pim_sources ${here} model/*/*.cc helper/*.cc)
@@ -24,11 +25,19 @@ list(REMOVE_ITEM pim_private_headers ${pim_public_headers})
 if(NOT pim_config_store)
   list(REMOVE_ITEM pim_test_sources test/pim-config-store-test-suite.cc)
 endif()
-include(cmake/optimization.cmake)
+
+# The kernels choose their instruction set at run time. They only need leave to fuse a·b + c.
+set_property(SOURCE model/base/pim-kernels.cc PROPERTY COMPILE_OPTIONS -ffp-contract=fast)
+pim_make_units(pim_units ${pim_sources})
+# ns-3's default profile optimises for size, which the numerical code cannot afford.
+string(TOLOWER "${CMAKE_BUILD_TYPE}" pim_build_type)
+if(NOT pim_build_type STREQUAL "debug")
+  set_property(SOURCE ${pim_units} APPEND PROPERTY COMPILE_OPTIONS -O2)
+endif()
 
 build_lib(
   LIBNAME pim
-  SOURCE_FILES ${pim_sources}
+  SOURCE_FILES ${pim_units}
   HEADER_FILES ${pim_public_headers}
   PRIVATE_HEADER_FILES ${pim_private_headers}
   LIBRARIES_TO_LINK
@@ -37,7 +46,6 @@ build_lib(
     ${libbuildings}
     ${libcore}
     ${libenergy}
-    ${libflow-monitor}
     ${libinternet}
     ${libmobility}
     ${libnetwork}
@@ -48,6 +56,7 @@ build_lib(
   TEST_SOURCES ${pim_test_sources}
   IGNORE_PCH
 )
+include(cmake/flow-monitor.cmake)
 
 # An ns-3 tree puts all suites into one library, whose name depends on the release.
 foreach(target pim-config-store-test-suite pim-test libpim-test)

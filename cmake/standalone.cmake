@@ -75,6 +75,13 @@ function(build_lib)
   target_link_options(pim PUBLIC $<$<PLATFORM_ID:Linux>:LINKER:--no-as-needed>)
   target_link_libraries(pim PUBLIC ${modules} PRIVATE ${pim_external_libraries} Threads::Threads)
 
+  if(PIM_UNITY_BUILD)
+    # Never built by default. It gives clang-tidy and editors a command for each source file.
+    add_library(pim-files OBJECT EXCLUDE_FROM_ALL ${pim_sources})
+    target_compile_definitions(pim-files PRIVATE NS3_LOG_ENABLE)
+    target_link_libraries(pim-files PRIVATE pim)
+  endif()
+
   add_library(pim-test-main OBJECT test/pim-test-main.cc)
   target_link_libraries(pim-test-main PRIVATE pim)
   add_custom_target(suites)

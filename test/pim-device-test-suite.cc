@@ -6,7 +6,6 @@
 #include "pim-test-cell.h"
 
 #include "ns3/basic-energy-source-helper.h"
-#include "ns3/flow-monitor-helper.h"
 #include "ns3/icmpv4.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
@@ -18,6 +17,10 @@
 #include "ns3/udp-socket-factory.h"
 
 #include <filesystem>
+
+#ifdef PIM_HAVE_FLOW_MONITOR
+#include "ns3/flow-monitor-helper.h"
+#endif
 
 namespace ns3
 {
@@ -377,20 +380,24 @@ PIM_TEST(g_suite,
     cell.pim.SetControllerAttribute("MinRate", DoubleValue(3));
     cell.Install();
     const PimTraffic traffic(cell.devices, {PimProtocol::UDP, 40e6});
+#ifdef PIM_HAVE_FLOW_MONITOR
     FlowMonitorHelper monitors;
     const auto monitor = monitors.Install(NodeContainer(cell.baseStation, cell.users));
+#endif
     PimTraffic::Run(Seconds(0.5));
     NS_TEST_EXPECT_MSG_GT(cell.controller->GetOutageCount(), 0, "outages");
     const auto counts = traffic.GetStats();
     for (uint32_t user = 0; user < 4; ++user)
     {
         const auto& own = counts[user];
-        const auto& flow = monitor->GetFlowStats().at(user + 1);
         NS_TEST_EXPECT_MSG_EQ(own.sent, own.received + own.discarded + own.inFlight, "the counts");
         NS_TEST_EXPECT_MSG_GT(own.discarded, 500, "overload");
         NS_TEST_EXPECT_MSG_LT(own.inFlight, 1020, "bounded queues");
+#ifdef PIM_HAVE_FLOW_MONITOR
+        const auto& flow = monitor->GetFlowStats().at(user + 1);
         NS_TEST_EXPECT_MSG_EQ(flow.rxPackets, own.received, "FlowMonitor's received");
         NS_TEST_EXPECT_MSG_EQ(flow.lostPackets, own.discarded, "FlowMonitor's lost");
+#endif
     }
 }
 

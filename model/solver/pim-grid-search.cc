@@ -14,8 +14,8 @@ namespace pim::solver
 namespace
 {
 
-constexpr double ROUNDING = 1e-12; //!< A relative gain that rounding errors could fake.
-constexpr double TOLERANCE = 1e-4; //!< A sweep's relative gain that counts as none.
+constexpr double ROUNDING = 1e-12;       //!< A relative gain that rounding errors could fake.
+constexpr double SWEEP_TOLERANCE = 1e-4; //!< A sweep's relative gain that counts as none.
 
 /** Moves one group's phase for as long as that raises the score. */
 void
@@ -78,7 +78,7 @@ SearchGrid(Objective& objective, PaddedVector& phases, Progress& progress)
             }
         }
         progress.Count(score, phases);
-        if (!score.Gains(before, TOLERANCE))
+        if (!score.Gains(before, SWEEP_TOLERANCE))
         {
             break;
         }

@@ -19,8 +19,8 @@ namespace
 
 constexpr double DIAGONAL_LOADING = 1e-13; //!< Keeps R computable where the SNR exceeds 130 dB.
 
-constexpr int MAX_STEPS = 100;
-constexpr int MAX_IDLE_STEPS = 15; //!< So many steps without a new best end the search.
+constexpr int MAX_POWER_STEPS = 100;
+constexpr int MAX_IDLE_POWER_STEPS = 15; //!< So many steps without a new best end the search.
 
 } // namespace
 
@@ -117,7 +117,8 @@ Wmmse::Converge()
     double rate = GetRate();
     double bestRate = rate;
     m_best = m_powers;
-    for (int step = 0, idle = 0; step < MAX_STEPS && idle < MAX_IDLE_STEPS && Step(); ++step)
+    for (int step = 0, idle = 0; step < MAX_POWER_STEPS && idle < MAX_IDLE_POWER_STEPS && Step();
+         ++step)
     {
         rate = GetRate();
         idle = rate > bestRate * (1 + 1e-6) ? 0 : idle + 1;

@@ -151,3 +151,19 @@ def test_check_includes(tmp_path, file, line, fault):
         write_script(tmp_path / name, text)
     out, _, status = call(sys.executable, UTILS / "check-includes", tmp_path)
     assert (fault in out and status == 1) if fault else (out, status) == ("", 0)
+
+
+@pytest.mark.parametrize("definition", [
+    "constexpr double Same = 1;", "const int Same[] = {1};", "struct Same", "double\nSame(int x)"])
+@pytest.mark.parametrize("folder, clashes", [("solver", True), ("io", False)])
+def test_check_local_names(tmp_path, definition, folder, clashes):
+    for name, body in [("solver/pim-a.cc", "void\nSame()"), (f"{folder}/pim-b.cc", definition)]:
+        write_script(tmp_path / "model" / name, f"namespace\n{{\n{body}\n}} // namespace\n")
+    out, _, status = call(sys.executable, UTILS / "check-local-names", tmp_path)
+    assert ("Same is also in" in out, status) == (clashes, int(clashes))
+
+
+def test_check_local_names_refuses_an_opened_namespace(tmp_path):
+    write_script(tmp_path / "helper/pim-a.cc", "using namespace pim;")
+    out, _, status = call(sys.executable, UTILS / "check-local-names", tmp_path)
+    assert "using namespace" in out and status == 1
