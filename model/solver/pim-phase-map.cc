@@ -140,16 +140,24 @@ PhaseMap::Apply(const PaddedVector& phases,
     GetKernels().toPhasors(phases.data(), out.Re(0), out.Im(0), phases.size());
     for (size_t f = 0; !m_isIdeal && f < m_frequenciesHz.size(); ++f)
     {
-        size_t n = 0;
+        // The compiler would fetch these again after each call that might go to a response.
+        const double* angles = phases.data();
+        const double* cosines = phasors.Re(0);
+        const double* sines = phasors.Im(0);
+        const uint32_t* group = m_groupOf.data();
+        const size_t width = reflections[f].GetWidth();
+        double* column = reflections[f].Re(0);
         for (const auto& [elements, element] : flat ? m_flatSurfaces : m_surfaces)
         {
-            for (const size_t end = n + elements; n < end; ++n)
+            for (const double* end = column + elements; column < end; ++column, ++group)
             {
-                const ElementState state(phases[m_groupOf[n]], phasors.Get(0, m_groupOf[n]));
+                const ElementState state(angles[*group], {cosines[*group], sines[*group]});
                 const auto [value, derivative] =
                     GetCoefficient(element, state, m_frequenciesHz[f], Side::FRONT);
-                reflections[f].Set(0, n, value);
-                reflections[f].Set(1, n, derivative);
+                column[0] = value.real();
+                column[width] = value.imag();
+                column[2 * width] = derivative.real();
+                column[3 * width] = derivative.imag();
             }
         }
     }

@@ -16,12 +16,11 @@
 namespace ns3
 {
 
-namespace
+namespace pim::solver
 {
 
-using namespace pim::solver;
-using pim::PaddedVector;
-using pim::SplitMix;
+namespace
+{
 
 constexpr uint32_t MAX_ITERATIONS = 2000;
 constexpr uint32_t MAX_PLAIN_ITERATIONS = 20000;
@@ -138,7 +137,7 @@ class Search
 PaddedVector
 Search::DrawPhases(SplitMix& generator) const
 {
-    PaddedVector phases(pim::PadSize(m_problem.map.GetSize()));
+    PaddedVector phases(PadSize(m_problem.map.GetSize()));
     std::generate_n(phases.begin(), m_problem.map.GetSize(), [&] {
         return 2 * M_PI * generator.GetUniform();
     });
@@ -340,9 +339,12 @@ Search::Run(size_t start)
 
 } // namespace
 
+} // namespace pim::solver
+
 PimSolution
 PimSolve(const PimProblem& problem, const PimSolverOptions& options)
 {
+    using namespace pim::solver;
     CheckProblem(problem, options);
     const ScaledProblem scaled(problem);
     const bool hasChoice = problem.precoder == PimPrecoder::WMMSE ||
