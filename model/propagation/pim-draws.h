@@ -4,6 +4,7 @@
 #ifndef PIM_DRAWS_H
 #define PIM_DRAWS_H
 
+#include "ns3/pim-split-mix.h"
 #include "ns3/pim-vector.h"
 #include "ns3/random-variable-stream.h"
 
@@ -16,28 +17,11 @@ namespace ns3
 namespace pim
 {
 
-/** A sequence of random numbers that its seed alone decides (SplitMix64). */
-class Draws
+/** A sequence of random numbers that its seed alone decides. */
+class Draws : public SplitMix
 {
   public:
-    explicit Draws(uint64_t seed)
-        : m_state(seed)
-    {
-    }
-
-    uint64_t GetBits()
-    {
-        uint64_t bits = m_state += 0x9e3779b97f4a7c15;
-        bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
-        bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
-        return bits ^ (bits >> 31);
-    }
-
-    /** @return a number in (0, 1) */
-    double GetUniform()
-    {
-        return ((GetBits() >> 12) + 0.5) * 0x1p-52;
-    }
+    using SplitMix::SplitMix;
 
     /** @return a circular Gaussian number of unit variance */
     std::complex<double> GetGaussian()
@@ -51,9 +35,6 @@ class Draws
     {
         return static_cast<int64_t>(GetBits() >> 3) + (int64_t{1} << 61);
     }
-
-  private:
-    uint64_t m_state;
 };
 
 /**
