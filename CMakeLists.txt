@@ -29,10 +29,17 @@ endif()
 # The kernels choose their instruction set at run time. They only need leave to fuse a·b + c.
 set_property(SOURCE model/base/pim-kernels.cc PROPERTY COMPILE_OPTIONS -ffp-contract=fast)
 pim_make_units(pim_units ${pim_sources})
-# ns-3's default profile optimises for size, which the numerical code cannot afford.
+# ns-3's default profile optimises for size, which the numerical code cannot afford. Files and
+# set-up take little of a run, and compile a third faster at -O1.
 string(TOLOWER "${CMAKE_BUILD_TYPE}" pim_build_type)
 if(NOT pim_build_type STREQUAL "debug")
-  set_property(SOURCE ${pim_units} APPEND PROPERTY COMPILE_OPTIONS -O2)
+  foreach(unit ${pim_units})
+    if(unit MATCHES "^(helper|model/io)/|/unity/pim-(helper|io)[.]cc$")
+      set_property(SOURCE ${unit} APPEND PROPERTY COMPILE_OPTIONS -O1)
+    else()
+      set_property(SOURCE ${unit} APPEND PROPERTY COMPILE_OPTIONS -O2)
+    endif()
+  endforeach()
 endif()
 
 build_lib(
