@@ -63,7 +63,14 @@ build_lib(
   TEST_SOURCES ${pim_test_sources}
   IGNORE_PCH
 )
-include(cmake/flow-monitor.cmake)
+
+# The library does not use FlowMonitor. Where ns-3 has it, programs that link pim get it too.
+if(pim_flow_monitor)
+  set(pim_library_variable libpim) # Named directly, it would count as a dependency on itself.
+  target_link_libraries(${${pim_library_variable}} INTERFACE "${pim_flow_monitor}")
+  set_property(SOURCE test/pim-device-test-suite.cc
+               PROPERTY COMPILE_DEFINITIONS PIM_HAVE_FLOW_MONITOR)
+endif()
 
 # An ns-3 tree puts all suites into one library, whose name depends on the release.
 foreach(target pim-config-store-test-suite pim-test libpim-test)

@@ -37,11 +37,16 @@ if(PIM_ZLIB_LIBRARY AND PIM_ZLIB_INCLUDE_DIR)
   pim_use_library(MATIO matio matio.h libmatio-dev .mat)
 endif()
 
-# For one suite alone. Were it named in CMakeLists.txt, ns-3 would take it for the module's need.
-set(pim_config_store)
-if(TARGET "${libconfig-store}" OR EXISTS "${libconfig-store}")
-  set(pim_config_store "${libconfig-store}")
-endif()
+# Sets a variable to the library of an ns-3 module, or to nothing if that is not built. ns-3 takes
+# every library that CMakeLists.txt names for a dependency, and makes its own targets after ours.
+function(pim_find_optional_module variable module)
+  set(${variable} "" PARENT_SCOPE)
+  if("${module}" IN_LIST ns3-all-enabled-modules OR EXISTS "${lib${module}}")
+    set(${variable} "${lib${module}}" PARENT_SCOPE)
+  endif()
+endfunction()
+pim_find_optional_module(pim_config_store config-store)
+pim_find_optional_module(pim_flow_monitor flow-monitor)
 
 if(NS3_VER MATCHES "^3\\.([0-9]+)")
   set(pim_ns3_minor ${CMAKE_MATCH_1})
