@@ -100,7 +100,7 @@ ParseQuantity(const std::string& text, const std::string& unit)
 }
 
 std::string
-DescribeRange(double min, double max)
+DescribeLimits(double min, double max)
 {
     if (max >= LARGEST)
     {
@@ -341,7 +341,7 @@ ReadQuantity(const std::string& text, double min, double max, const std::string&
     {
         const bool hasPrefixes = unit == "Hz" || unit == "bps";
         throw PimError("expected a number",
-                       DescribeRange(min, max),
+                       DescribeLimits(min, max),
                        unit.empty() ? "" : ", in " + unit,
                        hasPrefixes ? " (or k" + unit + ", M" + unit + ", G" + unit + ")" : "");
     }
