@@ -5,6 +5,7 @@ import json
 import math
 import subprocess
 
+import numpy as np
 import pytest
 
 
@@ -39,22 +40,49 @@ def test_link_warns_of_a_node_behind_the_mirror(run, capfd, flag):
 
 @pytest.mark.parametrize("name, flags, advice", [
     ("pim-wifi", ["--distance=1e4"], "No PHY received anything"),
-    ("pim-wifi", ["--ns3::PimGeometricLinkModel::RicianFactorDb=0"], "more than 0.1 dB"),
-    ("pim-lte", ["--ns3::PimGeometricLinkModel::RicianFactorDb=0"], "more than 0.1 dB")])
+    ("pim-wifi", ["--ns3::WifiPhy::RxGain=3"], "more than 0.1 dB"),
+    ("pim-lte", ["--ns3::PimController::MirrorMode=Random", "--rows=32"], "more than 0.1 dB")])
 def test_stock_devices_fail_unless_they_meet_the_budget(locate, name, flags, advice):
     done = subprocess.run([locate(name), "--duration=100ms", "--rows=4", *flags],
                           capture_output=True, text=True)
     assert done.returncode == 1 and advice in done.stderr
 
 
-@pytest.mark.parametrize("name", ["pim-wifi", "pim-lte"])
-def test_stock_devices_gain_from_the_mirror(run, name):
+def sum_paths_db(distance, blockage_db, design_hz, frequencies_hz, phases):
+    """The mean gain of the examples' scene, element by element. No phases is no mirror."""
+    wavelength = 299792458 / frequencies_hz[:, None]
+    ends = np.array([[0, 0, 3], [distance, 0, 1.5]])
+
+    def wave(length):
+        return np.exp(-2j * np.pi * length / wavelength) / length
+
+    gain = 10 ** (-blockage_db / 20) * wavelength * wave(math.dist(*ends))
+    if phases:
+        spacing = 299792458 / design_hz / 2
+        z, x = spacing * (np.indices((32, 32)).reshape(2, -1) - 15.5)
+        y = 0.4 * distance
+        elements = np.stack([0.3 * distance + x, np.full_like(x, y), 3 + z], axis=1)
+        first, second = (np.linalg.norm(elements - end, axis=1) for end in ends)
+        area = spacing ** 2 * y / np.sqrt(first * second)
+        paths = np.exp(1j * np.array(phases)) * area * wave(first) * wave(second)
+        gain += paths.sum(axis=1, keepdims=True)
+    return 10 * math.log10(np.mean(np.abs(gain / (4 * np.pi)) ** 2))
+
+
+@pytest.mark.parametrize("name, distance, blockage_db, bandwidth_hz, carriers_hz, powers_dbm", [
+    ("pim-wifi", 20, 24, 18.9e6, [5180e6, 5180e6], [16, 16]),
+    ("pim-lte", 200, 35, 4.5e6, [2120e6, 1930e6], [30, 23])])
+def test_stock_devices_gain_from_the_mirror(run, name, distance, blockage_db, bandwidth_hz,
+                                            carriers_hz, powers_dbm):
     off, on = run(name)["arms"]
-    for direction in ("downlink", "uplink"):
+    for direction, carrier_hz, power_dbm in zip(("downlink", "uplink"), carriers_hz, powers_dbm):
         assert on[direction]["throughputMbps"] > 2 * off[direction]["throughputMbps"]
         assert on[direction]["budgetDbm"] > off[direction]["budgetDbm"] + 20
-        for link in (off[direction], on[direction]):
-            assert link["tracedDbm"] == pytest.approx(link["budgetDbm"], abs=0.1)
+        band_hz = carrier_hz + bandwidth_hz * np.linspace(-0.49, 0.49, 50)
+        for link, phases in ((off[direction], None), (on[direction], on["phasesRad"])):
+            gain_db = sum_paths_db(distance, blockage_db, np.mean(carriers_hz), band_hz, phases)
+            assert link["budgetDbm"] == pytest.approx(power_dbm + gain_db, abs=0.01)
+            assert link["tracedDbm"] == pytest.approx(power_dbm + gain_db, abs=0.1)
 
 
 def test_coverage_matches_the_budget_down_the_street(run):
