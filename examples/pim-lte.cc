@@ -176,7 +176,7 @@ Run(const Settings& settings, bool mirrorOn, nlohmann::ordered_json& arm)
     pim.AssignStreams({}, 0);
     Simulator::Stop(Seconds(START_S) + settings.duration);
     Simulator::Run();
-    arm["phasesRad"] = mirror->GetPhases();
+    arm["phasesRad"] = mirror->GetState()->phasesRad;
     downlink.budgetDbm = ENB_POWER_DBM + GetGainDb(pim, nodes, DOWNLINK_HZ);
     uplink.budgetDbm = UE_POWER_DBM + GetGainDb(pim, nodes, UPLINK_HZ);
     lte->Dispose();

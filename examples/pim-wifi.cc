@@ -152,7 +152,7 @@ Run(const Settings& settings, bool mirrorOn, nlohmann::ordered_json& arm)
     pim.AssignStreams({}, 0);
     Simulator::Stop(Seconds(START_S) + settings.duration);
     Simulator::Run();
-    arm["phasesRad"] = mirror->GetPhases();
+    arm["phasesRad"] = mirror->GetState()->phasesRad;
     directions[0].budgetDbm = directions[1].budgetDbm =
         TX_POWER_DBM + GetGainDb(pim, nodes, CARRIER_HZ);
     Simulator::Destroy();

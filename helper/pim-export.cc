@@ -37,6 +37,7 @@ class Recorder : public SimpleRefCount<Recorder>
   public:
     Recorder(std::string path, PimMac& mac, TrueChannel& trueChannel)
         : m_path(std::move(path)),
+          m_controller(*mac.GetController()),
           m_cell(mac.GetCell()),
           m_downlinks(mac.GetFlows(false)),
           m_trueChannel(trueChannel.shared_from_this()),
@@ -48,9 +49,11 @@ class Recorder : public SimpleRefCount<Recorder>
         }
     }
 
-    void SetTuningInterval(Time interval)
+    /** The interval is asked for each time, since it can change until the first frame. */
+    void NoteChannelUse()
     {
-        m_channels.tuningIntervalS = interval.GetSeconds();
+        m_channels.tuningIntervalS = m_controller.GetTuningInterval().GetSeconds();
+        AddChannels();
     }
 
     void AddChannels()
@@ -190,6 +193,7 @@ class Recorder : public SimpleRefCount<Recorder>
     }
 
     std::string m_path;
+    const PimController& m_controller;
     std::shared_ptr<const CellSetup> m_cell;
     std::vector<Flow*> m_downlinks; //!< Valid while the cell runs frames.
     std::shared_ptr<const TrueChannel> m_trueChannel;
@@ -256,8 +260,7 @@ ExportCell(const std::string& path, PimMac& mac, TrueChannel& trueChannel)
     CheckExportPath(path);
     ClaimPaths(path, *mac.GetCell(), *trueChannel.GetLinkModel());
     const auto recorder = Create<Recorder>(path, mac, trueChannel);
-    recorder->SetTuningInterval(mac.GetController()->GetTuningInterval());
-    mac.GetController()->AddChannelUseCallback(MakeCallback(&Recorder::AddChannels, recorder));
+    mac.GetController()->AddChannelUseCallback(MakeCallback(&Recorder::NoteChannelUse, recorder));
     mac.GetController()->TraceConnectWithoutContext("Plan",
                                                     MakeCallback(&Recorder::AddPlan, recorder));
     Simulator::ScheduleDestroy(&WriteExport, recorder);

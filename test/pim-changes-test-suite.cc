@@ -348,8 +348,14 @@ PIM_TEST(g_suite, Refusals, "A change that cannot work is refused, and changes n
           {"MinRate", "50", "above the rate model's fastest MCS"},
           {"MinRates", "1,-1", "not negative"},
           {"Weights", "1,2,3", "each of the 2 users"},
-          {"Weights", "1,2x", "2x"},
-          {"TuningInterval", "5ms", "TuningInterval cannot change"},
+          {"Weights", "1,2x", "2x"}})
+    {
+        const std::string before = GetText(cell, attribute);
+        PIM_EXPECT_ERROR(cell.controller->SetAttribute(attribute, StringValue(value)), error);
+        NS_TEST_EXPECT_MSG_EQ(GetText(cell, attribute), before, attribute);
+    }
+    for (const auto& [attribute, value, warning] :
+         {std::tuple{"TuningInterval", "5ms", "TuningInterval cannot change"},
           {"Precoder", "Wmmse", "from Zf to Wmmse"},
           {"AveragingWindow", "1s", "cannot change"},
           {"UnreachableTimeout", "1s", "cannot change"},
@@ -360,12 +366,46 @@ PIM_TEST(g_suite, Refusals, "A change that cannot work is refused, and changes n
           {"GroupSize", "4", "cannot change"},
           {"BeamsPerSweep", "4", "cannot change"}})
     {
+        const pim::CapturedWarnings warnings;
         const std::string before = GetText(cell, attribute);
-        PIM_EXPECT_ERROR(cell.controller->SetAttribute(attribute, StringValue(value)), error);
-        NS_TEST_EXPECT_MSG_EQ(GetText(cell, attribute), before, attribute);
         cell.controller->SetAttribute(attribute, StringValue(before)); // As ConfigStore does.
+        NS_TEST_EXPECT_MSG_EQ(warnings.Has(attribute), false, attribute);
+        cell.controller->SetAttribute(attribute, StringValue(value));
+        NS_TEST_EXPECT_MSG_EQ(warnings.Has(warning), true, attribute);
+        NS_TEST_EXPECT_MSG_EQ(GetText(cell, attribute), before, attribute);
     }
     NS_TEST_EXPECT_MSG_EQ(GetText(cell, "Weights"), "0.123456789,2", "every digit");
+}
+
+PIM_TEST(g_suite, BeforeTheFirstFrame, "The controller takes any attribute between Install and Run")
+{
+    TestCell cell(2, 2, 16);
+    cell.Install();
+    for (const auto& [attribute, value] : {std::pair{"ChannelKnowledge", "Estimated"},
+                                           {"TuningInterval", "5ms"},
+                                           {"GroupSize", "4"},
+                                           {"PilotDuration", "20us"}})
+    {
+        cell.controller->SetAttribute(attribute, StringValue(value));
+    }
+    cell.Run(MilliSeconds(20) - NanoSeconds(1));
+    // In each 5 ms, a round of pilots for each of 5 frames, and 16/4 + 1 for the training.
+    NS_TEST_EXPECT_MSG_EQ_TOL(cell.controller->GetTrainingShare(), 10 * 0.02 / 5, 1e-9, "airtime");
+}
+
+PIM_TEST(g_suite, StockLinkFacing, "A mirror that faces away from stock devices gets a warning")
+{
+    for (const double x : {20, -20})
+    {
+        const pim::CapturedWarnings warnings;
+        PimHelper pim;
+        pim.SetLinkModel("ns3::PimGeometricLinkModel");
+        pim.InstallLink(pim::MakeNodeAt({20, 10, 5}), pim::MakeNodeAt({x, -5, 5}), pim::MakeNodeAt({0, 0, 5}), {3.5e9});
+        Simulator::Stop(MilliSeconds(1));
+        Simulator::Run();
+        Simulator::Destroy();
+        NS_TEST_EXPECT_MSG_EQ(warnings.Has("faces away"), (x < 0), "receiver at x = " << x);
+    }
 }
 
 PIM_TEST(g_suite, StockLink, "The mirror of stock devices follows its mode, but has no codebook")

@@ -225,7 +225,7 @@ PIM_TEST(g_suite, WrongDevice, "A power that is set where it does not count is n
     NS_TEST_EXPECT_MSG_EQ(Warns("Warning", false, NOTHING, ownNoise), false, "a user's own noise");
 }
 
-PIM_TEST(g_suite, Fixed, "What cannot change after installing refuses a new value, not its own")
+PIM_TEST(g_suite, Fixed, "What cannot change after installing warns of a new value, not of its own")
 {
     for (const auto& [path, present, other] : {std::tuple{"Phy/Frequency", "3.5e9", "3.6e9"},
                                                {"Phy/Bandwidth", "1e6", "1000001"},
@@ -234,8 +234,7 @@ PIM_TEST(g_suite, Fixed, "What cannot change after installing refuses a new valu
                                                {"Mac/TargetBlockErrorRate", "0.1", "0.2"},
                                                {"Mac/RateModel/Table", "4", "1"},
                                                {"Mac/RateModel/GapDb", "0", "3"},
-                                               {"TxQueue/MaxBytes", "16000", "9000"},
-                                               {"Controller/GroupSize", "1", "2"}})
+                                               {"TxQueue/MaxBytes", "16000", "9000"}})
     {
         TestCell cell(1, 1, 0);
         if (std::string(path) == "Mac/RateModel/Table")
@@ -245,9 +244,12 @@ PIM_TEST(g_suite, Fixed, "What cannot change after installing refuses a new valu
         cell.Install();
         const std::string whole =
             std::string("/NodeList/*/DeviceList/0/$ns3::PimNetDevice/") + path;
+        const pim::CapturedWarnings warnings;
+        const std::string warning = whole.substr(whole.rfind('/') + 1) + " cannot change from";
         Config::Set(whole, StringValue(present));
-        PIM_EXPECT_ERROR(Config::Set(whole, StringValue(other)),
-                         whole.substr(whole.rfind('/') + 1) + " cannot change from");
+        NS_TEST_EXPECT_MSG_EQ(warnings.Has(warning), false, path);
+        Config::Set(whole, StringValue(other));
+        NS_TEST_EXPECT_MSG_EQ(warnings.Has(warning), true, path);
     }
 }
 

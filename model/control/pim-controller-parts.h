@@ -18,10 +18,11 @@ struct PimController::Parts
     Parts(PimController& controller,
           pim::ControlSetup controlSetup,
           std::shared_ptr<const pim::CellSetup> cellSetup,
-          pim::TrueChannel& trueChannel);
+          pim::TrueChannel& channel);
 
     const pim::ControlSetup setup;
     const std::shared_ptr<const pim::CellSetup> cell;
+    pim::TrueChannel& trueChannel;
     const std::shared_ptr<pim::Paths> paths;
     pim::MirrorBank bank;
     pim::ChannelEstimator estimator;

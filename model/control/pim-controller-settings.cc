@@ -3,12 +3,12 @@
 
 // The attributes of a PimController, and their checks. Its frames are in pim-controller.cc.
 
-#include "pim-attributes.h"
 #include "pim-controller-parts.h"
 #include "pim-controller.h"
 #include "pim-training-time.h"
 
 #include "ns3/double.h"
+#include "ns3/pim-attributes.h"
 #include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
@@ -109,6 +109,18 @@ CheckPerUser(const std::vector<double>& values, size_t users, const char* what, 
 TypeId
 PimController::GetTypeId()
 {
+    const auto fixOnceStarted = [](Ptr<const AttributeAccessor> accessor) {
+        return pim::WatchChanges(accessor, [](const pim::AttributeChange& change) {
+            auto& controller = static_cast<PimController&>(change.object);
+            if (controller.m_parts && controller.m_parts->hasStarted)
+            {
+                change.WarnOfNoEffect("the first frame has begun");
+                return;
+            }
+            change.apply();
+            controller.RemakeParts();
+        });
+    };
     static TypeId tid =
         TypeId("ns3::PimController")
             .SetParent<Object>()
@@ -131,13 +143,13 @@ PimController::GetTypeId()
                           "How often the mirrors are tuned. 0 is the link model's coherence time, "
                           "or 10 ms where it has none.",
                           TimeValue(Time(0)),
-                          pim::FixOnceInstalled(MakeTimeAccessor(&PimController::m_tuningInterval)),
+                          fixOnceStarted(MakeTimeAccessor(&PimController::m_tuningInterval)),
                           MakeTimeChecker(Time(0)))
             .AddAttribute(
                 "Precoder",
                 "Zero forcing or weighted MMSE.",
                 EnumValue(ZF),
-                pim::FixOnceInstalled(pim::MakeEnumMemberAccessor(&PimController::m_precoder)),
+                fixOnceStarted(pim::MakeEnumMemberAccessor(&PimController::m_precoder)),
                 MakeEnumChecker(ZF, "Zf", WMMSE, "Wmmse"))
             .AddAttribute(
                 "MinRate",
@@ -163,46 +175,46 @@ PimController::GetTypeId()
                 "The span of average rates, and the longest that a user may stay behind its "
                 "minimum rate.",
                 TimeValue(MilliSeconds(100)),
-                pim::FixOnceInstalled(MakeTimeAccessor(&PimController::m_averagingWindow)),
+                fixOnceStarted(MakeTimeAccessor(&PimController::m_averagingWindow)),
                 MakeTimeChecker(MicroSeconds(1)))
             .AddAttribute(
                 "UnreachableTimeout",
                 "How long a user may be out of reach before its packets are discarded.",
                 TimeValue(MilliSeconds(100)),
-                pim::FixOnceInstalled(MakeTimeAccessor(&PimController::m_unreachableTimeout)),
+                fixOnceStarted(MakeTimeAccessor(&PimController::m_unreachableTimeout)),
                 MakeTimeChecker(Time(0)))
             .AddAttribute(
                 "ChannelKnowledge",
                 "Whether the channels are known or estimated from pilots.",
                 EnumValue(PERFECT),
-                pim::FixOnceInstalled(pim::MakeEnumMemberAccessor(&PimController::m_knowledge)),
+                fixOnceStarted(pim::MakeEnumMemberAccessor(&PimController::m_knowledge)),
                 MakeEnumChecker(PERFECT, "Perfect", ESTIMATED, "Estimated"))
             .AddAttribute(
                 "EstimationDelay",
                 "The age of what the controller knows when it plans, rounded up to frames.",
                 TimeValue(Time(0)),
-                pim::FixOnceInstalled(MakeTimeAccessor(&PimController::m_estimationDelay)),
+                fixOnceStarted(MakeTimeAccessor(&PimController::m_estimationDelay)),
                 MakeTimeChecker(Time(0)))
             .AddAttribute("PilotDuration",
                           "The shortest round of pilots: one OFDM symbol.",
                           TimeValue(NanoSeconds(DEFAULT_PILOT_NS)),
-                          pim::FixOnceInstalled(MakeTimeAccessor(&PimController::m_pilotDuration)),
+                          fixOnceStarted(MakeTimeAccessor(&PimController::m_pilotDuration)),
                           MakeTimeChecker(NanoSeconds(1)))
             .AddAttribute("PilotBoostDb",
                           "A pilot's power above the user's transmit power.",
                           DoubleValue(0),
-                          pim::FixOnceInstalled(MakeDoubleAccessor(&PimController::m_pilotBoostDb)),
+                          fixOnceStarted(MakeDoubleAccessor(&PimController::m_pilotBoostDb)),
                           MakeDoubleChecker<double>(-200, 200))
             .AddAttribute("GroupSize",
                           "Elements that share a phase and are estimated as one.",
                           UintegerValue(1),
-                          pim::FixOnceInstalled(MakeUintegerAccessor(&PimController::m_groupSize)),
+                          fixOnceStarted(MakeUintegerAccessor(&PimController::m_groupSize)),
                           MakeUintegerChecker<uint32_t>(1, pim::MAX_ELEMENTS))
             .AddAttribute(
                 "BeamsPerSweep",
                 "Beams of the codebook that one tuning tries.",
                 UintegerValue(DEFAULT_BEAMS_PER_SWEEP),
-                pim::FixOnceInstalled(MakeUintegerAccessor(&PimController::m_beamsPerSweep)),
+                fixOnceStarted(MakeUintegerAccessor(&PimController::m_beamsPerSweep)),
                 MakeUintegerChecker<uint32_t>(1, pim::MAX_ELEMENTS))
             .AddAttribute(
                 "Optimizer",

@@ -44,9 +44,10 @@ ToPimPlan(const pim::StreamPlan& plan)
 PimController::Parts::Parts(PimController& controller,
                             pim::ControlSetup controlSetup,
                             std::shared_ptr<const pim::CellSetup> cellSetup,
-                            pim::TrueChannel& trueChannel)
+                            pim::TrueChannel& channel)
     : setup(std::move(controlSetup)),
       cell(std::move(cellSetup)),
+      trueChannel(channel),
       paths(cell->GetPaths(trueChannel)),
       bank(cell->mirrors, trueChannel.shared_from_this(), controller.m_groupSize),
       estimator(cell,
@@ -113,10 +114,21 @@ PimController::Attach(std::shared_ptr<const pim::CellSetup> cell,
     setup.baseStationId = cell->baseStation->GetId();
     setup.hasGeometry = trueChannel.GetLinkModel()->HasGeometry();
     setup.bandwidthHz = cell->bandwidthHz;
+    setup.frame = frame;
+    MakeParts(std::move(setup), std::move(cell), trueChannel);
+}
+
+void
+PimController::MakeParts(pim::ControlSetup setup, std::shared_ptr<const pim::CellSetup> cell, pim::TrueChannel& trueChannel)
+{
+    const Time coherenceTime = trueChannel.GetLinkModel()->GetCoherenceTime();
     setup.tuningInterval = !m_tuningInterval.IsZero() ? m_tuningInterval
                            : coherenceTime.IsZero()   ? MilliSeconds(10)
                                                       : coherenceTime;
-    setup.frame = frame.IsZero() ? setup.tuningInterval : frame;
+    if (setup.flows[1].empty())
+    {
+        setup.frame = setup.tuningInterval; // A link of stock devices has no frames of its own.
+    }
     setup.averagingWindow = m_averagingWindow;
     setup.unreachableTimeout = m_unreachableTimeout;
     setup.precoder = m_precoder == ZF ? PimPrecoder::ZF : PimPrecoder::WMMSE;
@@ -124,6 +136,17 @@ PimController::Attach(std::shared_ptr<const pim::CellSetup> cell,
     m_parts = std::make_unique<Parts>(*this, std::move(setup), std::move(cell), trueChannel);
     SetWeights(m_weights);
     StoreMinRates(m_minRate, m_minRates);
+}
+
+void
+PimController::RemakeParts()
+{
+    if (m_parts)
+    {
+        auto callbacks = m_parts->channelUseCallbacks;
+        MakeParts(m_parts->setup, m_parts->cell, m_parts->trueChannel);
+        m_parts->channelUseCallbacks = std::move(callbacks);
+    }
 }
 
 Time

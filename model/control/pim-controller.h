@@ -25,6 +25,7 @@ namespace pim
 class Flow;
 class TrueChannel;
 struct CellSetup;
+struct ControlSetup;
 struct FramePlan;
 struct StreamPlan;
 struct StreamReport;
@@ -38,8 +39,8 @@ struct StreamReport;
  * its estimate of the channel, which ChannelKnowledge makes exact or not.
  *
  * PimHelper makes it, and takes its attributes through SetControllerAttribute. MirrorMode, MinRate,
- * MinRates, Weights, Optimizer and Scheduler can also change during a run. A change of any other
- * attribute throws PimError once the cell is installed. Users are counted from 0, in the order in
+ * MinRates, Weights, Optimizer and Scheduler can also change during a run. The other
+ * attributes can change until the first frame. Users are counted from 0, in the order in
  * which they were installed.
  *
  * The log component PimController says why a user is not served, and why the mirror is retuned.
@@ -174,6 +175,12 @@ class PimController : public Object
 
     /** Makes the next tuning come at once, without what the earlier ones found. */
     void NoteNewMethod();
+
+    /** Makes the parts for a cell, with the attributes as they stand. */
+    void MakeParts(pim::ControlSetup setup, std::shared_ptr<const pim::CellSetup> cell, pim::TrueChannel& trueChannel);
+
+    /** Lets a changed attribute take effect, before the first frame. */
+    void RemakeParts();
 
     /** Applies and checks the settings before the first frame. */
     void Start();

@@ -157,10 +157,15 @@ PimMac::Start(pim::TrueChannel& trueChannel)
 {
     m_powers->Update();
     m_controller->Attach(m_cell, trueChannel, m_frame, GetFlows(false), GetFlows(true));
-    if (m_controller->NeedsIdleFrames())
-    {
-        Wake();
-    }
+    const auto wakeIfNeeded = [this] {
+        if (m_controller && m_controller->NeedsIdleFrames())
+        {
+            Wake();
+        }
+    };
+    wakeIfNeeded();
+    // The script may yet set the controller's attributes.
+    Simulator::ScheduleWithContext(m_cell->baseStation->GetId(), Time(0), wakeIfNeeded);
 }
 
 Ptr<PimController>

@@ -4,6 +4,7 @@
 #ifndef PIM_LINK_WARNINGS_H
 #define PIM_LINK_WARNINGS_H
 
+#include "pim-attributes.h"
 #include "pim-warning.h"
 
 #include "ns3/object.h"
@@ -29,75 +30,19 @@ WarnIfSet(WarnOnce& warn, const Object& object, const std::string& attribute, co
     }
 }
 
-/** Accesses an attribute that must be set before the model is in use, and warns of later changes.
- */
-template <typename Model>
-class EarlyAccessor : public AttributeAccessor
-{
-  public:
-    using Predicate = std::function<bool(const Model&)>;
-
-    EarlyAccessor(Ptr<const AttributeAccessor> accessor, Predicate isInUse)
-        : m_accessor(accessor),
-          m_isInUse(std::move(isInUse))
-    {
-    }
-
-    bool Set(ObjectBase* object, const AttributeValue& value) const override
-    {
-        if (const auto model = dynamic_cast<const Model*>(object); model && m_isInUse(*model))
-        {
-            const TypeId type = Model::GetTypeId();
-            for (size_t i = 0; i < type.GetAttributeN(); ++i)
-            {
-                const TypeId::AttributeInformation info = type.GetAttribute(i);
-                if (PeekPointer(info.accessor) == this && !Holds(object, value, info.checker))
-                {
-                    Warn(type.GetAttributeFullName(i),
-                         " was set while the model is in use, so hops may keep its old value. Set "
-                         "it before the first signal.");
-                }
-            }
-        }
-        return m_accessor->Set(object, value);
-    }
-
-    bool Get(const ObjectBase* object, AttributeValue& value) const override
-    {
-        return m_accessor->Get(object, value);
-    }
-
-    bool HasGetter() const override
-    {
-        return m_accessor->HasGetter();
-    }
-
-    bool HasSetter() const override
-    {
-        return m_accessor->HasSetter();
-    }
-
-  private:
-    /** ConfigStore sets each attribute again, which is no change. */
-    bool Holds(const ObjectBase* object,
-               const AttributeValue& value,
-               Ptr<const AttributeChecker> checker) const
-    {
-        const Ptr<AttributeValue> held = checker->Create();
-        return Get(object, *held) &&
-               held->SerializeToString(checker) == value.SerializeToString(checker);
-    }
-
-    Ptr<const AttributeAccessor> m_accessor;
-    Predicate m_isInUse;
-};
-
+/** @return an accessor that warns if the attribute is changed while the model is in use */
 template <typename Model>
 Ptr<const AttributeAccessor>
-MakeEarly(Ptr<const AttributeAccessor> accessor,
-          typename EarlyAccessor<Model>::Predicate isInUse = &Model::IsInUse)
+MakeEarly(Ptr<const AttributeAccessor> accessor, std::function<bool(const Model&)> isInUse = &Model::IsInUse)
 {
-    return Create<EarlyAccessor<Model>>(accessor, isInUse);
+    return WatchChanges(
+        accessor,
+        [](const AttributeChange& change) {
+            Warn(change.type, "::", change.attribute,
+                 " was set while the model is in use, so hops may keep its old value. Set it before the first signal.");
+            change.apply();
+        },
+        [isInUse](const Object& model) { return isInUse(static_cast<const Model&>(model)); });
 }
 
 } // namespace pim

@@ -213,6 +213,18 @@ TrueChannel::LayOutCell(uint32_t number)
 }
 
 void
+TrueChannel::CheckLink(Ptr<Node> a, Ptr<Node> b, const std::vector<Ptr<PimMirror>>& mirrors)
+{
+    Refresh();
+    Cell link{GetFirstEndpoint(a), NodeContainer(b), {}};
+    for (const auto& mirror : mirrors)
+    {
+        link.mirrors.push_back(std::find(m_mirrors.begin(), m_mirrors.end(), mirror) - m_mirrors.begin());
+    }
+    CheckPlaces(link);
+}
+
+void
 TrueChannel::CheckPlaces(const Cell& cell)
 {
     std::vector<EndpointState*> ends{&GetState(cell.baseStation)};

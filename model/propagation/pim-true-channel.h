@@ -80,6 +80,9 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
                  const NodeContainer& users,
                  const std::vector<Ptr<PimMirror>>& mirrors);
 
+    /** Warns if a mirror faces away from either end of a link between stock devices. */
+    void CheckLink(Ptr<Node> a, Ptr<Node> b, const std::vector<Ptr<PimMirror>>& mirrors);
+
     /** @return the node with the first array that it was given, or without one if it has none */
     Endpoint GetFirstEndpoint(Ptr<Node> node) const;
 

@@ -3,8 +3,9 @@
 
 #include "pim-attributes.h"
 
+#include "pim-warning.h"
+
 #include "ns3/double.h"
-#include "ns3/pim-error.h"
 
 #include <utility>
 
@@ -38,45 +39,36 @@ IsSame(const AttributeValue& value,
 class WatchedAccessor : public AttributeAccessor
 {
   public:
-    /** @param handler null to refuse changes */
-    WatchedAccessor(Ptr<const AttributeAccessor> accessor, ChangeHandler handler)
+    WatchedAccessor(Ptr<const AttributeAccessor> accessor,
+                    std::function<void(const AttributeChange&)> handler,
+                    std::function<bool(const Object&)> isInUse)
         : m_accessor(accessor),
-          m_handler(std::move(handler))
+          m_handler(std::move(handler)),
+          m_isInUse(isInUse ? std::move(isInUse) : &Object::IsInitialized)
     {
     }
 
     bool Set(ObjectBase* base, const AttributeValue& value) const override
     {
         auto* object = dynamic_cast<Object*>(base);
-        if (!object || !object->IsInitialized())
+        if (!object || !m_isInUse(*object))
         {
             return m_accessor->Set(base, value);
         }
         const auto [type, info] = Find(*object);
         const Ptr<AttributeValue> present = info.checker->Create();
         m_accessor->Get(base, *present);
-        if (IsSame(value, *present, info.checker))
+        bool isValid = true;
+        if (!IsSame(value, *present, info.checker))
         {
-            return true;
+            m_handler({*object,
+                       type.GetName(),
+                       info.name,
+                       present->SerializeToString(info.checker),
+                       value.SerializeToString(info.checker),
+                       [&] { isValid = m_accessor->Set(base, value); }});
         }
-        if (!m_handler)
-        {
-            throw PimError(type.GetName(),
-                           "::",
-                           info.name,
-                           " cannot change from ",
-                           present->SerializeToString(info.checker),
-                           " to ",
-                           value.SerializeToString(info.checker),
-                           " once it is installed. Set it before, through PimHelper or with "
-                           "Config::SetDefault.");
-        }
-        if (!m_accessor->Set(base, value))
-        {
-            return false;
-        }
-        m_handler(*object, info.name);
-        return true;
+        return isValid;
     }
 
     bool Get(const ObjectBase* object, AttributeValue& value) const override
@@ -111,21 +103,40 @@ class WatchedAccessor : public AttributeAccessor
     }
 
     Ptr<const AttributeAccessor> m_accessor;
-    ChangeHandler m_handler;
+    std::function<void(const AttributeChange&)> m_handler;
+    std::function<bool(const Object&)> m_isInUse;
 };
 
 } // namespace
 
+void
+AttributeChange::WarnOfNoEffect(const char* since) const
+{
+    Warn(type, "::", attribute, " cannot change from ", from, " to ", to, " once ", since,
+         ", so the old value stays. Set it before, through PimHelper or with Config::SetDefault.");
+}
+
+Ptr<const AttributeAccessor>
+WatchChanges(Ptr<const AttributeAccessor> accessor,
+             std::function<void(const AttributeChange&)> handler,
+             std::function<bool(const Object&)> isInUse)
+{
+    return Create<WatchedAccessor>(accessor, std::move(handler), std::move(isInUse));
+}
+
 Ptr<const AttributeAccessor>
 FixOnceInstalled(Ptr<const AttributeAccessor> accessor)
 {
-    return Create<WatchedAccessor>(accessor, nullptr);
+    return WatchChanges(accessor, [](const AttributeChange& change) { change.WarnOfNoEffect("it is installed"); });
 }
 
 Ptr<const AttributeAccessor>
 NotifyOfChange(Ptr<const AttributeAccessor> accessor, ChangeHandler handler)
 {
-    return Create<WatchedAccessor>(accessor, std::move(handler));
+    return WatchChanges(accessor, [handler = std::move(handler)](const AttributeChange& change) {
+        change.apply();
+        handler(change.object, change.attribute);
+    });
 }
 
 double
