@@ -12,6 +12,7 @@ else()
                         "  mv '${CMAKE_CURRENT_SOURCE_DIR}' '${pim_parent}/pim'\n"
                         "and configure again.")
   endif()
+  include(cmake/moved-headers.cmake)
 endif()
 include(cmake/dependencies.cmake)
 include(cmake/public-headers.cmake)

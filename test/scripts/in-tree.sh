@@ -57,7 +57,7 @@ EOF
 configure() {
     cmake -S . -B cmake-cache -G Ninja -DCMAKE_BUILD_TYPE=default -DNS3_ASSERT=ON -DNS3_LOG=ON \
         -DNS3_WARNINGS_AS_ERRORS=OFF -DNS3_EXAMPLES=ON -DNS3_TESTS=ON \
-        -DNS3_ENABLED_MODULES="pim;pimuser" -DNS3_FILTER_MODULE_EXAMPLES_AND_TESTS=pim
+        -DNS3_ENABLED_MODULES="pim;pimuser;config-store" -DNS3_FILTER_MODULE_EXAMPLES_AND_TESTS=pim
 }
 
 refuse_other_folder() {
@@ -116,10 +116,9 @@ cd "$tree" || exit
 copy_checkout contrib/pim
 rsync --checksum contrib/pim/examples/pim-{first,own-scenario}.cc scratch/
 add_dependent_module
-# ns-3 writes its link to a header once, and keeps it after the header has moved.
-for link in build/include/ns3/pim-*.h; do
-    [[ $link == */pim-module.h || ! -f $link || -f $(cut -d'"' -f2 "$link") ]] || rm "$link"
-done
+# As an earlier release leaves it, whose header was in another folder.
+mkdir -p build/include/ns3
+echo "#include \"$tree/contrib/pim/model/propagation/pim-channel.h\"" >build/include/ns3/pim-channel.h
 
 check "a folder with another name says what to do" refuse_other_folder
 check "the tree configures" configure
