@@ -11,9 +11,8 @@ import numpy as np
 from .drawing import Chart, Curve
 from .statistics import Estimate, pool_quantiles
 from .study import THROUGHPUT, Point, Study, name_point
+from .styles import ARM_NAMES, style_comparison
 
-ARM_NAMES = {"off": "no mirror", "random": "random phases", "optimized": "optimised",
-             "codebook": "codebook"}
 METRIC_NAMES = {THROUGHPUT: "Throughput (Mbit/s)", "meanDelayMs": "Mean delay (ms)",
                 "fairness": "Jain's fairness", "outageShare": "Outage share",
                 "bitsPerJoule": "Energy efficiency (bit/J)", "blockErrorRate": "Block error rate"}
@@ -78,7 +77,7 @@ def chart_metric(study: Study, metric: str) -> Chart:
     label = METRIC_NAMES.get(metric, metric)
     name = "throughput" if metric == THROUGHPUT else re.sub(r"[^\w.]", "-", metric)
     return chart_sweep(study, name, label.partition(" (")[0], label,
-                       "Means with 95% confidence intervals (Student's t).",
+                       "Means. " + study.describe_intervals(metric),
                        {ARM_NAMES.get(arm, arm): partial(study.estimate, arm=arm, metric=metric)
                         for arm in study.arms})
 
@@ -91,10 +90,13 @@ def chart_gains(study: Study) -> Chart:
     def estimate(pair: tuple[str, str], point: Point) -> Estimate:
         return study.compare(point, *pair)[in_mbps]
 
-    return chart_sweep(study, "gain", "Paired gain", "Gain (Mbit/s)" if in_mbps else "Gain (%)",
-                       "Throughput compared on the same channel draws, with 95% intervals.",
-                       {name_comparison(*pair): partial(estimate, pair)
-                        for pair in study.comparisons})
+    pairs = {name_comparison(*pair): pair for pair in study.comparisons}
+    chart = chart_sweep(study, "gain", "Paired gain", "Gain (Mbit/s)" if in_mbps else "Gain (%)",
+                        "Throughput compared on the same channel draws. "
+                        + study.describe_intervals(THROUGHPUT),
+                        {label: partial(estimate, pair) for label, pair in pairs.items()})
+    chart.styles = {label: style_comparison(*pair) for label, pair in pairs.items()}
+    return chart
 
 
 def chart_distribution(study: Study, name: str, key: str, what: str, unit: str) -> Chart:
@@ -108,9 +110,10 @@ def chart_distribution(study: Study, name: str, key: str, what: str, unit: str) 
             x, y = pool_quantiles(known) if known else ([], [])
             curves.append(Curve(ARM_NAMES.get(arm, arm), x, y, marked=False))
         panels.append((name_point(list(study.sweeps), point), curves))
+    pooled = ("Pooled over the runs, which weigh the same." if len(study.runs) > len(study.points)
+              else "Pooled over the drops of one run.")
     return Chart(name, f"Distribution of {what}", f"{what[0].upper()}{what[1:]} ({unit})",
-                 "Cumulative share", panels,
-                 caption="Pooled over the runs, which weigh the same." + remark)
+                 "Cumulative share", panels, caption=pooled + remark)
 
 
 def choose_charts(study: Study, metrics: list[str]) -> list[Chart]:

@@ -10,19 +10,17 @@ from typing import Any, Optional, Sequence
 
 import matplotlib
 import numpy as np
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from .files import Json
-
-# Okabe and Ito's colours, which colour-blind readers can tell apart. Markers serve in print.
-COLORS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#888888"]
-MARKERS = "os^vDPX*"
-DASHES = ["-", "--", ":", "-."]
+from .styles import DASHES, HATCHES, Style, choose_styles
 
 # Publishers refuse Type 3 fonts. The salt makes the same data give the same SVG.
 matplotlib.rcParams.update({"pdf.fonttype": 42, "svg.hashsalt": "pim", "text.usetex": False,
-                            "axes.titlesize": "medium", "axes.axisbelow": True})
+                            "axes.titlesize": "medium", "axes.axisbelow": True,
+                            "legend.handlelength": 3})
 
 Numbers = Sequence[Optional[float]]
 
@@ -48,6 +46,7 @@ class Chart:
     ticks: dict[float, str] = field(default_factory=dict)
     bars: bool = False
     caption: str = ""
+    styles: dict[str, Style] = field(default_factory=dict)  # By label; chosen if empty.
 
 
 def plain(text: object, width: int = 70) -> str:
@@ -74,34 +73,36 @@ def make_panels(count: int, title: str, width: float) -> tuple[Figure, list[Any]
     return figure, panels[:count]
 
 
-def draw_curve(axes: Any, curve: Curve, style: int, slot: tuple[float, float], bars: bool) -> Any:
+def draw_curve(axes: Any, curve: Curve, style: Style, slot: tuple[float, float], bars: bool) -> Any:
     x, y = to_array(curve.x), to_array(curve.y)
     ci95 = None if curve.ci95 is None else to_array(curve.ci95)
-    color = COLORS[style % len(COLORS)]
+    color, dashes = style.color, DASHES[style.pattern]
     if bars:
         offset, width = slot
         if ci95 is not None and np.isfinite(ci95).any():
             axes.errorbar(x + offset, y, ci95, fmt="none", color="black", capsize=3, linewidth=1)
-        return axes.bar(x + offset, y, width, color=color)
+        return axes.bar(x + offset, y, width, color=color, hatch=HATCHES[style.pattern],
+                        edgecolor="white", linewidth=0)
     if ci95 is not None:
-        axes.fill_between(x, y - ci95, y + ci95, color=color, alpha=0.2, linewidth=0)
+        # A band of a second curve in the same colour is told apart by its dashed edge.
+        axes.fill_between(x, y - ci95, y + ci95, facecolor=to_rgba(color, 0.2), linestyle=dashes,
+                          edgecolor=color, linewidth=0.6 if style.pattern else 0)
         if np.count_nonzero(np.isfinite(ci95)) == 1:  # A band needs two points.
             axes.errorbar(x, y, ci95, fmt="none", color=color, capsize=3)
-    marker = MARKERS[style % len(MARKERS)] if curve.marked and len(x) <= 30 else ""
-    return axes.plot(x, y, color=color, linestyle=DASHES[style // len(COLORS) % len(DASHES)],
-                     marker=marker, markersize=4)[0]
+    marker = style.marker if curve.marked and len(x) <= 30 else ""
+    return axes.plot(x, y, color=color, linestyle=dashes, marker=marker, markersize=4)[0]
 
 
 def draw_chart(chart: Chart) -> Figure:
     figure, panels = make_panels(len(chart.panels), chart.title, 3.4)
     labels = list(dict.fromkeys(curve.label for _, curves in chart.panels for curve in curves))
+    styles = chart.styles or choose_styles(labels)
     handles = {}
     for axes, (title, curves) in zip(panels, chart.panels):
         width = 0.8 / len(labels) if labels else 0
         for curve in curves:
-            style = labels.index(curve.label)
-            slot = ((style - (len(labels) - 1) / 2) * width, 0.92 * width)
-            handles[curve.label] = draw_curve(axes, curve, style, slot, chart.bars)
+            slot = ((labels.index(curve.label) - (len(labels) - 1) / 2) * width, 0.92 * width)
+            handles[curve.label] = draw_curve(axes, curve, styles[curve.label], slot, chart.bars)
         axes.set(title=plain(title, 36), xscale=chart.x_scale, yscale=chart.y_scale)
         axes.grid(alpha=0.3, axis="y" if chart.bars else "both")
         if chart.ticks:
@@ -158,14 +159,15 @@ def draw_maps(spec: Json) -> Figure:
     return figure
 
 
-def draw_figure(spec: Json) -> Figure:
-    """Draws one of a result's "figures"."""
+def draw_figure(spec: Json, styles: Optional[dict[str, Style]] = None) -> Figure:
+    """Draws one of a result's "figures", in the styles that they share."""
     if "maps" in spec:
         return draw_maps(spec)
     curves = [Curve(c["label"], c["x"], c["y"], c.get("ci95")) for c in spec["curves"]]
     return draw_chart(Chart(spec["name"], spec.get("title", ""), spec.get("xLabel", ""),
                             spec.get("yLabel", ""), [("", curves)],
-                            spec.get("xScale", "linear"), spec.get("yScale", "linear")))
+                            spec.get("xScale", "linear"), spec.get("yScale", "linear"),
+                            styles=styles or {}))
 
 
 def render(figure: Figure, kind: str) -> bytes:

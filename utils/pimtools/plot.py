@@ -11,15 +11,18 @@ from .drawing import draw_figure, render_files
 from .files import Json, parse_result
 from .launch import require
 from .outputs import Outputs
+from .styles import choose_styles
 
 
 def draw(result: Json, path: Path, folder: Path) -> None:
     stem = path.stem
     files, messages = {}, []
     notes = result.get("notes") or []
-    for spec in result.get("figures", []):
+    figures = result.get("figures", [])
+    styles = choose_styles(curve["label"] for spec in figures for curve in spec.get("curves", []))
+    for spec in figures:
         name = stem + "-" + re.sub(r"[^\w.]", "-", spec["name"])
-        files.update(render_files(draw_figure(spec), name, notes))
+        files.update(render_files(draw_figure(spec, styles), name, notes))
         messages.append(f"Drew {folder / name}.png and .pdf")
     if result.get("arms") and "throughputMbps" in result["arms"][0]:
         require(["numpy", "matplotlib", "scipy"], "campaign")  # Only intervals need SciPy.

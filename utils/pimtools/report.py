@@ -6,10 +6,11 @@ import html
 import math
 from typing import Iterable, Sequence
 
-from .charts import ARM_NAMES, METRIC_NAMES, MOST_METRICS, choose_charts, name_comparison
+from .charts import METRIC_NAMES, MOST_METRICS, choose_charts, name_comparison
 from .drawing import draw_chart, render, render_files
 from .statistics import Estimate
-from .study import Study
+from .study import THROUGHPUT, Study
+from .styles import ARM_NAMES
 
 HEAD = """<!doctype html>
 <html lang="en">
@@ -66,17 +67,24 @@ def make_tables(study: Study, metrics: list[str]) -> list[str]:
     usual = [name for name in METRIC_NAMES if name in study.measured_names]
     shown = list(dict.fromkeys((usual or study.measured_names[:MOST_METRICS]) + metrics))
     parts = [tag("h2", "Means"), make_table(
-        [*study.sweeps, "Arm", "Runs", *(METRIC_NAMES.get(name, name) for name in shown)],
-        ([*point, ARM_NAMES.get(arm, arm), len(runs),
+        [*study.sweeps, "Arm", "Samples", *(METRIC_NAMES.get(name, name) for name in shown)],
+        ([*point, ARM_NAMES.get(arm, arm), study.name_samples(point, arm),
           *(format_estimate(study.estimate(point, arm, name)) for name in shown)]
-         for point, runs in study.points.items() for arm in study.arms))]
+         for point in study.points for arm in study.arms))]
     if study.comparisons:
         parts += [tag("h2", "Paired gains"), make_table(
-            [*study.sweeps, "Throughput of", "Gain (%)", "Gain (Mbit/s)"],
-            ([*point, name_comparison(*pair), *map(format_estimate, study.compare(point, *pair))]
+            [*study.sweeps, "Throughput of", "Samples", "Gain (%)", "Gain (Mbit/s)"],
+            ([*point, name_comparison(*pair), study.name_samples(point, *pair),
+              *map(format_estimate, study.compare(point, *pair))]
              for point in study.points for pair in study.comparisons))]
-    return parts + ['<p class="note">± gives the 95% confidence interval over the runs. Where '
-                    "there is one run, throughput and gains have theirs over its drops.</p>"]
+    remarks = []
+    if any(study.estimate(point, arm, name).ci95 is not None
+           for point in study.points for arm in study.arms for name in shown):
+        remarks.append("± gives the 95% confidence interval over the samples.")
+    if any(study.get_drops(point, arm, THROUGHPUT) for point in study.points for arm in study.arms):
+        remarks.append("Drops are the samples of a single run's throughput and gains. Its other "
+                       "columns have one value for all its drops, and so no interval.")
+    return parts + [f'<p class="note">{remark}</p>' for remark in remarks]
 
 
 def list_parameters(study: Study) -> list[tuple[str, object]]:

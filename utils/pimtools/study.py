@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Turns the results of runs into tidy rows and estimates."""
 
-import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Iterator, Optional
 
 from .files import Json
+from .notes import RunNotes, count, sum_up_notes
 from .statistics import Estimate, estimate_difference, estimate_gain_percent, estimate_mean
 
 Point = tuple[str, ...]  # A value for each swept flag, as the user typed it.
@@ -89,34 +89,48 @@ class Study:
 
     @cached_property
     def notes(self) -> list[str]:
-        """The runs' caveats. Of those that differ only in their numbers, one run's are shown."""
-        kinds: dict[str, dict[int, list[str]]] = {}
-        for index, run in enumerate(self.runs):
-            for note in run.result.get("notes") or []:
-                kind = re.sub(r"\d+([.,]\d+)*", "0", note)
-                kinds.setdefault(kind, {}).setdefault(index, []).append(note)
-        notes = []
-        for by_run in kinds.values():
-            index, texts = next(iter(by_run.items()))
-            run = self.runs[index]
-            where = name_point([*self.sweeps, "RngRun"],
-                               (*run.point, run.result.get("parameters", {}).get("RngRun")))
-            source = f" (From {where}; {len(by_run)} of {len(self.runs)} runs have such a note.)"
-            notes.append(" ".join(texts) + (source if len(self.runs) > 1 else ""))
-        return notes
+        """A single result's notes as they stand, or the caveats of a campaign's runs."""
+        runs = [RunNotes(dict(zip(self.sweeps, run.point)),
+                         run.result.get("parameters", {}).get("RngRun"),
+                         run.result.get("notes") or []) for run in self.runs]
+        return list(runs[0].notes) if len(runs) == 1 and not self.sweeps else sum_up_notes(runs)
 
     @cached_property
     def comparisons(self) -> list[tuple[str, str]]:
         has_throughput = THROUGHPUT in self.metric_names
         return [pair for pair in COMPARISONS if has_throughput and set(pair) <= set(self.arms)]
 
-    def get_samples(self, point: Point, arm: str, metric: str) -> list[Optional[float]]:
-        """One value for each run. A lone run's throughput has one for each drop instead."""
+    def get_drops(self, point: Point, arm: str, metric: str) -> list[Optional[float]]:
+        """The drops' values where they are the samples, which is for a lone run's throughput."""
         runs = self.points.get(point, [])
-        if len(runs) == 1 and metric == THROUGHPUT:
-            if drops := runs[0].arms.get(arm, {}).get("dropThroughputsMbps"):
-                return list(drops)
-        return [run.metrics.get(arm, {}).get(metric) for run in runs]
+        if len(runs) != 1 or metric != THROUGHPUT:
+            return []
+        return list(runs[0].arms.get(arm, {}).get("dropThroughputsMbps") or [])
+
+    def get_samples(self, point: Point, arm: str, metric: str) -> list[Optional[float]]:
+        """One value for each drop where there are such, and otherwise for each run."""
+        return self.get_drops(point, arm, metric) or [
+            run.metrics.get(arm, {}).get(metric) for run in self.points.get(point, [])]
+
+    def name_samples(self, point: Point, *arms: str) -> str:
+        """What the throughput of an arm, or the gain between two, rests on: "3 drops"."""
+        if drops := min(len(self.get_drops(point, arm, THROUGHPUT)) for arm in arms):
+            return count(drops, "drop")
+        runs = sum(set(arms) <= run.arms.keys() for run in self.points[point])
+        return count(runs, "run") if runs else "none"
+
+    def describe_intervals(self, metric: str) -> str:
+        """A sentence on the samples behind a metric's intervals."""
+        sizes: dict[str, set[int]] = {"runs": set(), "drops": set()}
+        for point in self.points:
+            for arm in self.arms:
+                if (size := self.estimate(point, arm, metric).samples) > 1:
+                    sizes["drops" if self.get_drops(point, arm, metric) else "runs"].add(size)
+        spans = [(f"{min(own)} to " if len(own) > 1 else "") + f"{max(own)} {noun}"
+                 for noun, own in sizes.items() if own]
+        if not spans:
+            return "One sample gives no confidence interval."
+        return f"95% confidence intervals over {' or '.join(spans)} (Student's t)."
 
     def estimate(self, point: Point, arm: str, metric: str) -> Estimate:
         return estimate_mean(self.get_samples(point, arm, metric))
