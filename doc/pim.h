@@ -10,8 +10,8 @@
  * also called reconfigurable intelligent surfaces (RIS).
  *
  * ns3::PimHelper builds mirrors and cells, and ns3::PimComparison runs a scenario with and without
- * its mirrors. In each frame an ns3::PimController chooses the users, the precoder and the phases of
- * each ns3::PimMirror. The ns3::PimChannel computes the SINRs from the gains that an
+ * its mirrors. In each frame an ns3::PimController chooses the users, the precoder and the phases
+ * of each ns3::PimMirror. The ns3::PimChannel computes the SINRs from the gains that an
  * ns3::PimLinkModel supplies. ns3::PimSolve optimises given channel matrices without a simulation.
  *
  * The manual, which starts at `doc/pim.rst`, has a tutorial and the equations.

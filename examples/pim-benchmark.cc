@@ -5,7 +5,11 @@
 
 #include "common/pim-benchmark.h"
 
+#include "ns3/constant-position-mobility-model.h"
+#include "ns3/pim-channel-probe.h"
 #include "ns3/pim-experiment.h"
+#include "ns3/simulator.h"
+#include "ns3/uinteger.h"
 
 #include <iomanip>
 #include <iostream>
@@ -42,6 +46,42 @@ BenchmarkStreet(Time duration)
     return rows;
 }
 
+/** The time to the first gains of a cell, which is when the model draws and expands all its hops.
+ */
+pim::Json
+BenchmarkThreeGppStart()
+{
+    const auto makeNodeAt = [](const Vector& position) {
+        const auto node = CreateObject<Node>();
+        node->AggregateObject(CreateObject<ConstantPositionMobilityModel>());
+        node->GetObject<MobilityModel>()->SetPosition(position);
+        return node;
+    };
+    const auto baseStation = makeNodeAt({0, 0, 10});
+    const auto mirror = makeNodeAt({60, 30, 6});
+    NodeContainer users;
+    while (users.GetN() < 10)
+    {
+        users.Add(makeNodeAt({40 + 4.0 * users.GetN(), 5, 1.5}));
+    }
+    const double beganS = pim::GetCpuSeconds();
+    PimHelper pim;
+    pim.SetLinkModel("ns3::PimThreeGppLinkModel");
+    pim.InstallMirror(mirror,
+                      "Rows",
+                      UintegerValue(32),
+                      "Columns",
+                      UintegerValue(32),
+                      "Normal",
+                      VectorValue({0, -1, 0}));
+    pim.Install(baseStation, users, mirror);
+    PimChannelProbe(pim.GetChannel(), baseStation, users, {3.5e9}).GetGains();
+    const double seconds = pim::GetCpuSeconds() - beganS;
+    Simulator::Destroy();
+    std::cout << "\n3GPP model: " << seconds << " CPU s to start 10 users and 1,024 elements\n";
+    return seconds;
+}
+
 } // namespace
 
 int
@@ -51,8 +91,9 @@ main(int argc, char* argv[])
     bool quick = false;
     std::string output;
     PimCommandLine cmd(__FILE__,
-                       "Measures the CPU time of the solver, of a packet and of the street.");
-    cmd.AddChoice("part", "What to measure", part, {"all", "solver", "packets", "street"});
+                       "Measures the CPU time of the solver, of a packet, of the street and of the "
+                       "3GPP model's start.");
+    cmd.AddChoice("part", "What to measure", part, {"all", "solver", "packets", "street", "start"});
     cmd.AddSwitch("quick", "Run briefly, too briefly to quote", quick);
     cmd.AddOutput("output", "Write the results to this JSON file", output);
     cmd.Parse(argc, argv);
@@ -71,6 +112,10 @@ main(int argc, char* argv[])
     if (part == "all" || part == "street")
     {
         result["street"] = BenchmarkStreet(duration);
+    }
+    if (part == "all" || part == "start")
+    {
+        result["threeGppStartSeconds"] = BenchmarkThreeGppStart();
     }
     pim::WriteResult(output, cmd, result);
     return 0;

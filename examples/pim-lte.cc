@@ -2,7 +2,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 // Stock LTE over a blocked link, with the mirror off and on. One setting serves both carriers. UDP
-// flows both ways, and the power that each PHY traces is held against a link budget from the channel's gain.
+// flows both ways, and the power that each PHY traces is held against a link budget from the
+// channel's gain.
 //
 //              mirror
 //             /      `-.
@@ -119,9 +120,9 @@ Run(const Settings& settings, bool mirrorOn, nlohmann::ordered_json& arm)
     const NodeContainer nodes(2);
     const auto wall = CreateObject<Node>();
     const auto positions = CreateObject<ListPositionAllocator>();
-    positions->Add({0, 0, 3});
-    positions->Add({d, 0, 1.5});
-    positions->Add({0.3 * d, 0.4 * d, 3});
+    positions->Add(Vector(0, 0, 3));
+    positions->Add(Vector(d, 0, 1.5));
+    positions->Add(Vector(0.3 * d, 0.4 * d, 3));
     MobilityHelper mobility;
     mobility.SetPositionAllocator(positions);
     mobility.Install(NodeContainer(nodes, wall));
@@ -250,7 +251,8 @@ main(int argc, char* argv[])
     }
     if (!agree)
     {
-        std::cerr << "A traced power is more than 0.1 dB from the link budget. The budget is " "the mean over the band, at the end of the run.\n";
+        std::cerr << "A traced power is more than 0.1 dB from the link budget. The budget is "
+                     "the mean over the band, at the end of the run.\n";
     }
     return heard && agree ? 0 : 1;
 }

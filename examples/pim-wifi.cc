@@ -94,9 +94,9 @@ Run(const Settings& settings, bool mirrorOn, nlohmann::ordered_json& arm)
     const NodeContainer nodes(2);
     const auto wall = CreateObject<Node>();
     const auto positions = CreateObject<ListPositionAllocator>();
-    positions->Add({0, 0, 3});
-    positions->Add({d, 0, 1.5});
-    positions->Add({0.3 * d, 0.4 * d, 3});
+    positions->Add(Vector(0, 0, 3));
+    positions->Add(Vector(d, 0, 1.5));
+    positions->Add(Vector(0.3 * d, 0.4 * d, 3));
     MobilityHelper mobility;
     mobility.SetPositionAllocator(positions);
     mobility.Install(NodeContainer(nodes, wall));
@@ -224,7 +224,8 @@ main(int argc, char* argv[])
     }
     if (!agree)
     {
-        std::cerr << "A traced power is more than 0.1 dB from the link budget. The budget is " "the mean over the band, at the end of the run.\n";
+        std::cerr << "A traced power is more than 0.1 dB from the link budget. The budget is "
+                     "the mean over the band, at the end of the run.\n";
     }
     return heard && agree ? 0 : 1;
 }

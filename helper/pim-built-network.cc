@@ -3,6 +3,8 @@
 
 #include "pim-built-network.h"
 
+#include "pim-blocked-mirrors.h"
+
 #include "ns3/basic-energy-source-helper.h"
 #include "ns3/double.h"
 #include "ns3/energy-source-container.h"
@@ -51,8 +53,7 @@ BuiltNetwork::BuiltNetwork()
         if ((*node)->GetNApplications() > 0)
         {
             Warn("The scenario has applications of its own. Their packets take airtime, but the "
-                 "table "
-                 "counts only the comparison's own flow to each user.");
+                 "table counts only the comparison's own flow to each user.");
         }
     }
     if (m_baseStations.empty())
@@ -111,6 +112,16 @@ BuiltNetwork::CheckMirrors(const ArmKind& arm) const
              m_mirrors.GetN(),
              " mirrors belong to a cell. No cell tunes the others, in any arm. Pass their nodes to "
              "PimHelper::Install.");
+    }
+}
+
+void
+BuiltNetwork::WarnOfBlockedMirrors() const
+{
+    for (const auto& baseStation : m_baseStations)
+    {
+        pim::WarnOfBlockedMirrors(*baseStation->GetMac()->GetCell(),
+                                  GetLossModel(*baseStation)->GetTrueChannel());
     }
 }
 

@@ -31,6 +31,7 @@ class BuiltNetwork
 
     /** Throws unless the mirrors are as the arm needs them. */
     void CheckMirrors(const ArmKind& arm) const;
+    void WarnOfBlockedMirrors() const;
     void UseProportionalFair() const;
 
     /** In the order of PimHelper::AssignStreams: the channels, then the cells. */

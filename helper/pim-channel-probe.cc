@@ -69,7 +69,10 @@ PimChannelProbe::GetProblem(const NodeContainer& mirrors, double txPowerW, doubl
 {
     if (!(std::isfinite(txPowerW + noisePowerW) && txPowerW > 0 && noisePowerW > 0))
     {
-        throw PimError("A problem cannot have a power of ", txPowerW, " W and a noise of ", noisePowerW,
+        throw PimError("A problem cannot have a power of ",
+                       txPowerW,
+                       " W and a noise of ",
+                       noisePowerW,
                        " W. Give both in watts, above 0.");
     }
     PimProblem problem;
@@ -81,7 +84,8 @@ PimChannelProbe::GetProblem(const NodeContainer& mirrors, double txPowerW, doubl
         const auto mirror = *node ? (*node)->GetObject<PimMirror>() : nullptr;
         if (!mirror || std::find(sought.begin(), sought.end(), mirror) != sought.end())
         {
-            throw PimError("Entry ", sought.size(),
+            throw PimError("Entry ",
+                           sought.size(),
                            " of the mirrors is no mirror, or is listed twice. List each node of "
                            "PimHelper::InstallMirror at most once.");
         }

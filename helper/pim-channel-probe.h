@@ -23,7 +23,8 @@ class TrueChannel;
 /**
  * @ingroup pim
  * Reads the true channel from one node to others, without sending anything: as a whole, or hop by
- * hop as a problem for PimSolve. It has no settings; the link model and the mirrors decide the gains.
+ * hop as a problem for PimSolve. It has no settings; the link model and the mirrors decide the
+ * gains.
  *
  * Each call gives the channel that a signal would meet at that moment. A column is an antenna of
  * the transmitter, and the rows are the receivers' antennas in order. A base station has the array
@@ -46,7 +47,8 @@ class PimChannelProbe
                     const NodeContainer& receivers,
                     const std::vector<double>& frequenciesHz);
 
-    /** @return the amplitude gains at each frequency: the direct path plus all mirrors as they are set */
+    /** @return the amplitude gains at each frequency: the direct path plus all mirrors as they are
+     * set */
     std::vector<PimMatrix> GetGains() const;
 
     /**

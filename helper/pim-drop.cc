@@ -86,6 +86,7 @@ Measure(const ArmTask& task, uint32_t index)
         PimTraffic::Run(Time(0));
         result.draws = {network.GetPlaces(), {}, network.GetDirectGains()};
         result.users.resize(result.draws.directGains.size());
+        network.WarnOfBlockedMirrors();
         return result;
     }
     if (!AnyCell(result.cells, std::not_fn(&CellFacts::hasGeometry)))

@@ -429,7 +429,9 @@ PimHelper::InstallLink(Ptr<Node> a,
     PimNodeParts::Get(a)->controllers.push_back(controller);
     Simulator::ScheduleWithContext(a->GetId(), Time(0), [channel = m_channel, cell, controller] {
         KeepTuning(controller);
-        channel->GetLossModel()->GetTrueChannel().CheckLink(cell->baseStation, cell->users.Get(0), cell->mirrors);
+        channel->GetLossModel()->GetTrueChannel().CheckLink(cell->baseStation,
+                                                            cell->users.Get(0),
+                                                            cell->mirrors);
     });
     Simulator::ScheduleDestroy(&Object::Dispose, controller);
     return controller;

@@ -400,7 +400,10 @@ PIM_TEST(g_suite, StockLinkFacing, "A mirror that faces away from stock devices 
         const pim::CapturedWarnings warnings;
         PimHelper pim;
         pim.SetLinkModel("ns3::PimGeometricLinkModel");
-        pim.InstallLink(pim::MakeNodeAt({20, 10, 5}), pim::MakeNodeAt({x, -5, 5}), pim::MakeNodeAt({0, 0, 5}), {3.5e9});
+        pim.InstallLink(pim::MakeNodeAt({20, 10, 5}),
+                        pim::MakeNodeAt({x, -5, 5}),
+                        pim::MakeNodeAt({0, 0, 5}),
+                        {3.5e9});
         Simulator::Stop(MilliSeconds(1));
         Simulator::Run();
         Simulator::Destroy();

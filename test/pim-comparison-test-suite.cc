@@ -326,6 +326,32 @@ PIM_TEST(g_suite, WrongArms, "An arm that is not what its name says is refused o
                           "traffic that is not counted");
 }
 
+PIM_TEST(g_suite, BlockedMirror, "A mirror behind a building is named, with the building's loss")
+{
+    for (const auto& [box, expected] :
+         {std::pair{Box(5, 10, -5, 5, 0, 20), "base station is 40 dB"},
+          {Box(41, 43, 0.01, 30, 0, 20), "best user is 40 dB"},
+          {Box(5, 10, 50, 60, 0, 20), ""}})
+    {
+        const pim::CapturedWarnings warnings;
+        PimComparison comparison = MakeShort("optimized", 1, 1);
+        comparison.Run(PimCommandLine("pim-yard.cc", ""), [box = box](const PimDrop& /* drop */) {
+            CreateObject<Building>()->SetBoundaries(box);
+            Yard yard;
+            yard.pim.SetLinkModel("ns3::PimGeometricLinkModel",
+                                  "ChannelConditionModel",
+                                  StringValue("ns3::BuildingsChannelConditionModel"),
+                                  "BlockageLossDb",
+                                  DoubleValue(40));
+            yard.pim.SetMirrorAttribute("ElementModel", StringValue("Isotropic"));
+            yard.AddCell(1);
+        });
+        NS_TEST_EXPECT_MSG_EQ(warnings.Has(*expected ? expected : "will add little"),
+                              (*expected != 0),
+                              box);
+    }
+}
+
 PIM_TEST(g_suite, Misuse, "A scenario that takes over the comparison's work is refused")
 {
     const auto after = [](const std::function<void(const NetDeviceContainer&)>& step) {

@@ -145,12 +145,11 @@ PimController::GetTypeId()
                           TimeValue(Time(0)),
                           fixOnceStarted(MakeTimeAccessor(&PimController::m_tuningInterval)),
                           MakeTimeChecker(Time(0)))
-            .AddAttribute(
-                "Precoder",
-                "Zero forcing or weighted MMSE.",
-                EnumValue(ZF),
-                fixOnceStarted(pim::MakeEnumMemberAccessor(&PimController::m_precoder)),
-                MakeEnumChecker(ZF, "Zf", WMMSE, "Wmmse"))
+            .AddAttribute("Precoder",
+                          "Zero forcing or weighted MMSE.",
+                          EnumValue(ZF),
+                          fixOnceStarted(pim::MakeEnumMemberAccessor(&PimController::m_precoder)),
+                          MakeEnumChecker(ZF, "Zf", WMMSE, "Wmmse"))
             .AddAttribute(
                 "MinRate",
                 "Each user's minimum downlink rate, in bit/s/Hz.",
@@ -177,18 +176,16 @@ PimController::GetTypeId()
                 TimeValue(MilliSeconds(100)),
                 fixOnceStarted(MakeTimeAccessor(&PimController::m_averagingWindow)),
                 MakeTimeChecker(MicroSeconds(1)))
-            .AddAttribute(
-                "UnreachableTimeout",
-                "How long a user may be out of reach before its packets are discarded.",
-                TimeValue(MilliSeconds(100)),
-                fixOnceStarted(MakeTimeAccessor(&PimController::m_unreachableTimeout)),
-                MakeTimeChecker(Time(0)))
-            .AddAttribute(
-                "ChannelKnowledge",
-                "Whether the channels are known or estimated from pilots.",
-                EnumValue(PERFECT),
-                fixOnceStarted(pim::MakeEnumMemberAccessor(&PimController::m_knowledge)),
-                MakeEnumChecker(PERFECT, "Perfect", ESTIMATED, "Estimated"))
+            .AddAttribute("UnreachableTimeout",
+                          "How long a user may be out of reach before its packets are discarded.",
+                          TimeValue(MilliSeconds(100)),
+                          fixOnceStarted(MakeTimeAccessor(&PimController::m_unreachableTimeout)),
+                          MakeTimeChecker(Time(0)))
+            .AddAttribute("ChannelKnowledge",
+                          "Whether the channels are known or estimated from pilots.",
+                          EnumValue(PERFECT),
+                          fixOnceStarted(pim::MakeEnumMemberAccessor(&PimController::m_knowledge)),
+                          MakeEnumChecker(PERFECT, "Perfect", ESTIMATED, "Estimated"))
             .AddAttribute(
                 "EstimationDelay",
                 "The age of what the controller knows when it plans, rounded up to frames.",
@@ -210,12 +207,11 @@ PimController::GetTypeId()
                           UintegerValue(1),
                           fixOnceStarted(MakeUintegerAccessor(&PimController::m_groupSize)),
                           MakeUintegerChecker<uint32_t>(1, pim::MAX_ELEMENTS))
-            .AddAttribute(
-                "BeamsPerSweep",
-                "Beams of the codebook that one tuning tries.",
-                UintegerValue(DEFAULT_BEAMS_PER_SWEEP),
-                fixOnceStarted(MakeUintegerAccessor(&PimController::m_beamsPerSweep)),
-                MakeUintegerChecker<uint32_t>(1, pim::MAX_ELEMENTS))
+            .AddAttribute("BeamsPerSweep",
+                          "Beams of the codebook that one tuning tries.",
+                          UintegerValue(DEFAULT_BEAMS_PER_SWEEP),
+                          fixOnceStarted(MakeUintegerAccessor(&PimController::m_beamsPerSweep)),
+                          MakeUintegerChecker<uint32_t>(1, pim::MAX_ELEMENTS))
             .AddAttribute(
                 "Optimizer",
                 "Chooses the phases.",

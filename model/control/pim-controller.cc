@@ -119,7 +119,9 @@ PimController::Attach(std::shared_ptr<const pim::CellSetup> cell,
 }
 
 void
-PimController::MakeParts(pim::ControlSetup setup, std::shared_ptr<const pim::CellSetup> cell, pim::TrueChannel& trueChannel)
+PimController::MakeParts(pim::ControlSetup setup,
+                         std::shared_ptr<const pim::CellSetup> cell,
+                         pim::TrueChannel& trueChannel)
 {
     const Time coherenceTime = trueChannel.GetLinkModel()->GetCoherenceTime();
     setup.tuningInterval = !m_tuningInterval.IsZero() ? m_tuningInterval

@@ -177,7 +177,9 @@ class PimController : public Object
     void NoteNewMethod();
 
     /** Makes the parts for a cell, with the attributes as they stand. */
-    void MakeParts(pim::ControlSetup setup, std::shared_ptr<const pim::CellSetup> cell, pim::TrueChannel& trueChannel);
+    void MakeParts(pim::ControlSetup setup,
+                   std::shared_ptr<const pim::CellSetup> cell,
+                   pim::TrueChannel& trueChannel);
 
     /** Lets a changed attribute take effect, before the first frame. */
     void RemakeParts();

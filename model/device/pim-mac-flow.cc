@@ -204,10 +204,10 @@ MacFlow::Receive(TransportBlock& block,
     for (size_t subband = 0; subband < subbands; ++subband)
     {
         sinrs[subband] = reception.wantedW[subband] /
-                         (reception.ownCellW[subband] + reception.foreignW[subband] + noiseW);
+                         (reception.ownCellW[subband] + reception.externalW[subband] + noiseW);
         block.signalW += reception.wantedW[subband] / subbands;
         block.ownCellW += reception.ownCellW[subband] / subbands;
-        block.foreignW += reception.foreignW[subband] / subbands;
+        block.foreignW += reception.externalW[subband] / subbands;
     }
     const double sinr = GetEffectiveSinr(sinrs);
     if (block.bytes > 0)

@@ -356,7 +356,7 @@ PimMac::Receive(const pim::Reception& reception)
     m_reports.push_back({Simulator::Now(),
                          block.uplink,
                          block.user,
-                         reception.foreignW,
+                         reception.externalW,
                          sinr,
                          block.lost ? 0 : 8.0 * block.bytes});
 }

@@ -245,7 +245,7 @@ PimPhy::EndReception(pim::Reception& reception)
             std::max(overlap.GetDouble(), 0.0) / (m_receptionEnd - m_receptionStart).GetDouble();
         for (size_t subband = 0; subband < m_subbands; ++subband)
         {
-            reception.foreignW[subband] += share * (*stock.psd)[subband] * m_bandwidthHz;
+            reception.externalW[subband] += share * (*stock.psd)[subband] * m_bandwidthHz;
         }
     }
     onReception(reception);

@@ -112,7 +112,15 @@ class WatchedAccessor : public AttributeAccessor
 void
 AttributeChange::WarnOfNoEffect(const char* since) const
 {
-    Warn(type, "::", attribute, " cannot change from ", from, " to ", to, " once ", since,
+    Warn(type,
+         "::",
+         attribute,
+         " cannot change from ",
+         from,
+         " to ",
+         to,
+         " once ",
+         since,
          ", so the old value stays. Set it before, through PimHelper or with Config::SetDefault.");
 }
 
@@ -127,7 +135,9 @@ WatchChanges(Ptr<const AttributeAccessor> accessor,
 Ptr<const AttributeAccessor>
 FixOnceInstalled(Ptr<const AttributeAccessor> accessor)
 {
-    return WatchChanges(accessor, [](const AttributeChange& change) { change.WarnOfNoEffect("it is installed"); });
+    return WatchChanges(accessor, [](const AttributeChange& change) {
+        change.WarnOfNoEffect("it is installed");
+    });
 }
 
 Ptr<const AttributeAccessor>

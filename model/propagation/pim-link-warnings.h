@@ -33,13 +33,17 @@ WarnIfSet(WarnOnce& warn, const Object& object, const std::string& attribute, co
 /** @return an accessor that warns if the attribute is changed while the model is in use */
 template <typename Model>
 Ptr<const AttributeAccessor>
-MakeEarly(Ptr<const AttributeAccessor> accessor, std::function<bool(const Model&)> isInUse = &Model::IsInUse)
+MakeEarly(Ptr<const AttributeAccessor> accessor,
+          std::function<bool(const Model&)> isInUse = &Model::IsInUse)
 {
     return WatchChanges(
         accessor,
         [](const AttributeChange& change) {
-            Warn(change.type, "::", change.attribute,
-                 " was set while the model is in use, so hops may keep its old value. Set it before the first signal.");
+            Warn(change.type,
+                 "::",
+                 change.attribute,
+                 " was set while the model is in use, so hops may keep its old value. Set it "
+                 "before the first signal.");
             change.apply();
         },
         [isInUse](const Object& model) { return isInUse(static_cast<const Model&>(model)); });

@@ -97,7 +97,7 @@ Interference::Start(Ptr<AddressedSignal> signal)
     for (Reception& reception : *signal->receptions)
     {
         reception.wantedW.assign(signal->precoders->size(), 0);
-        reception.ownCellW = reception.foreignW = reception.wantedW;
+        reception.ownCellW = reception.externalW = reception.wantedW;
         reception.receiver->BeginReception(signal->duration);
         Simulator::ScheduleWithContext(reception.receiver->GetDevice()->GetNode()->GetId(),
                                        signal->duration,
@@ -172,7 +172,8 @@ Interference::AddPowers(const Active& source, const Active& victim, double overl
                                                    0);
             for (size_t subband = 0; subband < precoders.size(); ++subband)
             {
-                reception.foreignW[subband] += overlap * (*psd)[subband] * sender.cell->bandwidthHz;
+                reception.externalW[subband] +=
+                    overlap * (*psd)[subband] * sender.cell->bandwidthHz;
             }
             continue;
         }
@@ -192,7 +193,7 @@ Interference::AddPowers(const Active& source, const Active& victim, double overl
                         amplitudes.size());
             for (size_t stream = 0; stream < amplitudes.size(); ++stream)
             {
-                auto& powersW = !sameCell                                  ? reception.foreignW
+                auto& powersW = !sameCell                                  ? reception.externalW
                                 : sameSignal && stream == reception.stream ? reception.wantedW
                                                                            : reception.ownCellW;
                 powersW[subband] += overlap * std::norm(amplitudes[stream]);

@@ -53,8 +53,8 @@ struct Reception
     uint32_t combiner{0}; //!< The column of the combiners.
     bool ages{false};     //!< Its cell's streams meet the channel of its middle, not of its start.
     std::vector<double> wantedW;
-    std::vector<double> ownCellW; //!< The cell's other streams.
-    std::vector<double> foreignW; //!< Other cells and other kinds of signal.
+    std::vector<double> ownCellW;  //!< The cell's other streams.
+    std::vector<double> externalW; //!< Other cells and other kinds of signal.
 };
 
 /** A signal together with those it is meant for. */
