@@ -4,7 +4,6 @@
 #include "pim-helper.h"
 
 #include "pim-settings.h"
-#include "pim-sharing.h"
 
 #include "ns3/log.h"
 #include "ns3/pim-compat.h"
@@ -15,6 +14,7 @@
 #include "ns3/pim-node-parts.h"
 #include "ns3/pim-phy.h"
 #include "ns3/pim-queue-gate.h"
+#include "ns3/pim-sharing.h"
 #include "ns3/pim-true-channel.h"
 #include "ns3/pim-tx-queue.h"
 #include "ns3/pointer.h"
@@ -257,6 +257,13 @@ PimHelper::ClaimMirrors(const NodeContainer& nodes) const
                            " has a controller already. Leave it out here: it reflects every signal "
                            "all the same.");
         }
+        if (std::exchange(PimNodeParts::Get(*node)->isMirrorTuned, true))
+        {
+            pim::Warn("The mirror of node ",
+                      (*node)->GetId(),
+                      " has a controller of another PimHelper too, and each will undo the other's "
+                      "phases. Give one of them the MirrorMode Fixed.");
+        }
         mirrors.push_back(mirror);
     }
     m_tuned.insert(m_tuned.end(), mirrors.begin(), mirrors.end());
@@ -407,12 +414,6 @@ PimHelper::InstallLink(Ptr<Node> a,
                        "carriers in Hz.");
     }
     const auto controller = MakeController();
-    if (GetText(controller, "ChannelKnowledge") != "Perfect" ||
-        GetText(controller, "MirrorMode") == "Codebook")
-    {
-        throw PimError("Stock devices give no airtime for pilots. With InstallLink, use Perfect "
-                       "ChannelKnowledge and a MirrorMode other than Codebook.");
-    }
     auto cell = std::make_shared<pim::CellSetup>();
     cell->baseStation = a;
     cell->users.Add(b);

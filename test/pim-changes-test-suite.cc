@@ -422,6 +422,9 @@ PIM_TEST(g_suite, StockLink, "The mirror of stock devices follows its mode, but 
                                             {3.5e9});
     PIM_EXPECT_ERROR(controller->SetAttribute("MirrorMode", StringValue("Codebook")),
                      "other than Codebook");
+    PIM_EXPECT_ERROR(controller->SetAttribute("ChannelKnowledge", StringValue("Estimated")),
+                     "no airtime for pilots");
+    controller->SetAttribute("ChannelKnowledge", StringValue("Perfect"));
     std::vector<double> zeros;
     Simulator::Schedule(GetChangeTime(), [&] {
         controller->SetAttribute("MirrorMode", StringValue("Fixed"));

@@ -76,9 +76,11 @@ SetValues(const Kinds& kinds)
     const std::string device = "/DeviceList/0/$ns3::PimNetDevice/";
     const bool geometry = HasGeometry(kinds);
     Config::Set("/NodeList/1" + device + (geometry ? "Phy/UserTxPowerDbm" : "Phy/SnrDb"),
-                DoubleValue(-5));
+                DoubleValue(geometry ? -5 : 5));
     Config::Set("/NodeList/2" + device + "Phy/UserNoiseFigureDb", DoubleValue(9));
     Config::Set("/NodeList/0" + device + "Mac/MaxUplinkShare", DoubleValue(0.25));
+    Config::Set("/NodeList/0" + device + "Mac/Array/AntennaHorizontalSpacing",
+                DoubleValue(geometry ? 0.75 : 0.5));
     Config::Set("/NodeList/3/$ns3::PimMirror/ReflectionLossDb", DoubleValue(2));
     Config::Set("/NodeList/0/$ns3::PimNodeParts/EnergyModelList/0/StaticPowerW", DoubleValue(0.7));
 }

@@ -5,6 +5,7 @@
 
 #include "pim-controller-parts.h"
 #include "pim-controller.h"
+#include "pim-sharing.h"
 #include "pim-training-time.h"
 
 #include "ns3/double.h"
@@ -252,10 +253,10 @@ PimController::CheckMode(MirrorMode mode, const PhaseCallback& callback) const
         return;
     }
     const pim::ControlSetup& setup = m_parts->setup;
-    if (setup.flows[1].empty() && mode == CODEBOOK)
+    if (setup.flows[1].empty() && (mode == CODEBOOK || m_knowledge == ESTIMATED))
     {
-        throw PimError("The controller of a link of stock devices has no airtime to try beams in. "
-                       "Give it a MirrorMode other than Codebook.");
+        throw PimError("Stock devices give no airtime for pilots. With InstallLink, use Perfect "
+                       "ChannelKnowledge and a MirrorMode other than Codebook.");
     }
     if (!m_parts->hasStarted)
     {
@@ -363,8 +364,12 @@ PimController::SetPhaseCallback(PhaseCallback callback)
 void
 PimController::SetOptimizer(Ptr<PimOptimizer> optimizer)
 {
-    if (std::exchange(m_optimizer, optimizer) != optimizer)
+    if (optimizer != m_optimizer)
     {
+        m_optimizer = m_parts
+                          ? StaticCast<PimOptimizer>(
+                                pim::Replace(m_optimizer, optimizer, "Optimizer", m_parts->warn))
+                          : optimizer;
         NoteNewMethod();
     }
 }
@@ -378,8 +383,12 @@ PimController::GetOptimizer() const
 void
 PimController::SetScheduler(Ptr<PimScheduler> scheduler)
 {
-    if (std::exchange(m_scheduler, scheduler) != scheduler)
+    if (scheduler != m_scheduler)
     {
+        m_scheduler = m_parts
+                          ? StaticCast<PimScheduler>(
+                                pim::Replace(m_scheduler, scheduler, "Scheduler", m_parts->warn))
+                          : scheduler;
         NoteNewMethod();
     }
 }

@@ -136,6 +136,7 @@ PimController::MakeParts(pim::ControlSetup setup,
     setup.precoder = m_precoder == ZF ? PimPrecoder::ZF : PimPrecoder::WMMSE;
     setup.beamsPerSweep = m_beamsPerSweep;
     m_parts = std::make_unique<Parts>(*this, std::move(setup), std::move(cell), trueChannel);
+    CheckMode(m_mirrorMode, m_phaseCallback);
     SetWeights(m_weights);
     StoreMinRates(m_minRate, m_minRates);
 }
@@ -360,7 +361,7 @@ PimController::LogUnservedUsers() const
         };
         if (!setup.flows[0][user]->HasData() && !setup.flows[1][user]->HasData())
         {
-            log("", "no data");
+            log("", "no data, or no energy to send it");
         }
         for (const bool uplink : {false, true})
         {

@@ -6,6 +6,7 @@
 #include "ns3/log.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace ns3
 {
@@ -38,11 +39,14 @@ MirrorTurns::MirrorTurns(const ControlSetup& setup, SchedulerState& state)
 }
 
 Demand
-MirrorTurns::Merge(const std::vector<Demand>& demands)
+MirrorTurns::Merge(const std::vector<Demand>& demands, size_t antennas)
 {
     Demand merged = demands.front();
+    const Demand& uplink = demands.back();
+    // The streams of a downlink share one budget, whereas each sender has its own.
+    const double senders = std::min(uplink.txPowersW.size(), antennas);
     auto& candidates = merged.candidates;
-    for (PimCandidate sender : demands.back().candidates)
+    for (PimCandidate sender : uplink.candidates)
     {
         const auto place =
             std::find_if(candidates.begin(), candidates.end(), [&](const PimCandidate& other) {
@@ -56,6 +60,12 @@ MirrorTurns::Merge(const std::vector<Demand>& demands)
         sender.uplink = false;
         sender.minSinr = sender.leakage = 0;
         candidates.insert(place, sender);
+        merged.txPowersW[sender.user] = senders * uplink.txPowersW[sender.user];
+        for (size_t subband = 0; subband < merged.scales.size(); ++subband)
+        {
+            merged.scales[subband][sender.user] =
+                std::sqrt(senders) * uplink.scales[subband][sender.user];
+        }
     }
     return merged;
 }
@@ -163,7 +173,11 @@ MirrorTurns::NotePlan(const Schedule& schedule)
                                                         : 0;
             const double rate =
                 allocation.hasStream ? GetUserRate(*schedule.plan, *allocation.candidate) : 0;
-            m_deficits[allocation.user] += frameShare * (DUE_SHARE * share - rate / wantedRate);
+            const double shortfall = DUE_SHARE * share - rate / wantedRate;
+            // A user who fails even in an interval of its own has no claim to the next.
+            m_deficits[allocation.user] +=
+                frameShare *
+                (allocation.user == m_overdueUser ? std::min(shortfall, 0.0) : shortfall);
         }
     }
 }

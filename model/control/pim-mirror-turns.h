@@ -24,8 +24,11 @@ class MirrorTurns
   public:
     MirrorTurns(const ControlSetup& setup, SchedulerState& state);
 
-    /** @return the downlink's demand with the users added that only send: one call grants both */
-    static Demand Merge(const std::vector<Demand>& demands);
+    /**
+     * @param antennas of the base station
+     * @return the downlink's demand with the users added that only send: one call grants both
+     */
+    static Demand Merge(const std::vector<Demand>& demands, size_t antennas);
 
     /** Forgets the deficits, since the phases will be chosen in another way. */
     void ForgetDeficits();

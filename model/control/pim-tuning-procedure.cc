@@ -224,8 +224,9 @@ TuningProcedure::Search()
     const std::vector<PimMatrix> gains =
         sweeps ? m_sweep->GetBestGains() : m_tuner->GetAimedGains();
     const std::vector<Demand> demands = MakeDemands(gains, users);
-    End(m_context.state.TakesTrials() ? SearchWithTrials(demands, gains)
-                                      : SearchForGrants(MirrorTurns::Merge(demands), gains));
+    End(m_context.state.TakesTrials()
+            ? SearchWithTrials(demands, gains)
+            : SearchForGrants(MirrorTurns::Merge(demands, gains.front().GetColumns()), gains));
 }
 
 std::vector<Demand>

@@ -64,7 +64,14 @@ PimMac::GetTypeId()
                           TypeId::ATTR_GET,
                           PointerValue(),
                           MakePointerAccessor(&PimMac::m_rateModel),
-                          MakePointerChecker<PimRateModel>());
+                          MakePointerChecker<PimRateModel>())
+            .AddAttribute(
+                "Array",
+                "The base station's antennas, which PimHelper::SetArrayAttribute sets up.",
+                TypeId::ATTR_GET,
+                PointerValue(),
+                MakePointerAccessor(&PimMac::GetArray),
+                MakePointerChecker<PhasedArrayModel>());
     return tid;
 }
 
@@ -106,7 +113,8 @@ PimMac::Setup(std::shared_ptr<pim::CellSetup> cell,
                        MIN_FRAME_SYMBOLS,
                        ".");
     }
-    m_powers = Create<pim::CellPowers>(linkModel, pim::CountAntennas(*cell->array));
+    m_antennas = pim::CountAntennas(*cell->array);
+    m_powers = Create<pim::CellPowers>(linkModel, m_antennas);
     m_controller = controller;
     m_rateModel = rateModel;
 }
@@ -180,6 +188,12 @@ PimMac::GetCell() const
     return m_cell;
 }
 
+Ptr<PhasedArrayModel>
+PimMac::GetArray() const
+{
+    return m_cell ? m_cell->array : nullptr;
+}
+
 std::vector<pim::Flow*>
 PimMac::GetFlows(bool uplink)
 {
@@ -245,6 +259,16 @@ PimMac::Wake()
 void
 PimMac::BeginFrame()
 {
+    if (const size_t antennas = pim::CountAntennas(*m_cell->array); antennas != m_antennas)
+    {
+        throw PimError("The array of node ",
+                       m_cell->baseStation->GetId(),
+                       " was installed with ",
+                       m_antennas,
+                       " antennas, and now has ",
+                       antennas,
+                       ". Set its size before PimHelper::Install.");
+    }
     // Only here, so that a frame is sent and received at the powers that it was planned for.
     m_powers->Update();
     if (!m_controller->BeginFrame([this] { BeginDownlink(); }))

@@ -68,6 +68,8 @@ class PimMac : public Object
     void DoDispose() override;
 
   private:
+    Ptr<PhasedArrayModel> GetArray() const;
+
     /** Makes the ties that the base station and the users have alike. */
     void Join(PimNetDevice& device);
     double GetSymbols(Time duration) const;
@@ -88,6 +90,7 @@ class PimMac : public Object
     /** Ends the transport blocks that were on the air. */
     void Acknowledge();
 
+    size_t m_antennas{0};
     Time m_frame;
     double m_maxUplinkShare{0};
     double m_targetErrorRate{0};

@@ -31,6 +31,7 @@ class PimNodeParts : public Object
 
     std::vector<Ptr<PimEnergyModel>> energyModels;
     std::vector<Ptr<PimController>> controllers; //!< Of links between stock devices.
+    bool isMirrorTuned{false};                   //!< By a controller of any channel.
 
   protected:
     void DoDispose() override;

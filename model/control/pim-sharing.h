@@ -22,6 +22,15 @@ namespace pim
  */
 void Unshare(Object& owner, TypeId kind, WarnOnce& warn);
 
+/**
+ * The same for one part, which takes the place of another that its owner has.
+ * @return the new part, or a copy of it
+ */
+Ptr<Object> Replace(Ptr<Object> old,
+                    Ptr<Object> part,
+                    const std::string& attribute,
+                    WarnOnce& warn);
+
 } // namespace pim
 
 } // namespace ns3

@@ -141,6 +141,17 @@ Unshare(Object& owner, TypeId kind, WarnOnce& warn)
     }
 }
 
+Ptr<Object>
+Replace(Ptr<Object> old, Ptr<Object> part, const std::string& attribute, WarnOnce& warn)
+{
+    if (const auto claim = old->GetObject<Claim>())
+    {
+        claim->held = false;
+    }
+    const Ptr<Object> own = Take(part, attribute, warn);
+    return own ? own : part;
+}
+
 } // namespace pim
 
 } // namespace ns3
