@@ -91,6 +91,8 @@ AddDrop(Arm& arm, const DropResult& drop)
         total.Add(stats);
     }
     arm.total.Add(total);
+    arm.attributes.insert(drop.attributes.begin(), drop.attributes.end());
+    arm.dropsWithoutPower += drop.lostPower;
     arm.cells.insert(arm.cells.end(), drop.cells.begin(), drop.cells.end());
     arm.dropCells.push_back(drop.cells.size());
     arm.dropDraws.push_back(drop.draws);

@@ -28,6 +28,8 @@ struct Arm : PimArmResult
     std::vector<uint32_t>
         unservedDrops; //!< For each user: those in which none of its data arrived.
     PimFlowStats total;
+    AttributeValues attributes;
+    uint32_t dropsWithoutPower{0};
     uint64_t outages{0};
     double energyJ{0}; //!< NaN where powers are only relative to the noise.
     Time duration;     //!< Of one drop.
@@ -58,7 +60,7 @@ void FindGains(std::vector<Arm>& arms);
 size_t FindMoved(const std::vector<Vector>& a, const std::vector<Vector>& b);
 
 /** Writes the result file of a comparison. It is defined beside WriteResult. */
-void WriteArms(const std::string& path,
+void WriteArms(const PimComparison& settings,
                const PimCommandLine& cmd,
                const std::vector<Arm>& arms,
                const std::vector<std::string>& notes);

@@ -18,7 +18,7 @@
 #include "ns3/pim-warning.h"
 #include "ns3/pointer.h"
 
-#include <set>
+#include <algorithm>
 
 namespace ns3
 {
@@ -37,8 +37,7 @@ BuiltNetwork::BuiltNetwork()
             const auto device = DynamicCast<PimNetDevice>((*node)->GetDevice(i));
             if (device && device->GetPhy()->isBaseStation)
             {
-                NS_LOG_DEBUG("Cell " << m_baseStations.size() << " is that of node "
-                                     << (*node)->GetId());
+                NS_LOG_DEBUG("Node " << (*node)->GetId() << " has a cell");
                 m_baseStations.push_back(device);
             }
             else if (device)
@@ -62,6 +61,11 @@ BuiltNetwork::BuiltNetwork()
             "The scenario has built no cell, so there is nothing to send traffic over. Call "
             "PimHelper::Install in its function, and leave the simulation to the comparison.");
     }
+    // Addresses are handed out in the order of installing.
+    std::stable_sort(
+        m_baseStations.begin(),
+        m_baseStations.end(),
+        [](const auto& a, const auto& b) { return a->GetAddress() < b->GetAddress(); });
 }
 
 Ptr<PimSpectrumLossModel>
@@ -139,14 +143,6 @@ BuiltNetwork::UseProportionalFair() const
 void
 BuiltNetwork::AssignStreams(int64_t stream) const
 {
-    std::set<Ptr<PimSpectrumLossModel>> done;
-    for (const auto& baseStation : m_baseStations)
-    {
-        if (const auto lossModel = GetLossModel(*baseStation); done.insert(lossModel).second)
-        {
-            stream += lossModel->AssignStreams(stream);
-        }
-    }
     for (const auto& baseStation : m_baseStations)
     {
         stream += baseStation->GetMac()->AssignStreams(stream);
@@ -210,6 +206,34 @@ BuiltNetwork::GetDevices() const
         }
     }
     return devices;
+}
+
+std::vector<Ptr<Object>>
+BuiltNetwork::GetObjects() const
+{
+    const NetDeviceContainer devices = GetDevices();
+    std::vector<Ptr<Object>> objects(devices.Begin(), devices.End());
+    for (const auto& baseStation : m_baseStations)
+    {
+        objects.emplace_back(GetLossModel(*baseStation));
+    }
+    for (auto node = m_mirrors.Begin(); node != m_mirrors.End(); ++node)
+    {
+        objects.emplace_back((*node)->GetObject<PimMirror>());
+    }
+    return objects;
+}
+
+bool
+BuiltNetwork::HasLostPower() const
+{
+    const NetDeviceContainer devices = GetDevices();
+    return std::any_of(devices.Begin(),
+                       devices.End(),
+                       [](const auto& device) { return !device->IsLinkUp(); }) ||
+           std::any_of(m_mirrors.Begin(), m_mirrors.End(), [](const Ptr<Node>& node) {
+               return !node->GetObject<PimMirror>()->IsEnabled();
+           });
 }
 
 std::vector<Vector>

@@ -20,7 +20,7 @@ namespace ns3
 namespace pim
 {
 
-/** The cells and mirrors that a scenario has built, in the order of their nodes. */
+/** The cells and mirrors that a scenario has built. The cells are in the order of installing. */
 class BuiltNetwork
 {
   public:
@@ -34,7 +34,7 @@ class BuiltNetwork
     void WarnOfBlockedMirrors() const;
     void UseProportionalFair() const;
 
-    /** In the order of PimHelper::AssignStreams: the channels, then the cells. */
+    /** Fixes the cells' streams. ChannelStreams has fixed those before them. */
     void AssignStreams(int64_t stream) const;
 
     /** Gives the base stations and mirrors an energy model, unless they have one. */
@@ -43,7 +43,11 @@ class BuiltNetwork
     /** @return each cell's devices, as PimHelper::Install returned them */
     NetDeviceContainer GetDevices() const;
 
+    /** @return the devices, the mirrors and the loss models */
+    std::vector<Ptr<Object>> GetObjects() const;
+
     // Draws and DropResult say what these give.
+    bool HasLostPower() const;
     std::vector<Vector> GetPlaces() const;
     std::vector<double> GetDirectGains() const;
     double GetTrainingShare() const;

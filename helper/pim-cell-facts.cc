@@ -81,6 +81,7 @@ CellFacts::CellFacts(const PimNetDevice& baseStation)
 
     const PimPhy& phy = *baseStation.GetPhy();
     const auto model = DynamicCast<PimChannel>(phy.GetChannel())->GetLossModel()->GetLinkModel();
+    channelId = phy.GetChannel()->GetId();
     linkModel = model->GetInstanceTypeId().GetName();
     hasGeometry = model->HasGeometry();
     powerDb = Read<DoubleValue>(phy, hasGeometry ? "BaseStationTxPowerDbm" : "SnrDb").Get();
@@ -98,7 +99,9 @@ CellFacts::CellFacts(const PimNetDevice& baseStation)
     mirrorMode = Read<StringValue>(controller, "MirrorMode").Get();
     isZeroForcing = Read<StringValue>(controller, "Precoder").Get() == "Zf";
     isEstimated = Read<StringValue>(controller, "ChannelKnowledge").Get() == "Estimated";
-    hasMinRate = Read<DoubleValue>(controller, "MinRate").Get() > 0;
+    const std::string minRates = Read<StringValue>(controller, "MinRates").Get();
+    hasMinRate = minRates.empty() ? Read<DoubleValue>(controller, "MinRate").Get() > 0
+                                  : minRates.find_first_not_of("0,") != std::string::npos;
     estimationDelay = Read<TimeValue>(controller, "EstimationDelay").Get();
     averagingWindow = Read<TimeValue>(controller, "AveragingWindow").Get();
 }

@@ -29,6 +29,7 @@ struct CellFacts
     uint32_t antennas;
     uint32_t mirrors;
     uint32_t elements{0}; //!< Over its mirrors.
+    uint32_t channelId;
     double frequencyHz;
     double bandwidthHz;
     double powerDb; //!< In dBm with geometry, and above the noise without.

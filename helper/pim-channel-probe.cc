@@ -3,6 +3,8 @@
 
 #include "pim-channel-probe.h"
 
+#include "pim-channel-streams.h"
+
 #include "ns3/log.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-true-channel.h"
@@ -45,6 +47,7 @@ PimChannelProbe::PimChannelProbe(Ptr<PimChannel> channel,
 std::shared_ptr<pim::TrueChannel>
 PimChannelProbe::GetTrueChannel() const
 {
+    pim::ChannelStreams::AssignIfBuilding();
     for (uint32_t i = 0; i < m_receivers.GetN(); ++i)
     {
         if (m_paths->IsScalar(i)) // It throws if the true channel is gone.

@@ -92,6 +92,15 @@ pim::Compare(const PimComparison& settings, const Scenario& scenario, const PimC
     ArmTask preview{firstDrop, scenario, ""};
     preview.isPreview = true;
     const std::vector<Arm> previews = RunArms(preview, names);
+    if (!scenario.hasFlags) // Otherwise the program has reserved what it sets.
+    {
+        AttributeValues built;
+        for (const Arm& arm : previews)
+        {
+            built.insert(arm.attributes.begin(), arm.attributes.end());
+        }
+        RefuseOverriddenFlags(cmd, built);
+    }
     WarnOfUnusedSettings(scenario, names, previews.back().cells);
 
     ArmTask task{settings, scenario, ""};
@@ -101,7 +110,7 @@ pim::Compare(const PimComparison& settings, const Scenario& scenario, const PimC
     PrintTable(std::cout, settings, scenario, arms);
     const std::vector<std::string> notes = FindNotes({settings, scenario, arms, previews});
     PrintNotes(std::cout, notes);
-    WriteArms(settings.output, cmd, arms, notes);
+    WriteArms(settings, cmd, arms, notes);
     return {arms.begin(), arms.end()};
 }
 

@@ -4,6 +4,7 @@
 #include "pim-drop.h"
 
 #include "pim-built-network.h"
+#include "pim-channel-streams.h"
 #include "pim-isolation.h"
 
 #include "ns3/config.h"
@@ -59,9 +60,22 @@ CheckCells(const std::vector<CellFacts>& cells, const ArmKind& arm, Time duratio
     }
 }
 
+/** Lets the scenario build a drop. @return the first stream that its channels leave to the cells */
+int64_t
+Build(const ArmTask& task, uint32_t index)
+{
+    const ChannelStreams streams(index * STREAMS_PER_DROP);
+    task.scenario.build({task.arm,
+                         FindArmKind(task.arm).hasMirrors,
+                         index,
+                         index * STREAMS_PER_DROP + STREAMS_PER_DROP / 2,
+                         task.isTrial || task.isPreview});
+    return streams.Assign();
+}
+
 /** Runs what the scenario has built, and leaves the simulation to be destroyed. */
 DropResult
-Measure(const ArmTask& task, uint32_t index)
+Measure(const ArmTask& task, uint32_t index, int64_t cellStream)
 {
     const PimComparison& settings = task.settings;
     BuiltNetwork network;
@@ -80,9 +94,10 @@ Measure(const ArmTask& task, uint32_t index)
                         << " has " << result.cells.size() << " cells: "
                         << DescribeSize(result.cells) << ", " << DescribeMirrors(result.cells)
                         << ". Its streams begin at " << index * STREAMS_PER_DROP);
-    network.AssignStreams(index * STREAMS_PER_DROP);
+    network.AssignStreams(cellStream);
     if (task.isPreview)
     {
+        result.attributes = ReadAttributes(network.GetObjects());
         PimTraffic::Run(Time(0));
         result.draws = {network.GetPlaces(), {}, network.GetDirectGains()};
         result.users.resize(result.draws.directGains.size());
@@ -112,6 +127,7 @@ Measure(const ArmTask& task, uint32_t index)
     }
     result.users = traffic.GetStats();
     network.ReadOutages(result);
+    result.lostPower = network.HasLostPower();
     result.energyJ = network.GetEnergyJ();
     result.draws.lastPlaces = network.GetPlaces();
     return result;
@@ -147,11 +163,9 @@ RunDrop(const ArmTask& task, uint32_t index)
     }
     try
     {
-        const int64_t stream = index * STREAMS_PER_DROP + STREAMS_PER_DROP / 2;
-        task.scenario.build(
-            {task.arm, arm.hasMirrors, index, stream, task.isTrial || task.isPreview});
+        const int64_t cellStream = Build(task, index);
         isolation.CheckSeed();
-        DropResult result = Measure(task, index);
+        DropResult result = Measure(task, index, cellStream);
         if (!task.isPreview)
         {
             // It writes the exports, and so may throw. A preview has nothing to export.

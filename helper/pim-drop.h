@@ -4,6 +4,7 @@
 #ifndef PIM_DROP_H
 #define PIM_DROP_H
 
+#include "pim-attribute-values.h"
 #include "pim-cell-facts.h"
 #include "pim-scenario.h"
 
@@ -63,6 +64,8 @@ struct DropResult
     std::vector<CellFacts> cells;
     Draws draws;
     std::vector<PimFlowStats> users;
+    AttributeValues attributes; //!< Only a preview has them.
+    bool lostPower{false};      //!< A device or a mirror was off at the end.
     uint64_t outages{0};
     double outageShare{0};   //!< The cells count by their users.
     double trainingShare{0}; //!< The mean over the cells.

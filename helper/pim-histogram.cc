@@ -5,6 +5,7 @@
 
 #include "ns3/pim-error.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace ns3
@@ -23,7 +24,15 @@ PimHistogram::PimHistogram(double binWidth, Scale scale)
 int64_t
 PimHistogram::FindBin(double value) const
 {
-    return std::llround((m_scale == LOGARITHMIC ? std::log(value) : value) / m_binWidth);
+    constexpr double LAST_BIN = 1e18; // For infinities.
+    const double bin = (m_scale == LOGARITHMIC ? std::log(value) : value) / m_binWidth;
+    if (std::isnan(bin))
+    {
+        throw PimError("A histogram cannot hold ",
+                       value,
+                       ". Give a number, and on a logarithmic scale none below 0.");
+    }
+    return std::llround(std::clamp(bin, -LAST_BIN, LAST_BIN));
 }
 
 void

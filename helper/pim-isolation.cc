@@ -54,6 +54,7 @@ Isolation::Isolation(int64_t firstStream)
     if (const char* found = NodeList::GetNNodes() > 0           ? "A node"
                             : BuildingList::GetNBuildings() > 0 ? "A building"
                             : ChannelList::GetNChannels() > 0   ? "A PimHelper or a channel"
+                            : !Simulator::IsFinished()          ? "An event"
                                                                 : nullptr)
     {
         throw PimError(

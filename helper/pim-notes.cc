@@ -22,6 +22,7 @@ namespace
 {
 
 constexpr double MOST = 0.5;
+constexpr double NOTICEABLE = 0.05;
 
 /** @return NaN if the arm was not run */
 double
@@ -85,6 +86,24 @@ NoteUnlikeArms(const Outcome& outcome)
 }
 
 std::string
+NoteSeparateChannels(const Outcome& outcome)
+{
+    const std::vector<CellFacts>& cells = outcome.previews[0].cells;
+    for (const CellFacts& a : cells)
+    {
+        if (AnyCell(cells, [&a](const CellFacts& b) {
+                return a.hasGeometry && a.channelId != b.channelId &&
+                       2 * std::abs(a.frequencyHz - b.frequencyHz) < a.bandwidthHz + b.bandwidthHz;
+            }))
+        {
+            return "Some cells share a band but do not interfere, since each PimHelper has a "
+                   "channel of its own. Install them with one helper.";
+        }
+    }
+    return "";
+}
+
+std::string
 NoteUnpairedFading(const Outcome& outcome)
 {
     const auto isSame = [](double a, double b) { return std::abs(a - b) <= 1e-3 * std::max(a, b); };
@@ -129,8 +148,8 @@ NoteEqualDrops(const Outcome& outcome)
     });
     return standStill && AnyCell(outcome.arms[0].cells, &CellFacts::hasGeometry)
                ? "The users start in the same places in every drop, so the intervals hold for "
-                 "those "
-                 "places only. To cover an area, draw the places without a fixed stream number."
+                 "those places only. To cover an area, draw the places without a fixed stream "
+                 "number."
                : "";
 }
 
@@ -167,7 +186,7 @@ NoteOptimising(const Outcome& outcome)
         return "Optimising loses " + FormatPercent(1 - optimized / random, 1) +
                " against random phases.";
     }
-    if (off > 0 && optimized > off)
+    if (off > 0 && random >= off)
     {
         return "Of the " + FormatPercent(optimized / off - 1, 1) + " gain, " +
                FormatFixed(100 * (optimized - random) / off, 1) + " points are due to optimising.";
@@ -290,15 +309,30 @@ NoteTraining(const Outcome& outcome, const Arm& arm)
 {
     const double share = GetMean(arm.dropTrainingShares);
     const auto& advise = outcome.scenario.adviseOnTraining;
-    if (!(share > MOST))
+    const Arm* off = FindArm(outcome.arms, "off");
+    const bool isCause =
+        arm.gainPercent < 0 && off && share > GetMean(off->dropTrainingShares) + NOTICEABLE;
+    if (!(share > MOST) && !isCause)
     {
         return "";
     }
-    return "Training takes most of the airtime in the arm " + arm.arm + ": " +
-           FormatPercent(share) + ". " +
+    return (share > MOST ? "Training takes most of the airtime in the arm "
+                         : "Training takes more airtime than the mirror repays in the arm ") +
+           arm.arm + ": " + FormatPercent(share) + ". " +
            (advise ? advise(arm.arm)
                    : "Raise PimController's TuningInterval or GroupSize, or use fewer users or "
                      "subbands.");
+}
+
+std::string
+NoteLostPower(const Outcome& /* outcome */, const Arm& arm)
+{
+    return arm.dropsWithoutPower == 0
+               ? ""
+               : "In the arm " + arm.arm + ", a device or a mirror was off at the end of " +
+                     std::to_string(arm.dropsWithoutPower) +
+                     " of the drops, as when its energy source is drained. The throughput is the "
+                     "mean over the whole duration.";
 }
 
 std::string
@@ -338,6 +372,7 @@ FindNotes(const Outcome& outcome)
     for (const auto onTable : {NotePathLoss,
                                NoteDirectPath,
                                NoteUnlikeArms,
+                               NoteSeparateChannels,
                                NoteUnpairedFading,
                                NoteEqualDrops,
                                NoteIgnoredMode,
@@ -350,7 +385,7 @@ FindNotes(const Outcome& outcome)
     {
         notes.push_back(onTable(outcome));
     }
-    for (const auto onArm : {NoteTraining, NoteUnserved})
+    for (const auto onArm : {NoteTraining, NoteLostPower, NoteUnserved})
     {
         for (const Arm& arm : outcome.arms)
         {

@@ -84,7 +84,7 @@ DescribeArm(const Arm& arm)
 } // namespace
 
 void
-WriteArms(const std::string& path,
+WriteArms(const PimComparison& settings,
           const PimCommandLine& cmd,
           const std::vector<Arm>& arms,
           const std::vector<std::string>& notes)
@@ -94,11 +94,22 @@ WriteArms(const std::string& path,
     {
         described.push_back(DescribeArm(arm));
     }
-    WriteResult(path, cmd, {{"arms", described}, {"notes", notes}});
+    // A program without the comparison's flags must state these all the same.
+    WriteResult(settings.output,
+                cmd,
+                {{"arms", described}, {"notes", notes}},
+                {{"arms", settings.arms},
+                 {"drops", settings.drops},
+                 {"duration", settings.duration.GetSeconds()},
+                 {"traffic", settings.traffic},
+                 {"load", settings.loadBps}});
 }
 
 void
-WriteResult(const std::string& path, const PimCommandLine& cmd, const Json& body)
+WriteResult(const std::string& path,
+            const PimCommandLine& cmd,
+            const Json& body,
+            const Json& settings)
 {
     if (path.empty())
     {
@@ -113,6 +124,13 @@ WriteResult(const std::string& path, const PimCommandLine& cmd, const Json& body
     for (const auto& [name, value] : cmd.GetParameters())
     {
         parameters[name] = std::visit([](const auto& held) { return Json(held); }, value);
+    }
+    for (const auto& setting : settings.items())
+    {
+        if (!parameters.contains(setting.key()))
+        {
+            parameters[setting.key()] = setting.value();
+        }
     }
     for (const auto& member : body.items())
     {

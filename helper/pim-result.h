@@ -20,8 +20,12 @@ using Json = nlohmann::ordered_json;
 /**
  * Writes a program's result, whole or not at all: formatVersion, program, versions and parameters,
  * then the members of body. A number that is not finite becomes null. An empty path writes nothing.
+ * @param settings parameters that the command line may lack
  */
-void WriteResult(const std::string& path, const PimCommandLine& cmd, const Json& body);
+void WriteResult(const std::string& path,
+                 const PimCommandLine& cmd,
+                 const Json& body,
+                 const Json& settings = Json::object());
 
 } // namespace pim
 

@@ -98,6 +98,26 @@ CountHeld(Ptr<QueueDisc> disc)
            stats.nTotalDroppedPacketsAfterDequeue;
 }
 
+/** A node that has started does not look for the stack and the queue discs that it gets later. */
+void
+InitializeLate(Ptr<NetDevice> device)
+{
+    const Ptr<Node> node = device->GetNode();
+    if (node->IsInitialized())
+    {
+        const auto layer = node->GetObject<TrafficControlLayer>();
+        if (layer->IsInitialized())
+        {
+            layer->ScanDevices();
+        }
+        node->Initialize();
+        if (const Ptr<QueueDisc> disc = layer->GetRootQueueDiscOnDevice(device))
+        {
+            disc->Initialize();
+        }
+    }
+}
+
 /** One user's source, sink and statistics. */
 class Flow
 {
@@ -113,6 +133,9 @@ class Flow
         const auto sink = Socket::CreateSocket(to->GetNode(), factory);
         // An ephemeral port leaves the usual ones to the script's own applications.
         sink->Bind();
+        // A site's sectors may share a subnet, and routing would then choose the first for all.
+        m_source->BindToNetDevice(from);
+        sink->BindToNetDevice(to);
         Address bound;
         sink->GetSockName(bound);
         m_port = InetSocketAddress::ConvertFrom(bound).GetPort();
@@ -358,6 +381,7 @@ PimTraffic::Cell::Cell(const NetDeviceContainer& devices, const PimTrafficOption
     }
     const Ipv4InterfaceContainer interfaces = pim::ConnectByIpv4(devices);
     InstallQueueDisc(options);
+    std::for_each(devices.Begin(), devices.End(), InitializeLate);
     const Ptr<PimTxQueue> queue = m_baseStation->GetQueue();
 
     const bool tcp = options.protocol == PimProtocol::TCP;

@@ -19,6 +19,7 @@
 #include "ns3/node-list.h"
 #include "ns3/packet-sink-helper.h"
 #include "ns3/pim-built-in-comparison.h"
+#include "ns3/pim-channel-probe.h"
 #include "ns3/pim-file-channels.h"
 #include "ns3/pim-statistics.h"
 #include "ns3/pim-text.h"
@@ -350,6 +351,78 @@ PIM_TEST(g_suite, BlockedMirror, "A mirror behind a building is named, with the 
                               (*expected != 0),
                               box);
     }
+}
+
+PIM_TEST(g_suite, Probed, "A probe in the scenario's function reads the draws that are simulated")
+{
+    std::vector<std::complex<double>> gains;
+    MakeShort("", 1, 1).RunArm("off", [&](const PimDrop& /* drop */) {
+        Yard yard;
+        const NetDeviceContainer devices = yard.AddCell(0, 1);
+        const PimChannelProbe probe(yard.pim.GetChannel(),
+                                    devices.Get(0)->GetNode(),
+                                    devices.Get(1)->GetNode(),
+                                    {3.5e9});
+        const auto read = [probe, &gains] { gains.push_back(probe.GetGains()[0](0, 0)); };
+        read();
+        Simulator::ScheduleNow(read);
+    });
+    PIM_EXPECT_NEAR(std::abs(gains.at(0) / gains.at(1) - 1.0),
+                    0,
+                    1e-9,
+                    "before and after the start");
+}
+
+PIM_TEST(g_suite, TwoHelpers, "Helpers that share a band or a mirror are named")
+{
+    for (const double frequencyHz : {3.5e9, 3.6e9})
+    {
+        const Printed printed = Compare(
+            [frequencyHz](const PimDrop& /* drop */) {
+                Yard().AddCell(0);
+                Yard other;
+                other.cells = 1;
+                other.pim.SetPhyAttribute("Frequency", DoubleValue(frequencyHz));
+                other.AddCell(0);
+            },
+            MakeShort("off", 1, 1));
+        NS_TEST_EXPECT_MSG_EQ(printed.Has("do not interfere"), (frequencyHz == 3.5e9), frequencyHz);
+    }
+    const pim::CapturedWarnings warnings;
+    const auto mirror = CreateObject<Node>();
+    for (const bool isSecond : {false, true})
+    {
+        PimHelper().Install(CreateObject<Node>(), NodeContainer(1), mirror);
+        NS_TEST_EXPECT_MSG_EQ(warnings.Has("another PimHelper"), isSecond, "one mirror");
+    }
+}
+
+PIM_TEST(g_suite,
+         AsBuilt,
+         "The results follow the order of installing, each user's minimum rate, and a battery")
+{
+    const Printed printed = Compare(
+        [](const PimDrop& /* drop */) {
+            Yard yard;
+            yard.pim.SetControllerAttribute("MinRates", StringValue("0.5"));
+            const auto drained = Yard::Place({0, 0, 8});
+            yard.pim.Install(Yard::Place({0, 100, 8}), Yard::Place({5, 100, 1}));
+            yard.pim.Install(drained, Yard::Place({5, 0, 1}));
+            BasicEnergySourceHelper battery;
+            battery.Set("BasicEnergySourceInitialEnergyJ", DoubleValue(2e-4)); // 2 ms of 0.1 W
+            yard.pim.InstallEnergyModel(battery.Install(drained).Get(0));
+        },
+        MakeShort("off", 1, 20));
+    const std::vector<PimFlowStats>& users = printed.arms[0].users;
+    NS_TEST_EXPECT_MSG_GT(users[0].payloadBits, 5 * users[1].payloadBits, "20 ms against 2");
+    PIM_EXPECT_PRINTED(printed, "energy source is drained");
+    PIM_EXPECT_PRINTED(printed, "outage may be too low");
+}
+
+PIM_TEST(g_suite, EarlyEvent, "An event that was scheduled before the comparison is refused")
+{
+    Simulator::Schedule(MilliSeconds(1), [] {});
+    PIM_EXPECT_ERROR(Compare(BuildYard), "An event was made before");
 }
 
 PIM_TEST(g_suite, Misuse, "A scenario that takes over the comparison's work is refused")

@@ -129,6 +129,59 @@ PIM_TEST(g_suite,
     PIM_EXPECT_NEAR(traffic.GetThroughputMbps(), 30 * 11200 / 99e3, 1e-6, "throughput");
 }
 
+PIM_TEST(g_suite, OneSubnet, "Sectors in one subnet each get their own users' packets")
+{
+    for (const PimProtocol protocol : {PimProtocol::UDP, PimProtocol::TCP})
+    {
+        PimHelper pim;
+        pim.SetLinkModel("ns3::PimGeometricLinkModel");
+        const auto site = pim::MakeNodeAt({0, 0, 10});
+        NetDeviceContainer devices = pim.Install(site, pim::MakeNodeAt({30, 0, 1}));
+        pim.SetPhyAttribute("Frequency", DoubleValue(3.6e9));
+        devices.Add(pim.Install(site, pim::MakeNodeAt({-30, 0, 1})));
+        InternetStackHelper().InstallAll();
+        Ipv4AddressHelper("10.1.1.0", "255.255.255.0").Assign(devices);
+        const PimTraffic traffic(devices, {protocol, 1.12e6});
+        PimTraffic::Run(MilliSeconds(99));
+        for (const PimFlowStats& flow : traffic.GetStats())
+        {
+            PIM_EXPECT_NEAR(flow.payloadBits, 1.12e6 * 0.099, 8 * 1448, "the load");
+        }
+        Simulator::Destroy();
+    }
+}
+
+PIM_TEST(g_suite, WarmUp, "Traffic can begin after the simulation has")
+{
+    for (const bool hasStack : {false, true})
+    {
+        for (const bool tcp : {false, true})
+        {
+            TestCell cell(MakeDiagonalHops({1}));
+            cell.Install();
+            if (hasStack)
+            {
+                InternetStackHelper().InstallAll();
+                Ipv4AddressHelper("10.1.1.0", "255.255.255.0").Assign(cell.devices);
+            }
+            PimTraffic::Run(MilliSeconds(10));
+            const PimFlowStats flow = cell.Run(MilliSeconds(99), tcp, 1.12e6)[0];
+            PIM_EXPECT_NEAR(flow.payloadBits, 1.12e6 * 0.099, 8 * 1448, "the load");
+        }
+    }
+}
+
+PIM_TEST(g_suite, Infinities, "A histogram sorts infinities, and refuses NaN")
+{
+    PimHistogram histogram(1);
+    for (const double value : {1.0, double{INFINITY}, 2.0, 3.0, -double{INFINITY}})
+    {
+        histogram.Add(value);
+    }
+    NS_TEST_EXPECT_MSG_EQ(histogram.GetQuantile(0.5), 2, "the median");
+    PIM_EXPECT_ERROR(histogram.Add(NAN), "cannot hold");
+}
+
 PIM_TEST(g_suite,
          OwnStack,
          "A script's stack, addresses and applications stay, and are not counted")

@@ -57,3 +57,21 @@ def test_its_result_can_be_drawn_and_swept(locate: Locate, tmp_path: Path) -> No
         mbps = {(row["side"], row["arm"]): float(row["throughputMbps"])
                 for row in csv.DictReader(file)}
     assert mbps["4", "off"] == mbps["32", "off"] < mbps["32", "optimized"]
+
+
+@pytest.mark.parametrize("flag, status", [
+    ("PimPhy::UserNoiseFigureDb=20", 1), ("PimGeometricLinkModel::BlockageLossDb=60", 1),
+    ("PimMirror::Rows=8", 1), ("PimPhy::UserNoiseFigureDb=7", 0), ("PimMirror::PhaseBits=2", 0),
+    ("UniformPlanarArray::BearingAngle=0.1", 0)])
+def test_a_flag_that_the_scenario_overrides_is_refused(locate, flag, status):
+    done = subprocess.run([locate("pim-own-scenario"), "--side=4", "--drops=1", "--duration=1ms",
+                           f"--ns3::{flag}"], capture_output=True, text=True)
+    assert (done.returncode, "the scenario sets that" in done.stderr) == (status, bool(status))
+
+
+def test_a_loss_to_training_is_explained(locate):
+    out = subprocess.check_output(
+        [locate("pim-own-scenario"), "--side=4", "--drops=1", "--duration=50ms", "--txPowerDbm=30",
+         "--arms=off,optimized", "--ns3::PimController::ChannelKnowledge=Estimated",
+         "--ns3::PimController::TuningInterval=2ms"], text=True)
+    assert "more airtime than the mirror repays" in out
