@@ -18,7 +18,7 @@ MEASUREMENTS = [
     (r"at the top MCS \((?P<arms>.*?)\)", f"at the top MCS in the arm {ARMS}"),
     (r"in a trial of .*? s, the arm (?P<arms>\w+) carried (data only|\S+ more)",
      f"in a trial, the arm {ARMS} carried more"),
-    (r"(?<=most of the airtime in the arm )(\w+): \S+%", r"\1"),  # Its advice is for that arm.
+    (r"(Training takes .*? in the arm \w+): \S+%", r"\1"),  # Its advice is for that arm.
     (r"codebook pays \S+ of the airtime", "codebook pays airtime"),
 ]
 MOST_VALUES = 6
