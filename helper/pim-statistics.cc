@@ -34,7 +34,9 @@ GetCi95(const std::vector<double>& values)
         squares += (value - mean) * (value - mean);
     }
     const double freedom = values.size() - 1;
-    return quantile(boost::math::students_t(freedom), 0.975) *
+    // Boost's code for long double aborts under Valgrind, as soon as the library is loaded.
+    using InDouble = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+    return quantile(boost::math::students_t_distribution<double, InDouble>(freedom), 0.975) *
            std::sqrt(squares / freedom / values.size());
 }
 

@@ -4,6 +4,7 @@
 import json
 import math
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -98,3 +99,10 @@ def test_mobility_shows_what_speed_and_size_do(run):
     assert small == pytest.approx(1, abs=0.05) and large > small + 0.05
     # Training 1,024 elements one by one leaves 39% of the interval.
     assert by_size["mirror, estimated singly"][1] < 0.45 * by_size["mirror, known"][1]
+
+
+@pytest.mark.skipif(not shutil.which("valgrind"), reason="needs Valgrind")
+def test_the_library_runs_under_valgrind(locate):
+    """ns-3's test.py --grind needs that."""
+    subprocess.run(["valgrind", "--tool=none", locate("pim-compare"), "--users=1", "--drops=2",
+                    "--duration=1ms", "--arms=off"], check=True)
