@@ -200,8 +200,9 @@ struct Simd
     PIM_KERNEL void MultiplyAddTile(const Product& product, size_t row, size_t column)
     {
         const auto [left, right, sum, terms, leftStride, stride] = product;
-        Vector byReal[ROWS * VECTORS] = {};
-        Vector byImaginary[ROWS * VECTORS] = {};
+        // Clang takes a vector that is passed by reference to be aligned to its size.
+        alignas(sizeof(Vector)) Vector byReal[ROWS * VECTORS] = {};
+        alignas(sizeof(Vector)) Vector byImaginary[ROWS * VECTORS] = {};
         for (size_t i = 0; i < terms; ++i)
         {
 #pragma GCC unroll 8
