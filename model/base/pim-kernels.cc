@@ -409,8 +409,8 @@ struct Simd
     {
         for (size_t i = 0; i < size; i += SIZE)
         {
-            Vector cosine;
-            Vector sine;
+            alignas(sizeof(Vector)) Vector cosine;
+            alignas(sizeof(Vector)) Vector sine;
             CosineAndSine(*At(angles + i) * (0.5 / M_PI), cosine, sine);
             *At(re + i) = cosine;
             *At(im + i) = sine;
@@ -423,8 +423,8 @@ struct Simd
                                  std::complex<double>* phasors,
                                  std::index_sequence<I...>)
     {
-        Vector re;
-        Vector im;
+        alignas(sizeof(Vector)) Vector re;
+        alignas(sizeof(Vector)) Vector im;
         CosineAndSine(turns, re, im);
         Vector* out = At(reinterpret_cast<double*>(phasors));
         out[0] = Vector{(I % 2 == 0 ? re[I / 2] : im[I / 2])...};
