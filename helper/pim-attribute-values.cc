@@ -5,6 +5,7 @@
 
 #include "pim-command-line.h"
 
+#include "ns3/pim-attributes.h"
 #include "ns3/pim-error.h"
 #include "ns3/pointer.h"
 
@@ -27,26 +28,22 @@ ReadAttributes(std::vector<Ptr<Object>> objects)
         {
             continue;
         }
-        for (TypeId type = object->GetInstanceTypeId(); type.HasParent(); type = type.GetParent())
+        for (const auto& [type, info] : ListAttributes(*object))
         {
-            for (size_t i = 0; i < type.GetAttributeN(); ++i)
+            const Ptr<AttributeValue> value = info.checker->Create();
+            if (info.supportLevel != TypeId::SupportLevel::SUPPORTED ||
+                !info.accessor->HasGetter() || !info.accessor->Get(PeekPointer(object), *value))
             {
-                const TypeId::AttributeInformation info = type.GetAttribute(i);
-                const Ptr<AttributeValue> value = info.checker->Create();
-                if (info.supportLevel != TypeId::SupportLevel::SUPPORTED ||
-                    !info.accessor->HasGetter() || !info.accessor->Get(PeekPointer(object), *value))
-                {
-                    continue;
-                }
-                if (const auto pointer = DynamicCast<PointerValue>(value))
-                {
-                    objects.push_back(pointer->GetObject());
-                }
-                else
-                {
-                    values.emplace(type.GetAttributeFullName(i),
-                                   value->SerializeToString(info.checker));
-                }
+                continue;
+            }
+            if (const auto pointer = DynamicCast<PointerValue>(value))
+            {
+                objects.push_back(pointer->GetObject());
+            }
+            else
+            {
+                values.emplace(type.GetName() + "::" + info.name,
+                               value->SerializeToString(info.checker));
             }
         }
     }

@@ -11,6 +11,7 @@
 #include "ns3/log.h"
 #include "ns3/mobility-model.h"
 #include "ns3/node-list.h"
+#include "ns3/pim-algebra.h"
 #include "ns3/pim-compat.h"
 #include "ns3/pim-node-parts.h"
 #include "ns3/pim-phy.h"
@@ -266,11 +267,7 @@ BuiltNetwork::GetDirectGains() const
         const PimMatrix& direct = gains->front();
         for (size_t user = 0; user < direct.GetRows(); ++user)
         {
-            double& sum = powerGains.emplace_back(0);
-            for (size_t antenna = 0; antenna < direct.GetColumns(); ++antenna)
-            {
-                sum += std::norm(direct(user, antenna));
-            }
+            powerGains.push_back(GetRowPower(direct, user));
         }
     }
     return powerGains;

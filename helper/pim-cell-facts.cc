@@ -9,6 +9,8 @@
 #include "ns3/pim-mac.h"
 #include "ns3/pim-net-device.h"
 #include "ns3/pim-phy.h"
+#include "ns3/pim-text.h"
+#include "ns3/pim-true-channel.h"
 #include "ns3/pointer.h"
 #include "ns3/string.h"
 
@@ -54,12 +56,7 @@ DescribeWords(const std::vector<CellFacts>& cells, Get get)
     {
         words.insert(get(cell));
     }
-    std::string text;
-    for (const std::string& word : words)
-    {
-        text += (text.empty() ? "" : " or ") + word;
-    }
-    return text;
+    return Join(std::vector<std::string>(words.begin(), words.end()), " or ");
 }
 
 } // namespace
@@ -75,7 +72,7 @@ CellFacts::CellFacts(const PimNetDevice& baseStation)
     {
         elements += mirror->GetElementCount();
     }
-    frequencyHz = (cell.frequenciesHz.front() + cell.frequenciesHz.back()) / 2;
+    frequencyHz = GetMiddleHz(cell.frequenciesHz);
     bandwidthHz = cell.bandwidthHz;
     frame = Read<TimeValue>(mac, "FrameDuration").Get();
 

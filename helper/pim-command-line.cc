@@ -104,17 +104,6 @@ GetEditDistance(const std::string& a, const std::string& b)
     return row.back();
 }
 
-std::string
-FormatList(const std::vector<double>& values, const char* separator)
-{
-    std::string text;
-    for (const double value : values)
-    {
-        text += (text.empty() ? "" : separator) + pim::FormatNumber(value);
-    }
-    return text;
-}
-
 void
 RefuseNewDefault(const std::string& attribute, const std::string& flag)
 {
@@ -310,7 +299,7 @@ PimCommandLine::AddList(const std::string& name,
             }
         }
     };
-    m_flags->Add(help, {name, FormatList(values, ","), read, [&values] { return Value(values); }});
+    m_flags->Add(help, {name, pim::FormatList(values), read, [&values] { return Value(values); }});
 }
 
 void
@@ -329,7 +318,7 @@ PimCommandLine::AddVector(const std::string& name, const std::string& help, Vect
     const auto getList = [&value] { return std::vector<double>{value.x, value.y, value.z}; };
     m_flags->Add(help,
                  {name,
-                  std::isfinite(value.GetLength()) ? FormatList(getList(), ":") : "",
+                  std::isfinite(value.GetLength()) ? pim::FormatList(getList(), ":") : "",
                   [&value](const std::string& text) { value = pim::ReadVector(text); },
                   [getList] { return Value(getList()); }});
 }

@@ -245,11 +245,7 @@ PimHelper::ClaimMirrors(const NodeContainer& nodes) const
     {
         const auto mirror = (*node)->GetObject<PimMirror>() ? (*node)->GetObject<PimMirror>()
                                                             : InstallMirror(*node);
-        const auto& known = m_channel->GetLossModel()->GetMirrors();
-        if (std::find(known.begin(), known.end(), mirror) == known.end())
-        {
-            m_channel->GetLossModel()->GetTrueChannel().AddMirror(mirror);
-        }
+        m_channel->GetLossModel()->GetTrueChannel().AddMirror(mirror);
         if (std::find(m_tuned.begin(), m_tuned.end(), mirror) != m_tuned.end())
         {
             throw PimError("The mirror of node ",

@@ -88,7 +88,7 @@ PrintTable(std::ostream& out,
 {
     out << DescribeRun(settings, scenario, arms) << "\n\n";
     const bool withEnergy = std::isfinite(arms.front().energyJ);
-    // Minimum rates for single users show only by their outages.
+    // Minimum rates that are set during a run show only by their outages.
     const bool withOutage = std::any_of(arms.begin(), arms.end(), [](const Arm& arm) {
         return arm.outages > 0 || AnyCell(arm.cells, &CellFacts::hasMinRate);
     });

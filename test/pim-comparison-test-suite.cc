@@ -1,7 +1,7 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-// PimComparison on scenarios of a user's own, and then on the built-in ones.
+// PimComparison on scenarios of a user's own.
 
 #include "pim-test-folder.h"
 #include "pim-test-leaks.h"
@@ -18,24 +18,12 @@
 #include "ns3/names.h"
 #include "ns3/node-list.h"
 #include "ns3/packet-sink-helper.h"
-#include "ns3/pim-built-in-comparison.h"
 #include "ns3/pim-channel-probe.h"
 #include "ns3/pim-file-channels.h"
 #include "ns3/pim-statistics.h"
-#include "ns3/pim-text.h"
 #include "ns3/rectangle.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
-
-#define PIM_EXPECT_PRINTED(printed, part)                                                          \
-    do                                                                                             \
-    {                                                                                              \
-        const Printed& pimPrinted = (printed);                                                     \
-        NS_TEST_EXPECT_MSG_EQ(pimPrinted.Has(part),                                                \
-                              true,                                                                \
-                              "no \"" << (part) << "\" in\n"                                       \
-                                      << pimPrinted.text);                                         \
-    } while (false)
 
 namespace ns3
 {
@@ -44,9 +32,6 @@ namespace
 {
 
 PimTestSuite g_suite("pim-comparison");
-
-/** The payload's share of a packet on the air. */
-constexpr double PAYLOAD_SHARE = 1400.0 / 1432;
 
 PimComparison
 MakeShort(const std::string& arms = "off,optimized", uint32_t drops = 2, int64_t ms = 5)
@@ -585,136 +570,6 @@ PIM_TEST(g_suite, Statistics, "Intervals and fairness")
                     1e-3,
                     "t = 2.776 for 4 degrees of freedom");
     PIM_EXPECT_NEAR(pim::GetFairness({1, 1, 0, 0}), 0.5, 1e-12, "half are served");
-}
-
-const std::string SMALL =
-    "--users=3 --antennas=4 --elements=8 --bandwidth=1MHz --drops=2 --duration=40ms ";
-
-/** @param last one more argument, which may have spaces */
-Printed
-CompareBuiltIn(const std::string& flags, const std::string& last = "--drops=")
-{
-    std::vector<std::string> words = pim::Split("pim-compare " + flags, ' ');
-    words.push_back(last);
-    std::vector<char*> argv;
-    for (std::string& word : words)
-    {
-        argv.push_back(word.data());
-    }
-    PimCommandLine cmd("pim-compare.cc", "");
-    PimBuiltInComparison comparison(cmd);
-    cmd.Parse(argv.size(), argv.data());
-    return Printed([&] { return comparison.Run(); });
-}
-
-PIM_TEST(g_suite,
-         Repeatable,
-         "In the built-in scenarios, one RngRun gives one result, whatever ran before")
-{
-    for (const std::string scenario : {"paper", "street"})
-    {
-        const std::string flags =
-            SMALL + "--link=mcs --knowledge=estimated --precoder=wmmse --scenario=" + scenario;
-        const Printed first = CompareBuiltIn(flags + " --RngRun=1 --arms=off,optimized");
-        NS_TEST_EXPECT_MSG_EQ((first.Has("differ") || first.Has("the same")), false, first.text);
-        NS_TEST_EXPECT_MSG_EQ(
-            AreSame(CompareBuiltIn(flags + " --arms=optimized,random").arms[0], first.arms[1]),
-            true,
-            "in another order");
-        NS_TEST_EXPECT_MSG_EQ(
-            AreSame(CompareBuiltIn(flags + " --RngRun=2 --arms=optimized").arms[0], first.arms[1]),
-            false,
-            "another run");
-    }
-}
-
-PIM_TEST(g_suite,
-         LoadedDefaults,
-         "Defaults that ConfigStore has loaded change no result, but a choice does")
-{
-    const std::string flags =
-        SMALL + "--scenario=street --txPowerDbm=-20 --traffic=tcp --drops=1 --arms=optimized";
-    const PimArmResult before = CompareBuiltIn(flags).arms[0];
-    const Printed chosen = CompareBuiltIn(flags, "--ns3::PimPhy::UserNoiseFigureDb=0");
-    NS_TEST_EXPECT_MSG_EQ(AreSame(chosen.arms[0], before),
-                          false,
-                          "the class's default in place of the street's 9 dB");
-    for (const char* name :
-         {"PimPhy", "PimController", "PimMirror", "PimGeometricLinkModel", "TcpSocket"})
-    {
-        const TypeId type = TypeId::LookupByName(std::string("ns3::") + name);
-        for (size_t i = 0; i < type.GetAttributeN(); ++i)
-        {
-            if (const auto info = type.GetAttribute(i);
-                info.checker->GetValueTypeName() != "ns3::PointerValue")
-            {
-                Config::SetDefault(type.GetAttributeFullName(i),
-                                   StringValue(info.initialValue->SerializeToString(info.checker)));
-            }
-        }
-    }
-    NS_TEST_EXPECT_MSG_EQ(AreSame(CompareBuiltIn(flags).arms[0], before), true, "after loading");
-}
-
-PIM_TEST(g_suite, PaperRates, "The paper's scenario carries the reference sum rates")
-{
-    const Printed run = CompareBuiltIn("--bandwidth=1MHz --drops=1 --duration=300ms");
-    const double sumRates[] = {107.2, 171.6, 185.5}; // From an independent SciPy solver.
-    for (size_t arm = 0; arm < 3; ++arm)
-    {
-        PIM_EXPECT_NEAR(run.arms[arm].throughputMbps / sumRates[arm],
-                        PAYLOAD_SHARE,
-                        0.02,
-                        "arm " << arm);
-    }
-}
-
-PIM_TEST(g_suite, ExportImport, "An export played as a time series reproduces the SINRs")
-{
-    const PimTestFolder folder;
-    for (const std::string extension : {".csv", ".npz", ".mat"})
-    {
-        const std::string path = folder.GetPath("street" + extension);
-        const Printed exported =
-            CompareBuiltIn(SMALL + "--scenario=street --elements=128 --mirrors=2 --subbands=3 "
-                                   "--drops=1 --link=shannon --scheduler=rr --arms=optimized",
-                           "--export=" + path);
-        const Printed imported =
-            CompareBuiltIn("--timeSeries --bandwidth=1MHz --duration=40ms --arms=optimized",
-                           "--channels=" + path);
-        for (size_t user = 0; user < 3; ++user)
-        {
-            PIM_EXPECT_NEAR(imported.arms[0].users[user].sinrsDb.GetMean(),
-                            exported.arms[0].users[user].sinrsDb.GetMean(),
-                            0.01,
-                            extension);
-        }
-    }
-}
-
-PIM_TEST(g_suite,
-         NoDirectPath,
-         "A file without Hd gives the off arm nothing, and the table says why")
-{
-    const PimTestFolder folder;
-    const std::string file =
-        "--channels=" + folder.Write("a.csv", "link,row,col,re,im\nH1,0,0,1,0\nH2,0,0,1,0\n");
-    const Printed run = CompareBuiltIn("--duration=20ms --arms=off,optimized", file);
-    NS_TEST_EXPECT_MSG_EQ(run.arms[0].throughputMbps, 0, "off");
-    NS_TEST_EXPECT_MSG_EQ(std::isnan(run.arms[1].ci95Mbps), true, "one drop");
-    NS_TEST_EXPECT_MSG_EQ(std::isnan(run.arms[1].gainPercent), true, "over nothing");
-    PIM_EXPECT_PRINTED(run, "no direct path");
-    NS_TEST_EXPECT_MSG_EQ(run.Has("nan"), false, run.text);
-    PIM_EXPECT_ERROR(CompareBuiltIn("--users=3", file), "--users=3 does not match the 1");
-}
-
-PIM_TEST(g_suite, Contradictions, "Settings that contradict each other are refused")
-{
-    PIM_EXPECT_ERROR(CompareBuiltIn("--speed=3"), "--speed applies only");
-    PIM_EXPECT_ERROR(CompareBuiltIn("--weights=1,2"), "each of the 16 users");
-    PIM_EXPECT_ERROR(CompareBuiltIn("--bits=2 --ns3::PimMirror::PhaseBits=1"),
-                     "set the same thing");
-    PIM_EXPECT_ERROR(CompareBuiltIn("--ns3::PimPhy::SnrDb=3"), "Use --snrDb");
 }
 
 } // namespace

@@ -8,8 +8,21 @@
 
 #include "ns3/pim-comparison.h"
 
+#define PIM_EXPECT_PRINTED(printed, part)                                                          \
+    do                                                                                             \
+    {                                                                                              \
+        const Printed& pimPrinted = (printed);                                                     \
+        NS_TEST_EXPECT_MSG_EQ(pimPrinted.Has(part),                                                \
+                              true,                                                                \
+                              "no \"" << (part) << "\" in\n"                                       \
+                                      << pimPrinted.text);                                         \
+    } while (false)
+
 namespace ns3
 {
+
+/** The payload's share of a packet on the air. */
+constexpr double PAYLOAD_SHARE = 1400.0 / 1432;
 
 /** What a comparison returns and prints. */
 struct Printed

@@ -66,17 +66,6 @@ ParseList(const std::string& text, const char* attribute)
     return values;
 }
 
-std::string
-FormatList(const std::vector<double>& values)
-{
-    std::string text;
-    for (double value : values)
-    {
-        text += (text.empty() ? "" : ",") + pim::FormatNumber(value);
-    }
-    return text;
-}
-
 /** Throws unless there are so many values, and each is at least the least. */
 void
 CheckPerUser(const std::vector<double>& values, size_t users, const char* what, double least)
@@ -421,7 +410,7 @@ PimController::SetWeightsText(std::string text)
 std::string
 PimController::GetWeightsText() const
 {
-    return FormatList(m_weights);
+    return pim::FormatList(m_weights);
 }
 
 void
@@ -455,7 +444,7 @@ PimController::SetMinRatesText(std::string text)
 std::string
 PimController::GetMinRatesText() const
 {
-    return FormatList(m_minRates);
+    return pim::FormatList(m_minRates);
 }
 
 void

@@ -75,10 +75,9 @@ MirrorBank::MirrorBank(std::vector<Ptr<PimMirror>> mirrors,
       m_firsts{0},
       m_set(m_mirrors.size())
 {
-    const auto& all = m_trueChannel->GetMirrors();
     for (const auto& mirror : m_mirrors)
     {
-        m_places.push_back(std::find(all.begin(), all.end(), mirror) - all.begin());
+        m_places.push_back(m_trueChannel->FindMirror(mirror));
         AddTiles(*mirror, m_firsts.back(), groupSize, m_groups);
         m_rows.push_back(mirror->GetRows());
         m_firsts.push_back(m_firsts.back() + mirror->GetElementCount());

@@ -7,6 +7,7 @@
 #include "pim-beam-aiming.h"
 
 #include "ns3/log.h"
+#include "ns3/pim-attributes.h"
 
 #include <algorithm>
 #include <cmath>
@@ -32,17 +33,13 @@ std::string
 ListSettings(const PimOptimizer& optimizer)
 {
     std::string settings;
-    for (TypeId type = optimizer.GetInstanceTypeId(); type.HasParent(); type = type.GetParent())
+    for (const auto& [type, info] : ListAttributes(optimizer))
     {
-        for (size_t i = 0; i < type.GetAttributeN(); ++i)
+        const Ptr<AttributeValue> value = info.checker->Create();
+        if (info.accessor->HasSetter() && info.accessor->HasGetter() &&
+            info.accessor->Get(&optimizer, *value))
         {
-            const TypeId::AttributeInformation info = type.GetAttribute(i);
-            const Ptr<AttributeValue> value = info.checker->Create();
-            if (info.accessor->HasSetter() && info.accessor->HasGetter() &&
-                info.accessor->Get(&optimizer, *value))
-            {
-                settings += value->SerializeToString(info.checker) + '\n';
-            }
+            settings += value->SerializeToString(info.checker) + '\n';
         }
     }
     return settings;

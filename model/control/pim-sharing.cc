@@ -5,6 +5,7 @@
 
 #include "ns3/log.h"
 #include "ns3/object-factory.h"
+#include "ns3/pim-attributes.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
 
@@ -39,16 +40,12 @@ std::vector<TypeId::AttributeInformation>
 GetCopyableAttributes(const Object& object)
 {
     std::vector<TypeId::AttributeInformation> attributes;
-    for (TypeId tid = object.GetInstanceTypeId(); tid.HasParent(); tid = tid.GetParent())
+    for (const auto& [type, info] : ListAttributes(object))
     {
-        for (size_t i = 0; i < tid.GetAttributeN(); ++i)
+        if ((info.flags & TypeId::ATTR_CONSTRUCT) && info.accessor->HasGetter() &&
+            info.accessor->HasSetter())
         {
-            const TypeId::AttributeInformation info = tid.GetAttribute(i);
-            if ((info.flags & TypeId::ATTR_CONSTRUCT) && info.accessor->HasGetter() &&
-                info.accessor->HasSetter())
-            {
-                attributes.push_back(info);
-            }
+            attributes.push_back(info);
         }
     }
     return attributes;

@@ -54,9 +54,9 @@ Split(std::string_view text, char separator)
 }
 
 std::string
-Join(const std::vector<std::string>& parts)
+Join(const std::vector<std::string>& parts, const char* separator)
 {
-    return boost::join(parts, ", ");
+    return boost::join(parts, separator);
 }
 
 std::string
@@ -101,6 +101,17 @@ FormatNumber(double value)
                             ? std::to_chars(text, std::end(text), value, std::chars_format::fixed)
                             : std::to_chars(text, std::end(text), value);
     return {text, result.ptr};
+}
+
+std::string
+FormatList(const std::vector<double>& values, const char* separator)
+{
+    std::string text;
+    for (const double value : values)
+    {
+        text += (text.empty() ? "" : separator) + FormatNumber(value);
+    }
+    return text;
 }
 
 } // namespace pim

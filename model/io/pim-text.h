@@ -24,8 +24,8 @@ std::string ToLower(std::string_view text);
 /** @return the trimmed parts between the separators, empty ones included */
 std::vector<std::string> Split(std::string_view text, char separator);
 
-/** @return the parts with ", " between them */
-std::string Join(const std::vector<std::string>& parts);
+/** @return the parts with the separator between them */
+std::string Join(const std::vector<std::string>& parts, const char* separator = ", ");
 
 /** @return a user's text in quotes, short and printable enough for a message */
 std::string Quote(std::string_view text);
@@ -35,6 +35,9 @@ std::optional<double> ParseNumber(std::string_view text);
 
 /** @return the shortest text that ParseNumber turns into the same number */
 std::string FormatNumber(double value);
+
+/** @return the numbers as FormatNumber writes them, with the separator between them */
+std::string FormatList(const std::vector<double>& values, const char* separator = ",");
 
 } // namespace pim
 

@@ -7,6 +7,7 @@
 
 #include "ns3/double.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace ns3
@@ -55,7 +56,10 @@ class WatchedAccessor : public AttributeAccessor
         {
             return m_accessor->Set(base, value);
         }
-        const auto [type, info] = Find(*object);
+        const std::vector<DeclaredAttribute> all = ListAttributes(*object);
+        const auto& [type, info] = *std::find_if(all.begin(), all.end(), [this](const auto& each) {
+            return PeekPointer(each.info.accessor) == this;
+        });
         const Ptr<AttributeValue> present = info.checker->Create();
         m_accessor->Get(base, *present);
         bool isValid = true;
@@ -87,27 +91,26 @@ class WatchedAccessor : public AttributeAccessor
     }
 
   private:
-    /** @return the attribute that has this accessor, and the class that declares it */
-    std::pair<TypeId, TypeId::AttributeInformation> Find(const Object& object) const
-    {
-        for (TypeId type = object.GetInstanceTypeId();; type = type.GetParent())
-        {
-            for (size_t i = 0; i < type.GetAttributeN(); ++i)
-            {
-                if (PeekPointer(type.GetAttribute(i).accessor) == this)
-                {
-                    return {type, type.GetAttribute(i)};
-                }
-            }
-        }
-    }
-
     Ptr<const AttributeAccessor> m_accessor;
     std::function<void(const AttributeChange&)> m_handler;
     std::function<bool(const Object&)> m_isInUse;
 };
 
 } // namespace
+
+std::vector<DeclaredAttribute>
+ListAttributes(const Object& object)
+{
+    std::vector<DeclaredAttribute> attributes;
+    for (TypeId type = object.GetInstanceTypeId(); type.HasParent(); type = type.GetParent())
+    {
+        for (size_t i = 0; i < type.GetAttributeN(); ++i)
+        {
+            attributes.push_back({type, type.GetAttribute(i)});
+        }
+    }
+    return attributes;
+}
 
 void
 AttributeChange::WarnOfNoEffect(const char* since) const

@@ -12,12 +12,23 @@
 
 #include <functional>
 #include <string>
+#include <vector>
 
 namespace ns3
 {
 
 namespace pim
 {
+
+/** An attribute, and the class that declares it. */
+struct DeclaredAttribute
+{
+    TypeId type;
+    TypeId::AttributeInformation info;
+};
+
+/** @return the attributes of an object's class, and then those of its bases */
+std::vector<DeclaredAttribute> ListAttributes(const Object& object);
 
 /** A new value for an attribute of an object in use. */
 struct AttributeChange

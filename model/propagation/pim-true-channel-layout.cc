@@ -219,8 +219,7 @@ TrueChannel::CheckLink(Ptr<Node> a, Ptr<Node> b, const std::vector<Ptr<PimMirror
     Cell link{GetFirstEndpoint(a), NodeContainer(b), {}};
     for (const auto& mirror : mirrors)
     {
-        link.mirrors.push_back(std::find(m_mirrors.begin(), m_mirrors.end(), mirror) -
-                               m_mirrors.begin());
+        link.mirrors.push_back(FindMirror(mirror));
     }
     CheckPlaces(link);
 }

@@ -367,7 +367,7 @@ TrueChannelPaths::GetHops(const std::vector<Ptr<PimMirror>>& mirrors, const Mirr
     size_t elements = 0;
     for (const Ptr<PimMirror>& mirror : mirrors)
     {
-        numbers.push_back(std::find(all.begin(), all.end(), mirror) - all.begin());
+        numbers.push_back(trueChannel->FindMirror(mirror));
         if (numbers.back() == all.size())
         {
             throw PimError(

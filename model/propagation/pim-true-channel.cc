@@ -115,7 +115,7 @@ TrueChannel::AddMirror(Ptr<PimMirror> mirror)
     {
         throw PimError("A mirror must be aggregated to a Node before it is added to a channel.");
     }
-    if (std::find(m_mirrors.begin(), m_mirrors.end(), mirror) == m_mirrors.end())
+    if (FindMirror(mirror) == m_mirrors.size())
     {
         m_mirrors.push_back(mirror);
         m_laidOut = false;
@@ -126,6 +126,12 @@ const std::vector<Ptr<PimMirror>>&
 TrueChannel::GetMirrors() const
 {
     return m_mirrors;
+}
+
+size_t
+TrueChannel::FindMirror(Ptr<PimMirror> mirror) const
+{
+    return std::find(m_mirrors.begin(), m_mirrors.end(), mirror) - m_mirrors.begin();
 }
 
 MirrorStates
@@ -170,8 +176,7 @@ TrueChannel::AddCell(Ptr<Node> baseStation,
     for (const Ptr<PimMirror>& mirror : mirrors)
     {
         AddMirror(mirror);
-        cell.mirrors.push_back(std::find(m_mirrors.begin(), m_mirrors.end(), mirror) -
-                               m_mirrors.begin());
+        cell.mirrors.push_back(FindMirror(mirror));
     }
     m_cells.push_back(cell);
     Identify(cell);

@@ -68,6 +68,9 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
     void AddMirror(Ptr<PimMirror> mirror);
     const std::vector<Ptr<PimMirror>>& GetMirrors() const;
 
+    /** @return a mirror's index in GetMirrors(), or their number if it is not among them */
+    size_t FindMirror(Ptr<PimMirror> mirror) const;
+
     /** @return the states of all mirrors now */
     MirrorStates GetMirrorStates() const;
 
