@@ -5,12 +5,12 @@
 
 #include "pim-test-folder.h"
 #include "pim-test-leaks.h"
+#include "pim-test-nodes.h"
 #include "pim-test-printed.h"
 
 #include "ns3/basic-energy-source-helper.h"
 #include "ns3/boolean.h"
 #include "ns3/building.h"
-#include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
@@ -32,6 +32,8 @@ namespace
 {
 
 PimTestSuite g_suite("pim-comparison");
+
+using pim::MakeNodeAt;
 
 PimComparison
 MakeShort(const std::string& arms = "off,optimized", uint32_t drops = 2, int64_t ms = 5)
@@ -71,25 +73,17 @@ struct Yard
                                   RectangleValue({20, 40, 0, 20}));
     }
 
-    static Ptr<Node> Place(const Vector& position)
-    {
-        const auto node = CreateObject<Node>();
-        node->AggregateObject(CreateObject<ConstantPositionMobilityModel>());
-        node->GetObject<MobilityModel>()->SetPosition(position);
-        return node;
-    }
-
     /** The mirrors' nodes come first, so that the arms number their users differently. */
     NetDeviceContainer AddCell(uint32_t mirrorCount, uint32_t userCount = 2)
     {
         NodeContainer mirrors;
         while (mirrors.GetN() < mirrorCount)
         {
-            mirrors.Add(Place({45, 2.0 * mirrors.GetN(), 3.0 + cells}));
+            mirrors.Add(MakeNodeAt({45, 2.0 * mirrors.GetN(), 3.0 + cells}));
         }
         const NodeContainer users(userCount);
         mobility.Install(users);
-        return pim.Install(Place({0, 30.0 * cells++, 8}), users, mirrors);
+        return pim.Install(MakeNodeAt({0, 30.0 * cells++, 8}), users, mirrors);
     }
 
     PimHelper pim;
@@ -301,7 +295,7 @@ PIM_TEST(g_suite, WrongArms, "An arm that is not what its name says is refused o
     MakeShort().RunArm("random", [](const PimDrop& /* drop */) {
         Yard yard;
         const auto user = yard.AddCell(1).Get(1)->GetNode();
-        yard.pim.InstallMirror(Yard::Place({50, 0, 3}));
+        yard.pim.InstallMirror(MakeNodeAt({50, 0, 3}));
         InternetStackHelper().Install(user);
         PacketSinkHelper("ns3::UdpSocketFactory", InetSocketAddress(Ipv4Address::GetAny(), 9))
             .Install(user);
@@ -390,9 +384,9 @@ PIM_TEST(g_suite,
         [](const PimDrop& /* drop */) {
             Yard yard;
             yard.pim.SetControllerAttribute("MinRates", StringValue("0.5"));
-            const auto drained = Yard::Place({0, 0, 8});
-            yard.pim.Install(Yard::Place({0, 100, 8}), Yard::Place({5, 100, 1}));
-            yard.pim.Install(drained, Yard::Place({5, 0, 1}));
+            const auto drained = MakeNodeAt({0, 0, 8});
+            yard.pim.Install(MakeNodeAt({0, 100, 8}), MakeNodeAt({5, 100, 1}));
+            yard.pim.Install(drained, MakeNodeAt({5, 0, 1}));
             BasicEnergySourceHelper battery;
             battery.Set("BasicEnergySourceInitialEnergyJ", DoubleValue(2e-4)); // 2 ms of 0.1 W
             yard.pim.InstallEnergyModel(battery.Install(drained).Get(0));

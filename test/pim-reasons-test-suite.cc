@@ -47,28 +47,18 @@ GetLog(TestCell& cell, uint32_t usersWithData, bool uplink = false)
     return text.str();
 }
 
-size_t
-Count(const std::string& log, const std::string& text)
-{
-    size_t count = 0;
-    for (size_t at = log.find(text); at != std::string::npos; at = log.find(text, at + 1))
-    {
-        ++count;
-    }
-    return count;
-}
-
 /** In each frame user 0 is served, and user 1 is not, for this reason. */
 #define EXPECT_REASON(log, reason)                                                                 \
     do                                                                                             \
     {                                                                                              \
         const std::string text = (log);                                                            \
-        NS_TEST_EXPECT_MSG_EQ(Count(text,                                                          \
-                                    "user 1 (node " + std::to_string(cell.users.Get(1)->GetId()) + \
-                                        ") is not served" + (reason)),                             \
+        NS_TEST_EXPECT_MSG_EQ(CountOccurrences(text,                                               \
+                                               "user 1 (node " +                                   \
+                                                   std::to_string(cell.users.Get(1)->GetId()) +    \
+                                                   ") is not served" + (reason)),                  \
                               5,                                                                   \
                               text);                                                               \
-        NS_TEST_EXPECT_MSG_EQ(Count(text, "is not served"), 5, text);                              \
+        NS_TEST_EXPECT_MSG_EQ(CountOccurrences(text, "is not served"), 5, text);                   \
     } while (false)
 
 PIM_TEST(g_suite, NoData, "A user without data")
@@ -118,8 +108,10 @@ PIM_TEST(g_suite, WaitsForMirror, "A user in the null of another's beam")
     EXPECT_REASON(
         log,
         " in the downlink: waiting for the mirror: turned to it, the mirror would give 8.65");
-    NS_TEST_EXPECT_MSG_EQ(Count(log, "the mirror is retuned for user 0"), 1, log);
-    NS_TEST_EXPECT_MSG_EQ(Count(log, "not retuned: the next tuning is due at +10ms"), 4, log);
+    NS_TEST_EXPECT_MSG_EQ(CountOccurrences(log, "the mirror is retuned for user 0"), 1, log);
+    NS_TEST_EXPECT_MSG_EQ(CountOccurrences(log, "not retuned: the next tuning is due at +10ms"),
+                          4,
+                          log);
 }
 
 PIM_TEST(g_suite, NoEstimate, "A user whose pilots are far below the noise")
@@ -128,8 +120,12 @@ PIM_TEST(g_suite, NoEstimate, "A user whose pilots are far below the noise")
     cell.pim.SetControllerAttribute("ChannelKnowledge", StringValue("Estimated"));
     cell.pim.SetControllerAttribute("PilotBoostDb", DoubleValue(-100));
     const std::string log = GetLog(cell, 1);
-    NS_TEST_EXPECT_MSG_GT(Count(log, "is not served in the downlink: no estimate"), 0, log);
-    NS_TEST_EXPECT_MSG_EQ(Count(log, "not retuned: the cell has no mirror that is on"), 1, log);
+    NS_TEST_EXPECT_MSG_GT(CountOccurrences(log, "is not served in the downlink: no estimate"),
+                          0,
+                          log);
+    NS_TEST_EXPECT_MSG_EQ(CountOccurrences(log, "not retuned: the cell has no mirror that is on"),
+                          1,
+                          log);
 }
 
 PIM_TEST(g_suite, Tunings, "Each mode says what it did with the mirror")
@@ -142,7 +138,7 @@ PIM_TEST(g_suite, Tunings, "Each mode says what it did with the mirror")
         TestCell cell(DrawHops(1, 1, 4));
         cell.pim.SetControllerAttribute("MirrorMode", StringValue(mode));
         const std::string log = GetLog(cell, 1);
-        NS_TEST_EXPECT_MSG_EQ(Count(log, line), 1, log);
+        NS_TEST_EXPECT_MSG_EQ(CountOccurrences(log, line), 1, log);
     }
 }
 

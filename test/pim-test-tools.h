@@ -100,6 +100,17 @@ class PimTestSuite : public TestSuite
     }
 };
 
+inline size_t
+CountOccurrences(const std::string& text, const std::string& part)
+{
+    size_t count = 0;
+    for (size_t at = text.find(part); at != std::string::npos; at = text.find(part, at + 1))
+    {
+        ++count;
+    }
+    return count;
+}
+
 } // namespace ns3
 
 #endif // PIM_TEST_TOOLS_H

@@ -97,17 +97,6 @@ struct TracedCell : TestCell
     std::vector<Counts> counts; //!< By device.
 };
 
-size_t
-CountOccurrences(const std::string& text, const std::string& part)
-{
-    size_t count = 0;
-    for (size_t at = text.find(part); at != std::string::npos; at = text.find(part, at + 1))
-    {
-        ++count;
-    }
-    return count;
-}
-
 PIM_TEST(g_suite, Losses, "With full queues and lost blocks, the traces account for every packet")
 {
     for (const auto& [uplink, retransmissions] :
