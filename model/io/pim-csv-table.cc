@@ -198,9 +198,15 @@ CheckReadable(const std::string& path)
     }
 }
 
+std::string
+ReadTextFile(const std::string& path)
+{
+    return Normalize(ToUtf8(ReadBytes(path)));
+}
+
 CsvTable::CsvTable(const std::string& path, std::vector<Column> columns)
     : m_columns(std::move(columns)),
-      m_text(Normalize(ToUtf8(ReadBytes(path))))
+      m_text(ReadTextFile(path))
 {
     FindHeader();
 }

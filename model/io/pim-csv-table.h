@@ -22,6 +22,9 @@ constexpr uint64_t MAX_CSV_BYTES = 1 << 30;
 /** @throws PimError, without the path, unless it names a file that can be read */
 void CheckReadable(const std::string& path);
 
+/** @return a text file as UTF-8, with \\n between its lines. Errors omit the path. */
+std::string ReadTextFile(const std::string& path);
+
 /**
  * A table as a spreadsheet saves it or a person types it. The header tells the separator, and
  * whatever stands above the header is a title. Errors name the line and omit the path.
