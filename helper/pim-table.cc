@@ -170,12 +170,8 @@ FormatFixed(double value, int decimals)
 }
 
 void
-PrintTable(std::ostream& out,
-           const PimComparison& settings,
-           const Scenario& scenario,
-           const std::vector<Arm>& arms)
+PrintArms(std::ostream& out, const std::vector<Arm>& arms)
 {
-    out << DescribeRun(settings, scenario, arms) << "\n\n";
     std::vector<int> widths{10, 19, 17, 9, 8, 10, 8};
     if (std::isfinite(arms.front().energyJ))
     {
@@ -203,6 +199,16 @@ PrintTable(std::ostream& out,
              FormatFixed(arm.GetBitsPerJoule() / 1e6, CountEnergyDecimals(arms))},
             widths);
     }
+}
+
+void
+PrintTable(std::ostream& out,
+           const PimComparison& settings,
+           const Scenario& scenario,
+           const std::vector<Arm>& arms)
+{
+    out << DescribeRun(settings, scenario, arms) << "\n\n";
+    PrintArms(out, arms);
     if (HasUserTable(settings, arms))
     {
         PrintUserTable(out, settings, arms);

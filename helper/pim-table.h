@@ -23,6 +23,9 @@ void PrintTable(std::ostream& out,
                 const Scenario& scenario,
                 const std::vector<Arm>& arms);
 
+/** Prints only the row for each arm, below the columns' names. */
+void PrintArms(std::ostream& out, const std::vector<Arm>& arms);
+
 /** @return whether the users' table is worth printing: with many users, or with files */
 bool HasUserTable(const PimComparison& settings, const std::vector<Arm>& arms);
 
