@@ -8,6 +8,7 @@
 #include "ns3/pim-kernels.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace ns3
@@ -87,23 +88,33 @@ ToUnitSize(std::complex<double> value)
     return size > 0 ? value / size : 1.0;
 }
 
-/** @return the sum of the links' own beams, each in phase with its direct path */
+/**
+ * @param followsOthers Each beam is in phase with what the earlier ones give its link, or else with
+ * its direct path. In the second way, beams that overlap, as those of one link on two carriers do,
+ * can cancel and leave the ascent on a saddle.
+ * @return the sum of the links' own beams
+ */
 Reflections
-AddOwnBeams(const std::vector<LinkTerm>& terms)
+AddOwnBeams(const std::vector<LinkTerm>& terms, bool followsOthers)
 {
     Reflections sum(terms[0].gains->byElement.GetColumns());
-    for (const auto& [gains, weight] : terms)
+    Reflections setting;
+    for (size_t i = 0; i < terms.size(); ++i)
     {
-        PimMatrix aims = gains->direct;
+        const auto& [gains, weight] = terms[i];
+        PimMatrix aims = GetAmplitudes(*gains, setting);
         std::transform(aims.GetData(), aims.GetData() + aims.GetRows(), aims.GetData(), ToUnitSize);
         const double power = SquaredNorm(gains->byElement);
         AddConjugateBeam(*gains, aims, power > 0 ? std::sqrt(weight / power) : 0, sum);
+        if (followsOthers || i + 1 == terms.size())
+        {
+            setting.resize(sum.size());
+            std::transform(sum.begin(), sum.end(), setting.begin(), [](std::complex<double> value) {
+                return ToUnitSize(std::conj(value));
+            });
+        }
     }
-    for (std::complex<double>& value : sum)
-    {
-        value = ToUnitSize(std::conj(value));
-    }
-    return sum;
+    return setting;
 }
 
 /** @return an SNR that stays above 0, for the logarithms */
@@ -130,6 +141,36 @@ GetAscent(const LinkFairness& fairness, const Reflections& reflections)
         value = std::conj(value) / size;
     }
     return size > 0 ? slope : Reflections();
+}
+
+/** Follows the gradient until a full step rises by less than settledRise. @return the fairness */
+double
+Climb(const LinkFairness& fairness, double settledRise, Reflections& best)
+{
+    double value = fairness.Evaluate(best);
+    Reflections ascent = GetAscent(fairness, best);
+    Reflections trial(best.size());
+    double step = 1;
+    for (int i = 0; i < MAX_ASCENT_STEPS && !ascent.empty() && step > 1e-2; ++i)
+    {
+        for (size_t element = 0; element < best.size(); ++element)
+        {
+            trial[element] = ToUnitSize(best[element] + step * ascent[element]);
+        }
+        const double rise = fairness.Evaluate(trial) - value;
+        if (rise > 0)
+        {
+            best.swap(trial);
+            value += rise;
+            ascent = GetAscent(fairness, best);
+        }
+        if (std::abs(rise) < settledRise * std::min(step, 1.0))
+        {
+            break;
+        }
+        step = rise > 0 ? std::min(2 * step, 4.0) : step / 4;
+    }
+    return value;
 }
 
 } // namespace
@@ -186,36 +227,22 @@ LinkFairness::Evaluate(const Reflections& reflections) const
 Reflections
 LinkFairness::Maximize(const Reflections& last) const
 {
-    Reflections best = AddOwnBeams(terms);
-    double value = Evaluate(best);
+    const std::array starts{AddOwnBeams(terms, false), AddOwnBeams(terms, true)};
+    const double startValue = std::max(Evaluate(starts[0]), Evaluate(starts[1]));
     const double lastValue = last.empty() ? -INFINITY : Evaluate(last);
-    if (lastValue > value)
+    const bool isFresh = startValue >= lastValue;
+    Reflections best = isFresh ? starts[0] : last;
+    const double perShare =
+        100 * (LinkFairness{terms, minGain / 1.01}.Evaluate(best) - Evaluate(best));
+    double value = Climb(*this, SETTLED_RISE * perShare, best);
+    if (isFresh && terms.size() > 1)
     {
-        best = last;
-        value = lastValue;
-    }
-    const double perShare = 100 * (LinkFairness{terms, minGain / 1.01}.Evaluate(best) - value);
-    Reflections ascent = GetAscent(*this, best);
-    Reflections trial(best.size());
-    double step = 1;
-    for (int i = 0; i < MAX_ASCENT_STEPS && !ascent.empty() && step > 1e-2; ++i)
-    {
-        for (size_t element = 0; element < best.size(); ++element)
+        Reflections other = starts[1];
+        if (const double reached = Climb(*this, SETTLED_RISE * perShare, other); reached > value)
         {
-            trial[element] = ToUnitSize(best[element] + step * ascent[element]);
+            best.swap(other);
+            value = reached;
         }
-        const double rise = Evaluate(trial) - value;
-        if (rise > 0)
-        {
-            best.swap(trial);
-            value += rise;
-            ascent = GetAscent(*this, best);
-        }
-        if (std::abs(rise) < SETTLED_RISE * perShare * std::min(step, 1.0))
-        {
-            break;
-        }
-        step = rise > 0 ? std::min(2 * step, 4.0) : step / 4;
     }
     return value > lastValue + WORTHWHILE_RISE * perShare ? best : last;
 }
