@@ -9,6 +9,7 @@
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
 #include "ns3/ipv6-address-helper.h"
+#include "ns3/parabolic-antenna-model.h"
 #include "ns3/pim-channel-probe.h"
 #include "ns3/pim-link-phases.h"
 #include "ns3/simple-net-device-helper.h"
@@ -62,6 +63,16 @@ struct Links : Scene
             }
         }
         return shares;
+    }
+
+    /** @return the gain that a stock signal meets, in its first band */
+    double Send(Ptr<SpectrumSignalParameters> signal, Ptr<Node> from, Ptr<Node> to) const
+    {
+        const auto psd = pim.GetChannel()->GetLossModel()->CalcRxPowerSpectralDensity(
+            signal,
+            from->GetObject<MobilityModel>(),
+            to->GetObject<MobilityModel>());
+        return (*psd)[0] / (*signal->psd)[0];
     }
 
     std::string sharing;
@@ -118,6 +129,100 @@ PIM_TEST(g_suite, TwoCarriers, "Both carriers of each link are served")
                                   "a sixth or more");
         }
     }
+}
+
+PIM_TEST(g_suite, Saddle, "Two carriers get the beam between them, whatever their direct paths")
+{
+    // A row of elements, whose phases differ by ±stepRad for each from those of that beam.
+    constexpr size_t ELEMENTS = 32;
+    constexpr double stepRad = 0.05;
+    const double expected = std::pow(std::sin(ELEMENTS * stepRad / 2) / std::sin(stepRad / 2), 2);
+    for (const double apartRad : {0.0, 2.0, 3.1, M_PI})
+    {
+        std::vector<pim::BeamGains> carriers;
+        for (const double sign : {-1, 1})
+        {
+            auto& gains = carriers.emplace_back(pim::BeamGains{{1, ELEMENTS}, {1, 1}});
+            gains.direct(0, 0) = std::polar(1e-6, sign * apartRad / 2);
+            for (size_t i = 0; i < ELEMENTS; ++i)
+            {
+                gains.byElement(0, i) =
+                    std::polar(1.0, sign * stepRad * (i - (ELEMENTS - 1) / 2.0));
+            }
+        }
+        const auto best = pim::LinkFairness{{{&carriers[0], 1}, {&carriers[1], 1}}, 1}.Maximize({});
+        for (const pim::BeamGains& gains : carriers)
+        {
+            PIM_EXPECT_NEAR(ToDb(gains.GetPower(best) / expected), 0, 0.05, apartRad << " rad");
+        }
+    }
+}
+
+PIM_TEST(g_suite, Baseline, "A run without the mirror has the same direct paths")
+{
+    std::vector<double> gainsDb;
+    for (const std::string arm : {"on", "off", "none"})
+    {
+        Links links("Joint");
+        links.pim.SetLinkModel("ns3::PimThreeGppLinkModel");
+        links.pim.AssignStreams({}, 0);
+        links.mirror->SetEnabled(arm == "on");
+        const Ptr<Node> behind = links.AddUser({200, 30, 1.5});
+        links.pim.InstallLinks(links.base,
+                               links.users,
+                               arm == "none" ? NodeContainer() : NodeContainer(links.wall),
+                               {CARRIER_HZ, 0.9 * CARRIER_HZ});
+        Scene::RunFor(MilliSeconds(1));
+        gainsDb.push_back(ToDb(links.Send(MakeSignal(4), links.base, behind)));
+        PIM_EXPECT_NEAR(gainsDb.back(), gainsDb[0], 1e-6, arm);
+    }
+}
+
+PIM_TEST(g_suite, Doubts, "What would give a plausible wrong number gets a warning")
+{
+    // Each case runs a sound set-up too, which must get none.
+    const auto expect = [&](const char* sharing, const char* text, const auto& run) {
+        for (const bool isDoubtful : {false, true})
+        {
+            const pim::CapturedWarnings warnings;
+            {
+                Links links(sharing);
+                run(links, isDoubtful);
+            }
+            NS_TEST_EXPECT_MSG_EQ(warnings.Has(text), isDoubtful, text);
+        }
+    };
+    expect("Turns", "TCP can starve", [](Links& links, bool areSeveral) {
+        links.users = areSeveral ? links.users : NodeContainer(links.users.Get(0));
+        links.Install();
+    });
+    expect("Scheduled", "never called", [](Links& links, bool forgets) {
+        links.Install();
+        if (!forgets)
+        {
+            links.controller->StartTurn(0);
+        }
+    });
+    expect("Scheduled", "at one instant", [](Links& links, bool isOfdma) {
+        links.Install();
+        links.controller->StartTurn(0);
+        Scene::RunFor(MicroSeconds(isOfdma ? 0 : 9));
+        links.controller->StartTurn(1);
+    });
+    expect("Scheduled", "SwitchingDelay", [](Links& links, bool isSlow) {
+        links.mirror->SetAttribute("SwitchingDelay", TimeValue(MicroSeconds(isSlow ? 5 : 0)));
+        links.Install();
+        links.controller->StartTurn(0);
+    });
+    expect("Joint", "at 28000 MHz", [](Links& links, bool forgetsUplink) {
+        links.Install({1.1 * CARRIER_HZ, (forgetsUplink ? 1.05 : 1) * CARRIER_HZ});
+        links.Send(MakeSignal(4), links.users.Get(1), links.base);
+    });
+    expect("Joint", "ParabolicAntennaModel", [](Links& links, bool isSector) {
+        const auto signal = MakeSignal(4);
+        signal->txAntenna = isSector ? CreateObject<ParabolicAntennaModel>() : nullptr;
+        links.Send(signal, links.base, links.users.Get(0));
+    });
 }
 
 PIM_TEST(g_suite, TurnOrder, "Turns follow the weights, leave no long gap, and have no fixed order")
@@ -191,10 +296,7 @@ PIM_TEST(g_suite,
         // A signal of -20 dBm/Hz meets thermal noise at a loss of 154 dB.
         const auto signal = MakeSignal(4);
         *signal->psd = 1e-5;
-        links.pim.GetChannel()->GetLossModel()->CalcRxPowerSpectralDensity(
-            signal,
-            links.base->GetObject<MobilityModel>(),
-            links.users.Get(0)->GetObject<MobilityModel>());
+        links.Send(signal, links.base, links.users.Get(0));
         const auto shares = links.Measure(60);
         NS_TEST_EXPECT_MSG_GT(shares[0] + shares[1] + shares[2], 0.8, sharing);
         NS_TEST_EXPECT_MSG_GT(*std::min_element(shares.begin(), shares.end()), 0.2, sharing);

@@ -248,6 +248,43 @@ PIM_TEST(g_suite, OtherCell, "A user whose beams are those of another cell gives
     NS_TEST_EXPECT_MSG_GT(getLossDb(cell.station), 2, "it has come back");
 }
 
+PIM_TEST(g_suite,
+         Panels,
+         "A user is judged by the panel that it uses, and not the last one scanned")
+{
+    // The panel that faces away is 30 dB weaker, and so out of reach.
+    Cell cell;
+    const Radio front = cell.AddRadio({30, -5, 1.5});
+    const Radio back(front.node, 2, 2, 2 - M_PI);
+    front.array->SetAttribute("BearingAngle", DoubleValue(2));
+    for (const Radio& panel : {front, back})
+    {
+        panel.array->SetAttribute("AntennaElement", StringValue("ns3::ThreeGppAntennaModel"));
+        panel.Aim(cell.wall, false);
+    }
+    const Radio other = cell.AddRadio({16, 0, 1.5});
+    const double budgetDb = cell.GetBudgetDb(front) + 8;
+    cell.pim.InstallLinks(cell.base,
+                          cell.users,
+                          cell.wall,
+                          {CARRIER_HZ},
+                          "MaxLossDb",
+                          DoubleValue(28 - budgetDb));
+    for (int scan = 0; scan < 2; ++scan)
+    {
+        for (const Radio& panel : {other, front, back})
+        {
+            GetGain(*cell.model, cell.scan, cell.station, panel);
+        }
+        const double atOnceDb = ToDb(GetGain(*cell.model, cell.signal, cell.station, front));
+        Scene::RunFor(MilliSeconds(11));
+        const double laterDb = ToDb(GetGain(*cell.model, cell.signal, cell.station, front));
+        NS_TEST_EXPECT_MSG_GT((scan == 0 ? laterDb : std::min(atOnceDb, laterDb)),
+                              budgetDb + ToDb(4 / (M_PI * M_PI)) - 1.5, // One of two beams.
+                              "its share after scan " << scan);
+    }
+}
+
 PIM_TEST(g_suite, Interpolation, "What is interpolated or held stays near the exact channel")
 {
     for (const auto& [ricianFactorDb, tolerance] :

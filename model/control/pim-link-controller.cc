@@ -32,6 +32,9 @@ namespace
  */
 constexpr double ASSUMED_MARGIN = 100;
 
+/** A link with this share of the turns loses little between them. */
+constexpr double NEARLY_ALL_TURNS = 0.95;
+
 double
 GetBestGain(const pim::LinkTuner::Aim& aim)
 {
@@ -54,6 +57,17 @@ GetLinkRate(const std::vector<double>& gains, double minGain)
 
 struct PimLinkController::Parts
 {
+    ~Parts()
+    {
+        if (isScheduled && !lastCall)
+        {
+            pim::Warn("The Sharing of node ",
+                      baseStation->GetId(),
+                      "'s links is Scheduled, but StartTurn was never called, so the mirror has "
+                      "served none. Call it for each transmission, or use Joint.");
+        }
+    }
+
     /** Lets a beam scan meet the mirrors as the link's data will, also outside the link's turn. */
     void PrepareScan(PimLinkController& controller,
                      uint32_t a,
@@ -76,6 +90,29 @@ struct PimLinkController::Parts
         }
     }
 
+    /** Warns of a call of StartTurn that leaves a transmission without the mirrors. */
+    void CheckCall(size_t link)
+    {
+        if (lastCall && lastCall->first == Simulator::Now() && lastCall->second != link)
+        {
+            warn("at once",
+                 "StartTurn was called for two links of node ",
+                 baseStation->GetId(),
+                 " at one instant, and only the second gets the mirror. Use a TDMA scheduler, or "
+                 "the Sharing Joint.");
+        }
+        if (tuner.GetBank().GetSwitchingDelay().IsStrictlyPositive())
+        {
+            warn(
+                "delay",
+                "The mirror of node ",
+                baseStation->GetId(),
+                "'s links has a SwitchingDelay, so a transmission that begins with StartTurn meets "
+                "the setting of an earlier turn. Call it that much sooner, or use Joint.");
+        }
+        lastCall = {Simulator::Now(), link};
+    }
+
     Ptr<PimSpectrumLossModel> lossModel;
     Ptr<Node> baseStation;
     NodeContainer users;
@@ -90,6 +127,8 @@ struct PimLinkController::Parts
     std::vector<double> credits{};        //!< Each link's shares so far, less its turns.
     std::optional<size_t> current{};      //!< The link that had the last turn.
     uint64_t turns{0};
+    bool isScheduled{false};                           //!< By the last plan.
+    std::optional<std::pair<Time, size_t>> lastCall{}; //!< Of StartTurn, with its link.
     pim::WarnOnce warn{};
 };
 
@@ -179,6 +218,8 @@ PimLinkController::Attach(Ptr<PimSpectrumLossModel> lossModel,
 {
     m_links = users.GetN();
     SetWeights({});
+    // The first band gives the link model its carrier, which a run without mirrors must share.
+    lossModel->GetTrueChannel().GetBand(carriersHz);
     if (mirrors.empty())
     {
         return;
@@ -209,7 +250,7 @@ PimLinkController::Attach(Ptr<PimSpectrumLossModel> lossModel,
         [this](uint32_t a, uint32_t b, pim::MirrorStates& states) {
             m_parts->PrepareScan(*this, a, b, states);
         });
-    radios.Watch(*baseStation, parts.scanHook);
+    radios.Watch(*baseStation, users, carriersHz, parts.scanHook);
 
     Simulator::ScheduleWithContext(baseStation->GetId(), Time(0), [this] {
         BeginInterval(std::nullopt);
@@ -274,11 +315,16 @@ PimLinkController::StartTurn(uint32_t link)
                        m_links,
                        ".");
     }
-    if (m_parts && !m_parts->plannedFor)
+    if (!m_parts)
+    {
+        return;
+    }
+    m_parts->CheckCall(link);
+    if (!m_parts->plannedFor)
     {
         Plan();
     }
-    if (m_parts && m_parts->shares[link] > 0 && m_parts->current != link)
+    if (m_parts->shares[link] > 0 && m_parts->current != link)
     {
         GiveTurn(link);
         m_turnTrace(link);
@@ -339,6 +385,7 @@ PimLinkController::Plan()
     parts.plannedFor = radios.GetRevision();
     parts.shares.assign(m_links, 0);
     parts.jointStates.clear();
+    parts.isScheduled = m_sharing == SCHEDULED;
     if (!tuner.GetBank().IsEnabled())
     {
         NS_LOG_INFO("The mirrors are not tuned, since none is on");
@@ -383,6 +430,18 @@ PimLinkController::Plan()
     if (m_sharing == TURNS)
     {
         parts.shares = pim::ShareTurns(weights, aimedRates, directRates);
+        for (size_t link = 0; link < m_links; ++link)
+        {
+            if (needy[link] && parts.shares[link] > 0 && parts.shares[link] < NEARLY_ALL_TURNS)
+            {
+                parts.warn("turns",
+                           "The links of node ",
+                           parts.baseStation->GetId(),
+                           " have the mirror in turns, of which their devices know nothing. What "
+                           "they send at other times may be lost, so TCP can starve, and 5G-LENA "
+                           "can carry less than without a mirror. Compare with the Sharing Joint.");
+            }
+        }
     }
     else if (m_sharing == SCHEDULED)
     {

@@ -29,8 +29,6 @@ NS_LOG_COMPONENT_DEFINE("PimPhy");
 namespace
 {
 
-constexpr double THERMAL_NOISE_W_PER_HZ = 1.380649e-23 * 290;
-
 double
 FromDb(double db)
 {
@@ -214,14 +212,14 @@ double
 PimPhy::GetNoiseW() const
 {
     return isBaseStation
-               ? THERMAL_NOISE_W_PER_HZ * m_bandwidthHz * FromDb(m_baseStationNoiseFigureDb)
+               ? pim::THERMAL_NOISE_W_PER_HZ * m_bandwidthHz * FromDb(m_baseStationNoiseFigureDb)
                : GetUserNoiseW();
 }
 
 double
 PimPhy::GetUserNoiseW() const
 {
-    return THERMAL_NOISE_W_PER_HZ * m_bandwidthHz * FromDb(m_userNoiseFigureDb);
+    return pim::THERMAL_NOISE_W_PER_HZ * m_bandwidthHz * FromDb(m_userNoiseFigureDb);
 }
 
 double

@@ -398,7 +398,7 @@ PimPhasedArrayLossModel::DoCalcRxPowerSpectralDensity(Ptr<const SpectrumSignalPa
     const pim::Endpoint a = FindEndpoint(aMobility, aArray);
     const pim::Endpoint b = FindEndpoint(bMobility, bArray);
     Link& link = GetLink(a, b, *params->psd->GetSpectrumModel());
-    m_source->GetStockRadios().NoteSignal(*a.node, *params);
+    m_source->GetStockRadios().NoteSignal(a, b, *params);
     const bool isScan = !params->txPhy; // What no PHY sends is a trial of two beams.
     m_source->GetStockRadios().NoteBeam(*a.node, aArray, b, isScan);
     Update(link, a, b, isScan);

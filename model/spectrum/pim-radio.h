@@ -22,6 +22,9 @@ namespace pim
 
 class TrueChannel;
 
+/** At 290 K. */
+constexpr double THERMAL_NOISE_W_PER_HZ = 1.380649e-23 * 290;
+
 /** The nodes and the band of one cell. */
 struct CellSetup
 {

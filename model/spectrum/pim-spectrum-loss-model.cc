@@ -288,9 +288,10 @@ PimSpectrumLossModel::DoCalcRxPowerSpectralDensity(Ptr<const SpectrumSignalParam
     {
         CheckAlone(params, a, b);
     }
-    if (!sender)
+    if (!sender && !GetMirrors().empty())
     {
-        GetStockRadios().NoteSignal(*from.node, *params);
+        GetStockRadios().CheckAntenna(*from.node, *params);
+        GetStockRadios().NoteSignal(from, to, *params);
     }
     const Ptr<SpectrumValue> psd =
         m_stockLinks->Receive(GetTrueChannel(), *params, from, to, m_resolutionHz);

@@ -3,6 +3,9 @@
 
 #include "pim-stock-radios.h"
 
+#include "pim-radio.h"
+
+#include "ns3/isotropic-antenna-model.h"
 #include "ns3/pim-compat.h"
 #include "ns3/pim-vector.h"
 #include "ns3/simulator.h"
@@ -21,8 +24,9 @@ namespace pim
 namespace
 {
 
-/** With a usual noise figure, a signal this weak is at about the lowest SNR of LTE and NR. */
-constexpr double THERMAL_NOISE_W_PER_HZ = 1.380649e-23 * 290;
+/** A mirror that is tuned this close to a band, as a share of the frequency, counts as tuned for
+ * it. */
+constexpr double CARRIER_TOLERANCE = 0.01;
 
 /** The -82 dBm below which ns-3's Wi-Fi detects no preamble. */
 constexpr double WIFI_SENSITIVITY_W = 6.31e-12;
@@ -59,8 +63,8 @@ StockRadios::NoteArrays(const Endpoint& a, const Endpoint& b, bool isScan)
 {
     for (const auto& [own, peer] : {std::pair(&a, &b), std::pair(&b, &a)})
     {
-        Ptr<PhasedArrayModel>& inUse = m_arraysInUse[{own->node->GetId(), peer->node->GetId()}];
-        if (inUse != own->array && (isScan || !inUse))
+        auto& [inUse, hasListened] = m_arraysInUse[{own->node->GetId(), peer->node->GetId()}];
+        if (inUse != own->array && (!inUse || (isScan && !hasListened)))
         {
             inUse = own->array;
             ++m_revision;
@@ -106,7 +110,7 @@ Endpoint
 StockRadios::GetEndpoint(Ptr<Node> node, const Node& peer) const
 {
     const auto found = m_arraysInUse.find({node->GetId(), peer.GetId()});
-    return {node, found == m_arraysInUse.end() ? nullptr : found->second};
+    return {node, found == m_arraysInUse.end() ? nullptr : found->second.array};
 }
 
 uint64_t
@@ -116,17 +120,86 @@ StockRadios::GetRevision() const
 }
 
 void
-StockRadios::Watch(const Node& sender, std::weak_ptr<ScanHook> hook)
+StockRadios::Watch(const Node& baseStation,
+                   const NodeContainer& users,
+                   const std::vector<double>& carriersHz,
+                   std::weak_ptr<ScanHook> hook)
 {
-    m_senders.try_emplace(sender.GetId());
+    m_senders.try_emplace(baseStation.GetId());
     m_hooks.push_back(std::move(hook));
+    for (auto user = users.Begin(); user != users.End(); ++user)
+    {
+        std::vector<double>& tunedHz =
+            m_carriersHz[std::minmax({baseStation.GetId(), (*user)->GetId()})];
+        tunedHz.insert(tunedHz.end(), carriersHz.begin(), carriersHz.end());
+    }
 }
 
 void
-StockRadios::NoteSignal(const Node& sender, const SpectrumSignalParameters& params)
+StockRadios::CheckAntenna(const Node& sender, const SpectrumSignalParameters& params)
 {
-    const auto found = m_senders.find(sender.GetId());
-    if (!params.txPhy || found == m_senders.end() || found->second.seenAt == Simulator::Now())
+    if (params.txAntenna && !DynamicCast<IsotropicAntennaModel>(params.txAntenna))
+    {
+        m_warn("antenna",
+               "Node ",
+               sender.GetId(),
+               " has an ",
+               params.txAntenna->GetInstanceTypeId().GetName(),
+               ". ns-3 gives all of a signal that antenna's gain along the direct path, which is "
+               "wrong for the path over a mirror. Give stock PHYs isotropic antennas.");
+    }
+}
+
+void
+StockRadios::CheckBand(const Node& sender, const Node& receiver, const SpectrumModel& bands)
+{
+    const auto found = m_carriersHz.find(std::minmax({sender.GetId(), receiver.GetId()}));
+    const double lowHz = bands.Begin()->fl;
+    const double highHz = std::prev(bands.End())->fh;
+    const auto isNear = [=](double hz) {
+        return hz > lowHz * (1 - CARRIER_TOLERANCE) && hz < highHz * (1 + CARRIER_TOLERANCE);
+    };
+    if (found != m_carriersHz.end() &&
+        std::none_of(found->second.begin(), found->second.end(), isNear))
+    {
+        m_warn("band",
+               "Node ",
+               sender.GetId(),
+               " sends to node ",
+               receiver.GetId(),
+               " at ",
+               (lowHz + highHz) / 2e6,
+               " MHz, for which their mirror is not tuned. Add that carrier to InstallLinks.");
+    }
+}
+
+void
+StockRadios::NotePanel(const Endpoint& baseStation, const Endpoint& user)
+{
+    if (GetEndpoint(baseStation.node, *user.node).array == baseStation.array)
+    {
+        ArrayInUse& inUse = m_arraysInUse[{user.node->GetId(), baseStation.node->GetId()}];
+        m_revision += inUse.array != user.array;
+        inUse = {user.array, true};
+    }
+}
+
+void
+StockRadios::NoteSignal(const Endpoint& from,
+                        const Endpoint& to,
+                        const SpectrumSignalParameters& params)
+{
+    if (!params.txPhy)
+    {
+        return;
+    }
+    CheckBand(*from.node, *to.node, *params.psd->GetSpectrumModel());
+    const auto found = m_senders.find(from.node->GetId());
+    if (found != m_senders.end() && from.array)
+    {
+        NotePanel(from, to);
+    }
+    if (found == m_senders.end() || found->second.seenAt == Simulator::Now())
     {
         return;
     }
@@ -136,6 +209,7 @@ StockRadios::NoteSignal(const Node& sender, const SpectrumSignalParameters& para
     {
         const bool isWifi =
             params.txPhy->GetInstanceTypeId().GetName().find("Wifi") != std::string::npos;
+        // With a usual noise figure, thermal noise is about the least that LTE and NR can decode.
         const double gain =
             isWifi ? WIFI_SENSITIVITY_W / Integral(psd) : THERMAL_NOISE_W_PER_HZ / peak;
         auto& [minGain, seenAt] = found->second;

@@ -4,8 +4,11 @@
 #ifndef PIM_STOCK_RADIOS_H
 #define PIM_STOCK_RADIOS_H
 
+#include "ns3/node-container.h"
 #include "ns3/pim-endpoint.h"
 #include "ns3/pim-paths.h"
+#include "ns3/pim-warning.h"
+#include "ns3/spectrum-model.h"
 #include "ns3/spectrum-signal-parameters.h"
 
 #include <functional>
@@ -31,7 +34,10 @@ class StockRadios
     /** @return the endpoint of an array. Copies of one array share theirs while they are alike. */
     Endpoint FindEndpoint(Ptr<Node> node, Ptr<const PhasedArrayModel> array);
 
-    /** Two nodes talk through the arrays of their last beam scan, or else of their first signal. */
+    /**
+     * Two nodes talk through the arrays of their last beam scan, or else of their first signal. But
+     * a scan tries all panels of a user, so the one that NoteSignal has seen it listen on stays.
+     */
     void NoteArrays(const Endpoint& a, const Endpoint& b, bool isScan);
 
     /**
@@ -52,10 +58,21 @@ class StockRadios
     /** @return a number that grows whenever GetEndpoint has a new answer */
     uint64_t GetRevision() const;
 
-    /** Lets NoteSignal look at a node's signals. The hook is called for as long as it exists. */
-    void Watch(const Node& sender, std::weak_ptr<ScanHook> hook);
+    /**
+     * Lets NoteSignal look at the signals of a cell whose mirrors are tuned for these carriers. The
+     * hook is called for as long as it exists.
+     */
+    void Watch(const Node& baseStation,
+               const NodeContainer& users,
+               const std::vector<double>& carriersHz,
+               std::weak_ptr<ScanHook> hook);
 
-    void NoteSignal(const Node& sender, const SpectrumSignalParameters& params);
+    void NoteSignal(const Endpoint& from,
+                    const Endpoint& to,
+                    const SpectrumSignalParameters& params);
+
+    /** Warns if ns-3 has put an antenna's gain on a signal, which is wrong for a mirror's path. */
+    void CheckAntenna(const Node& sender, const SpectrumSignalParameters& params);
 
     /** @return the least power gain at which a watched node can be heard; 0 before its first signal
      */
@@ -77,16 +94,29 @@ class StockRadios
         std::optional<uint32_t> baseStation;
     };
 
+    struct ArrayInUse
+    {
+        Ptr<PhasedArrayModel> array;
+        bool hasListened{false}; //!< To a watched base station.
+    };
+
+    void CheckBand(const Node& sender, const Node& receiver, const SpectrumModel& bands);
+    void NotePanel(const Endpoint& baseStation, const Endpoint& user);
+
     /** By the ids of the node and of the array, which a copy keeps. */
     std::map<std::pair<uint32_t, uint32_t>, std::vector<Ptr<PhasedArrayModel>>> m_arrays;
 
     /** By the ids of the node and of its peer. */
-    std::map<std::pair<uint32_t, uint32_t>, Ptr<PhasedArrayModel>> m_arraysInUse;
+    std::map<std::pair<uint32_t, uint32_t>, ArrayInUse> m_arraysInUse;
+
+    /** By the ids of a watched link's nodes, the lower one first. */
+    std::map<std::pair<uint32_t, uint32_t>, std::vector<double>> m_carriersHz;
 
     std::map<Endpoint::Key, Service> m_services; //!< By user.
     uint64_t m_revision{0};
     std::map<uint32_t, Sender> m_senders;
     std::vector<std::weak_ptr<ScanHook>> m_hooks;
+    WarnOnce m_warn;
 };
 
 } // namespace pim
