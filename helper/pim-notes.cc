@@ -248,19 +248,6 @@ NoteBaseline(const Outcome& outcome)
 }
 
 std::string
-NoteNoSpareAntennas(const Outcome& outcome)
-{
-    const bool isFull = AnyCell(outcome.arms.front().cells, [](const CellFacts& cell) {
-        return cell.userAntennas > 1 && cell.users >= cell.antennas && cell.antennas > 1 &&
-               cell.IsRoundRobin() && cell.isZeroForcing;
-    });
-    return isFull ? "Round robin with zero forcing spends all of the base station's antennas on "
-                    "separating the users' strongest streams, so more antennas at the users can "
-                    "lower the throughput. Use proportional fair to judge them."
-                  : "";
-}
-
-std::string
 NoteTopMcs(const Outcome& outcome)
 {
     std::vector<std::string> shares;
@@ -488,7 +475,6 @@ FindNotes(const Outcome& outcome)
                                NoteOptimising,
                                NoteKnowledge,
                                NoteBaseline,
-                               NoteNoSpareAntennas,
                                NoteTopMcs,
                                NoteLoad,
                                NoteFewFiles,

@@ -25,8 +25,9 @@ PimTestSuite g_suite("pim-property");
  * mirrors. */
 const std::vector<uint32_t> USUAL_SCENES{0, 1, 2, 3, 4, 5, 6, 7, 41, 57, 78, 86};
 
-/** Those that are also run with two antennas at each user. */
-const std::vector<uint32_t> TWO_ANTENNA_SCENES{0, 3, 5, 6};
+/** With two antennas at each user. In 134 queues overflow between turns, and 212 has an edge user.
+ */
+const std::vector<uint32_t> TWO_ANTENNA_SCENES{0, 3, 5, 6, 134, 212};
 
 /** The low bits of its number give a scene's kind, so that a few scenes cover all values of each.
  */

@@ -145,6 +145,59 @@ PIM_TEST(g_suite, EmptyMode, "a stream may be empty in one subband, and serve in
     }
 }
 
+/** @return the sum rate of two users with one stream each, on these real rows and at equal powers
+ */
+double
+GetPairRate(const std::array<double, 2>& a, const std::array<double, 2>& b, bool uplink)
+{
+    const double aa = a[0] * a[0] + a[1] * a[1];
+    const double bb = b[0] * b[0] + b[1] * b[1];
+    const double ab = a[0] * b[0] + a[1] * b[1];
+    const double loading = uplink ? 2 / SNR : 0; // MMSE, or else zero forcing.
+    return std::log2(1 + SNR / 2 * (aa - ab * ab / (bb + loading))) +
+           std::log2(1 + SNR / 2 * (bb - ab * ab / (aa + loading)));
+}
+
+PIM_TEST(g_suite, Alignment, "users whose strongest modes are alike turn away from each other")
+{
+    const std::array<std::array<double, 2>, 4> rows{{{3, 0}, {0, 2}, {3, 0.3}, {-0.25, 2.5}}};
+    PimMatrix direct(4, 2);
+    for (size_t i = 0; i < 8; ++i)
+    {
+        // These phases of the antennas change no rate, but a missing conjugate would.
+        direct(i / 2, i % 2) = rows[i / 2][i % 2] * std::polar(1.0, 1.0 * (i / 2) + 2.0 * (i % 2));
+    }
+    const auto turn = [&](size_t first, int degrees) {
+        const std::complex<double> u = std::polar(1.0, degrees * M_PI / 180);
+        return std::array{u.real() * rows[first][0] + u.imag() * rows[first + 1][0],
+                          u.real() * rows[first][1] + u.imag() * rows[first + 1][1]};
+    };
+    for (const bool uplink : {false, true})
+    {
+        double best = 0;
+        for (int i = 0; i < 180 * 180; ++i)
+        {
+            best = std::max(best, GetPairRate(turn(0, i / 180), turn(2, i % 180), uplink));
+        }
+        TestCell cell({{}, {}, direct}, 2);
+        cell.Install();
+        for (uint32_t user = 0; user < 2; ++user)
+        {
+            const Ptr<NetDevice> from = cell.devices.Get(uplink ? user + 1 : 0);
+            const Address to = cell.devices.Get(uplink ? 0 : user + 1)->GetAddress();
+            for (int packet = 0; packet < 4; ++packet)
+            {
+                from->Send(Create<Packet>(1400), to, road::PROTOCOL);
+            }
+        }
+        PimTraffic::Run(MilliSeconds(3));
+        const std::vector<PimBlock>& blocks = uplink ? cell.blocks.uplink : cell.blocks.downlink;
+        NS_TEST_ASSERT_MSG_GT(blocks.size(), 1, uplink);
+        PIM_EXPECT_NEAR(blocks[0].format.rate + blocks[1].format.rate, best, 0.02 * best, uplink);
+        PIM_EXPECT_NEAR(blocks[0].predictedSinrDb, blocks[0].sinrDb, 0.05, uplink);
+    }
+}
+
 PIM_TEST(g_suite, ManyStreams, "the default queue holds what eight streams carry in a frame")
 {
     TestCell cell(MakeModes(std::vector<double>(8, 1e5)), 8);

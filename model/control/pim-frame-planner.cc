@@ -4,11 +4,13 @@
 #include "pim-frame-planner.h"
 
 #include "pim-algebra.h"
+#include "pim-stream-alignment.h"
 
 #include "ns3/log.h"
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace ns3
 {
@@ -40,7 +42,7 @@ GetModes(const Schedule& schedule, const std::vector<PimMatrix>& gains)
     return schedule.modes.gains.empty() ? gains : schedule.modes.gains;
 }
 
-/** Lets each user of an uplink send along its eigenmodes, with an equal power on each. */
+/** Lets each user of an uplink send along its aligned streams, with an equal power on each. */
 void
 PrecodeAtUsers(StreamPlan& plan, const Schedule& schedule, const std::vector<PimMatrix>& gains)
 {
@@ -58,9 +60,14 @@ PrecodeAtUsers(StreamPlan& plan, const Schedule& schedule, const std::vector<Pim
         leakage += demand.leakages[own.user];
     }
     plan.combiners.clear();
+    const std::vector<PimMatrix> shares = std::exchange(plan.precoders, {});
     for (size_t subband = 0; subband < gains.size(); ++subband)
     {
-        const PimMatrix& weights = schedule.modes.weights[subband];
+        PimMatrix weights = schedule.modes.weights[subband];
+        if (!shares.empty())
+        {
+            MixRows(weights, rows, Transpose(shares[subband]));
+        }
         PimMatrix sent = SelectRows(weights, rows);
         PimMatrix heard = demand.modeFinder.Weigh(gains[subband], weights, rows);
         for (size_t i = 0; i < rows.size(); ++i)
@@ -74,7 +81,8 @@ PrecodeAtUsers(StreamPlan& plan, const Schedule& schedule, const std::vector<Pim
     }
 }
 
-/** Gives a schedule its plan, in watts and with the users' side. */
+} // namespace
+
 void
 PlanStreams(Schedule& schedule,
             const std::vector<PimMatrix>& gains,
@@ -112,8 +120,6 @@ PlanStreams(Schedule& schedule,
     }
     schedule.plan = std::make_shared<const StreamPlan>(std::move(plan));
 }
-
-} // namespace
 
 FramePlanner::FramePlanner(const ControlSetup& setup, SchedulerState& state, MirrorTurns& turns)
     : m_setup(setup),

@@ -12,6 +12,12 @@ namespace ns3
 namespace pim
 {
 
+/** Gives a schedule its plan, in watts and with the users' side. */
+void PlanStreams(Schedule& schedule,
+                 const std::vector<PimMatrix>& gains,
+                 PimPrecoder precoder,
+                 const std::vector<uint32_t>& untuned);
+
 /**
  * Plans a frame for the mirror as it stands. It divides the airtime between the directions, asks
  * the schedulers for users, and gives their streams precoders, combiners and powers.

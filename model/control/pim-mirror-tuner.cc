@@ -5,13 +5,13 @@
 
 #include "pim-algebra.h"
 #include "pim-beam-aiming.h"
+#include "pim-stream-alignment.h"
 
 #include "ns3/log.h"
 #include "ns3/pim-attributes.h"
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 namespace ns3
@@ -193,24 +193,16 @@ MirrorTuner::MakeProblem(const Demand& demand,
     problem.precoder = m_precoder;
     SetUsers(problem, set);
     const std::vector<uint32_t> rows = GetStreamRows(set);
-    const double uplinkLeakage =
-        std::accumulate(set.begin(), set.end(), 0.0, [](double sum, const PimCandidate& member) {
-            return sum + member.leakage;
-        });
+    const Eigenmodes aligned = AlignModes(demand, m_precoder, modes, set);
     for (size_t subband = 0; subband < m_hops->size(); ++subband)
     {
         PimHops& hops = problem.subbands.emplace_back(
-            demand.modeFinder.Project((*m_hops)[subband], modes, subband, rows));
+            demand.modeFinder.Project((*m_hops)[subband], aligned, subband, rows));
         size_t row = 0;
         for (const Member& member : set)
         {
-            // The uplink is posed as the downlink that has the sum of its users' powers.
-            const double power = demand.uplink ? set.size() : 1;
-            const double leakage = set.size() == 1 ? 0
-                                   : demand.uplink ? uplinkLeakage - member.leakage
-                                                   : member.leakage;
             const double scale =
-                demand.scales[subband][member.user] * std::sqrt(power / (1 + leakage));
+                demand.scales[subband][member.user] * GetSharedAmplitude(set, member);
             for (const size_t end = row + member.CountStreams(); row < end; ++row)
             {
                 ScaleRow(hops.h2, row, scale);

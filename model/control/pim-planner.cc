@@ -4,6 +4,7 @@
 #include "pim-planner.h"
 
 #include "pim-algebra.h"
+#include "pim-stream-alignment.h"
 
 #include <algorithm>
 #include <cmath>
@@ -79,15 +80,23 @@ GetDownlinkSinrs(const PimMatrix& rows, const PimMatrix& precoder, std::vector<d
  * streams do not count, since its combiner separates them.
  */
 PimSolution
-PrecodeDownlink(PimPrecoder precoder, const std::vector<PimMatrix>& gains, const ScheduledSet& set)
+PrecodeDownlink(const Demand& demand,
+                PimPrecoder precoder,
+                const std::vector<PimMatrix>& gains,
+                const ScheduledSet& set)
 {
     PimProblem problem;
     problem.precoder = precoder;
     SetUsers(problem, set);
     const std::vector<uint32_t> rows = GetStreamRows(set);
-    for (const PimMatrix& subband : gains)
+    const std::vector<PimMatrix> shares = AlignStreams(demand, precoder, gains, set);
+    for (size_t subband = 0; subband < gains.size(); ++subband)
     {
-        problem.subbands.push_back({{}, {}, SelectRows(subband, rows)});
+        problem.subbands.push_back({{},
+                                    {},
+                                    shares.empty()
+                                        ? SelectRows(gains[subband], rows)
+                                        : MultiplyMatrices(shares[subband], gains[subband])});
     }
     std::vector<double> worst;
     for (const Member& member : set)
@@ -162,7 +171,7 @@ MakeStreams(const ScheduledSet& set, const std::vector<std::vector<double>>& sin
 
 /** A user's streams share its power equally, as in NR. */
 StreamPlan
-PlanUplink(const std::vector<PimMatrix>& gains, const ScheduledSet& set)
+PlanUplink(const Demand& demand, const std::vector<PimMatrix>& gains, const ScheduledSet& set)
 {
     const std::vector<uint32_t> rows = GetStreamRows(set);
     std::vector<double> leakages;
@@ -175,9 +184,15 @@ PlanUplink(const std::vector<PimMatrix>& gains, const ScheduledSet& set)
     }
     StreamPlan plan;
     std::vector<std::vector<double>> sinrs;
-    for (const PimMatrix& subband : gains)
+    const std::vector<PimMatrix> shares = AlignStreams(demand, PimPrecoder::WMMSE, gains, set);
+    for (size_t subband = 0; subband < gains.size(); ++subband)
     {
-        PimMatrix streams = SelectRows(subband, rows);
+        PimMatrix streams = shares.empty() ? SelectRows(gains[subband], rows)
+                                           : MultiplyMatrices(shares[subband], gains[subband]);
+        if (!shares.empty())
+        {
+            plan.precoders.push_back(Transpose(shares[subband]));
+        }
         for (size_t i = 0; rows.size() > set.size() && i < rows.size(); ++i)
         {
             ScaleRow(streams, i, amplitudes[i]);
@@ -210,11 +225,14 @@ DropLastStream(Member& member)
  * up one by one, the weakest first.
  */
 PimSolution
-PrecodeOrDropStreams(PimPrecoder precoder, const std::vector<PimMatrix>& gains, ScheduledSet& set)
+PrecodeOrDropStreams(const Demand& demand,
+                     PimPrecoder precoder,
+                     const std::vector<PimMatrix>& gains,
+                     ScheduledSet& set)
 {
-    PimSolution solution = PrecodeDownlink(precoder, gains, set);
+    PimSolution solution = PrecodeDownlink(demand, precoder, gains, set);
     if (solution.status == PimStatus::OK || GetStreamRows(set).size() == set.size() ||
-        PrecodeDownlink(precoder, gains, KeepFirstStreams(set)).status != PimStatus::OK)
+        PrecodeDownlink(demand, precoder, gains, KeepFirstStreams(set)).status != PimStatus::OK)
     {
         return solution;
     }
@@ -227,14 +245,15 @@ PrecodeOrDropStreams(PimPrecoder precoder, const std::vector<PimMatrix>& gains, 
         DropLastStream(*std::min_element(set.begin(), set.end(), [&](const auto& a, const auto& b) {
             return getLastPower(a) < getLastPower(b);
         }));
-        solution = PrecodeDownlink(precoder, gains, set);
+        solution = PrecodeDownlink(demand, precoder, gains, set);
     }
     return solution;
 }
 
 /** Plans for as many of the users as can have their minimum rates. */
 StreamPlan
-PlanDownlink(PimPrecoder precoder,
+PlanDownlink(const Demand& demand,
+             PimPrecoder precoder,
              const std::vector<PimMatrix>& gains,
              const ScheduledSet& set,
              const std::vector<uint32_t>& untuned,
@@ -244,7 +263,7 @@ PlanDownlink(PimPrecoder precoder,
     PimSolution solution;
     while (!served.empty())
     {
-        solution = PrecodeOrDropStreams(precoder, gains, served);
+        solution = PrecodeOrDropStreams(demand, precoder, gains, served);
         if (solution.status == PimStatus::OK)
         {
             break;
@@ -269,7 +288,7 @@ PlanDownlink(PimPrecoder precoder,
             if (place == served.size() || served[place].user != member.user)
             {
                 served.insert(served.begin() + place, member);
-                PimSolution tried = PrecodeOrDropStreams(precoder, gains, served);
+                PimSolution tried = PrecodeOrDropStreams(demand, precoder, gains, served);
                 if (tried.status != PimStatus::OK)
                 {
                     served.erase(served.begin() + place);
@@ -404,6 +423,18 @@ SetUsers(PimProblem& problem, const ScheduledSet& set)
     }
 }
 
+double
+GetSharedAmplitude(const ScheduledSet& set, const Member& member)
+{
+    double leakage = set.size() == 1 ? 0 : member.leakage;
+    if (member.uplink && set.size() > 1)
+    {
+        const auto add = [](double sum, const Member& other) { return sum + other.leakage; };
+        leakage = std::accumulate(set.begin(), set.end(), 0.0, add) - member.leakage;
+    }
+    return std::sqrt((member.uplink ? set.size() : 1) / (1 + leakage));
+}
+
 PimSolution
 Precode(const PimProblem& problem, std::vector<double> phasesRad)
 {
@@ -437,8 +468,8 @@ MakePlan(const Demand& demand,
     Causes causes;
     for (ScheduledSet served = set; !served.empty(); plan = {})
     {
-        plan = demand.uplink ? PlanUplink(gains, served)
-                             : PlanDownlink(precoder, gains, served, untuned, causes);
+        plan = demand.uplink ? PlanUplink(demand, gains, served)
+                             : PlanDownlink(demand, precoder, gains, served, untuned, causes);
         RemoveSilentStreams(plan, causes);
         const Member* empty = FindLeastEmpty(demand, served, plan);
         if (!empty)

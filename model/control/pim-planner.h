@@ -77,6 +77,13 @@ ScheduledSet NarrowWeights(ScheduledSet set, const std::vector<PimMatrix>& gains
 /** Sets a problem's weights, minimum rates and maximum SINRs, with a user for each stream. */
 void SetUsers(PimProblem& problem, const ScheduledSet& set);
 
+/**
+ * The solver knows only a downlink without leakage. An uplink is posed as the downlink that has the
+ * sum of its users' powers, and leakage as the noise that it adds at worst.
+ * @return the factor that this puts on a member's scaled gains
+ */
+double GetSharedAmplitude(const ScheduledSet& set, const Member& member);
+
 /** @return the best precoder at fixed phases */
 PimSolution Precode(const PimProblem& problem, std::vector<double> phasesRad = {});
 
@@ -86,7 +93,8 @@ size_t FindCostliest(const PimSolution& failed, const ScheduledSet& set);
 /**
  * Plans the streams that can carry data and have their minimum rates, allowing for the leakage.
  * It fills in only the base station's side: the downlink's precoders for a power of 1, or the
- * uplink's MMSE combiners for users at full power.
+ * uplink's MMSE combiners for users at full power. The uplink's precoders, if any, are the
+ * transposes of what AlignStreams gave.
  * @param untuned users that the mirror was not tuned for, who are left out first
  * @param[out] exclusions if given, gets each member of the set that has no stream
  */

@@ -28,6 +28,9 @@ constexpr int64_t JAMMER_PROBES = 4;
 constexpr int64_t BACK_OFF_FACTOR = 4;
 constexpr int64_t MAX_BACK_OFF_WINDOWS = 10;
 
+/** Failures may be chance for this many times as long as any that ended in a delivery. */
+constexpr int64_t PATIENCE_FACTOR = 3;
+
 } // namespace
 
 ReachMonitor::ReachMonitor(const ControlSetup& setup)
@@ -48,7 +51,7 @@ ReachMonitor::ForgetFailures()
     for (UserState& user : m_users)
     {
         user.tunedInVainSince.reset();
-        user.backOffUntil = Time(0);
+        user.backOffUntil = user.patience = Time(0);
         for (FlowState& state : user.flows)
         {
             state.failingSince.reset();
@@ -65,14 +68,25 @@ ReachMonitor::CloseInterval(Time elapsed)
         UserState& user = m_users[index];
         if (user.interval.delivered)
         {
+            // At the edge of reach most blocks are lost, and a run of losses says little. Cells
+            // without arrays keep the rule that their published results were found with.
+            if (user.tunedInVainSince && m_setup.hasUserArrays)
+            {
+                user.patience =
+                    std::max(user.patience,
+                             std::min(user.timeInVain, m_setup.averagingWindow) * PATIENCE_FACTOR);
+            }
             user.tunedInVainSince.reset();
             user.backOffUntil = now;
         }
         else if (user.interval.tunedFor && user.interval.failed)
         {
+            user.timeInVain = (user.tunedInVainSince ? user.timeInVain : Time(0)) + elapsed;
             user.tunedInVainSince = user.tunedInVainSince.value_or(now - elapsed);
-            user.backOffUntil = now + std::min((now - *user.tunedInVainSince) * BACK_OFF_FACTOR,
-                                               m_setup.averagingWindow * MAX_BACK_OFF_WINDOWS);
+            user.backOffUntil =
+                now + std::clamp((now - *user.tunedInVainSince - user.patience) * BACK_OFF_FACTOR,
+                                 Time(0),
+                                 m_setup.averagingWindow * MAX_BACK_OFF_WINDOWS);
             NS_LOG_INFO("Cell " << m_setup.baseStationId << ": the mirror was tuned for user "
                                 << index << " in vain, and is not aimed at it again until "
                                 << user.backOffUntil.As(Time::MS));

@@ -91,6 +91,8 @@ class ReachMonitor
         std::array<FlowState, 2> flows; //!< The downlink, then the uplink.
         Interference interference;
         std::optional<Time> tunedInVainSince;
+        Time timeInVain; //!< Of the intervals since then in which the mirror was tuned for it.
+        Time patience;   //!< For so long, failures bring no back-off.
         Time backOffUntil;
 
         /** Since the last tuning. */

@@ -8,6 +8,7 @@
 
 #include "ns3/log.h"
 #include "ns3/object-factory.h"
+#include "ns3/simulator.h"
 
 #include <algorithm>
 #include <cmath>
@@ -170,8 +171,45 @@ SchedulerState::BeginFrame()
         for (FlowState& state : user.flows)
         {
             state.servedRate *= 1 - 1 / m_servedWindowFrames;
+            // Cells without arrays keep the rule that their published results were found with.
+            if (state.flow && m_setup.hasUserArrays)
+            {
+                WatchQueue(state);
+            }
         }
     }
+}
+
+void
+SchedulerState::WatchQueue(FlowState& state) const
+{
+    const Flow::Backlog backlog = state.flow->GetBacklog();
+    if (!backlog.isFull)
+    {
+        state.hasRunDry = state.hasRunDry || backlog.headOfLineDelay <= m_setup.frame;
+    }
+    else if (std::exchange(state.hasRunDry, false))
+    {
+        const double symbols = m_setup.GetSymbols(std::max(backlog.headOfLineDelay, m_setup.frame));
+        state.fillRate = std::max(backlog.bits / symbols, state.lastArrivalRate);
+        state.fullSince = Simulator::Now();
+        state.arrivedWhenFull = backlog.arrivedBits;
+    }
+}
+
+double
+SchedulerState::EstimateHiddenBits(const FlowState& state, const Flow::Backlog& backlog) const
+{
+    if (!backlog.isFull)
+    {
+        return 0;
+    }
+    // A steady source goes on at the rate at which it filled the queue. One that has handed down
+    // more than that is not steady.
+    const double hiddenBits =
+        state.fillRate * m_setup.GetSymbols(Simulator::Now() - state.fullSince) -
+        (backlog.arrivedBits - state.arrivedWhenFull);
+    return state.fillRate > 0 && hiddenBits >= 0 ? hiddenBits : INFINITY;
 }
 
 Demand
@@ -212,13 +250,13 @@ SchedulerState::MakeDemand(bool uplink, size_t subbands, bool isForFrame) const
 double
 SchedulerState::GetExpectedRate(const FlowState& state, const Flow::Backlog& backlog) const
 {
+    const double symbols = m_setup.GetSymbols(std::max(m_setup.tuningInterval, m_setup.frame));
     if (backlog.bits > 0 && backlog.isFull)
     {
-        return INFINITY;
+        return (backlog.bits + EstimateHiddenBits(state, backlog)) / symbols + state.fillRate;
     }
     // The lesser of the two, so that neither one burst nor a flow that has ended claims the mirror.
-    return backlog.bits / m_setup.GetSymbols(std::max(m_setup.tuningInterval, m_setup.frame)) +
-           std::min(state.lastArrivalRate, state.meanArrivalRate);
+    return backlog.bits / symbols + std::min(state.lastArrivalRate, state.meanArrivalRate);
 }
 
 SchedulerState::Need
@@ -233,6 +271,10 @@ SchedulerState::GetNeed(const Demand& demand,
     need.snrs = demand.GetSnrs(gains, user);
     need.rateAlone = demand.GetRankAlone(user, need.snrs, symbols.value_or(m_frameSymbols)).rate;
     need.rate = symbols ? backlog.bits / *symbols : GetExpectedRate(state, backlog);
+    if (!symbols && backlog.isFull && need.rate >= need.rateAlone)
+    {
+        need.rate = INFINITY; // It fills the interval, and must not look new at each tuning.
+    }
     need.aimedRate = state.aimedRate;
     // Fading, interference and noisy pilots lower a rate too, and no turn of the mirror mends that.
     if (const std::vector<double>& factors = m_users[user].aimingGains;
@@ -251,7 +293,7 @@ SchedulerState::GetNeed(const Demand& demand,
     {
         need.beamShare = need.rateAlone / wantedRate;
     }
-    if (need.rateAlone > 0 && !backlog.isFull)
+    if (need.rateAlone > 0 && !(symbols && backlog.isFull))
     {
         const double waitedFrames = backlog.headOfLineDelay.GetDouble() / m_setup.frame.GetDouble();
         need.urgency =
@@ -400,6 +442,18 @@ void
 SchedulerState::SetAimingGains(uint32_t user, std::vector<double> factors)
 {
     m_users[user].aimingGains = std::move(factors);
+}
+
+double
+SchedulerState::GetWeight(uint32_t user) const
+{
+    return m_users[user].weight;
+}
+
+double
+SchedulerState::GetServedRate(bool uplink, uint32_t user) const
+{
+    return m_users[user].flows[uplink].servedRate;
 }
 
 void

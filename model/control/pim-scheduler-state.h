@@ -93,6 +93,11 @@ class SchedulerState
      */
     void SetAimingGains(uint32_t user, std::vector<double> factors);
 
+    double GetWeight(uint32_t user) const;
+
+    /** @return PimCandidate::servedRate, also of a flow that is no candidate */
+    double GetServedRate(bool uplink, uint32_t user) const;
+
     void NoteReport(const StreamReport& report);
 
     /** Ends a tuning interval that lasted this long. */
@@ -106,6 +111,10 @@ class SchedulerState
         double arrivedBits{0}; //!< Until the last tuning.
         double lastArrivalRate{0};
         double meanArrivalRate{0};
+        bool hasRunDry{false}; //!< Its queue has been emptied since it was last full.
+        double fillRate{0};    //!< At which the queue filled after that; 0 if that is not known.
+        Time fullSince;
+        double arrivedWhenFull{0}; //!< In bits.
         size_t subbands{1};
         double blockSymbols{0};
         double neededRate{0}; //!< That would empty the queue in a transport block of those symbols.
@@ -156,6 +165,12 @@ class SchedulerState
     /** Gives each newcomer the average at which proportional fair ranks it with the first in line.
      */
     void StartAverages(std::vector<PimCandidate>& candidates);
+
+    /** Notes how fast a queue filled, when it is first found full after it has been emptied. */
+    void WatchQueue(FlowState& state) const;
+
+    /** @return about how much waits in the layers above a queue; infinite if that is not known */
+    double EstimateHiddenBits(const FlowState& state, const Flow::Backlog& backlog) const;
 
     /** @return the rate that a flow could use throughout the next interval */
     double GetExpectedRate(const FlowState& state, const Flow::Backlog& backlog) const;
