@@ -11,9 +11,11 @@ set(pim_public_headers
     helper/pim-network.h
     helper/pim-street.h
     helper/pim-traffic.h
+    model/base/pim-element-response.h
     model/base/pim-element.h
     model/base/pim-error.h
     model/base/pim-matrix.h
+    model/base/pim-setting.h
     model/control/pim-controller.h
     model/control/pim-link-controller.h
     model/control/pim-optimizer.h

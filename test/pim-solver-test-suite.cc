@@ -6,7 +6,6 @@
 #include "pim-solver-test-tools.h"
 
 #include "ns3/pim-parallel.h"
-#include "ns3/pim-state-coefficients.h"
 
 using namespace ns3;
 using namespace ns3::pim::reference;
@@ -311,20 +310,21 @@ PIM_TEST(g_suite, Groups, "a group acts as one element with the sum of its paths
     PIM_EXPECT_NEAR(GetGain(problem, PimSolve(problem)) / (aligned * aligned), 1, 1e-3, "the gain");
 }
 
-/** An element whose phase is its state times the frequency, and which also transmits. */
-struct Dispersive : pim::SurfaceResponse
+/** An element whose phase is its nominal phase times the frequency. */
+struct Dispersive : PimElementResponse
 {
-    pim::Coefficient GetCoefficient(const pim::ElementState& state,
-                                    double frequencyHz,
-                                    pim::Side side) const override
+    Dispersive()
+        : PimElementResponse({}, 1)
     {
-        const auto value =
-            std::polar(side == pim::Side::FRONT ? 0.6 : 0.8, frequencyHz * state.phaseRad);
-        return {value, std::complex(0.0, frequencyHz) * value};
+    }
+
+    std::complex<double> Reflect(double phaseRad, double frequencyHz) const override
+    {
+        return std::polar(0.6, frequencyHz * phaseRad);
     }
 };
 
-PIM_TEST(g_suite, Response, "the solver and a mirror's state follow a response over frequency")
+PIM_TEST(g_suite, Response, "the solver follows a user's own response over frequency")
 {
     // At the states θ, the paths of subband f add in phase if their gains are exp(−j·f·θ). Each
     // element has a lesser optimum at θ + π, so this takes many starts.
@@ -352,21 +352,6 @@ PIM_TEST(g_suite, Response, "the solver and a mirror's state follow a response o
     }
     problem.frequenciesHz.clear();
     PIM_EXPECT_ERROR(PimSolve(problem), "0 frequencies for 2 subbands");
-
-    PimMirrorState state{{M_PI / 4}, {1.0}};
-    std::vector<std::complex<double>> scratch;
-    NS_TEST_EXPECT_MSG_EQ(GetCoefficients(state, 2, pim::Side::BACK, scratch).size(),
-                          0,
-                          "an ordinary mirror passes nothing");
-    state.response = response;
-    PIM_EXPECT_NEAR(GetCoefficients(state, 2, pim::Side::FRONT, scratch).at(0).imag(),
-                    0.6,
-                    1e-12,
-                    "reflected");
-    PIM_EXPECT_NEAR(GetCoefficients(state, 2, pim::Side::BACK, scratch).at(0).imag(),
-                    0.8,
-                    1e-12,
-                    "transmitted");
 }
 
 PIM_TEST(g_suite, MeanGain, "one Rayleigh channel gains its closed form on average")

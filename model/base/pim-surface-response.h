@@ -15,88 +15,73 @@ namespace ns3
 namespace pim
 {
 
-/** The side of a surface on which a wave leaves it, having arrived at the front. */
-enum class Side
-{
-    FRONT, //!< Reflected.
-    BACK   //!< Transmitted.
-};
-
 /** In place of a frequency: the one that the element was designed for. */
 constexpr double DESIGN_FREQUENCY = 0;
 
-/** What one element is set to. */
-struct ElementState
+/** Phases closer than this share of a turn are the same. It takes 6.2832 for 2π. */
+constexpr double SAME_PHASE_TURNS = 1e-5;
+
+/** The largest amplitude that is passive, but for rounding errors. */
+constexpr double MAX_PASSIVE_AMPLITUDE = 1 + 1e-9;
+
+/** @return the phase as a share of a turn, in [0, 1) */
+inline double
+ToTurns(double phaseRad)
 {
-    explicit ElementState(double phase)
-        : ElementState(phase, std::polar(1.0, phase))
-    {
-    }
+    const double turns = phaseRad / (2 * M_PI);
+    const double share = turns - std::floor(turns);
+    return share < 1 ? share : 0;
+}
 
-    /** For a caller that has computed the phasors of many elements at once. */
-    ElementState(double phase, std::complex<double> unitPhasor)
-        : phaseRad(phase),
-          phasor(unitPhasor)
-    {
-    }
-
-    double phaseRad;             //!< The nominal phase, which an ideal element would apply.
-    std::complex<double> phasor; //!< exp(j·phaseRad)
-};
-
-/** What an element multiplies a wave by. */
-struct Coefficient
+/** @return the same angle in [0, 2π) */
+inline double
+WrapPhase(double phaseRad)
 {
-    std::complex<double> value;
-    std::complex<double> derivative; //!< By the state's phase.
-};
+    return phaseRad >= 0 && phaseRad < 2 * M_PI ? phaseRad : 2 * M_PI * ToTurns(phaseRad);
+}
 
-/**
- * The response of an element that a table of amplitudes cannot describe, such as one that depends
- * on frequency. The solver's threads share it, so it must not change.
- */
-class SurfaceResponse
+/** @return the index of the phase nearest on the circle, among rising ones in [0, 2π) */
+size_t FindNearestState(const std::vector<double>& statesRad, double phaseRad);
+
+/** @return an element's amplitude at a phase, and its derivative */
+inline std::pair<double, double>
+GetAmplitude(const std::vector<double>& amplitudes, double phaseRad)
 {
-  public:
-    virtual ~SurfaceResponse() = default;
-
-    virtual Coefficient GetCoefficient(const ElementState& state,
-                                       double frequencyHz,
-                                       Side side) const = 0;
-};
-
-/**
- * The one interface of a surface: the solver and the channel take every coefficient from here.
- *
- * An element without a SurfaceResponse only reflects, and alike at every frequency, so callers
- * compute its coefficient once for all subbands.
- */
-inline Coefficient
-GetCoefficient(const PimElement& element, const ElementState& state, double frequencyHz, Side side)
-{
-    if (element.response)
-    {
-        return element.response->GetCoefficient(state, frequencyHz, side);
-    }
-    if (side == Side::BACK)
-    {
-        return {};
-    }
-    const std::vector<double>& amplitudes = element.amplitudes;
     const size_t size = amplitudes.size();
-    double amplitude = amplitudes[0];
-    double slope = 0;
-    if (size > 1)
+    if (size == 1)
     {
-        const double turns = state.phaseRad * (0.5 / M_PI);
-        const double position = (turns - std::floor(turns)) * size;
-        const size_t below = std::min(static_cast<size_t>(position), size - 1);
-        const double rise = amplitudes[below + 1 < size ? below + 1 : 0] - amplitudes[below];
-        amplitude = amplitudes[below] + rise * (position - below);
-        slope = rise * size * (0.5 / M_PI);
+        return {amplitudes[0], 0};
     }
-    const std::complex<double> value = amplitude * state.phasor;
-    return {value, std::complex(-value.imag(), value.real()) + slope * state.phasor};
+    const double turns = phaseRad * (0.5 / M_PI);
+    const double position = (turns - std::floor(turns)) * size;
+    const size_t below = std::min(static_cast<size_t>(position), size - 1);
+    const double rise = amplitudes[below + 1 < size ? below + 1 : 0] - amplitudes[below];
+    return {amplitudes[below] + rise * (position - below), rise * size * (0.5 / M_PI)};
+}
+
+/** @return the frequency to hand to a response, which is never DESIGN_FREQUENCY if it matters */
+inline double
+ResolveFrequency(const PimElementResponse& response, double frequencyHz)
+{
+    return frequencyHz == DESIGN_FREQUENCY ? response.GetDesignFrequencyHz() : frequencyHz;
+}
+
+/** @return an element's coefficient before any split or gain */
+std::complex<double> Reflect(const PimElement& element, double phaseRad, double frequencyHz);
+
+/** @return the same with its derivative, for a caller that already has exp(j·phaseRad) */
+inline PimCoefficient
+Differentiate(const PimElement& element,
+              double phaseRad,
+              std::complex<double> phasor,
+              double frequencyHz)
+{
+    const auto [amplitude, slope] = GetAmplitude(element.amplitudes, phaseRad);
+    const PimElementResponse* response = element.response.get();
+    const auto [value, derivative] =
+        response ? response->Differentiate(phaseRad, ResolveFrequency(*response, frequencyHz))
+                 : PimCoefficient{phasor, {-phasor.imag(), phasor.real()}};
+    return {amplitude * value, amplitude * derivative + slope * value};
 }
 
 } // namespace pim

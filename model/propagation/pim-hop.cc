@@ -87,8 +87,10 @@ AddBounce(const Hop& incident,
     for (size_t frequency = 0; frequency < sums.size(); ++frequency)
     {
         CopyReflected(reflected, frequency, h2, 0);
-        const auto& coefficients =
-            GetCoefficients(state, (*incident.frequenciesHz)[frequency], Side::FRONT, scratch);
+        const auto& coefficients = GetCoefficients(state,
+                                                   (*incident.frequenciesHz)[frequency],
+                                                   PimSide::REFLECTED,
+                                                   scratch);
         for (size_t row = 0; row < rows; ++row)
         {
             for (size_t element = 0; element < elements; ++element)

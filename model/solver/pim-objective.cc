@@ -287,6 +287,7 @@ Objective::Finish(const PaddedVector& phases)
     const size_t count = m_subbands.size();
     PimSolution solution;
     solution.phasesRad = m_problem.map.ToElements(phases);
+    solution.setting.phasesRad = solution.phasesRad;
     for (size_t f = 0; f < m_reflections.size(); ++f)
     {
         for (size_t n = 0; n < elements; ++n)

@@ -29,11 +29,11 @@ PhaseMap::PhaseMap(const PimProblem& problem, size_t elements)
     }
     for (size_t s = 0; s < m_surfaces.size(); ++s)
     {
-        const auto& [bits, amplitudes, response] = m_surfaces[s].element;
+        const auto& [bits, amplitudes, response, kind, amplifiers] = m_surfaces[s].element;
         const double largest = *std::max_element(amplitudes.begin(), amplitudes.end());
         m_flatSurfaces.push_back({m_surfaces[s].elements, {bits, {largest}, response}});
         m_isIdeal = m_isIdeal && !response && amplitudes.size() == 1 && largest == 1;
-        if (response)
+        if (m_surfaces[s].element.DependsOnFrequency())
         {
             m_frequenciesHz = problem.frequenciesHz;
         }
@@ -92,8 +92,7 @@ std::complex<double>
 PhaseMap::Reflect(size_t element, double phaseRad, size_t frequency) const
 {
     const PimElement& hardware = m_surfaces[m_surfaceOf[element]].element;
-    return GetCoefficient(hardware, ElementState(phaseRad), m_frequenciesHz[frequency], Side::FRONT)
-        .value;
+    return pim::Reflect(hardware, phaseRad, m_frequenciesHz[frequency]);
 }
 
 void
@@ -147,13 +146,14 @@ PhaseMap::Apply(const PaddedVector& phases,
         const uint32_t* group = m_groupOf.data();
         const size_t width = reflections[f].GetWidth();
         double* column = reflections[f].Re(0);
-        for (const auto& [elements, element] : flat ? m_flatSurfaces : m_surfaces)
+        for (const auto& [elements, element, sides] : flat ? m_flatSurfaces : m_surfaces)
         {
             for (const double* end = column + elements; column < end; ++column, ++group)
             {
-                const ElementState state(angles[*group], {cosines[*group], sines[*group]});
-                const auto [value, derivative] =
-                    GetCoefficient(element, state, m_frequenciesHz[f], Side::FRONT);
+                const auto [value, derivative] = Differentiate(element,
+                                                               angles[*group],
+                                                               {cosines[*group], sines[*group]},
+                                                               m_frequenciesHz[f]);
                 column[0] = value.real();
                 column[width] = value.imag();
                 column[2 * width] = derivative.real();

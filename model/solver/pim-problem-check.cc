@@ -25,7 +25,6 @@ namespace
 constexpr double MAX_SNR = 1e40;
 constexpr double MAX_RATE = 200;
 constexpr double MAX_WEIGHT_RATIO = 1e30;
-constexpr double MAX_AMPLITUDE = 1e6;
 constexpr double LARGEST = std::numeric_limits<double>::max();
 
 void
@@ -190,18 +189,17 @@ void
 CheckHardware(const PimProblem& problem, size_t elements)
 {
     size_t total = 0;
-    for (const auto& [count, element] : problem.surfaces)
+    for (const auto& [count, element, sides] : problem.surfaces)
     {
         total += count;
-        if (element.bits > MAX_PHASE_BITS)
+        element.Check();
+        if (element.kind != PimSurfaceKind::PASSIVE || !sides.empty() ||
+            (element.response && !element.response->GetReach().IsFull()))
         {
-            throw PimError("A surface has ",
-                           element.bits,
-                           " phase bits. Use 1 to ",
-                           MAX_PHASE_BITS,
-                           ", or 0 for continuous phases.");
+            throw PimError(
+                "The solver does not yet take STAR or active surfaces, limited ranges or states.");
         }
-        if (element.response && problem.frequenciesHz.size() != problem.subbands.size())
+        if (element.DependsOnFrequency() && problem.frequenciesHz.size() != problem.subbands.size())
         {
             throw PimError("A surface depends on frequency, but there are ",
                            problem.frequenciesHz.size(),
@@ -209,17 +207,6 @@ CheckHardware(const PimProblem& problem, size_t elements)
                            problem.subbands.size(),
                            " subbands. Give one for each.");
         }
-        if (element.amplitudes.empty())
-        {
-            throw PimError("A surface has no amplitudes. Give it at least one; 1 is lossless.");
-        }
-        CheckList("amplitudes",
-                  element.amplitudes,
-                  element.amplitudes.size(),
-                  "phases",
-                  0,
-                  MAX_AMPLITUDE,
-                  "a linear amplitude, where 1 is lossless");
     }
     if (!problem.surfaces.empty() && total != elements)
     {
@@ -282,6 +269,11 @@ CheckProblem(const PimProblem& problem, const PimSolverOptions& options)
               -LARGEST,
               LARGEST,
               "finite");
+    if (problem.objective != PimObjective::SUM_RATE || !problem.mirrorHops.empty())
+    {
+        throw PimError("The solver does not yet take other objectives, or hops between mirrors.");
+    }
+    options.startSetting.Check(options.startSetting.phasesRad.empty() ? 0 : shape.elements);
     if (options.starts == 0)
     {
         throw PimError("The number of starts is 0. It must be at least 1.");

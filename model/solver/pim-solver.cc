@@ -371,6 +371,13 @@ PimSolve(const PimProblem& problem, const PimSolverOptions& options)
 {
     using namespace pim::solver;
     CheckProblem(problem, options);
+    if (!options.startSetting.phasesRad.empty())
+    {
+        PimSolverOptions plain = options;
+        plain.startPhasesRad = options.startSetting.phasesRad;
+        plain.startSetting = {};
+        return PimSolve(problem, plain);
+    }
     const ScaledProblem scaled(problem);
     const bool hasChoice = problem.precoder == PimPrecoder::WMMSE ||
                            (options.method != PimMethod::NONE && scaled.shape.elements > 0);

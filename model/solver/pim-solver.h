@@ -35,7 +35,40 @@ enum class PimMethod
     MM,       //!< Majorisation-minimisation with monotone quasi-Newton acceleration.
     PLAIN_MM, //!< Algorithm 1 of the paper.
     LBFGS,    //!< L-BFGS on the sum rate.
-    NONE      //!< The starting phases stay; only the precoder and powers are computed.
+    NONE      //!< The starting setting stays; only the precoder and powers are computed.
+};
+
+/**
+ * @ingroup pim
+ *
+ * What the setting and the powers are chosen for.
+ */
+enum class PimObjective
+{
+    SUM_RATE,  //!< The greatest weighted sum of the rates.
+    MAX_MIN,   //!< The greatest least rate ÷ weight in each subband, among users below maxSinrs.
+    MIN_POWER, //!< The least power that gives every user its minimum rate.
+    EFFICIENCY //!< The greatest weighted sum rate for each watt consumed.
+};
+
+/**
+ * @ingroup pim
+ *
+ * What a cell consumes. The defaults are those of Björnson, Özdogan and Larsson (2020).
+ */
+struct PimPowerModel
+{
+    double amplifierEfficiency{0.5}; //!< What the base station sends for each watt that takes.
+    double staticPowerW{0.1};    //!< The base station's other needs, and whatever else is fixed.
+    double userPowerW{0.1};      //!< For each user of the problem.
+    double elementPowerW{0.005}; //!< For each element of the problem.
+
+    /** @return all of that together. An active surface's output comes on top. */
+    double GetConsumedW(double transmitPowerW, size_t users, size_t elements) const
+    {
+        return transmitPowerW / amplifierEfficiency + staticPowerW + users * userPowerW +
+               elements * elementPowerW;
+    }
 };
 
 /**
@@ -48,13 +81,36 @@ struct PimSurface
 {
     uint32_t elements{0};
     PimElement element;
+
+    /** For each user, TRANSMITTED if the surface lies between it and the base station. Empty: none.
+     */
+    std::vector<PimSide> userSides{};
+
+    PimSide GetSide(size_t user) const
+    {
+        return userSides.empty() ? PimSide::REFLECTED : userSides[user];
+    }
 };
 
 /**
  * @ingroup pim
  *
- * What PimSolve is asked: to maximise the weighted sum rate over the phases and the precoder. Only
- * the channels must be filled in; the defaults are zero forcing, equal weights and ideal hardware.
+ * The hop D from one passive surface of a PimProblem to another. It adds the path over both to the
+ * channel: H2[to] · diag(φ[to]) · D · diag(φ[from]) · H1[from]. No path has three bounces.
+ */
+struct PimMirrorHop
+{
+    uint32_t from{0}; //!< The index in PimProblem::surfaces of the one that the wave meets first.
+    uint32_t to{0};
+    std::vector<PimMatrix> subbands; //!< D, with a row for each element of `to`.
+};
+
+/**
+ * @ingroup pim
+ *
+ * What PimSolve is asked: to choose the mirrors' setting and the precoder for an objective. Only
+ * the channels must be filled in; the defaults are the sum rate, zero forcing, equal weights and
+ * ideal passive hardware.
  *
  * The subbands share the phases. Each has its own precoder and an equal part of the power and of
  * the noise, and a user's rate is the mean over them. Per-user vectors are empty or have K entries.
@@ -70,22 +126,28 @@ struct PimProblem
     PimPrecoder precoder{PimPrecoder::ZF};
     std::vector<double> weights; //!< Positive. Empty: all 1.
 
-    /** In bit/s/Hz, held in each subband. Empty: none. WMMSE refuses them. */
+    /** In bit/s/Hz, held in each subband. Empty: none. WMMSE takes them only for MAX_MIN and
+     * MIN_POWER. */
     std::vector<double> minRates;
 
     /** Linear; no power is spent above, unless a minimum rate needs it. Empty or infinite: none. */
     std::vector<double> maxSinrs;
 
-    std::vector<PimSurface> surfaces; //!< Their elements add up to N. Empty: ideal hardware.
+    /** Their elements add up to N, and at most one is active. Empty: ideal passive hardware. */
+    std::vector<PimSurface> surfaces;
 
-    /** For each element its group, counted from 0. A group shares one phase. Empty: no groups. */
+    /** For each element its group, counted from 0. A group shares one setting. Empty: no groups. */
     std::vector<uint32_t> groups;
 
-    /** @internal Of each subband. Needed only if an element has a response. */
+    /** Of each subband. Needed only if an element depends on frequency. */
     std::vector<double> frequenciesHz{};
 
     /** R. Each user has so many consecutive rows of H2 and Hd, and noisePowerW at each antenna. */
     uint32_t userAntennas{1};
+
+    PimObjective objective{PimObjective::SUM_RATE};
+    PimPowerModel powerModel{};
+    std::vector<PimMirrorHop> mirrorHops{}; //!< Empty: no path meets two mirrors.
 };
 
 /**
@@ -109,6 +171,12 @@ struct PimSolverOptions
      * out.
      */
     std::function<void(double, const std::vector<double>&)> onIteration;
+
+    /**
+     * A warm start with more than phases, in place of startPhasesRad. Lists that it lacks get their
+     * defaults, except an active surface's gains: those get the best common value, even with NONE.
+     */
+    PimSetting startSetting{};
 };
 
 /**
@@ -157,6 +225,20 @@ struct PimSolution
      * is what its user's antennas hear; no stream is cancelled. Empty if users have one antenna.
      */
     std::vector<PimMatrix> combiners{};
+
+    PimSetting setting{}; //!< The phases again, with the lists that STAR and active surfaces need.
+
+    // Means over the subbands, and 0 unless the status is OK:
+    double transmitPowerW{0};   //!< ‖W‖²
+    double amplifierOutputW{0}; //!< Of the active surface. It is within budget in every subband.
+    double consumedPowerW{0};   //!< By the power model, with that output ÷ its efficiency.
+
+    /**
+     * The objective's value, which is higher for a better answer and 0 unless the status is OK: the
+     * weighted sum rate, the least rate ÷ weight, 1 ÷ the watts consumed for sending and
+     * amplifying, or the weighted sum rate ÷ consumedPowerW.
+     */
+    double merit{0};
 };
 
 /**

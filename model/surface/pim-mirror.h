@@ -30,7 +30,7 @@ struct PimMirrorState
     std::vector<std::complex<double>> coefficients; //!< Empty while the mirror is off.
 
     /** @internal The element's, if it has one. The coefficients are then those of its design. */
-    std::shared_ptr<const pim::SurfaceResponse> response{};
+    std::shared_ptr<const PimElementResponse> response{};
 };
 
 /**

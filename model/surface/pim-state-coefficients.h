@@ -24,18 +24,17 @@ namespace pim
 inline const std::vector<std::complex<double>>&
 GetCoefficients(const PimMirrorState& state,
                 double frequencyHz,
-                Side side,
+                PimSide side,
                 std::vector<std::complex<double>>& scratch)
 {
-    if (!state.response && side == Side::FRONT)
+    if (!state.response && side == PimSide::REFLECTED)
     {
         return state.coefficients;
     }
-    scratch.resize(state.response ? state.coefficients.size() : 0);
+    scratch.resize(side == PimSide::REFLECTED ? state.coefficients.size() : 0);
     for (size_t n = 0; n < scratch.size(); ++n)
     {
-        const ElementState element(state.phasesRad[n]);
-        scratch[n] = state.response->GetCoefficient(element, frequencyHz, side).value;
+        scratch[n] = state.response->Reflect(state.phasesRad[n], frequencyHz);
     }
     return scratch;
 }
