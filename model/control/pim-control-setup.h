@@ -36,6 +36,7 @@ struct ControlSetup
     uint32_t userAntennas{1}; //!< Each user has so many consecutive rows in the gains and hops.
     bool hasUserArrays{false};
     bool hasGeometry{false};
+    std::vector<double> frequenciesHz; //!< The subbands' centres.
     double bandwidthHz{0};
     Time frame;
     Time tuningInterval;

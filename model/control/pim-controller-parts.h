@@ -26,6 +26,7 @@ struct PimController::Parts
     std::shared_ptr<pim::Paths> paths;
     pim::MirrorBank bank;
     pim::ChannelEstimator estimator;
+    pim::ChannelStatistics statistics;
     pim::ReachMonitor reach{setup};
     pim::RateDeficits deficits{setup};
     pim::SchedulerState state{setup, estimator, reach, deficits};

@@ -130,7 +130,9 @@ PimController::GetTypeId()
                                           CODEBOOK,
                                           "Codebook",
                                           FIXED,
-                                          "Fixed"))
+                                          "Fixed",
+                                          STATISTICS,
+                                          "Statistics"))
             .AddAttribute("TuningInterval",
                           "How often the mirrors are tuned. 0 is the link model's coherence time, "
                           "or 10 ms where it has none.",
@@ -255,6 +257,10 @@ PimController::CheckMode(MirrorMode mode, const PhaseCallback& callback) const
         throw PimError("Stock devices give no airtime for pilots. With InstallLink, use Perfect "
                        "ChannelKnowledge and a MirrorMode other than Codebook.");
     }
+    if (mode == STATISTICS)
+    {
+        m_parts->statistics.CheckLinkModel();
+    }
     if (!m_parts->hasStarted)
     {
         return; // The mirrors and the callback may yet be set.
@@ -313,7 +319,7 @@ PimController::WarnOfIdleSettings() const
                "BeamsPerSweep",
                "MirrorMode is Codebook");
     WarnIfIdle(m_parts->warn,
-               hasMirror && m_groupSize > 1 && (m_mirrorMode != OPTIMIZED || hasCallback),
+               hasMirror && m_groupSize != GetTiling().groupSize,
                "GroupSize",
                "the optimizer chooses the phases");
     WarnIfIdle(m_parts->warn, !hasMirror && hasCallback, "phase callback", "the cell has a mirror");

@@ -63,8 +63,9 @@ PimController::Parts::Parts(PimController& controller,
                  controller.m_pilotDuration,
                  controller.m_pilotBoostDb},
                 controller.m_estimationErrors),
+      statistics(cell, trueChannel, controller.m_estimationDelay, setup.tuningInterval),
       tuning(
-          {setup, bank, estimator, state, reach, turns},
+          {setup, bank, estimator, statistics, state, reach, turns},
           paths,
           controller.m_randomPhases,
           [&controller] { controller.NotifyChannelUse(); },
@@ -125,6 +126,7 @@ PimController::Attach(std::shared_ptr<const pim::CellSetup> cell,
     setup.userAntennas = cell->userAntennas;
     setup.hasUserArrays = !cell->userArrays.empty();
     setup.hasGeometry = trueChannel.GetLinkModel()->HasGeometry();
+    setup.frequenciesHz = cell->frequenciesHz;
     setup.bandwidthHz = cell->bandwidthHz;
     setup.frame = frame;
     MakeParts(std::move(setup), std::move(cell), trueChannel);
@@ -188,6 +190,7 @@ PimController::ChangeUsers(const std::vector<uint32_t>& numbers,
     parts.setup.hasUserArrays = !parts.cell->userArrays.empty();
     parts.paths = parts.cell->GetPaths(parts.trueChannel);
     parts.estimator.ChangeUsers(change, parts.paths, uplinks, parts.bank.GetAllStates());
+    parts.statistics.Forget();
     parts.reach.ChangeUsers(change);
     parts.deficits.ChangeUsers(change);
     parts.state.ChangeUsers(change);
@@ -200,16 +203,23 @@ PimController::ChangeUsers(const std::vector<uint32_t>& numbers,
     CheckMode(m_mirrorMode, m_phaseCallback); // More users need more pilots.
 }
 
+const PimController::Parts&
+PimController::GetParts() const
+{
+    return *m_parts;
+}
+
 bool
 PimController::AimsMirrors() const
 {
-    return m_mirrorMode == OPTIMIZED || m_mirrorMode == CODEBOOK || !m_phaseCallback.IsNull();
+    return (m_mirrorMode != RANDOM && m_mirrorMode != FIXED) || !m_phaseCallback.IsNull();
 }
 
 pim::Tiling
 PimController::GetTiling() const
 {
-    const bool hasTiles = m_mirrorMode == OPTIMIZED && m_phaseCallback.IsNull();
+    const bool hasTiles =
+        (m_mirrorMode == OPTIMIZED || m_mirrorMode == STATISTICS) && m_phaseCallback.IsNull();
     return {hasTiles ? m_groupSize : 1, m_columnTiles};
 }
 
@@ -249,6 +259,10 @@ PimController::BeginFrame(std::function<void()> onReady)
         Start();
     }
     parts.estimator.Observe(parts.bank.GetAllStates());
+    if (m_mirrorMode == STATISTICS && NeedsIdleFrames() && parts.bank.IsEnabled())
+    {
+        parts.statistics.Observe();
+    }
     parts.reach.BeginFrame();
     if (!parts.setup.HasData(false) && !parts.setup.HasData(true))
     {
@@ -312,6 +326,7 @@ PimController::NoteNewMethod()
         return;
     }
     m_parts->isMethodNew = true;
+    m_parts->statistics.Forget();
     if (m_parts->tuning.IsTraining())
     {
         // A training can last for many frames, and would end in phases of the old method.

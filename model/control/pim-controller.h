@@ -56,7 +56,8 @@ class PimController : public Object
         OPTIMIZED, //!< From the optimiser.
         RANDOM,    //!< Drawn anew in each interval.
         CODEBOOK,  //!< The best beam that the users report.
-        FIXED      //!< The controller leaves them alone.
+        FIXED,     //!< The controller leaves them alone.
+        STATISTICS //!< From the optimiser, which knows only lines of sight and mean powers.
     };
 
     /** What the controller knows of the channels. */
@@ -136,6 +137,12 @@ class PimController : public Object
                      const std::vector<pim::Flow*>& downlinks,
                      const std::vector<pim::Flow*>& uplinks);
 
+    /** @internal The inside of a controller that has a cell. */
+    struct Parts;
+
+    /** @internal For what plans beside it. It is valid until an attribute changes. */
+    const Parts& GetParts() const;
+
     /** @internal @return whether the phases are chosen for the users, and not at random or never */
     bool AimsMirrors() const;
 
@@ -175,8 +182,6 @@ class PimController : public Object
     void DoDispose() override;
 
   private:
-    struct Parts;
-
     enum Precoder
     {
         ZF,

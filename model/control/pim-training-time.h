@@ -7,6 +7,7 @@
 #include "ns3/nstime.h"
 #include "ns3/pim-error.h"
 
+#include <algorithm>
 #include <cmath>
 #include <string>
 
@@ -23,6 +24,16 @@ CountPilotDurations(size_t antennas, size_t subbands, double bandwidthHz, Time p
 {
     const double symbols = bandwidthHz * pilotDuration.GetSeconds();
     return static_cast<int64_t>(std::ceil(static_cast<double>(antennas * subbands) / symbols));
+}
+
+/**
+ * A beam at a user and one beside it on each axis give that line of sight's two angles and phase.
+ * @return the rounds of pilots that keep the statistics up to date, with one for the direct paths
+ */
+inline int64_t
+CountTrackingRounds(size_t users, size_t mirrors, size_t elements)
+{
+    return 1 + std::min(3 * users * mirrors, elements);
 }
 
 /**

@@ -5,6 +5,7 @@
 
 #include "pim-algebra.h"
 #include "pim-joint-search.h"
+#include "pim-training-time.h"
 
 #include "ns3/log.h"
 #include "ns3/simulator.h"
@@ -51,6 +52,34 @@ GetAimingGains(const std::vector<PimMatrix>& aimed,
     return factors;
 }
 
+template <typename Value>
+std::vector<Value>
+Repeat(std::vector<Value> values, size_t count)
+{
+    values.reserve(count);
+    for (size_t i = 0; values.size() < count; ++i)
+    {
+        values.push_back(values[i]);
+    }
+    return values;
+}
+
+/** Makes a demand fit for samples of the channel, which take the subbands in turn. */
+void
+RepeatSubbands(Demand& demand, size_t samples)
+{
+    const auto repeat = [samples](Gains& whiteners) {
+        if (whiteners && whiteners->size() < samples)
+        {
+            whiteners = std::make_shared<const std::vector<PimMatrix>>(Repeat(*whiteners, samples));
+        }
+    };
+    demand.scales = Repeat(std::move(demand.scales), samples);
+    std::vector<Gains>& atUsers = demand.modeFinder.userWhiteners;
+    std::for_each(atUsers.begin(), atUsers.end(), repeat);
+    repeat(demand.modeFinder.baseStationWhiteners);
+}
+
 } // namespace
 
 TuningProcedure::TuningProcedure(const Context& context,
@@ -70,7 +99,7 @@ TuningProcedure::TuningProcedure(const Context& context,
 void
 TuningProcedure::Reset()
 {
-    const auto& [setup, bank, estimator, state, reach, turns] = m_context;
+    const auto& [setup, bank, estimator, statistics, state, reach, turns] = m_context;
     m_tuner = std::make_unique<MirrorTuner>(bank, setup.precoder, setup.userAntennas);
     m_sweep = std::make_unique<BeamSweep>(bank, m_paths, setup.GetUserCount(), setup.userAntennas);
     estimator.ForgetErrors();
@@ -99,7 +128,7 @@ bool
 TuningProcedure::Searches(const Method& method) const
 {
     return m_context.bank.IsEnabled() && method.callback.IsNull() &&
-           (method.mode == PimController::OPTIMIZED || method.mode == PimController::CODEBOOK);
+           method.mode != PimController::RANDOM && method.mode != PimController::FIXED;
 }
 
 int64_t
@@ -114,7 +143,15 @@ TuningProcedure::CountTrainingRounds(const Method& method) const
     {
         return 1 + std::min<size_t>(m_context.setup.beamsPerSweep, bank.GetElementCount());
     }
-    return m_context.estimator.UsesPilots() ? 1 + bank.GetGroups().size() : 0;
+    if (!m_context.estimator.UsesPilots())
+    {
+        return 0;
+    }
+    return method.mode == PimController::STATISTICS
+               ? CountTrackingRounds(m_context.setup.GetUserCount(),
+                                     bank.GetMirrorCount(),
+                                     bank.GetElementCount())
+               : 1 + bank.GetGroups().size();
 }
 
 void
@@ -141,7 +178,10 @@ TuningProcedure::Begin(const Method& method, PimFeedback feedback)
     }
     else
     {
-        m_context.estimator.Train(m_context.bank.GetAllStates());
+        if (method.mode == PimController::OPTIMIZED)
+        {
+            m_context.estimator.Train(m_context.bank.GetAllStates());
+        }
         Search();
     }
 }
@@ -188,7 +228,7 @@ TuningProcedure::End(const Result& result)
 void
 TuningProcedure::BeginTraining(int64_t rounds)
 {
-    const auto& [setup, bank, estimator, state, reach, turns] = m_context;
+    const auto& [setup, bank, estimator, statistics, state, reach, turns] = m_context;
     if (m_method.mode == PimController::CODEBOOK)
     {
         // Phases of another method would beat every beam, and pass for the codebook's.
@@ -238,7 +278,7 @@ TuningProcedure::Train(int64_t roundsDone)
     {
         m_sweep->TryUpTo(roundsDone);
     }
-    else
+    else if (m_method.mode == PimController::OPTIMIZED)
     {
         m_context.estimator.Train(m_context.bank.GetAllStates());
     }
@@ -258,7 +298,9 @@ TuningProcedure::Search()
                      users.end(),
                      std::back_inserter(aimedAt),
                      [this](uint32_t user) { return !m_context.reach.IsBackingOff(user); });
-        m_tuner->Begin(m_context.estimator.EstimateHops(m_context.bank.GetGroups()),
+        m_tuner->Begin(m_method.mode == PimController::STATISTICS
+                           ? m_context.statistics.GetSamples()
+                           : m_context.estimator.EstimateHops(m_context.bank.GetGroups()),
                        m_method.optimizer,
                        aimedAt);
     }
@@ -290,7 +332,7 @@ std::vector<Demand>
 TuningProcedure::MakeDemands(const std::vector<PimMatrix>& gains,
                              const std::vector<uint32_t>& users)
 {
-    const auto& [setup, bank, estimator, state, reach, turns] = m_context;
+    const auto& [setup, bank, estimator, statistics, state, reach, turns] = m_context;
     const double symbols = setup.GetSymbols(setup.frame);
     std::vector<Demand> demands;
     for (const bool uplink : {false, true})
@@ -299,7 +341,9 @@ TuningProcedure::MakeDemands(const std::vector<PimMatrix>& gains,
         {
             continue;
         }
-        Demand& demand = demands.emplace_back(state.MakeDemand(uplink, gains.size(), false));
+        Demand& demand =
+            demands.emplace_back(state.MakeDemand(uplink, setup.frequenciesHz.size(), false));
+        RepeatSubbands(demand, gains.size());
         const std::vector<PimMatrix> modes = demand.modeFinder.Find(gains).gains;
         state.AddCandidates(demand, modes, {});
         for (uint32_t user : users)

@@ -6,6 +6,7 @@
 
 #include "pim-beam-sweep.h"
 #include "pim-channel-estimator.h"
+#include "pim-channel-statistics.h"
 #include "pim-controller.h"
 #include "pim-mirror-tuner.h"
 #include "pim-mirror-turns.h"
@@ -43,6 +44,7 @@ class TuningProcedure
         const ControlSetup& setup;
         MirrorBank& bank;
         ChannelEstimator& estimator;
+        ChannelStatistics& statistics;
         SchedulerState& state;
         ReachMonitor& reach;
         MirrorTurns& turns;

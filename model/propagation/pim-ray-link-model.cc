@@ -227,6 +227,16 @@ RayLinkModel::GetRays(const Memory& memory, Drawn& drawn, const HopQuery& hop)
     return rays;
 }
 
+const Rays&
+RayLinkModel::GetSight(const Memory& memory, Drawn& drawn, const HopQuery& hop)
+{
+    if (!drawn.sight)
+    {
+        GetRays(memory, drawn, hop);
+    }
+    return *drawn.sight;
+}
+
 RayLinkModel::Sector&
 RayLinkModel::GetExpanded(const Memory& memory, Drawn& drawn, const HopQuery& hop)
 {
@@ -328,15 +338,33 @@ RayLinkModel::GetSightPowerGains(const PimHopEnd& from, const PimHopEnd& to)
     for (size_t i = 0; i < memory.draws.size() && gain.amplitudeAt1m != 0; ++i)
     {
         Drawn& drawn = memory.draws[i];
-        if (!drawn.sight)
-        {
-            GetRays(memory, drawn, hop);
-        }
         AddShare(powers,
                  drawn.draw.powerShare,
-                 RayExpansion(*drawn.sight).GetMeanPowerGains(hop, gain));
+                 RayExpansion(GetSight(memory, drawn, hop)).GetMeanPowerGains(hop, gain));
     }
     return powers;
+}
+
+std::vector<PimMatrix>
+RayLinkModel::GetSightHop(const PimHopEnd& from,
+                          const PimHopEnd& to,
+                          const std::vector<double>& frequenciesHz)
+{
+    const Query query(*this, from, to);
+    const HopQuery& hop = query.Get();
+    Memory& memory = Recall(hop);
+    const PathGain gain = Update(memory, hop);
+    Rays straight{{hop.from.position, hop.to.position}, 0, {}};
+    for (size_t i = 0; i < memory.draws.size() && gain.amplitudeAt1m != 0; ++i)
+    {
+        const Rays& sight = GetSight(memory, memory.draws[i], hop);
+        const double weight = std::sqrt(memory.draws[i].draw.powerShare);
+        straight.lineOfSightGain =
+            std::hypot(straight.lineOfSightGain, weight * sight.lineOfSightGain);
+        straight.kind = sight.kind;
+    }
+    return straight.lineOfSightGain > 0 ? RayExpansion(straight).Expand(hop, gain, frequenciesHz)
+                                        : std::vector<PimMatrix>();
 }
 
 std::vector<PimMatrix>

@@ -63,6 +63,11 @@ class RayLinkModel : public PimLinkModel
     /** @return the part of those means which lies in the line of sight */
     PowerGains GetSightPowerGains(const PimHopEnd& from, const PimHopEnd& to);
 
+    /** @return the part of GetHop which lies in the line of sight; none if there is no such part */
+    std::vector<PimMatrix> GetSightHop(const PimHopEnd& from,
+                                       const PimHopEnd& to,
+                                       const std::vector<double>& frequenciesHz);
+
     /** @return the power gain of a hop's path loss alone, for which no rays are drawn */
     double GetPathGain(const PimHopEnd& from, const PimHopEnd& to);
 
@@ -125,6 +130,7 @@ class RayLinkModel : public PimLinkModel
     static PathGain Update(Memory& memory, const HopQuery& hop);
 
     std::shared_ptr<const Rays> GetRays(const Memory& memory, Drawn& drawn, const HopQuery& hop);
+    const Rays& GetSight(const Memory& memory, Drawn& drawn, const HopQuery& hop);
     Sector& GetExpanded(const Memory& memory, Drawn& drawn, const HopQuery& hop);
 
     /** @return the mean power gains of one draw, over the path gain */
