@@ -9,6 +9,7 @@
 #include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-true-channel.h"
+#include "ns3/pim-vector.h"
 
 #include <algorithm>
 #include <cmath>
@@ -18,11 +19,43 @@ namespace ns3
 
 NS_LOG_COMPONENT_DEFINE("PimChannelProbe");
 
+namespace
+{
+
+/** Throws if a path goes over a mirror that is sought, whose state is null, and one that is not. */
+void
+CheckOtherMirrors(pim::TrueChannel& trueChannel, const pim::MirrorStates& states)
+{
+    const pim::TwoBounces* twoBounces = trueChannel.GetTwoBounces();
+    for (size_t other = 0; other < states.size(); ++other)
+    {
+        if (!states[other] || states[other]->coefficients.empty())
+        {
+            continue;
+        }
+        const uint32_t node = trueChannel.GetMirrors()[other]->GetObject<Node>()->GetId();
+        for (size_t i = 0; twoBounces && i < states.size(); ++i)
+        {
+            if (!states[i] && twoBounces->ArePartners(i, other))
+            {
+                throw PimError(
+                    "With TwoBounces, the problem would lack the paths over the mirror on "
+                    "node ",
+                    node,
+                    " and another. List that mirror too, or disable it.");
+            }
+        }
+    }
+}
+
+} // namespace
+
 PimChannelProbe::PimChannelProbe(Ptr<PimChannel> channel,
                                  Ptr<Node> transmitter,
                                  const NodeContainer& receivers,
                                  const std::vector<double>& frequenciesHz)
-    : m_receivers(receivers)
+    : m_receivers(receivers),
+      m_frequenciesHz(frequenciesHz)
 {
     if (!channel || !channel->GetLossModel() || !channel->GetLossModel()->GetLinkModel())
     {
@@ -112,9 +145,28 @@ PimChannelProbe::GetProblem(const NodeContainer& mirrors, double txPowerW, doubl
                            "PimHelper::InstallMirror at most once.");
         }
         sought.push_back(mirror);
-        problem.surfaces.push_back({mirror->GetElementCount(), mirror->GetElement()});
     }
-    problem.subbands = *m_paths->GetHops(sought, GetTrueChannel()->GetMirrorStates());
+    const std::shared_ptr<pim::TrueChannel> trueChannel = GetTrueChannel();
+    pim::MirrorStates states = trueChannel->GetMirrorStates();
+    for (size_t i = 0; i < states.size(); ++i)
+    {
+        const bool isSought =
+            std::count(sought.begin(), sought.end(), trueChannel->GetMirrors()[i]);
+        states[i] = isSought ? nullptr : states[i];
+    }
+    CheckOtherMirrors(*trueChannel, states);
+    problem.subbands = *m_paths->GetHops(sought, states);
+    problem.mirrorHops = m_paths->GetMirrorHops(sought, states);
+    problem.frequenciesHz = m_frequenciesHz;
+    for (const Ptr<PimMirror>& mirror : sought)
+    {
+        PimElement element = mirror->GetElement();
+        if (double& noiseW = element.amplifiers.noisePowerW; noiseW == 0)
+        {
+            noiseW = mirror->GetAmplifierNoiseW(noisePowerW / pim::THERMAL_NOISE_W_PER_HZ);
+        }
+        problem.surfaces.push_back({mirror->GetElementCount(), element, m_paths->GetSides(mirror)});
+    }
     return problem;
 }
 

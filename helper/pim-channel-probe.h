@@ -48,17 +48,22 @@ class PimChannelProbe
                     const NodeContainer& receivers,
                     const std::vector<double>& frequenciesHz);
 
-    /** @return the amplitude gains at each frequency: the direct path plus all mirrors as they are
-     * set */
+    /**
+     * An active mirror has the gains that are set, since no signal loads its amplifiers.
+     * @return the amplitude gains at each frequency: the direct path plus all mirrors as they are
+     * set
+     */
     std::vector<PimMatrix> GetGains() const;
 
     /**
      * @param mirrors those whose phases are sought, in the order of their elements in the problem.
-     * They count as switched on. The other mirrors are part of the direct path, as they are set.
+     * They count as switched on. The other mirrors are part of the direct path, as they are set,
+     * without their noise. With TwoBounces, list all mirrors of a cell or none.
      * @param txPowerW over all frequencies
-     * @param noisePowerW at each receiver, over all frequencies
-     * @return the hops at each frequency, the mirrors' hardware, the two powers, and the antennas
-     * of each receiver, which must be equally many
+     * @param noisePowerW at each receiver, over all frequencies. An active mirror that is in no
+     * cell takes it for the thermal noise.
+     * @return the hops at each frequency, the mirrors' hardware, the receivers' sides, the two
+     * powers, and the antennas of each receiver, which must be equally many
      */
     PimProblem GetProblem(const NodeContainer& mirrors, double txPowerW, double noisePowerW) const;
 
@@ -67,6 +72,7 @@ class PimChannelProbe
     std::shared_ptr<pim::TrueChannel> GetTrueChannel() const;
 
     NodeContainer m_receivers;
+    std::vector<double> m_frequenciesHz;
     std::weak_ptr<pim::TrueChannel> m_trueChannel;
     std::shared_ptr<pim::Paths> m_paths;
 };

@@ -8,12 +8,15 @@
 #include "ns3/log.h"
 #include "ns3/pim-algebra.h"
 #include "ns3/pim-channel-file.h"
+#include "ns3/pim-element-file.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
+#include "ns3/pim-surface-response.h"
 #include "ns3/pim-true-channel.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace ns3
@@ -26,6 +29,25 @@ namespace pim
 
 namespace
 {
+
+/** Throws if the channel has something that a file cannot hold, and so could not replay. */
+void
+CheckExportable(const std::string& path, const CellSetup& cell, const TrueChannel& trueChannel)
+{
+    trueChannel.RefuseActiveMirrors("An export");
+    const bool hasStar = std::any_of(cell.mirrors.begin(), cell.mirrors.end(), [](auto mirror) {
+        return mirror->IsStar();
+    });
+    if (hasStar || (trueChannel.HasTwoBounces() && cell.mirrors.size() > 1))
+    {
+        throw PimError("The export to ",
+                       path,
+                       hasStar
+                           ? " cannot hold the two sides of a STAR mirror. Set its Kind to Passive"
+                           : " cannot hold the hops between mirrors. Turn TwoBounces off",
+                       ", or read the hops with a PimChannelProbe.");
+    }
+}
 
 /**
  * A file has one SNR, for which this takes the first user's in the first frame. Where power or
@@ -59,7 +81,13 @@ class Recorder : public SimpleRefCount<Recorder>
 
     void AddChannels()
     {
-        const Hops hops = m_paths->GetHops(m_cell->mirrors, m_trueChannel->GetMirrorStates());
+        CheckExportable(m_path, *m_cell, *m_trueChannel);
+        MirrorStates states = m_trueChannel->GetMirrorStates();
+        for (const auto& mirror : m_cell->mirrors)
+        {
+            states[m_trueChannel->FindMirror(mirror)] = nullptr; // Not even a plate is part of Hd.
+        }
+        const Hops hops = m_paths->GetHops(m_cell->mirrors, states);
         std::vector<double> scales = GetScales();
         if (hops == m_last && scales == m_lastScales)
         {
@@ -102,6 +130,10 @@ class Recorder : public SimpleRefCount<Recorder>
                                     state->phasesRad.end());
             for (const auto& coefficient : state->coefficients)
             {
+                if (state->element->response) // As a plate's, it may differ from the nominal phase.
+                {
+                    record.phasesRad[record.amplitudes.size()] = WrapPhase(std::arg(coefficient));
+                }
                 record.amplitudes.push_back(std::abs(coefficient));
             }
             record.amplitudes.resize(record.phasesRad.size()); // A mirror that is off has none.
@@ -231,6 +263,9 @@ ClaimPaths(const std::string& path, const CellSetup& cell, const PimLinkModel& l
     {
         mirror->GetAttribute("AmplitudeTable", input);
         taken.push_back(input.Get());
+        mirror->GetAttribute("States", input);
+        const std::vector<std::string> states = ListStateFiles(input.Get());
+        taken.insert(taken.end(), states.begin(), states.end());
     }
     const std::vector<std::string> written{path, GetPlansPath(path)};
     for (const std::string& other : taken)
@@ -264,6 +299,7 @@ void
 ExportCell(const std::string& path, PimMac& mac, TrueChannel& trueChannel)
 {
     CheckExportPath(path);
+    CheckExportable(path, *mac.GetCell(), trueChannel);
     ClaimPaths(path, *mac.GetCell(), *trueChannel.GetLinkModel());
     const auto recorder = Create<Recorder>(path, mac, trueChannel);
     mac.GetController()->AddChannelUseCallback(MakeCallback(&Recorder::NoteChannelUse, recorder));

@@ -4,6 +4,7 @@
 #include "pim-file-clashes.h"
 
 #include "ns3/pim-channel-file.h"
+#include "ns3/pim-element-file.h"
 #include "ns3/pim-error.h"
 
 #include <cstdlib>
@@ -51,22 +52,33 @@ std::vector<File>
 ListInputs(const FlagTexts& settings)
 {
     std::vector<File> inputs;
-    const auto add = [&](const std::string& setting, const std::string& text) {
-        if (setting == "--channels" || setting == "--amplitudes")
+    const auto addFiles = [&](const std::string& setting, const std::string& text, bool areStates) {
+        for (const std::string& path : areStates ? ListStateFiles(text) : std::vector{text})
         {
-            inputs.push_back({setting, text});
+            inputs.push_back({setting, path});
         }
-        for (const std::string attribute : {"AmplitudeTable", "FileName", "Filename"})
+    };
+    const auto add = [&](const std::string& setting, const std::string& text) {
+        for (const std::string flag : {"--channels", "--amplitudes", "--states", "--setting"})
+        {
+            if (setting == flag)
+            {
+                addFiles(setting, text, flag == "--states");
+            }
+        }
+        for (const std::string attribute : {"AmplitudeTable", "States", "FileName", "Filename"})
         {
             if (EndsWith(setting, attribute))
             {
-                inputs.push_back({setting, text});
+                addFiles(setting, text, attribute == "States");
             }
             // A value may set attributes in turn, as in ns3::PimFileLinkModel[FileName=a.csv].
             for (size_t at = 0; (at = text.find(attribute + "=", at)) != std::string::npos;)
             {
                 at += attribute.size() + 1;
-                inputs.push_back({setting, text.substr(at, text.find_first_of("|];", at) - at)});
+                addFiles(setting,
+                         text.substr(at, text.find_first_of("|];", at) - at),
+                         attribute == "States");
             }
         }
     };

@@ -218,6 +218,10 @@ PimHelper::MakeCell(Ptr<Node> baseStation,
     MakeUserArrays(users);
     cell->mirrors = ClaimMirrors(mirrors);
     m_channel->GetLossModel()->GetTrueChannel().AddCell(baseStation, array, users, cell->mirrors);
+    for (const Ptr<PimMirror>& mirror : cell->mirrors)
+    {
+        mirror->SetBand(pim::GetMiddleHz(cell->frequenciesHz), cell->bandwidthHz);
+    }
     m_settings->CheckCell(*linkModel, !cell->mirrors.empty());
     m_settings->NoteUse(pim::Settings::CELL);
     NS_LOG_INFO("Node " << baseStation->GetId() << " is a base station with " << antennas

@@ -42,7 +42,7 @@ PIM_TEST(g_suite, TouchstoneForms, "each form of the specification gives the sam
                  "[reference]\n100\n[Matrix Format] Upper\n[Begin Information]\n[Any] 7\n"
                  "[End Information]\n[NETWORK DATA]\n3 0.006 -0.008\n4 0.04 0\n[End]\n! over\n"})
     {
-        const MeasuredState state = ReadStates(PimTestFolder().Write("a,b.S1P", text)).at(0);
+        const PimMeasuredState state = ReadStates(PimTestFolder().Write("a,b.S1P", text)).at(0);
         NS_TEST_ASSERT_MSG_EQ((state.frequenciesHz == std::vector{3e9, 4e9}), true, text);
         PIM_EXPECT_NEAR(std::abs(state.coefficients[0] - std::complex(0.0, 0.5)), 0, 1e-9, text);
         PIM_EXPECT_NEAR(std::abs(state.coefficients[1] + 0.6), 0, 1e-9, text);
@@ -132,19 +132,43 @@ PIM_TEST(g_suite, Gaps, "only a gap of more than twice every other step is out o
         {
             text += std::to_string(each) + ",0.5\n";
         }
-        return ReadPhaseTable(PimTestFolder().Write("table.csv", text));
+        return ReadElementTable(PimTestFolder().Write("table.csv", text));
     };
     const auto reaches = [&](const std::vector<int>& degrees, const std::string& range) {
-        const PhaseTable table = read(degrees);
-        return table.isLimited && table.DescribeRange("").find(range) != std::string::npos;
+        const auto response = read(degrees).response;
+        return response && DescribeLimitedTable("", *response).find(range) != std::string::npos;
     };
     NS_TEST_EXPECT_MSG_EQ(reaches({0, 20, 40, 60, 80, 100}, "from 0 to 100 "), true, "a range");
     NS_TEST_EXPECT_MSG_EQ(reaches({40, 320, 0}, "from -40 to 40 "), true, "across 0");
     NS_TEST_EXPECT_MSG_EQ(reaches({170, -170}, "from 170 to 190 "), true, "across 180");
     NS_TEST_EXPECT_MSG_EQ(reaches({0, 89, 178}, "from 0 to 178 "), true, "just over twice");
-    NS_TEST_EXPECT_MSG_EQ(read({0, 90, 180}).isLimited, false, "exactly twice");
-    NS_TEST_EXPECT_MSG_EQ(read({0, 10, 180, 190}).isLimited, false, "two gaps");
-    NS_TEST_EXPECT_MSG_EQ(read({30}).isLimited, false, "one point");
+    NS_TEST_EXPECT_MSG_EQ(read({0, 90, 180}).GetReach().IsFull(), true, "exactly twice");
+    NS_TEST_EXPECT_MSG_EQ(read({0, 10, 180, 190}).GetReach().IsFull(), true, "two gaps");
+    NS_TEST_EXPECT_MSG_EQ(read({30}).GetReach().IsFull(), true, "one point");
+}
+
+PIM_TEST(g_suite, Settings, "a setting is read in order or by place, as phases or as states")
+{
+    const auto read = [](const std::string& text) {
+        return ReadSetting(PimTestFolder().Write("setting.csv", text), 1, 2, {0.5, 2});
+    };
+    NS_TEST_EXPECT_MSG_EQ((read("phaseDeg\n180\n-90\n") == PimSetting{{M_PI, -M_PI_2}}),
+                          true,
+                          "order");
+    NS_TEST_EXPECT_MSG_EQ((read("col,row,state\n1,0,0\n0,0,1\n") == PimSetting{{2, 0.5}}),
+                          true,
+                          "place");
+    NS_TEST_EXPECT_MSG_EQ(
+        (read("phaseRad,transmittedShare,transmittedPhaseDeg,gainDb\n1,0,90,0\n2,1,0,20\n") ==
+         PimSetting{{1, 2}, {0, 1}, {M_PI_2, 0}, {1, 10}}),
+        true,
+        "all lists");
+    PIM_EXPECT_ERROR(read("state\n0\n2\n"), "setting.csv: line 3: there is no state 2");
+    PIM_EXPECT_ERROR(read("state\n0\n"), "it sets 1 elements");
+    PIM_EXPECT_ERROR(read("state\n0\n0\n0\n"), "line 4: more lines");
+    PIM_EXPECT_ERROR(read("row,col,state\n0,1,0\n0,1,0\n"), "repeats that of line 2");
+    PIM_EXPECT_ERROR(read("row,col,state\n1,1,0\n"), "count both from 0");
+    PIM_EXPECT_ERROR(read("state,transmittedShare\n0,0\n0,2\n"), "transmitted share");
 }
 
 } // namespace

@@ -25,6 +25,21 @@ void CheckReadable(const std::string& path);
 /** @return a text file as UTF-8, with \\n between its lines. Errors omit the path. */
 std::string ReadTextFile(const std::string& path);
 
+/** @return what a reader makes of a file. Its errors begin with the path. */
+template <typename Reader>
+auto
+ReadNamed(const std::string& path, const Reader& read)
+{
+    try
+    {
+        return read(path);
+    }
+    catch (const PimError& error)
+    {
+        throw PimError(path, ": ", error.what());
+    }
+}
+
 /**
  * A table as a spreadsheet saves it or a person types it. The header tells the separator, and
  * whatever stands above the header is a title. Errors name the line and omit the path.

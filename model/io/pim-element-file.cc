@@ -122,46 +122,47 @@ Arrange(std::vector<Point> points, bool mayClose)
 
 /** @return the coarsest even grid that has every phase of the table, or else a fine one */
 size_t
-ChooseSize(const std::vector<double>& turns)
+ChooseSize(const std::vector<Point>& points)
 {
     constexpr size_t finest = 2048;
-    for (size_t size = turns.size(); size < finest; ++size)
+    for (size_t size = points.size(); size < finest; ++size)
     {
-        if (std::all_of(turns.begin(), turns.end(), [size](double each) {
-                return std::abs(std::remainder(each * size, 1)) < 1e-9 * size;
+        if (std::all_of(points.begin(), points.end(), [size](const Point& point) {
+                return std::abs(std::remainder(point.share * size, 1)) < 1e-9 * size;
             }))
         {
             return size;
         }
     }
-    return turns.size() == 1 ? 1 : finest;
+    return points.size() == 1 ? 1 : finest;
 }
 
-PhaseTable
-MakeTable(const std::vector<Point>& points)
+std::vector<double>
+Resample(std::vector<Point> points)
 {
-    std::vector<double> steps; // Each leads to its point.
-    for (size_t i = 0; i < points.size(); ++i)
+    std::vector<double> amplitudes(ChooseSize(points));
+    points.insert(points.begin(), points.back());
+    points.push_back(points[1]);
+    points.front().share -= 1;
+    points.back().share += 1;
+    size_t above = 1;
+    for (size_t i = 0; i < amplitudes.size(); ++i)
     {
-        steps.push_back(points[i].share - (i > 0 ? points[i - 1].share : points.back().share - 1));
+        const double share = static_cast<double>(i) / amplitudes.size();
+        while (points[above].share <= share)
+        {
+            ++above;
+        }
+        const Point& low = points[above - 1];
+        const Point& high = points[above];
+        const double weight = (share - low.share) / (high.share - low.share);
+        amplitudes[i] =
+            std::clamp(low.amplitude + weight * (high.amplitude - low.amplitude), 0.0, 1.0);
     }
-    const size_t widest = std::max_element(steps.begin(), steps.end()) - steps.begin();
-    const double gap = std::exchange(steps[widest], 0);
-    PhaseTable table;
-    table.isLimited =
-        points.size() > 1 && gap > 2 * *std::max_element(steps.begin(), steps.end()) + SAME_TURNS;
-    const size_t first = table.isLimited ? widest : 0;
-    for (size_t i = first; i < first + points.size(); ++i)
-    {
-        // A range that crosses 0 begins below it.
-        const Point& point = points[i % points.size()];
-        table.phasesRad.push_back(2 * M_PI * (point.share - (first > 0 && i < points.size())));
-        table.amplitudes.push_back(point.amplitude);
-    }
-    return table;
+    return amplitudes;
 }
 
-std::vector<MeasuredState>
+std::vector<PimMeasuredState>
 ReadStateTable(const std::string& path)
 {
     const std::vector<Point> points = ReadPoints(path);
@@ -170,28 +171,15 @@ ReadStateTable(const std::string& path)
         throw PimError("it has more states than the limit of ", MAX_STATES);
     }
     Arrange(points, false);
-    std::vector<MeasuredState> states;
+    std::vector<PimMeasuredState> states;
     states.reserve(points.size());
     for (const Point& point : points)
     {
-        states.push_back({{}, {std::polar(point.amplitude, 2 * M_PI * point.turns)}});
+        states.push_back({{std::polar(point.amplitude, 2 * M_PI * point.turns)},
+                          {},
+                          path + ", line " + std::to_string(point.line)});
     }
     return states;
-}
-
-/** @return what a reader makes of a file. Its errors begin with the path. */
-template <typename Reader>
-auto
-ReadNamed(const std::string& path, const Reader& read)
-{
-    try
-    {
-        return read(path);
-    }
-    catch (const PimError& error)
-    {
-        throw PimError(path, ": ", error.what());
-    }
 }
 
 /** Files of more ports count too, so that they get the parser's message. */
@@ -220,10 +208,10 @@ PadNumbers(const std::string& name)
     return padded;
 }
 
-std::vector<MeasuredState>
+std::vector<PimMeasuredState>
 ReadTouchstoneStates(const std::vector<std::string>& paths)
 {
-    std::vector<MeasuredState> states;
+    std::vector<PimMeasuredState> states;
     double referenceOhm = 0;
     double lowestHz = 0;
     double highestHz = INFINITY;
@@ -264,61 +252,43 @@ ReadTouchstoneStates(const std::vector<std::string>& paths)
                            ": it shares no frequency with the states before it; check the unit on "
                            "its option line, and whether a file is cut short");
         }
-        states.push_back({port.frequenciesHz, port.reflections});
+        states.push_back({port.reflections, port.frequenciesHz, path});
     }
     return states;
 }
 
 } // namespace
 
-std::vector<double>
-PhaseTable::Resample() const
+PimElement
+ReadElementTable(const std::string& path)
 {
-    std::vector<double> turns;
-    turns.reserve(phasesRad.size() + 1);
-    for (const double phaseRad : phasesRad)
+    const std::vector<Point> points =
+        ReadNamed(path, [](const auto& name) { return Arrange(ReadPoints(name), true); });
+    std::vector<double> phasesRad;
+    std::vector<double> amplitudes;
+    for (const Point& point : points)
     {
-        turns.push_back(phaseRad / (2 * M_PI));
+        phasesRad.push_back(2 * M_PI * point.share);
+        amplitudes.push_back(point.amplitude);
     }
-    std::vector<double> samples(ChooseSize(turns));
-    turns.push_back(turns.front() + 1);
-    for (size_t i = 0; i < samples.size(); ++i)
-    {
-        double share = static_cast<double>(i) / samples.size();
-        share -= std::floor(share - turns.front());
-        const size_t above =
-            std::upper_bound(turns.begin() + 1, turns.end() - 1, share) - turns.begin();
-        const double low = amplitudes[above - 1];
-        const double weight = (share - turns[above - 1]) / (turns[above] - turns[above - 1]);
-        samples[i] =
-            std::clamp(low + weight * (amplitudes[above % amplitudes.size()] - low), 0.0, 1.0);
-    }
-    return samples;
+    const auto response = PimMakeTableResponse(phasesRad, amplitudes);
+    return response->GetReach().IsFull() ? PimElement{0, Resample(points)}
+                                         : PimElement{0, {1.0}, response};
 }
 
 std::string
-PhaseTable::DescribeRange(const std::string& path) const
+DescribeLimitedTable(const std::string& path, const PimElementResponse& response)
 {
-    const auto format = [](double phaseRad) {
-        return FormatNumber(std::round(phaseRad * 18000 / M_PI) / 100 + 0.0);
-    };
-    return "The element of " + path + " reaches only the phases from " + format(phasesRad.front()) +
-           " to " + format(phasesRad.back()) +
-           " degrees, since the gap beyond them is more than twice every other step of the table. "
-           "The rest is out of reach. If the element does reach it, add rows there.";
-}
-
-PhaseTable
-ReadPhaseTable(const std::string& path)
-{
-    return MakeTable(
-        ReadNamed(path, [](const auto& name) { return Arrange(ReadPoints(name), true); }));
+    return "The element of " + path + " has only the " + response.GetReach().Describe() +
+           ". The gap beyond them is more than twice every other step of the table, so it is out "
+           "of reach. If the element does reach it, add rows there.";
 }
 
 std::vector<double>
 ReadAmplitudeTable(const std::string& path)
 {
-    return ReadPhaseTable(path).Resample();
+    return Resample(
+        ReadNamed(path, [](const auto& name) { return Arrange(ReadPoints(name), true); }));
 }
 
 std::vector<std::string>
@@ -348,7 +318,7 @@ ListStateFiles(const std::string& source)
     return paths;
 }
 
-std::vector<MeasuredState>
+std::vector<PimMeasuredState>
 ReadStates(const std::string& source)
 {
     const std::vector<std::string> paths = ListStateFiles(source);

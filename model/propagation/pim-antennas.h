@@ -118,7 +118,8 @@ class ElementPattern
 {
   public:
     ElementPattern(const PimHopEnd& end, double carrierHz)
-        : m_isMirror(end.mirror != nullptr),
+        : m_isMirror(end.mirror && !end.isRelay),
+          m_hasTwoSides(m_isMirror && end.mirror->IsStar()),
           m_normal(m_isMirror ? end.mirror->GetNormal() : Vector())
     {
         if (m_isMirror && end.mirror->GetElementModel() == PimMirror::APERTURE)
@@ -154,6 +155,7 @@ class ElementPattern
   private:
     double GetAmplitudeAt(double heightM, double lengthM) const
     {
+        heightM = m_hasTwoSides ? std::abs(heightM) : heightM;
         // From the back or, but for rounding, along the surface.
         if (m_isMirror && heightM <= 1e-12 * lengthM)
         {
@@ -163,6 +165,7 @@ class ElementPattern
     }
 
     bool m_isMirror;
+    bool m_hasTwoSides;
     Vector m_normal;
     double m_broadsideGain{0}; //!< 0 for isotropic elements.
 };

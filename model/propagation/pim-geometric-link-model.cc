@@ -300,11 +300,13 @@ class PimGeometricLinkModel::Supplier : public pim::RaySupplier
         {
             AskLoss(loss, hop);
         }
-        // Between isotropic ends in free space, amplitude follows the wavelength. An aperture's
-        // gain cancels that, and a loss model has one frequency of its own.
-        const Ptr<PimMirror> mirror = hop.to.mirror;
-        return {m_amplitudeAt1m,
-                !loss && !(mirror && mirror->GetElementModel() == PimMirror::APERTURE)};
+        // Between isotropic ends in free space, amplitude follows the wavelength. Each aperture's
+        // gain divides by it, and a loss model has one frequency of its own.
+        const auto isAperture = [](const PimHopEnd& end) {
+            return end.mirror && end.mirror->GetElementModel() == PimMirror::APERTURE;
+        };
+        const int apertures = isAperture(hop.from) + isAperture(hop.to);
+        return {m_amplitudeAt1m, !loss && apertures == 0, !loss && apertures == 2};
     }
 
     std::vector<pim::RayDraw> ListDraws(const pim::HopQuery&) const override

@@ -7,6 +7,8 @@
 #include "ns3/pim-kernels.h"
 #include "ns3/pim-state-coefficients.h"
 
+#include <array>
+
 namespace ns3
 {
 
@@ -83,19 +85,30 @@ AddBounce(const Hop& incident,
     const size_t rows = sums.front().GetRows();
     const size_t elements = state.coefficients.size();
     PimMatrix h2(rows, elements); // A row without a path stays zero at every frequency.
-    std::vector<std::complex<double>> scratch;
+    std::array<std::vector<std::complex<double>>, 2> scratch;
     for (size_t frequency = 0; frequency < sums.size(); ++frequency)
     {
         CopyReflected(reflected, frequency, h2, 0);
-        const auto& coefficients = GetCoefficients(state,
-                                                   (*incident.frequenciesHz)[frequency],
-                                                   PimSide::REFLECTED,
-                                                   scratch);
-        for (size_t row = 0; row < rows; ++row)
+        // Each side's are fetched once, if a receiver lies there.
+        std::array<const std::vector<std::complex<double>>*, 2> bySide{};
+        for (const auto& [hop, firstRow] : reflected)
         {
-            for (size_t element = 0; element < elements; ++element)
+            const PimSide side = GetSide(incident, *hop);
+            const auto i = static_cast<size_t>(side);
+            if (!bySide[i])
             {
-                h2(row, element) = Multiply(h2(row, element), coefficients[element]);
+                bySide[i] =
+                    &GetCoefficients(state, (*incident.frequenciesHz)[frequency], side, scratch[i]);
+            }
+            const std::vector<std::complex<double>>& coefficients = *bySide[i];
+            for (size_t row = firstRow; row < firstRow + hop->from->GetSize(); ++row)
+            {
+                std::complex<double>* gains = &h2(row, 0);
+                for (size_t element = 0; element < coefficients.size(); ++element)
+                {
+                    gains[element] = Multiply(gains[element], coefficients[element]);
+                }
+                std::fill(gains + coefficients.size(), gains + elements, 0.0); // Across a plate.
             }
         }
         MultiplyAdd(h2.GetData(),

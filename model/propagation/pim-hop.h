@@ -30,6 +30,8 @@ struct Hop
     bool isUsed{false};                              //!< Since idle hops were last looked for.
     std::unique_ptr<HopInterpolator> interpolator{}; //!< Made when the ends first move.
 
+    bool isBehind{false}; //!< With those gains, `from` lay behind the STAR mirror `to`.
+
     uint64_t meanRevision{0}; //!< This and the next are kept by MeanGains.
     double meanGain{0};
 
@@ -52,6 +54,13 @@ struct ReflectedHop
     size_t firstRow;
 };
 
+/** @return how a wave passes a mirror between two of its hops */
+inline PimSide
+GetSide(const Hop& incident, const Hop& reflected)
+{
+    return incident.isBehind == reflected.isBehind ? PimSide::REFLECTED : PimSide::TRANSMITTED;
+}
+
 /** Throws unless a state is for as many elements as the mirror has. */
 void CheckState(const PimMirror& mirror, const PimMirrorState& state);
 
@@ -68,7 +77,8 @@ void CopyReflected(const std::vector<ReflectedHop>& hops,
                    PimMatrix& h2,
                    size_t firstColumn);
 
-/** Adds H2·diag(φ)·H1 of one mirror to the sum of each frequency. */
+/** Adds H2·diag(φ)·H1 of one mirror to the sum of each frequency, with φ for each receiver's side.
+ */
 void AddBounce(const Hop& incident,
                const PimMirrorState& state,
                const std::vector<ReflectedHop>& reflected,

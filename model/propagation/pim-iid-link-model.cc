@@ -73,6 +73,11 @@ class PimIidLinkModel : public PimLinkModel
         return false;
     }
 
+    bool HasHopsBetweenMirrors() const override
+    {
+        return true;
+    }
+
     Time GetCoherenceTime() const override
     {
         return m_coherenceTime;

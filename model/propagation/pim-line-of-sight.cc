@@ -54,6 +54,19 @@ LineOfSight::LineOfSight(const HopQuery& hop, double amplitudeAt1m, const Coupli
             shortestM = std::min(shortestM, lengthM);
         }
     }
+    if (from.mirror) // Apart from the loop above, which every moving user's hops run.
+    {
+        const ElementPattern fromPattern(from, hop.carrierHz);
+        for (size_t i = 0; i < m_amplitudes.size(); ++i)
+        {
+            const Vector& source = from.offsets[i % antennas];
+            const Vector& target = to.offsets[i / antennas];
+            m_amplitudes[i] *= fromPattern.GetAmplitude(target.x - source.x - between.x,
+                                                        target.y - source.y - between.y,
+                                                        target.z - source.z - between.z,
+                                                        m_lengthsM[i]);
+        }
+    }
     if (shortestM < wavelengthM * (1 - 1e-9))
     {
         hop.warn("wavelength",

@@ -53,6 +53,12 @@ PimLinkModel::HasGeometry() const
     return true;
 }
 
+bool
+PimLinkModel::HasHopsBetweenMirrors() const
+{
+    return false;
+}
+
 Time
 PimLinkModel::GetCoherenceTime() const
 {

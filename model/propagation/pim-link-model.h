@@ -51,6 +51,10 @@ struct PimHopEnd
     /** @internal Whether the geometric model gives a base station its slant, as any other end. */
     bool keepsSlant{false};
 
+    /** The end is a relay's antenna. Its mirror is then one isotropic element that sees all round.
+     */
+    bool isRelay{false};
+
     /** @return the id to draw random numbers by, so that the sectors of a site fade alike */
     uint64_t GetDrawId() const
     {
@@ -73,7 +77,7 @@ class PimLinkModel : public Object
     static TypeId GetTypeId();
 
     /**
-     * @param from never a mirror; the base station, if the hop has one
+     * @param from the base station, if the hop has one; no mirror, but see HasHopsBetweenMirrors
      * @param to the mirror, if the hop has one
      * @param frequenciesHz the middle of each subband
      * @return amplitude gains, with a row for each of to's offsets and a column for each of from's:
@@ -88,6 +92,12 @@ class PimLinkModel : public Object
      * A model without geometry covers only a cell's own nodes, and has no path loss.
      */
     virtual bool HasGeometry() const;
+
+    /**
+     * @return whether GetHop also takes a mirror as `from`, which paths over two mirrors need;
+     * false by default
+     */
+    virtual bool HasHopsBetweenMirrors() const;
 
     /** @return the length of a coherence block, in which the hops stay the same; zero without any
      */

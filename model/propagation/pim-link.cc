@@ -146,6 +146,25 @@ Link::AddBounces(const MirrorStates& states,
     }
 }
 
+void
+Link::AddTwoBounces(const MirrorStates& states)
+{
+    TwoBounces* twoBounces = m_trueChannel.GetTwoBounces();
+    for (size_t mirror = 0; twoBounces && mirror < states.size(); ++mirror)
+    {
+        const bool reflects = states[mirror] && !states[mirror]->coefficients.empty();
+        Hop* reflected = m_trueChannel.GetMirrorHop(m_to, mirror, m_frequenciesHz);
+        if (const Hop* incident =
+                reflects && reflected
+                    ? twoBounces->GetIncident(m_from, mirror, states, m_frequenciesHz)
+                    : nullptr)
+        {
+            m_trueChannel.Update(*reflected);
+            AddBounce(*incident, *states[mirror], {{reflected, 0}}, m_sums);
+        }
+    }
+}
+
 const std::vector<PimMatrix>&
 Link::GetGains(const MirrorStates& states, double error)
 {
@@ -166,6 +185,7 @@ Link::GetGains(const MirrorStates& states, double error)
     }
     AddDirect(*m_direct, m_to, m_sums, 0);
     AddBounces(states, error, m_sums, 0);
+    AddTwoBounces(states);
     return m_sums;
 }
 

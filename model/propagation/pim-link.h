@@ -67,6 +67,9 @@ class Link
     /** @return the motion that can change a path of this amplitude by the error */
     double GetSlackM(double amplitude, double error) const;
 
+    /** Adds the paths over two mirrors to m_sums. With these, nothing is left out or held. */
+    void AddTwoBounces(const MirrorStates& states);
+
     const Bounce& GetBounce(size_t mirror,
                             const std::shared_ptr<const PimMirrorState>& state,
                             double slackM);

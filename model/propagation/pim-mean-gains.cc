@@ -22,13 +22,43 @@ namespace
 
 /** @return the share of the amplitude that an element adds to a beam, over all wanted phases */
 double
-GetBeamAmplitude(const PimElement& element)
+GetBeamAmplitude(PimElement element, double frequencyHz)
 {
+    if (element.response)
+    {
+        constexpr size_t samples = 64;
+        PimSetting wanted;
+        for (size_t i = 0; i < samples; ++i)
+        {
+            wanted.phasesRad.push_back(2 * M_PI * (i + 0.5) / samples);
+        }
+        element.kind = PimSurfaceKind::PASSIVE;
+        const auto coefficients = element.GetCoefficients(element.Realize(wanted), frequencyHz);
+        std::complex<double> sum;
+        for (size_t i = 0; i < samples; ++i)
+        {
+            sum += coefficients[i] * std::polar(1.0, -wanted.phasesRad[i]);
+        }
+        return std::abs(sum) / samples;
+    }
     const std::vector<double>& amplitudes = element.amplitudes;
     const double mean =
         std::accumulate(amplitudes.begin(), amplitudes.end(), 0.0) / amplitudes.size();
     const double halfStepRad = M_PI / (1U << element.bits);
     return element.bits == 0 ? mean : mean * std::sin(halfStepRad) / halfStepRad;
+}
+
+/** @return the mean power gain of a mirror's amplifiers as they are set, or 1 without any */
+double
+GetAmplification(const PimMirror& mirror)
+{
+    if (!mirror.IsActive())
+    {
+        return 1;
+    }
+    const auto state = mirror.GetState();
+    const std::vector<double>& gains = state->setting.gains;
+    return std::inner_product(gains.begin(), gains.end(), gains.begin(), 0.0) / gains.size();
 }
 
 /** @return the power gain of a user whose antennas have the same in all directions */
@@ -125,7 +155,7 @@ MeanGains::GetAmplitudes(EndpointState& state, const std::vector<double>& freque
                    std::pow(ElementPattern(end, m_model->GetFrequency()).GetBroadside().GetLength(),
                             2);
         }
-        kept.byMirror[mirror] = std::sqrt(end.offsets.size() * gain);
+        kept.byMirror[mirror] = std::sqrt(end.offsets.size() * gain * end.mirror->GetMaxGain());
     }
     kept.revision = GetRevision(state, state);
     return kept.byMirror;
@@ -173,7 +203,8 @@ MeanGains::GetTunedGain(EndpointState& a,
                                                  toward(a.end.position),
                                                  toward(b.end.position),
                                                  m_model->GetFrequency());
-    return std::pow(GetBeamAmplitude(hardware.GetElement()), 2) * places *
+    return std::pow(GetBeamAmplitude(hardware.GetElement(), GetMiddleHz(frequenciesHz)), 2) *
+           GetAmplification(hardware) * places *
            (places * beamShare * inSight + std::max(whole[0] + whole[1] - apart, 0.0));
 }
 

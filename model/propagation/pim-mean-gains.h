@@ -46,7 +46,7 @@ class MeanGains
     /**
      * The product of two ends' entries bounds the amplitude gain between two of their antennas over
      * that mirror, whatever its phases. With two polarisations, it is their root mean square.
-     * @return for each mirror, √(elements × power gain), or more
+     * @return for each mirror, √(elements × power gain × largest gain of an element), or more
      */
     const std::vector<double>& GetAmplitudes(EndpointState& state,
                                              const std::vector<double>& frequenciesHz);

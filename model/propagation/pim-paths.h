@@ -13,6 +13,8 @@
 namespace ns3
 {
 
+struct PimMirrorHop;
+
 namespace pim
 {
 
@@ -29,8 +31,8 @@ using Hops = std::shared_ptr<const std::vector<PimHops>>;
  * The true channel from one node to a list of nodes, now, at fixed frequencies. Rows are the
  * receivers' antennas in order, columns the transmitter's. The way back is the transpose.
  *
- * Both getters return the same pointer while nothing has changed, at a cost that does not grow
- * with the number of elements or antennas.
+ * GetGains and GetHops return the same pointer while nothing has changed, at a cost that does not
+ * grow with the number of elements or antennas.
  */
 class Paths
 {
@@ -45,10 +47,22 @@ class Paths
 
     /**
      * @return h1 and h2 of the given mirrors, without their coefficients. hd holds the direct path
-     * and the other mirrors in their states, and is never empty.
+     * and the other mirrors in their states, and is never empty. It also holds a given mirror whose
+     * state is a plate. Paths over two mirrors are in it if neither is to be tuned.
      */
     virtual Hops GetHops(const std::vector<Ptr<PimMirror>>& mirrors,
                          const MirrorStates& states) = 0;
+
+    /** @return PimSurface::userSides for the receivers; empty unless it is a STAR mirror */
+    virtual std::vector<PimSide> GetSides(Ptr<PimMirror> mirror) = 0;
+
+    /**
+     * This copies the matrices each time. A mirror whose state is off or a plate has no hops; one
+     * whose state is null counts as on.
+     * @return PimProblem::mirrorHops for the given mirrors; empty without TwoBounces
+     */
+    virtual std::vector<PimMirrorHop> GetMirrorHops(const std::vector<Ptr<PimMirror>>& mirrors,
+                                                    const MirrorStates& states) = 0;
 
     /**
      * @param receiver a node's place in the list

@@ -151,6 +151,12 @@ RayLinkModel::AssignStreams(int64_t stream)
 }
 
 bool
+RayLinkModel::HasHopsBetweenMirrors() const
+{
+    return true;
+}
+
+bool
 RayLinkModel::IsInUse() const
 {
     return !m_memory.empty();
@@ -406,6 +412,13 @@ RayLinkModel::GetHop(const PimHopEnd& from,
     {
         RayExpansion straight(Rays{{hop.from.position, hop.to.position}, 1, {}});
         add(straight, -excess);
+    }
+    for (size_t f = 0; gain.followsFrequency && f < matrices.size(); ++f)
+    {
+        std::for_each_n(
+            matrices[f].GetData(),
+            matrices[f].GetRows() * matrices[f].GetColumns(),
+            [scale = frequenciesHz[f] / hop.carrierHz](auto& entry) { entry *= scale; });
     }
     return matrices;
 }

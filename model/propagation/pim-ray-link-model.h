@@ -49,6 +49,7 @@ class RayLinkModel : public PimLinkModel
     std::vector<PimMatrix> GetHop(const PimHopEnd& from,
                                   const PimHopEnd& to,
                                   const std::vector<double>& frequenciesHz) final;
+    bool HasHopsBetweenMirrors() const override;
     int64_t AssignStreams(int64_t stream) override;
 
     /**

@@ -70,6 +70,7 @@ struct PathGain
 {
     double amplitudeAt1m{0};       //!< The amplitude gain at the carrier, times the distance.
     bool followsWavelength{false}; //!< Or else it is the same at all frequencies.
+    bool followsFrequency{false};  //!< As between two apertures. RayLinkModel applies it.
 };
 
 } // namespace pim

@@ -67,6 +67,9 @@ namespace
 /** The share of RedrawDistance over which new rays replace the old ones. */
 constexpr double RAY_FADE_SHARE = 0.1;
 
+/** Between two mirrors, each of some 25 taps needs a matrix of this many entries for a moment. */
+constexpr size_t MAX_ELEMENT_PAIRS = 1 << 20;
+
 /**
  * Moves the draws along one axis of one end, by the whole steps that it has gone from its first
  * place. Just beyond a step, each draw is split into an old one and a new one.
@@ -244,11 +247,14 @@ class PimThreeGppLinkModel::Supplier : public pim::RaySupplier
     pim::PathGain Update(const pim::HopQuery& hop) override
     {
         m_largeScale.Update(hop);
-        if (pim::ElementPattern(hop.to, hop.carrierHz)
-                .GetAmplitude(hop.from.position - hop.to.position) == 0)
+        const auto isHidden = [&hop](const PimHopEnd& end, const PimHopEnd& other) {
+            return pim::ElementPattern(end, hop.carrierHz)
+                       .GetAmplitude(other.position - end.position) == 0;
+        };
+        if (isHidden(hop.to, hop.from) || (hop.from.mirror && isHidden(hop.from, hop.to)))
         {
             NS_LOG_DEBUG("There is no path on " << hop.Describe()
-                                                << ", since the first is behind the mirror");
+                                                << ", since one is behind the other's mirror");
             return {};
         }
         return {m_largeScale.GetAmplitudeAt1m()};
@@ -327,6 +333,16 @@ PimThreeGppLinkModel::MakeSupplier(const pim::HopQuery& hop, pim::DrawSource& dr
         throw PimError("The 3GPP model holds from 0.5 to 100 GHz, and the carrier is ",
                        GetFrequency(),
                        " Hz. Use PimGeometricLinkModel.");
+    }
+    if (hop.from.mirror && hop.from.offsets.size() * hop.to.offsets.size() > MAX_ELEMENT_PAIRS)
+    {
+        throw PimError("For TwoBounces, the 3GPP model takes at most ",
+                       MAX_ELEMENT_PAIRS,
+                       " pairs of elements, and ",
+                       hop.Describe(),
+                       " has ",
+                       hop.from.offsets.size() * hop.to.offsets.size(),
+                       ". Use smaller mirrors, or PimGeometricLinkModel.");
     }
     if (!m_setup)
     {

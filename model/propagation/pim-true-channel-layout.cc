@@ -1,19 +1,23 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-// How a TrueChannel makes and checks the ends of its cells.
+// How a TrueChannel registers and makes the ends of its cells.
 
 #include "pim-ray-link-model.h"
 #include "pim-true-channel.h"
 
 #include "ns3/double.h"
+#include "ns3/log.h"
+#include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
-#include "ns3/pim-vector.h"
+#include "ns3/pim-limits.h"
 
 #include <algorithm>
 
 namespace ns3
 {
+
+NS_LOG_COMPONENT_DEFINE("PimTrueChannelLayout");
 
 namespace pim
 {
@@ -28,7 +32,8 @@ enum class Role : uint64_t
     USER,
     EXTERNAL,
     CELL_MIRROR,
-    EXTERNAL_MIRROR
+    EXTERNAL_MIRROR,
+    RELAY
 };
 
 uint64_t
@@ -45,6 +50,150 @@ GetIdentityKey(const PimHopEnd& end)
 }
 
 } // namespace
+
+void
+TrueChannel::AddMirror(Ptr<PimMirror> mirror)
+{
+    if (!mirror || !mirror->GetObject<Node>())
+    {
+        throw PimError("A mirror must be aggregated to a Node before it is added to a channel.");
+    }
+    if (FindMirror(mirror) == m_mirrors.size())
+    {
+        m_mirrors.push_back(mirror);
+        AnnounceCarrier();
+        m_laidOut = false;
+    }
+}
+
+void
+TrueChannel::AnnounceCarrier() const
+{
+    const double statedHz = m_linkModel ? m_linkModel->GetFrequency() : 0;
+    const double carrierHz = statedHz > 0 ? statedHz : m_firstCarrierHz;
+    for (size_t i = 0; i < m_mirrors.size() && carrierHz > 0; ++i)
+    {
+        m_mirrors[i]->SetCarrier(carrierHz);
+    }
+}
+
+void
+TrueChannel::RefuseActiveMirrors(const char* what) const
+{
+    for (const Ptr<PimMirror>& mirror : m_mirrors)
+    {
+        if (mirror->IsActive())
+        {
+            throw PimError(
+                what,
+                " cannot be used with the active mirror on node ",
+                mirror->GetObject<Node>()->GetId(),
+                ", since its amplifiers' noise and power limit would be missing. Set the "
+                "mirror's Kind to Passive.");
+        }
+    }
+}
+
+void
+TrueChannel::AddRelay(Ptr<Node> node, Ptr<PimMirror> antenna)
+{
+    m_relays[node->GetId()] = antenna;
+    m_laidOut = false;
+}
+
+void
+TrueChannel::SetUserArray(Ptr<Node> user, Ptr<PhasedArrayModel> array)
+{
+    if (!user || !array)
+    {
+        throw PimError("A user's array or its node is null. Give both.");
+    }
+    if (CountAntennas(*array) > MAX_ANTENNAS)
+    {
+        throw PimError("A user's array of ",
+                       CountAntennas(*array),
+                       " antennas is too large. The limit is ",
+                       MAX_ANTENNAS,
+                       ".");
+    }
+    if (m_userArrays.try_emplace(user->GetId(), array).first->second != array)
+    {
+        throw PimError("Node ",
+                       user->GetId(),
+                       " is a user with an array already, and can have only one on a channel. Give "
+                       "the second array a node of its own.");
+    }
+    m_laidOut = false;
+}
+
+Endpoint
+TrueChannel::GetUserEndpoint(Ptr<Node> user) const
+{
+    const auto found = m_userArrays.find(user->GetId());
+    return {user, found == m_userArrays.end() ? nullptr : found->second};
+}
+
+void
+TrueChannel::AddBaseStation(Ptr<Node> node)
+{
+    if (!node)
+    {
+        throw PimError("A base station's node is null. Give a node.");
+    }
+    if (m_stockBaseStations.insert(node->GetId()).second)
+    {
+        m_laidOut = false;
+    }
+}
+
+void
+TrueChannel::AddCell(Ptr<Node> baseStation,
+                     Ptr<PhasedArrayModel> array,
+                     const NodeContainer& users,
+                     const std::vector<Ptr<PimMirror>>& mirrors)
+{
+    const size_t antennas = array ? CountAntennas(*array) : 1;
+    if (users.GetN() > MAX_USERS || antennas > MAX_ANTENNAS)
+    {
+        throw PimError("A cell of ",
+                       users.GetN(),
+                       " users and ",
+                       antennas,
+                       " antennas is too large. The limits are ",
+                       MAX_USERS,
+                       " and ",
+                       MAX_ANTENNAS,
+                       ".");
+    }
+    std::set<Ptr<Node>> nodes(users.Begin(), users.End());
+    nodes.insert(baseStation);
+    if (nodes.size() != users.GetN() + 1 || nodes.count(nullptr) > 0 ||
+        std::set<Ptr<PimMirror>>(mirrors.begin(), mirrors.end()).size() != mirrors.size())
+    {
+        throw PimError("A cell has a null node, or one node or mirror twice. List each once.");
+    }
+    Cell cell{{baseStation, array}, users, {}};
+    for (const Ptr<PimMirror>& mirror : mirrors)
+    {
+        AddMirror(mirror);
+        cell.mirrors.push_back(FindMirror(mirror));
+    }
+    m_cells.push_back(cell);
+    Identify(cell);
+    NS_LOG_INFO("Cell " << m_cells.size() - 1 << " is node " << baseStation->GetId() << " with "
+                        << antennas << " antennas, " << users.GetN() << " users and "
+                        << mirrors.size() << " mirrors");
+    m_laidOut = false;
+}
+
+Endpoint
+TrueChannel::GetFirstEndpoint(Ptr<Node> node) const
+{
+    const auto cell = std::find_if(m_cells.begin(), m_cells.end(), [node](const Cell& each) {
+        return each.baseStation.node == node;
+    });
+    return cell == m_cells.end() ? GetUserEndpoint(node) : cell->baseStation;
+}
 
 void
 TrueChannel::Identify(const Cell& cell)
@@ -92,6 +241,13 @@ TrueChannel::Identity
 TrueChannel::MakeExternalIdentity(const Endpoint& endpoint)
 {
     const uint32_t node = endpoint.node->GetId();
+    if (!endpoint.array && m_relays.count(node) > 0) // It draws as the mirror in its place does.
+    {
+        const auto mirror = m_mirrorEnds.find(FindMirror(endpoint.node->GetObject<PimMirror>()));
+        return {MakeId(Role::RELAY, 0, node),
+                mirror == m_mirrorEnds.end() ? std::nullopt
+                                             : std::optional(mirror->second.end.GetDrawId())};
+    }
     Identity identity{MakeId(Role::EXTERNAL, 0, node), std::nullopt};
     if (endpoint.array)
     {
@@ -122,10 +278,12 @@ TrueChannel::LayOut()
     {
         m_linkModel->SetAttribute("Frequency", DoubleValue(m_firstCarrierHz));
     }
+    AnnounceCarrier();
     m_laidOut = false;
     m_hasGeometry = m_linkModel->HasGeometry();
     m_layout = m_coherenceBlockBeganAt = ++m_revision;
     m_meanGains.reset();
+    m_twoBounces.reset();
     m_hops.clear();
     m_followed.clear();
     m_shaped.clear();
@@ -142,79 +300,25 @@ TrueChannel::LayOut()
         state.end.shapeRevision = m_layout;
         m_shaped.push_back(&state);
     }
+    const std::vector<const EndpointState*> mirrorEnds = m_shaped;
     if (const auto model = DynamicCast<RayLinkModel>(m_linkModel))
     {
-        m_meanGains.emplace(*this, model, m_shaped); // The arrays are not among them yet.
+        m_meanGains.emplace(*this, model, mirrorEnds);
     }
     for (uint32_t cell = 0; cell < m_cells.size(); ++cell)
     {
         LayOutCell(cell);
     }
+    if (m_hasTwoBounces && !m_twoBounces.emplace(*this, mirrorEnds).HasPairs())
+    {
+        m_twoBounces.reset();
+    }
+    for (size_t cell = 0; cell < m_cells.size() && m_hasGeometry; ++cell)
+    {
+        CheckPlaces(m_cells[cell]);
+    }
     WarnOfIgnoredSettings();
     m_laidOut = true;
-}
-
-void
-TrueChannel::WarnOfIgnoredSettings()
-{
-    const std::string model = m_linkModel->GetInstanceTypeId().GetName();
-    if (m_hasGeometry && m_scalarLoss)
-    {
-        m_warn("PropagationLossModel",
-               "PimSpectrumLossModel::PropagationLossModel has no effect, since ",
-               model,
-               " has geometry and gives the loss between any two nodes. Set the loss there.");
-    }
-    for (const auto& [number, state] : m_mirrorEnds)
-    {
-        const PimMirror& mirror = *state.end.mirror;
-        const uint32_t node = state.end.node->GetId();
-        const auto ignored = [&](std::initializer_list<const char*> names, const std::string& why) {
-            for (const char* name : names)
-            {
-                if (IsChanged(mirror, name))
-                {
-                    m_warn(name, "PimMirror::", name, " has no effect on node ", node, why);
-                }
-            }
-        };
-        if (!m_hasGeometry)
-        {
-            ignored({"Spacing", "Frequency", "Normal", "Up", "ElementModel"},
-                    ", since " + model + " has no geometry.");
-        }
-        if (!m_meanGains && mirror.GetPolarization() != PimMirror::VERTICAL)
-        {
-            m_warn(
-                "Polarization",
-                "The mirror on node ",
-                node,
-                " has a Polarization, which only the geometric and the 3GPP model apply. Unless ",
-                model,
-                " does so itself, Single has no effect, and Dual only doubles the elements.");
-        }
-        if (mirror.GetPolarization() == PimMirror::VERTICAL)
-        {
-            ignored({"PolarizationSlantRad"}, " while its Polarization is Vertical.");
-        }
-        if (IsChanged(mirror, "Spacing"))
-        {
-            ignored({"Frequency"}, ", since it only stands in for a Spacing of 0.");
-        }
-        if (!IsChanged(mirror, "MinAmplitude"))
-        {
-            ignored({"AmplitudeExponent", "AmplitudeOffsetRad"}, " while MinAmplitude is 1.");
-        }
-        if (!m_hasGeometry && !state.cell)
-        {
-            m_warn("mirror in no cell",
-                   "The mirror on node ",
-                   node,
-                   " has no effect, since it is in no cell and ",
-                   model,
-                   " has no geometry. Pass its node to Install.");
-        }
-    }
 }
 
 void
@@ -254,68 +358,18 @@ TrueChannel::LayOutCell(uint32_t number)
         enrol(m_mirrorEnds[mirror], total);
         elements.push_back(m_mirrorEnds[mirror].GetSize());
         total += elements.back();
+        const std::vector<uint32_t>& behind = m_mirrors[mirror]->GetUsersBehind();
+        if (const auto last = std::max_element(behind.begin(), behind.end());
+            last != behind.end() && *last >= cell.users.GetN() && !m_hasGeometry)
+        {
+            throw PimError("A mirror's UsersBehind lists user ",
+                           *last,
+                           ", and its cell has ",
+                           cell.users.GetN(),
+                           " users. Count them from 0.");
+        }
     }
     m_linkModel->CheckCell(number, base.GetSize(), cell.users.GetN(), elements);
-    if (m_hasGeometry)
-    {
-        CheckPlaces(cell);
-    }
-}
-
-void
-TrueChannel::CheckLink(Ptr<Node> a, Ptr<Node> b, const std::vector<Ptr<PimMirror>>& mirrors)
-{
-    Refresh();
-    Cell link{GetFirstEndpoint(a), NodeContainer(b), {}};
-    for (const auto& mirror : mirrors)
-    {
-        link.mirrors.push_back(FindMirror(mirror));
-    }
-    CheckPlaces(link);
-}
-
-void
-TrueChannel::CheckPlaces(const Cell& cell)
-{
-    std::vector<EndpointState*> ends{&GetState(cell.baseStation)};
-    for (auto user = cell.users.Begin(); user != cell.users.End(); ++user)
-    {
-        ends.push_back(&GetState(GetUserEndpoint(*user)));
-    }
-    for (size_t mirror : cell.mirrors)
-    {
-        ends.push_back(&m_mirrorEnds[mirror]);
-    }
-    for (size_t i = 0; i < ends.size(); ++i)
-    {
-        Follow(*ends[i]);
-        for (size_t j = 0; j < i; ++j)
-        {
-            CheckApart(ends[j]->end, ends[i]->end);
-        }
-    }
-    for (size_t number : cell.mirrors)
-    {
-        const PimHopEnd& mirror = m_mirrorEnds[number].end;
-        const auto inFront = [&mirror](const EndpointState* state) {
-            return Dot(state->end.position - mirror.position, mirror.mirror->GetNormal()) > 0;
-        };
-        const auto users = ends.begin() + 1;
-        const bool seesBase = inFront(ends[0]);
-        const bool seesUser =
-            cell.users.GetN() == 0 || std::any_of(users, users + cell.users.GetN(), inFront);
-        if (!(seesBase && seesUser))
-        {
-            m_warn("facing " + std::to_string(number),
-                   "The mirror on node ",
-                   mirror.node->GetId(),
-                   " faces away from ",
-                   seesBase ? "all users" : "the base station",
-                   ", so it reflects nothing between them. Check its Normal, ",
-                   mirror.mirror->GetNormal(),
-                   ".");
-        }
-    }
 }
 
 EndpointState&
@@ -326,6 +380,12 @@ TrueChannel::GetState(const Endpoint& endpoint)
     {
         state.end.node = endpoint.node;
         state.end.array = endpoint.array;
+        if (const auto relay = m_relays.find(endpoint.node->GetId());
+            relay != m_relays.end() && !endpoint.array)
+        {
+            state.end.mirror = relay->second;
+            state.end.isRelay = true;
+        }
         state.Shape(m_linkModel->GetFrequency());
         state.end.shapeRevision = m_layout;
         state.end.isBaseStation = m_stockBaseStations.count(endpoint.node->GetId()) > 0;

@@ -8,6 +8,7 @@
 
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
+#include "ns3/pim-solver.h"
 
 #include <algorithm>
 #include <cmath>
@@ -42,6 +43,9 @@ class TrueChannelPaths : public Paths
     void UpdatePositions() override;
     Gains GetGains(const MirrorStates& states) override;
     Hops GetHops(const std::vector<Ptr<PimMirror>>& mirrors, const MirrorStates& states) override;
+    std::vector<PimSide> GetSides(Ptr<PimMirror> mirror) override;
+    std::vector<PimMirrorHop> GetMirrorHops(const std::vector<Ptr<PimMirror>>& mirrors,
+                                            const MirrorStates& states) override;
     bool IsScalar(size_t receiver) override;
 
   private:
@@ -75,6 +79,7 @@ class TrueChannelPaths : public Paths
     uint64_t m_layout{0};
     uint64_t m_channelRevision{0};
     uint64_t m_revision{0}; //!< The latest of the hops'.
+    EndpointState* m_sender{nullptr};
     size_t m_rows{0};
     size_t m_columns{0};
     std::vector<Hop*> m_incident;
@@ -124,6 +129,18 @@ CheckStates(const TrueChannel& trueChannel, const MirrorStates& states)
     }
 }
 
+size_t
+FindOnChannel(const TrueChannel& trueChannel, Ptr<PimMirror> mirror)
+{
+    const size_t number = trueChannel.FindMirror(mirror);
+    if (number == trueChannel.GetMirrors().size())
+    {
+        throw PimError(
+            "A mirror is not on this channel. Install it with this channel's PimHelper.");
+    }
+    return number;
+}
+
 void
 TrueChannelPaths::Bind(TrueChannel& trueChannel)
 {
@@ -133,6 +150,7 @@ TrueChannelPaths::Bind(TrueChannel& trueChannel)
     m_allHops.clear();
     m_rows = 0;
     EndpointState& sender = trueChannel.GetState(m_from);
+    m_sender = &sender;
     m_columns = sender.GetSize();
     m_arrays.assign(m_from.array ? 1 : 0, &sender);
     const size_t mirrors = trueChannel.GetMirrors().size();
@@ -285,6 +303,13 @@ TrueChannelPaths::Sum(TrueChannel& trueChannel, const MirrorStates& states)
             CheckSize(uint64_t{m_rows} * elements);
             AddBounce(*incident, *states[mirror], GetReflected(trueChannel, mirror), sums);
         }
+        TwoBounces* twoBounces = elements > 0 ? trueChannel.GetTwoBounces() : nullptr;
+        if (const Hop* incident =
+                twoBounces ? twoBounces->GetIncident(*m_sender, mirror, states, m_frequenciesHz)
+                           : nullptr)
+        {
+            AddBounce(*incident, *states[mirror], GetReflected(trueChannel, mirror), sums);
+        }
     }
     for (Receiver& receiver : m_receivers)
     {
@@ -327,13 +352,11 @@ TrueChannelPaths::GetHops(const std::vector<Ptr<PimMirror>>& mirrors, const Mirr
     size_t elements = 0;
     for (const Ptr<PimMirror>& mirror : mirrors)
     {
-        numbers.push_back(trueChannel->FindMirror(mirror));
-        if (numbers.back() == all.size())
+        numbers.push_back(FindOnChannel(*trueChannel, mirror));
+        if (auto& state = others[numbers.back()]; state && !state->isPlate)
         {
-            throw PimError(
-                "A mirror is not on this channel. Install it with this channel's PimHelper.");
+            state = nullptr;
         }
-        others[numbers.back()] = nullptr;
         elements += mirror->GetElementCount();
     }
     if (m_hops && mirrors == m_hopsMirrors && others == m_hopsStates)
@@ -376,6 +399,58 @@ TrueChannelPaths::GetHops(const std::vector<Ptr<PimMirror>>& mirrors, const Mirr
     m_hopsStates = std::move(others);
     m_hops = subbands;
     return m_hops;
+}
+
+std::vector<PimSide>
+TrueChannelPaths::GetSides(Ptr<PimMirror> mirror)
+{
+    if (!mirror->IsStar())
+    {
+        return {};
+    }
+    const std::shared_ptr<TrueChannel> trueChannel = Refresh();
+    const size_t number = FindOnChannel(*trueChannel, mirror);
+    const Hop* incident = GetIncident(*trueChannel, number);
+    std::vector<PimSide> sides(m_receivers.size(), PimSide::REFLECTED);
+    for (size_t i = 0; i < sides.size() && incident; ++i)
+    {
+        if (Hop* reflected = m_receivers[i].mirrors[number])
+        {
+            trueChannel->Update(*reflected);
+            sides[i] = GetSide(*incident, *reflected);
+        }
+    }
+    return sides;
+}
+
+std::vector<PimMirrorHop>
+TrueChannelPaths::GetMirrorHops(const std::vector<Ptr<PimMirror>>& mirrors,
+                                const MirrorStates& states)
+{
+    const std::shared_ptr<TrueChannel> trueChannel = Refresh();
+    TwoBounces* twoBounces = trueChannel->GetTwoBounces();
+    const auto isOn = [&states](size_t number) {
+        const auto& state = states.at(number);
+        return !state || (!state->coefficients.empty() && !state->isPlate);
+    };
+    std::vector<PimMirrorHop> hops;
+    for (uint32_t from = 0; from < mirrors.size() && twoBounces; ++from)
+    {
+        const size_t first = FindOnChannel(*trueChannel, mirrors[from]);
+        for (uint32_t to = 0; to < mirrors.size(); ++to)
+        {
+            const size_t second = FindOnChannel(*trueChannel, mirrors[to]);
+            if (!twoBounces->ArePartners(first, second) || !isOn(first) || !isOn(second))
+            {
+                continue;
+            }
+            if (auto gains = twoBounces->GetGains(first, second, m_frequenciesHz); !gains.empty())
+            {
+                hops.push_back({from, to, std::move(gains)});
+            }
+        }
+    }
+    return hops;
 }
 
 } // namespace

@@ -8,9 +8,9 @@
 #include "pim-true-channel-paths.h"
 
 #include "ns3/log.h"
-#include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
+#include "ns3/pim-vector.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -81,6 +81,7 @@ void
 TrueChannel::SetLinkModel(Ptr<PimLinkModel> model)
 {
     m_linkModel = model;
+    AnnounceCarrier();
     m_laidOut = false;
 }
 
@@ -117,26 +118,31 @@ TrueChannel::GetNegligibleShare() const
     return m_negligibleShare;
 }
 
+void
+TrueChannel::SetTwoBounces(bool isOn)
+{
+    m_laidOut = m_laidOut && isOn == m_hasTwoBounces;
+    m_hasTwoBounces = isOn;
+}
+
+bool
+TrueChannel::HasTwoBounces() const
+{
+    return m_hasTwoBounces;
+}
+
+TwoBounces*
+TrueChannel::GetTwoBounces()
+{
+    return m_twoBounces ? &*m_twoBounces : nullptr;
+}
+
 int64_t
 TrueChannel::AssignStreams(int64_t stream)
 {
     m_laidOut = false;
     const int64_t used = m_linkModel ? m_linkModel->AssignStreams(stream) : 0;
     return used + (m_scalarLoss ? GetScalarHops().AssignStreams(stream + used) : 0);
-}
-
-void
-TrueChannel::AddMirror(Ptr<PimMirror> mirror)
-{
-    if (!mirror || !mirror->GetObject<Node>())
-    {
-        throw PimError("A mirror must be aggregated to a Node before it is added to a channel.");
-    }
-    if (FindMirror(mirror) == m_mirrors.size())
-    {
-        m_mirrors.push_back(mirror);
-        m_laidOut = false;
-    }
 }
 
 const std::vector<Ptr<PimMirror>>&
@@ -164,100 +170,6 @@ TrueChannel::GetMirrorStates() const
 }
 
 void
-TrueChannel::SetUserArray(Ptr<Node> user, Ptr<PhasedArrayModel> array)
-{
-    if (!user || !array)
-    {
-        throw PimError("A user's array or its node is null. Give both.");
-    }
-    if (CountAntennas(*array) > MAX_ANTENNAS)
-    {
-        throw PimError("A user's array of ",
-                       CountAntennas(*array),
-                       " antennas is too large. The limit is ",
-                       MAX_ANTENNAS,
-                       ".");
-    }
-    if (m_userArrays.try_emplace(user->GetId(), array).first->second != array)
-    {
-        throw PimError("Node ",
-                       user->GetId(),
-                       " is a user with an array already, and can have only one on a channel. Give "
-                       "the second array a node of its own.");
-    }
-    m_laidOut = false;
-}
-
-Endpoint
-TrueChannel::GetUserEndpoint(Ptr<Node> user) const
-{
-    const auto found = m_userArrays.find(user->GetId());
-    return {user, found == m_userArrays.end() ? nullptr : found->second};
-}
-
-void
-TrueChannel::AddBaseStation(Ptr<Node> node)
-{
-    if (!node)
-    {
-        throw PimError("A base station's node is null. Give a node.");
-    }
-    if (m_stockBaseStations.insert(node->GetId()).second)
-    {
-        m_laidOut = false;
-    }
-}
-
-void
-TrueChannel::AddCell(Ptr<Node> baseStation,
-                     Ptr<PhasedArrayModel> array,
-                     const NodeContainer& users,
-                     const std::vector<Ptr<PimMirror>>& mirrors)
-{
-    const size_t antennas = array ? CountAntennas(*array) : 1;
-    if (users.GetN() > MAX_USERS || antennas > MAX_ANTENNAS)
-    {
-        throw PimError("A cell of ",
-                       users.GetN(),
-                       " users and ",
-                       antennas,
-                       " antennas is too large. The limits are ",
-                       MAX_USERS,
-                       " and ",
-                       MAX_ANTENNAS,
-                       ".");
-    }
-    std::set<Ptr<Node>> nodes(users.Begin(), users.End());
-    nodes.insert(baseStation);
-    if (nodes.size() != users.GetN() + 1 || nodes.count(nullptr) > 0 ||
-        std::set<Ptr<PimMirror>>(mirrors.begin(), mirrors.end()).size() != mirrors.size())
-    {
-        throw PimError("A cell has a null node, or one node or mirror twice. List each once.");
-    }
-    Cell cell{{baseStation, array}, users, {}};
-    for (const Ptr<PimMirror>& mirror : mirrors)
-    {
-        AddMirror(mirror);
-        cell.mirrors.push_back(FindMirror(mirror));
-    }
-    m_cells.push_back(cell);
-    Identify(cell);
-    NS_LOG_INFO("Cell " << m_cells.size() - 1 << " is node " << baseStation->GetId() << " with "
-                        << antennas << " antennas, " << users.GetN() << " users and "
-                        << mirrors.size() << " mirrors");
-    m_laidOut = false;
-}
-
-Endpoint
-TrueChannel::GetFirstEndpoint(Ptr<Node> node) const
-{
-    const auto cell = std::find_if(m_cells.begin(), m_cells.end(), [node](const Cell& each) {
-        return each.baseStation.node == node;
-    });
-    return cell == m_cells.end() ? GetUserEndpoint(node) : cell->baseStation;
-}
-
-void
 TrueChannel::WarnOfFullDuplex(const Node& node)
 {
     m_warn("full duplex",
@@ -282,6 +194,7 @@ TrueChannel::GetBand(const std::vector<double>& frequenciesHz)
     if (m_bands.empty())
     {
         m_firstCarrierHz = GetMiddleHz(frequenciesHz);
+        AnnounceCarrier();
     }
     return m_bands.try_emplace(frequenciesHz).first->first;
 }
@@ -480,7 +393,8 @@ TrueChannel::GetMeanGains()
 bool
 TrueChannel::LeavesOutPaths() const
 {
-    return m_meanGains && m_negligibleShare > 0;
+    // The bounds on weak paths know of one bounce only.
+    return m_meanGains && m_negligibleShare > 0 && !m_twoBounces;
 }
 
 bool
@@ -520,6 +434,12 @@ TrueChannel::GetMirrorHop(EndpointState& state,
     const bool inCell = state.cell && state.cell == to.cell;
     const bool reaches = (m_hasGeometry || inCell) && state.end.node != to.end.node;
     return reaches ? &GetHop(state, to, frequenciesHz, false) : nullptr;
+}
+
+Hop&
+TrueChannel::GetHopBetween(size_t a, size_t b, const std::vector<double>& frequenciesHz)
+{
+    return GetHop(m_mirrorEnds[std::min(a, b)], m_mirrorEnds[std::max(a, b)], frequenciesHz, false);
 }
 
 Hop&
@@ -632,6 +552,25 @@ TrueChannel::Interpolate(Hop& hop)
                                          hop.gains);
 }
 
+bool
+TrueChannel::IsBehind(const Hop& hop) const
+{
+    const PimHopEnd& from = hop.from->end;
+    const PimHopEnd& to = hop.to->end;
+    if (!to.mirror || !to.mirror->IsStar())
+    {
+        return false;
+    }
+    if (!m_hasGeometry)
+    {
+        const std::vector<uint32_t>& users = to.mirror->GetUsersBehind();
+        return !from.isBaseStation && std::count(users.begin(), users.end(), from.index) > 0;
+    }
+    const auto rays = DynamicCast<RayLinkModel>(m_linkModel);
+    const Vector shift = rays ? rays->GetImageShift(from.position, to.position) : Vector();
+    return Dot(from.position + shift - to.position, to.mirror->GetNormal()) < 0;
+}
+
 void
 TrueChannel::Update(Hop& hop, double slackM)
 {
@@ -665,6 +604,7 @@ TrueChannel::Update(Hop& hop, double slackM)
                                                            : "an end has moved or turned")
                  << (hop.gains.empty() ? ". It has no path" : ""));
     hop.revision = revision;
+    hop.isBehind = IsBehind(hop);
     hop.computedAt = {hop.from->end.position, hop.to->end.position};
 }
 

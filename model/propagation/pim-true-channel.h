@@ -8,6 +8,7 @@
 #include "pim-link-model.h"
 #include "pim-mean-gains.h"
 #include "pim-paths.h"
+#include "pim-two-bounces.h"
 #include "pim-warning.h"
 
 #include "ns3/node-container.h"
@@ -50,6 +51,8 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
     Ptr<PropagationLossModel> GetScalarLoss() const;
     void SetNegligibleShare(double share);
     double GetNegligibleShare() const;
+    void SetTwoBounces(bool isOn);
+    bool HasTwoBounces() const;
     int64_t AssignStreams(int64_t stream);
 
     /** Adds a mirror that is aggregated to a node. Every signal bounces off it. */
@@ -61,6 +64,12 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
 
     /** @return the states of all mirrors now */
     MirrorStates GetMirrorStates() const;
+
+    /** Throws if a mirror is active. @param what cannot meet one, such as "A stock PHY" */
+    void RefuseActiveMirrors(const char* what) const;
+
+    /** Gives a node's single antenna the hops of a mirror in its place. */
+    void AddRelay(Ptr<Node> node, Ptr<PimMirror> antenna);
 
     /** Gives a user its array, before any cell lists it. A node can have only one. */
     void SetUserArray(Ptr<Node> user, Ptr<PhasedArrayModel> array);
@@ -154,6 +163,12 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
                       size_t mirror,
                       const std::vector<double>& frequenciesHz);
 
+    /** @return the hop between two mirrors, from the one with the lower index */
+    Hop& GetHopBetween(size_t a, size_t b, const std::vector<double>& frequenciesHz);
+
+    /** @return null unless paths go over two mirrors */
+    TwoBounces* GetTwoBounces();
+
     /** @return the revision at which the hop last changed */
     uint64_t GetRevision(const Hop& hop) const;
 
@@ -195,6 +210,14 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
     void LayOutCell(uint32_t number);
     void CheckPlaces(const Cell& cell);
     void WarnOfIgnoredSettings();
+    void WarnOfHardware(const EndpointState& state);
+
+    /** Tells the mirrors the carrier, as far as it is known. */
+    void AnnounceCarrier() const;
+
+    /** @return whether the hop ends at a STAR mirror, and begins behind it */
+    bool IsBehind(const Hop& hop) const;
+
     void Follow(EndpointState& state);
     Hop& GetHop(EndpointState& from,
                 EndpointState& to,
@@ -215,6 +238,7 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
     std::vector<Ptr<PimMirror>> m_mirrors;
     std::vector<Cell> m_cells;
     std::map<uint32_t, Ptr<PhasedArrayModel>> m_userArrays; //!< By node.
+    std::map<uint32_t, Ptr<PimMirror>> m_relays;            //!< Their antennas, by node.
     std::set<uint32_t> m_stockBaseStations;                 //!< Their nodes.
 
     /**
@@ -225,6 +249,7 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
     std::map<Endpoint::Key, uint32_t> m_externalArrays; //!< Numbered, for ids outside any cell.
     double m_firstCarrierHz{0};
     double m_negligibleShare{0};
+    bool m_hasTwoBounces{false};
 
     bool m_laidOut{false};
     bool m_hasGeometry{false};
@@ -244,6 +269,7 @@ class TrueChannel : public std::enable_shared_from_this<TrueChannel>
     std::vector<const EndpointState*> m_shaped; //!< The mirrors, and the arrays of cells.
     std::vector<EndpointState*> m_arrays;       //!< All ends that have one.
     std::optional<MeanGains> m_meanGains;
+    std::optional<TwoBounces> m_twoBounces;
     WarnOnce m_warn;
 
     /** Each list of frequencies once, so that its address stands for it, with its paths. */

@@ -7,6 +7,7 @@
 
 #include "ns3/log.h"
 #include "ns3/pim-kernels.h"
+#include "ns3/pim-state-coefficients.h"
 #include "ns3/pim-true-channel.h"
 
 #include <algorithm>
@@ -233,8 +234,7 @@ const ArrayLink::Samples&
 ArrayLink::GetSamples(TrueChannel& trueChannel, Path& path, const State& state)
 {
     const auto old = std::find_if(path.kept.begin(), path.kept.end(), [&](const Samples& samples) {
-        return samples.state == state || (samples.state->coefficients == state->coefficients &&
-                                          samples.state->response == state->response);
+        return samples.state == state || AreAlike(*samples.state, *state);
     });
     const int64_t coherenceBlock = trueChannel.GetLinkModel()->GetBlock();
     bool hasOnlyMoved = old != path.kept.end() && coherenceBlock == path.coherenceBlock;

@@ -68,7 +68,8 @@ AddArrivals(const std::vector<std::complex<double>>& amplitudes,
 
 Interference::Interference(std::shared_ptr<TrueChannel> trueChannel)
     : m_trueChannel(std::move(trueChannel)),
-      m_interCell(m_trueChannel)
+      m_interCell(m_trueChannel),
+      m_amplifiers(m_trueChannel)
 {
 }
 
@@ -97,6 +98,7 @@ Interference::Start(Ptr<AddressedSignal> signal)
                                            ended->receiver->EndReception(*ended);
                                        });
     }
+    m_isAmplified = m_amplifiers.Start(added);
     Couple(added, added);
     for (const Active& other : m_active)
     {
@@ -125,6 +127,11 @@ Interference::Couple(const Active& source, const Active& victim)
     if (source->cell != victim->cell)
     {
         m_interCell.Add(overlap, victim);
+    }
+    else if (!receptions.empty() && !receptions.front().ages && m_isAmplified)
+    {
+        // The other signals of this instant may yet lower the amplifiers' gains.
+        Simulator::ScheduleNow([this, overlap, victim] { AddPowers(overlap, *victim); });
     }
     else if (!receptions.empty() && !receptions.front().ages)
     {
@@ -173,6 +180,10 @@ Interference::AddPowers(const Overlap& overlap, const Transmission& victim)
                     overlap.share * std::norm(amplitudes[stream]);
             }
         }
+    }
+    if (&source == &victim)
+    {
+        m_amplifiers.AddNoise(victim);
     }
 }
 

@@ -4,6 +4,7 @@
 #ifndef PIM_INTERFERENCE_H
 #define PIM_INTERFERENCE_H
 
+#include "pim-amplifiers.h"
 #include "pim-inter-cell-interference.h"
 
 #include <map>
@@ -37,6 +38,8 @@ class Interference
 
     std::shared_ptr<TrueChannel> m_trueChannel;
     InterCellInterference m_interCell;
+    Amplifiers m_amplifiers;
+    bool m_isAmplified{false}; //!< The newest signal meets an active mirror.
     std::vector<Active> m_active;
     StreamAmplitudes m_amplitudes;
 

@@ -379,6 +379,12 @@ PimPhasedArrayLossModel::Update(Link& link,
         throw PimError("The link model of a channel with phased arrays has no geometry. Keep the "
                        "one that it had at InstallLossModel.");
     }
+    trueChannel.RefuseActiveMirrors("A stock PHY with a phased array");
+    if (trueChannel.HasTwoBounces() && trueChannel.GetMirrors().size() > 1)
+    {
+        throw PimError("A stock PHY with a phased array cannot be used with TwoBounces, since its "
+                       "paths are kept for one mirror each. Turn TwoBounces off.");
+    }
     pim::MirrorStates states = trueChannel.GetMirrorStates();
     if (isScan)
     {

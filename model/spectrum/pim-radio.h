@@ -9,6 +9,7 @@
 #include "ns3/node-container.h"
 #include "ns3/nstime.h"
 #include "ns3/pim-endpoint.h"
+#include "ns3/pim-vector.h"
 #include "ns3/spectrum-phy.h"
 
 #include <memory>
@@ -21,9 +22,6 @@ namespace pim
 {
 
 class TrueChannel;
-
-/** At 290 K. */
-constexpr double THERMAL_NOISE_W_PER_HZ = 1.380649e-23 * 290;
 
 /** The nodes and the band of one cell. */
 struct CellSetup
@@ -82,8 +80,9 @@ struct Reception
     uint32_t combiner{0}; //!< The first stream's place among those of its cell's plan.
     bool ages{false};     //!< Its cell's streams meet the channel of its middle, not of its start.
     std::vector<double> wantedW;
-    std::vector<double> ownCellW;  //!< The cell's other streams.
-    std::vector<double> externalW; //!< Other cells and other kinds of signal.
+    std::vector<double> ownCellW; //!< The cell's other streams, and its own mirrors' noise.
+    std::vector<double>
+        externalW; //!< Other cells, their mirrors' noise, and other kinds of signal.
 
     uint32_t streams{1};
     uint32_t block{0};                //!< The MAC's number for it.

@@ -25,7 +25,7 @@ struct Signal : public SpectrumSignalParameters
     }
 
     Gains precoders; //!< Antennas × streams; ‖W‖² is the power in W if the whole band were alike.
-    MirrorStates mirrorStates; //!< As they stood when the signal left.
+    MirrorStates mirrorStates; //!< As they stood when it left, with an active one's gain limited.
 };
 
 } // namespace pim

@@ -8,6 +8,7 @@
 #include "pim-stock-radios.h"
 #include "pim-wraparound.h"
 
+#include "ns3/boolean.h"
 #include "ns3/channel-list.h"
 #include "ns3/double.h"
 #include "ns3/log.h"
@@ -74,6 +75,12 @@ PimSpectrumLossModel::GetTypeId()
                 DoubleValue(0.01),
                 MakeDoubleAccessor(&Model::SetNegligibleShare, &Model::GetNegligibleShare),
                 MakeDoubleChecker<double>(0, 0.5))
+            .AddAttribute("TwoBounces",
+                          "Whether signals also go over two mirrors in a row, if these are in the "
+                          "same cell or both in none. No weak path is then left out.",
+                          BooleanValue(false),
+                          MakeBooleanAccessor(&Model::SetTwoBounces, &Model::HasTwoBounces),
+                          MakeBooleanChecker())
             .AddAttribute("Source",
                           "Another instance, whose models, cells and mirrors this one shares.",
                           PointerValue(),
@@ -194,6 +201,18 @@ PimSpectrumLossModel::GetNegligibleShare() const
     return GetTrueChannel().GetNegligibleShare();
 }
 
+void
+PimSpectrumLossModel::SetTwoBounces(bool isOn)
+{
+    GetTrueChannel().SetTwoBounces(isOn);
+}
+
+bool
+PimSpectrumLossModel::HasTwoBounces() const
+{
+    return GetTrueChannel().HasTwoBounces();
+}
+
 const std::vector<Ptr<PimMirror>>&
 PimSpectrumLossModel::GetMirrors() const
 {
@@ -271,6 +290,7 @@ PimSpectrumLossModel::DoCalcRxPowerSpectralDensity(Ptr<const SpectrumSignalParam
     {
         return params->psd; // Unused: the channel accounts for it antenna by antenna.
     }
+    GetTrueChannel().RefuseActiveMirrors("A stock PHY");
     // A stock PHY has one antenna, whatever arrays its node has. A caller that is no PHY means the
     // base station, and so does a PHY on its node if there is no geometry to tell them apart.
     const auto find = [&](Ptr<Node> node) {

@@ -28,7 +28,8 @@ class StockRadios;
 /**
  * @ingroup pim
  * Applies the whole coherent gain between two nodes to a signal's spectrum: the direct path plus
- * one bounce off each mirror. It must be the only loss model on its channel.
+ * one bounce off each mirror, and with TwoBounces the paths over two in a row. It must be the only
+ * loss model on its channel.
  *
  * Every PimChannel has one, whose LinkModel PimHelper sets. A technology that makes its own
  * channels, as LTE does, takes a further instance whose Source is the first. PropagationLossModel
@@ -89,6 +90,8 @@ class PimSpectrumLossModel : public SpectrumPropagationLossModel
     Ptr<PropagationLossModel> GetScalarLoss() const;
     void SetNegligibleShare(double share);
     double GetNegligibleShare() const;
+    void SetTwoBounces(bool isOn);
+    bool HasTwoBounces() const;
     void SetSource(Ptr<PimSpectrumLossModel> source);
     Ptr<PimSpectrumLossModel> GetSource() const;
 

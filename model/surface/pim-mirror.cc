@@ -9,7 +9,6 @@
 #include "ns3/double.h"
 #include "ns3/log.h"
 #include "ns3/node.h"
-#include "ns3/pim-channel-file.h"
 #include "ns3/pim-compat.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
@@ -19,6 +18,7 @@
 #include "ns3/uinteger.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace ns3
 {
@@ -28,9 +28,6 @@ NS_OBJECT_ENSURE_REGISTERED(PimMirror);
 
 namespace
 {
-
-/** A multiple of every number of phase levels, so that each level is a sample. */
-constexpr size_t AMPLITUDE_SAMPLES = 1024;
 
 /** @return how the log names a mirror */
 [[maybe_unused]] std::string
@@ -87,8 +84,16 @@ PimMirror::SetHardware(T value)
     if (this->*member != value)
     {
         this->*member = value;
-        RebuildStates();
+        NoteNewHardware();
     }
+}
+
+template <auto member, typename T>
+void
+PimMirror::SetBoth(T value)
+{
+    m_shapeRevision += this->*member != value;
+    SetHardware<member>(value);
 }
 
 template <auto member, typename T>
@@ -102,6 +107,8 @@ TypeId
 PimMirror::GetTypeId()
 {
     using M = PimMirror;
+    using Kind = PimSurfaceKind;
+    const auto value = [](Kind kind) { return static_cast<KindValue>(kind); };
     static TypeId tid =
         TypeId("ns3::PimMirror")
             .SetParent<Object>()
@@ -126,9 +133,10 @@ PimMirror::GetTypeId()
                                    &M::Get<&M::m_spacingM, double>),
                 MakeDoubleChecker<double>(0))
             .AddAttribute("Frequency",
-                          "The design frequency in Hz. 0 is the link model's.",
+                          "The design frequency in Hz, for the spacing and the nominal phases. 0 "
+                          "is the link model's.",
                           DoubleValue(0),
-                          MakeDoubleAccessor(&M::SetShape<&M::m_frequencyHz, double>,
+                          MakeDoubleAccessor(&M::SetBoth<&M::m_frequencyHz, double>,
                                              &M::Get<&M::m_frequencyHz, double>),
                           MakeDoubleChecker<double>(0))
             .AddAttribute("Normal",
@@ -169,7 +177,7 @@ PimMirror::GetTypeId()
                                                &M::Get<&M::m_phaseBits, uint32_t>),
                           MakeUintegerChecker<uint32_t>(0, pim::MAX_PHASE_BITS))
             .AddAttribute("ReflectionLossDb",
-                          "A loss at every phase, on top of the formula or the table.",
+                          "A loss at every phase, on top of the element's own.",
                           DoubleValue(0),
                           MakeDoubleAccessor(&M::SetHardware<&M::m_reflectionLossDb, double>,
                                              &M::Get<&M::m_reflectionLossDb, double>),
@@ -200,20 +208,114 @@ PimMirror::GetTypeId()
                 StringValue(""),
                 MakeStringAccessor(&M::SetAmplitudeTable, &M::Get<&M::m_tablePath, std::string>),
                 MakeStringChecker())
+            .AddAttribute(
+                "States",
+                "The only states that an element has: a CSV file with a row for each, a folder "
+                "with a Touchstone file for each, or such files with commas between them.",
+                StringValue(""),
+                MakeStringAccessor(&M::SetStates, &M::Get<&M::m_statesSource, std::string>),
+                MakeStringChecker())
+            .AddAttribute("Circuit",
+                          "Whether each element is a varactor's resonant circuit, whose response "
+                          "depends on frequency.",
+                          BooleanValue(false),
+                          MakeBooleanAccessor(&M::SetHardware<&M::m_isCircuit, bool>,
+                                              &M::Get<&M::m_isCircuit, bool>),
+                          MakeBooleanChecker())
+            .AddAttribute("CircuitResistanceOhm",
+                          "The resistance in the circuit, which causes its loss.",
+                          DoubleValue(1),
+                          MakeDoubleAccessor(&M::SetHardware<&M::m_circuitResistanceOhm, double>,
+                                             &M::Get<&M::m_circuitResistanceOhm, double>),
+                          MakeDoubleChecker<double>(0))
+            .AddAttribute("CircuitFrequency",
+                          "The frequency in Hz to which the circuit's L and C are scaled. 0 is the "
+                          "design frequency, and 2.4e9 gives the published values.",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&M::SetHardware<&M::m_circuitFrequencyHz, double>,
+                                             &M::Get<&M::m_circuitFrequencyHz, double>),
+                          MakeDoubleChecker<double>(0))
+            .AddAttribute("Kind",
+                          "A STAR mirror also transmits: with phases a quarter of a turn apart, "
+                          "with any two, or with each element switched to one side. An active one "
+                          "amplifies, with a gain for each element or one for all.",
+                          EnumValue(value(Kind::PASSIVE)),
+                          pim::MakeEnumMethodAccessor(&M::SetBoth<&M::m_kind, KindValue>,
+                                                      &M::Get<&M::m_kind, KindValue>),
+                          MakeEnumChecker(value(Kind::PASSIVE),
+                                          "Passive",
+                                          value(Kind::STAR_COUPLED),
+                                          "StarCoupled",
+                                          value(Kind::STAR_INDEPENDENT),
+                                          "StarIndependent",
+                                          value(Kind::STAR_SWITCHED),
+                                          "StarSwitched",
+                                          value(Kind::ACTIVE),
+                                          "Active",
+                                          value(Kind::ACTIVE_COMMON),
+                                          "ActiveCommon"))
+            .AddAttribute(
+                "UsersBehind",
+                "For a STAR mirror on a link model without geometry: the users on its other side "
+                "from the base station, by their places in the cell from 0, as in 1,3.",
+                StringValue(""),
+                MakeStringAccessor(&M::SetUsersBehind, &M::Get<&M::m_usersBehindList, std::string>),
+                MakeStringChecker())
+            .AddAttribute(
+                "AmplifierPowerDbm",
+                "The most that an active mirror's elements radiate together, noise included.",
+                DoubleValue(10),
+                MakeDoubleAccessor(&M::SetHardware<&M::m_amplifierPowerDbm, double>,
+                                   &M::Get<&M::m_amplifierPowerDbm, double>),
+                MakeDoubleChecker<double>(-200, 200))
+            .AddAttribute("AmplifierMaxGainDb",
+                          "The largest gain of an active element.",
+                          DoubleValue(40),
+                          MakeDoubleAccessor(&M::SetBoth<&M::m_amplifierMaxGainDb, double>,
+                                             &M::Get<&M::m_amplifierMaxGainDb, double>),
+                          MakeDoubleChecker<double>(0, 200))
+            .AddAttribute(
+                "AmplifierNoiseFigureDb",
+                "The noise at the input of an active element, above thermal noise at 290 K.",
+                DoubleValue(0),
+                MakeDoubleAccessor(&M::SetHardware<&M::m_amplifierNoiseFigureDb, double>,
+                                   &M::Get<&M::m_amplifierNoiseFigureDb, double>),
+                MakeDoubleChecker<double>(0, 200))
+            .AddAttribute("AmplifierEfficiency",
+                          "What an active mirror radiates for each watt that its amplifiers draw.",
+                          DoubleValue(0.5),
+                          MakeDoubleAccessor(&M::SetHardware<&M::m_amplifierEfficiency, double>,
+                                             &M::Get<&M::m_amplifierEfficiency, double>),
+                          MakeDoubleChecker<double>(1e-6, 1))
             .AddAttribute("SwitchingDelay",
                           "How long the old phases stay after new ones are set.",
                           TimeValue(Time(0)),
                           MakeTimeAccessor(&M::m_switchingDelay),
                           MakeTimeChecker(Time(0)))
             .AddAttribute("Enabled",
-                          "A mirror that is off reflects nothing.",
+                          "A mirror that is off does what WhenOff says.",
                           BooleanValue(true),
                           MakeBooleanAccessor(&M::SetEnabled, &M::IsEnabled),
                           MakeBooleanChecker())
+            .AddAttribute("WhenOff",
+                          "What the mirror is while it is disabled or has no power: absent, or a "
+                          "metal plate.",
+                          EnumValue(ABSENT),
+                          pim::MakeEnumMethodAccessor(&M::SetHardware<&M::m_whenOff, OffBehavior>,
+                                                      &M::Get<&M::m_whenOff, OffBehavior>),
+                          MakeEnumChecker(ABSENT, "Absent", PLATE, "Plate"))
             .AddTraceSource("Phases",
                             "New phases have taken effect.",
                             MakeTraceSourceAccessor(&M::m_phasesTrace),
                             "ns3::PimMirror::PhasesTracedCallback")
+            .AddTraceSource("Setting",
+                            "A new setting has taken effect.",
+                            MakeTraceSourceAccessor(&M::m_settingTrace),
+                            "ns3::PimMirror::SettingTracedCallback")
+            .AddTraceSource("OutputPowerW",
+                            "The power that an active mirror's amplifiers radiate.",
+                            MakeTraceSourceAccessor(&M::m_outputTrace),
+                            "ns3::TracedValueCallback::Double")
             .AddTraceSource("Switched",
                             "The mirror was turned on or off.",
                             MakeTraceSourceAccessor(&M::m_switchedTrace),
@@ -226,7 +328,9 @@ PimMirror::DoDispose()
 {
     m_pending.clear();
     m_phasesTrace = {};
+    m_settingTrace = {};
     m_switchedTrace = {};
+    m_outputTrace = {};
     Object::DoDispose();
 }
 
@@ -337,58 +441,39 @@ PimMirror::GetShapeRevision() const
     return m_shapeRevision;
 }
 
-void
-PimMirror::SetAmplitudeTable(std::string path)
+const std::shared_ptr<const PimElement>&
+PimMirror::GetSharedElement() const
 {
-    if (path.empty() && m_tablePath.empty())
+    if (!m_element)
     {
-        return;
+        m_element = std::make_shared<const PimElement>(BuildElement());
+        [[maybe_unused]] const std::vector<double>& amplitudes = m_element->amplitudes;
+        NS_LOG_DEBUG(Describe(*this)
+                     << " has "
+                     << (m_phaseBits > 0 ? std::to_string(m_phaseBits) + "-bit" : "continuous")
+                     << " phases, and amplitudes from "
+                     << *std::min_element(amplitudes.begin(), amplitudes.end()) << " to "
+                     << *std::max_element(amplitudes.begin(), amplitudes.end())
+                     << (m_element->response
+                             ? ", times a response with " + m_element->GetReach().Describe()
+                             : ""));
     }
-    m_table = path.empty() ? std::vector<double>() : pim::ReadAmplitudeTable(path);
-    m_tablePath = path;
-    RebuildStates();
+    return m_element;
 }
 
-PimElement
-PimMirror::GetElement() const
+double
+PimMirror::GetOutputPowerW() const
 {
-    if (!m_element.amplitudes.empty())
+    return m_outputW;
+}
+
+void
+PimMirror::SetOutputPower(double outputW)
+{
+    if (outputW != m_outputW)
     {
-        return m_element;
+        m_outputTrace(std::exchange(m_outputW, outputW), outputW);
     }
-    std::vector<double> amplitudes = m_table.empty() ? std::vector<double>{1.0} : m_table;
-    if (m_minAmplitude < 1)
-    {
-        if (!m_table.empty())
-        {
-            throw PimError("A mirror has both MinAmplitude = ",
-                           m_minAmplitude,
-                           " and the AmplitudeTable ",
-                           m_tablePath,
-                           ". Set only one of them.");
-        }
-        // The model of Abeywickrama, Zhang, Wu and Yuen.
-        amplitudes.resize(AMPLITUDE_SAMPLES);
-        for (size_t i = 0; i < AMPLITUDE_SAMPLES; ++i)
-        {
-            const double sine = std::sin(2 * M_PI * i / AMPLITUDE_SAMPLES - m_amplitudeOffsetRad);
-            amplitudes[i] = (1 - m_minAmplitude) * std::pow((sine + 1) / 2, m_amplitudeExponent) +
-                            m_minAmplitude;
-        }
-    }
-    const double loss = std::pow(10, -m_reflectionLossDb / 20);
-    for (double& amplitude : amplitudes)
-    {
-        amplitude *= loss;
-    }
-    m_element = {m_phaseBits, amplitudes};
-    NS_LOG_DEBUG(
-        Describe(*this) << " has "
-                        << (m_phaseBits > 0 ? std::to_string(m_phaseBits) + "-bit" : "continuous")
-                        << " phases, and amplitudes from "
-                        << *std::min_element(amplitudes.begin(), amplitudes.end()) << " to "
-                        << *std::max_element(amplitudes.begin(), amplitudes.end()));
-    return m_element;
 }
 
 Time
@@ -400,34 +485,31 @@ PimMirror::GetSwitchingDelay() const
 std::shared_ptr<const PimMirrorState>
 PimMirror::MakeState(const std::vector<double>& phasesRad) const
 {
-    if (phasesRad.size() != GetElementCount())
-    {
-        throw PimError("A mirror of ",
-                       GetElementCount(),
-                       " elements was given ",
-                       phasesRad.size(),
-                       " phases. Give one for each element.");
-    }
-    const PimElement element = GetElement();
+    return MakeStateFor({phasesRad});
+}
+
+std::shared_ptr<const PimMirrorState>
+PimMirror::MakeStateFor(const PimSetting& setting) const
+{
+    setting.Check(GetElementCount());
     auto state = std::make_shared<PimMirrorState>();
-    state->response = element.response;
-    state->phasesRad.reserve(phasesRad.size());
-    state->coefficients.reserve(IsEnabled() ? phasesRad.size() : 0);
-    for (double phaseRad : phasesRad)
+    state->element = GetSharedElement();
+    state->setting = state->element->Realize(setting);
+    state->phasesRad = state->setting.phasesRad;
+    if (IsEnabled())
     {
-        if (!std::isfinite(phaseRad))
+        state->coefficients = state->element->GetCoefficients(state->setting, 0);
+        if (IsStar())
         {
-            throw PimError("The phase of mirror element ",
-                           state->phasesRad.size(),
-                           " is ",
-                           phaseRad,
-                           ". Give a finite number of radians.");
+            state->transmittedCoefficients =
+                state->element->GetCoefficients(state->setting, 0, PimSide::TRANSMITTED);
         }
-        state->phasesRad.push_back(element.Quantize(phaseRad));
-        if (IsEnabled())
-        {
-            state->coefficients.push_back(element.Reflect(state->phasesRad.back()));
-        }
+    }
+    else if (m_whenOff == PLATE)
+    {
+        state->isPlate = true;
+        state->element = std::make_shared<const PimElement>(state->element->GetUnpowered());
+        state->coefficients.assign(GetElementCount(), state->element->Reflect(M_PI));
     }
     return state;
 }
@@ -435,10 +517,16 @@ PimMirror::MakeState(const std::vector<double>& phasesRad) const
 std::shared_ptr<const PimMirrorState>
 PimMirror::SetPhases(const std::vector<double>& phasesRad)
 {
+    return SetSetting({phasesRad});
+}
+
+std::shared_ptr<const PimMirrorState>
+PimMirror::SetSetting(const PimSetting& setting)
+{
     const State current = GetState();
     const State latest = m_pending.empty() ? current : m_pending.back().second;
-    const State state = MakeState(phasesRad);
-    if (state->phasesRad == latest->phasesRad)
+    const State state = MakeStateFor(setting);
+    if (state->setting == latest->setting)
     {
         NS_LOG_DEBUG(Describe(*this) << " keeps its phases: the new ones round to the same");
         return latest;
@@ -473,6 +561,7 @@ PimMirror::ApplyDueStates() const
         m_pending.pop_front();
         m_state = state;
         m_phasesTrace(state->phasesRad);
+        m_settingTrace(state->setting);
     }
 }
 
@@ -491,14 +580,13 @@ PimMirror::GetState() const
 void
 PimMirror::RebuildStates()
 {
-    m_element.amplitudes.clear();
     if (m_state)
     {
-        m_state = MakeState(m_state->phasesRad);
+        m_state = MakeStateFor(m_state->setting);
     }
     for (auto& [due, state] : m_pending)
     {
-        state = MakeState(state->phasesRad);
+        state = MakeStateFor(state->setting);
     }
 }
 
@@ -514,6 +602,7 @@ PimMirror::SetOn(bool enabled, bool powered)
                                         : !powered ? " is off: its energy source is drained"
                                                    : " is on"));
         RebuildStates();
+        SetOutputPower(0);
         m_switchedTrace(!wasOn);
     }
 }

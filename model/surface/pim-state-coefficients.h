@@ -6,8 +6,6 @@
 
 #include "pim-mirror.h"
 
-#include "ns3/pim-surface-response.h"
-
 namespace ns3
 {
 
@@ -27,16 +25,21 @@ GetCoefficients(const PimMirrorState& state,
                 PimSide side,
                 std::vector<std::complex<double>>& scratch)
 {
-    if (!state.response && side == PimSide::REFLECTED)
+    const auto& designed =
+        side == PimSide::REFLECTED ? state.coefficients : state.transmittedCoefficients;
+    if (designed.empty() || !state.element || !state.element->DependsOnFrequency())
     {
-        return state.coefficients;
+        return designed;
     }
-    scratch.resize(side == PimSide::REFLECTED ? state.coefficients.size() : 0);
-    for (size_t n = 0; n < scratch.size(); ++n)
-    {
-        scratch[n] = state.response->Reflect(state.phasesRad[n], frequencyHz);
-    }
+    scratch = state.element->GetCoefficients(state.setting, frequencyHz, side);
     return scratch;
+}
+
+/** @return whether two states of a mirror do the same to every wave */
+inline bool
+AreAlike(const PimMirrorState& a, const PimMirrorState& b)
+{
+    return a.element == b.element && a.setting == b.setting && a.coefficients == b.coefficients;
 }
 
 } // namespace pim

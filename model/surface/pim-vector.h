@@ -16,6 +16,7 @@ namespace pim
 {
 
 constexpr double LIGHT_SPEED_MPS = 299792458;
+constexpr double THERMAL_NOISE_W_PER_HZ = 1.380649e-23 * 290; //!< At 290 K.
 
 inline double
 Dot(const Vector& a, const Vector& b)
