@@ -43,6 +43,7 @@ struct ControlSetup
     Time averagingWindow;
     Time unreachableTimeout;
     PimPrecoder precoder{PimPrecoder::ZF};
+    PimObjective objective{PimObjective::SUM_RATE}; //!< Of the downlink.
     uint32_t beamsPerSweep{0};
 
     size_t GetUserCount() const

@@ -144,6 +144,19 @@ PimController::GetTypeId()
                           EnumValue(ZF),
                           fixOnceStarted(pim::MakeEnumMemberAccessor(&PimController::m_precoder)),
                           MakeEnumChecker(ZF, "Zf", WMMSE, "Wmmse"))
+            .AddAttribute("Objective",
+                          "What the downlink's users, powers and phases are chosen for. MinPower "
+                          "gives each user its MinRate.",
+                          EnumValue(SUM_RATE),
+                          fixOnceStarted(pim::MakeEnumMemberAccessor(&PimController::m_objective)),
+                          MakeEnumChecker(SUM_RATE,
+                                          "SumRate",
+                                          MAX_MIN,
+                                          "MaxMin",
+                                          MIN_POWER,
+                                          "MinPower",
+                                          EFFICIENCY,
+                                          "Efficiency"))
             .AddAttribute(
                 "MinRate",
                 "Each user's minimum downlink rate, in bit/s/Hz.",
@@ -239,6 +252,9 @@ void
 PimController::Start()
 {
     m_parts->hasStarted = true;
+    pim::CheckObjective(m_parts->setup,
+                        *m_scheduler,
+                        m_minRates.empty() ? std::vector{m_minRate} : m_minRates);
     StoreMinRates(m_minRate, m_minRates);
     CheckMode(m_mirrorMode, m_phaseCallback);
     WarnOfIdleSettings();
@@ -405,6 +421,10 @@ PimController::SetScheduler(Ptr<PimScheduler> scheduler)
 {
     if (scheduler != m_scheduler)
     {
+        if (scheduler && m_parts && m_parts->hasStarted)
+        {
+            pim::CheckObjective(m_parts->setup, *scheduler, {});
+        }
         m_scheduler = m_parts
                           ? StaticCast<PimScheduler>(
                                 pim::Replace(m_scheduler, scheduler, "Scheduler", m_parts->warn))

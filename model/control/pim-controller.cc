@@ -148,6 +148,7 @@ PimController::MakeParts(pim::ControlSetup setup,
     setup.averagingWindow = m_averagingWindow;
     setup.unreachableTimeout = m_unreachableTimeout;
     setup.precoder = m_precoder == ZF ? PimPrecoder::ZF : PimPrecoder::WMMSE;
+    setup.objective = static_cast<PimObjective>(m_objective);
     setup.beamsPerSweep = m_beamsPerSweep;
     m_parts = std::make_unique<Parts>(*this, std::move(setup), std::move(cell), trueChannel);
     CheckMode(m_mirrorMode, m_phaseCallback);

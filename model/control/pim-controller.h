@@ -188,6 +188,15 @@ class PimController : public Object
         WMMSE
     };
 
+    /** In the order of PimObjective. ns-3.37's attributes take no scoped enumeration. */
+    enum Objective
+    {
+        SUM_RATE,
+        MAX_MIN,
+        MIN_POWER,
+        EFFICIENCY
+    };
+
     void SetMirrorMode(MirrorMode mode);
     MirrorMode GetMirrorMode() const;
     void SetMinRate(double minRate);
@@ -236,6 +245,7 @@ class PimController : public Object
     MirrorMode m_mirrorMode{OPTIMIZED};
     ChannelKnowledge m_knowledge{PERFECT};
     Precoder m_precoder{ZF};
+    Objective m_objective{SUM_RATE};
     Time m_tuningInterval;
     Time m_averagingWindow;
     Time m_unreachableTimeout;

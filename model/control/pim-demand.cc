@@ -261,7 +261,8 @@ AreAlike(const ScheduledSet& a, const ScheduledSet& b)
                           y.streams.begin(),
                           y.streams.end(),
                           asksTheSame) &&
-               (a.size() == 1 || (x.weight == y.weight && x.leakage == y.leakage));
+               (a.size() == 1 ||
+                (x.GetSolverWeight() == y.GetSolverWeight() && x.leakage == y.leakage));
     });
 }
 

@@ -5,6 +5,7 @@
 #define PIM_DEMAND_H
 
 #include "pim-eigenmodes.h"
+#include "pim-goal.h"
 #include "pim-scheduler.h"
 
 #include <algorithm>
@@ -30,6 +31,7 @@ struct Demand
     std::vector<double> txPowersW; //!< The power that each user's scales stand for.
     std::vector<double> leakages;  //!< Each user's PimCandidate::leakage.
     ModeFinder modeFinder;
+    Goal goal;
 
     const std::vector<Flow*>* flows{nullptr}; //!< Each user's.
     double blockSymbols{0};                   //!< Of one stream.
@@ -72,6 +74,12 @@ struct Member : public PimCandidate
     };
 
     std::vector<Stream> streams{}; //!< Empty if it has only its strongest.
+    double goalWeight{0};          //!< In an objective other than the sum rate, and else 0.
+
+    double GetSolverWeight() const
+    {
+        return goalWeight > 0 ? goalWeight : weight;
+    }
 
     size_t CountStreams() const
     {

@@ -7,6 +7,7 @@
 #include "pim-algebra.h"
 
 #include "ns3/nstime.h"
+#include "ns3/pim-solver.h"
 
 #include <cmath>
 #include <vector>
@@ -77,6 +78,18 @@ class Flow
 
     /** Discards the packets that wait. */
     virtual void Flush() = 0;
+
+    /** @return the bits of each transport block that deliver nothing */
+    virtual double GetOverheadBits() const
+    {
+        return 0;
+    }
+
+    /** @return what a downlink's cell consumes now, with all that is fixed in staticPowerW */
+    virtual PimPowerModel GetPowerModel() const
+    {
+        return {};
+    }
 };
 
 /** A flow that always has data and sends at capacity. It stands for a link of stock devices. */

@@ -4,6 +4,8 @@
 #include "pim-frame-planner.h"
 
 #include "pim-algebra.h"
+#include "pim-goal-selection.h"
+#include "pim-mcs-fitting.h"
 #include "pim-stream-alignment.h"
 
 #include "ns3/log.h"
@@ -93,6 +95,17 @@ PlanStreams(Schedule& schedule,
     schedule.exclusions.clear();
     StreamPlan plan =
         MakePlan(demand, precoder, schedule.gains, schedule.set, untuned, &schedule.exclusions);
+    if (demand.goal.objective == PimObjective::EFFICIENCY)
+    {
+        plan = FitToRateModel(demand, precoder, schedule.gains, schedule.set, std::move(plan));
+    }
+    if (demand.goal.SavesPower() && GetPlanPower(plan) <= FULL_POWER_SHARE)
+    {
+        for (UserStreams& own : plan.users)
+        {
+            own.hasChosenRate = true;
+        }
+    }
     if (!demand.uplink)
     {
         const double amplitude = std::sqrt(demand.txPowersW.front());
@@ -186,6 +199,7 @@ FramePlanner::Plan(const std::vector<PimMatrix>& gains,
         frame.downlink = m_downlink.plan;
         m_downlink.allocations =
             m_state.ListAllocations(m_downlink.demand, m_downlink.set, *frame.downlink);
+        m_state.NotePlan(m_downlink);
         NS_LOG_DEBUG("Cell " << m_setup.baseStationId << ": the downlink has "
                              << m_downlink.demand.candidates.size() << " candidates, "
                              << m_downlink.set.size() << " grants and "
@@ -300,6 +314,11 @@ FramePlanner::Grant(Schedule& schedule, const std::vector<PimMatrix>& gains, dou
     schedule.symbols = symbols;
     m_state.AddCandidates(demand, GetModes(schedule, gains), symbols);
     schedule.gains = demand.ScaleModes(GetModes(schedule, gains));
+    if (!demand.goal.IsSumRate())
+    {
+        schedule.set = SelectForGoal(demand, schedule.gains);
+        return;
+    }
     const bool takesTurns = !demand.uplink && !m_state.TakesTrials();
     schedule.set =
         MakeScheduledSet(demand,
@@ -318,7 +337,8 @@ FramePlanner::DoesLastDownlinkHold() const
     const Schedule& now = m_downlink;
     const Schedule& last = m_lastDownlink;
     if (!last.plan || !AreAlike(now.set, last.set) || !(now.gains == last.gains) ||
-        now.demand.txPowersW != last.demand.txPowersW)
+        now.demand.txPowersW != last.demand.txPowersW ||
+        now.demand.goal.objective == PimObjective::EFFICIENCY)
     {
         return false;
     }

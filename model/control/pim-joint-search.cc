@@ -4,6 +4,7 @@
 #include "pim-joint-search.h"
 
 #include "pim-algebra.h"
+#include "pim-goal-selection.h"
 
 #include "ns3/log.h"
 
@@ -37,6 +38,10 @@ AskInTrial(const Demand& demand, const std::vector<PimMatrix>& scaledGains)
     if (demand.candidates.empty())
     {
         return {};
+    }
+    if (!demand.goal.IsSumRate())
+    {
+        return SelectForGoal(demand, scaledGains);
     }
     const auto ask = [&demand](const std::vector<PimMatrix>& gains) {
         return demand.scheduler->ScheduleTrial(demand.candidates, gains);
@@ -121,12 +126,11 @@ JointSearch::Evaluate(std::vector<double> phasesRad, const std::vector<PimMatrix
         const ScheduledSet set = AskInTrial(demand, scaled);
         const ScheduledSet narrowed = NarrowWeights(set, scaled);
         const StreamPlan plan = MakePlan(demand, m_tuner.GetPrecoder(), scaled, narrowed);
-        Share share{&demand, {}, 0};
+        Share share{&demand, {}, GetWorth(demand, set, plan)};
         for (const PimCandidate& member : set)
         {
             if (HasStream(plan, member.user))
             {
-                share.weightedRate += member.weight * GetUserRate(plan, member);
                 share.set.push_back(*Find(narrowed, member.user));
             }
         }

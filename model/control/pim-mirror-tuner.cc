@@ -191,7 +191,7 @@ MirrorTuner::MakeProblem(const Demand& demand,
 {
     PimProblem problem = m_bank.DescribeHardware();
     problem.precoder = m_precoder;
-    SetUsers(problem, set);
+    SetUsers(problem, demand, set);
     const std::vector<uint32_t> rows = GetStreamRows(set);
     const Eigenmodes aligned = AlignModes(demand, m_precoder, modes, set);
     for (size_t subband = 0; subband < m_hops->size(); ++subband)

@@ -10,6 +10,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <utility>
 
 namespace ns3
 {
@@ -74,9 +75,29 @@ GetDownlinkSinrs(const PimMatrix& rows, const PimMatrix& precoder, std::vector<d
     return leaked;
 }
 
+/** Rates that the budget cannot give under least power all fall short by the same factor. */
+PimSolution
+PrecodeWithinBudget(const PimProblem& problem)
+{
+    PimSolution solution = Precode(problem);
+    if (problem.objective != PimObjective::MIN_POWER || solution.status != PimStatus::INFEASIBLE)
+    {
+        return solution;
+    }
+    PimProblem shared = problem;
+    shared.objective = PimObjective::MAX_MIN;
+    shared.weights = std::exchange(shared.minRates, {});
+    for (size_t i = 0; i < shared.weights.size(); ++i)
+    {
+        shared.maxSinrs[i] = std::expm1(M_LN2 * shared.weights[i]);
+    }
+    return Precode(shared);
+}
+
 /**
  * A stream's leakage grows with the power of the others. The first pass assumes the whole budget;
- * where the users need less, further passes lower the powers and the leakage together. A user's own
+ * where the users need less, further passes lower the powers and the leakage together. An objective
+ * that saves power raises both from below instead. A user's own
  * streams do not count, since its combiner separates them.
  */
 PimSolution
@@ -87,7 +108,7 @@ PrecodeDownlink(const Demand& demand,
 {
     PimProblem problem;
     problem.precoder = precoder;
-    SetUsers(problem, set);
+    SetUsers(problem, demand, set);
     const std::vector<uint32_t> rows = GetStreamRows(set);
     const std::vector<PimMatrix> shares = AlignStreams(demand, precoder, gains, set);
     for (size_t subband = 0; subband < gains.size(); ++subband)
@@ -105,9 +126,14 @@ PrecodeDownlink(const Demand& demand,
     }
     if (*std::max_element(worst.begin(), worst.end()) == 0)
     {
-        return Precode(problem);
+        return PrecodeWithinBudget(problem);
     }
 
+    const bool isFromBelow = demand.goal.SavesPower();
+    if (isFromBelow)
+    {
+        worst.assign(worst.size(), 0);
+    }
     std::vector<std::vector<double>> leaked(gains.size(), worst);
     PimSolution solution;
     bool hasSpare = true;
@@ -121,7 +147,7 @@ PrecodeDownlink(const Demand& demand,
                 ScaleRow(noisier.subbands[subband].hd, i, 1 / std::sqrt(1 + leaked[subband][i]));
             }
         }
-        solution = Precode(noisier);
+        solution = PrecodeWithinBudget(noisier);
         if (solution.status != PimStatus::OK)
         {
             break;
@@ -130,7 +156,7 @@ PrecodeDownlink(const Demand& demand,
         {
             const std::vector<double> powers = GetStreamPowers(solution.precoders[subband]);
             const double total = std::accumulate(powers.begin(), powers.end(), 0.0);
-            hasSpare = hasSpare && total < 0.99;
+            hasSpare = isFromBelow || (hasSpare && total < FULL_POWER_SHARE);
             const std::vector<double> ownPowers = SumByMember(set, powers);
             auto next = leaked[subband].begin();
             for (size_t i = 0; i < set.size(); ++i)
@@ -402,19 +428,26 @@ NarrowWeights(ScheduledSet set, const std::vector<PimMatrix>& gains)
 }
 
 void
-SetUsers(PimProblem& problem, const ScheduledSet& set)
+SetUsers(PimProblem& problem, const Demand& demand, const ScheduledSet& set)
 {
-    double largest = 0;
-    for (const PimCandidate& member : set)
+    problem.objective = demand.goal.objective;
+    if (demand.goal.SavesPower())
     {
-        largest = std::max(largest, member.weight);
+        problem.powerModel = demand.goal.powerModel;
+        problem.powerModel.staticPowerW /= demand.txPowersW.front();
+    }
+    double largest = 0;
+    for (const Member& member : set)
+    {
+        largest = std::max(largest, member.GetSolverWeight());
     }
     for (const Member& member : set)
     {
         for (size_t stream = 0; stream < member.CountStreams(); ++stream)
         {
             const auto [row, maxSinr, minRate] = member.GetStream(stream);
-            problem.weights.push_back(std::max(member.weight, MIN_WEIGHT_SHARE * largest));
+            problem.weights.push_back(
+                std::max(member.GetSolverWeight(), MIN_WEIGHT_SHARE * largest));
             problem.maxSinrs.push_back(maxSinr);
             // An emptying queue needs no more than its maximum SINR, whatever is due to the user.
             problem.minRates.push_back(
@@ -493,6 +526,35 @@ MakePlan(const Demand& demand,
         }
     }
     return plan;
+}
+
+std::vector<double>
+GetMeanStreamPowers(const StreamPlan& plan)
+{
+    std::vector<double> means;
+    for (const PimMatrix& subband : plan.precoders)
+    {
+        const std::vector<double> powers = GetStreamPowers(subband);
+        means.resize(powers.size());
+        for (size_t stream = 0; stream < means.size(); ++stream)
+        {
+            means[stream] += powers[stream] / plan.precoders.size();
+        }
+    }
+    return means;
+}
+
+double
+GetPlanPower(const StreamPlan& plan)
+{
+    const std::vector<double> powers = GetMeanStreamPowers(plan);
+    return std::accumulate(powers.begin(), powers.end(), 0.0);
+}
+
+bool
+Allocation::EmptiesQueue(const StreamPlan& plan) const
+{
+    return hasStream && GetUserRate(plan, *candidate) >= neededRate;
 }
 
 bool

@@ -20,6 +20,9 @@ namespace pim
 /** A user with less than this share of the rate of a beam of its own is outside the beam. */
 constexpr double LEAST_SHARE_IN_BEAM = 0.5;
 
+/** A plan with more than this share of the budget is limited by it. */
+constexpr double FULL_POWER_SHARE = 0.99;
+
 /** A user that was granted, and has no stream. */
 struct Exclusion
 {
@@ -44,6 +47,10 @@ struct Allocation
     bool hasStream;
     double neededRate; //!< That would empty its queue.
     double aimedRate;  //!< That it would have with the mirror turned to it; 0 if not known.
+
+    bool missesTarget{false}; //!< Of the objective MinPower.
+
+    bool EmptiesQueue(const StreamPlan& plan) const;
 
     bool IsLeftOut() const
     {
@@ -74,8 +81,11 @@ std::string NameUsers(const std::vector<uint32_t>& users);
  */
 ScheduledSet NarrowWeights(ScheduledSet set, const std::vector<PimMatrix>& gains);
 
-/** Sets a problem's weights, minimum rates and maximum SINRs, with a user for each stream. */
-void SetUsers(PimProblem& problem, const ScheduledSet& set);
+/**
+ * Sets a problem's objective, weights, minimum rates and maximum SINRs, with a user for each
+ * stream. Its power model is in units of the transmit power.
+ */
+void SetUsers(PimProblem& problem, const Demand& demand, const ScheduledSet& set);
 
 /**
  * The solver knows only a downlink without leakage. An uplink is posed as the downlink that has the
@@ -104,6 +114,12 @@ StreamPlan MakePlan(const Demand& demand,
                     const ScheduledSet& set,
                     const std::vector<uint32_t>& untuned = {},
                     std::vector<Exclusion>* exclusions = nullptr);
+
+/** @return the power of each stream of a downlink, as a mean over the subbands */
+std::vector<double> GetMeanStreamPowers(const StreamPlan& plan);
+
+/** @return the sum of those */
+double GetPlanPower(const StreamPlan& plan);
 
 bool HasStream(const StreamPlan& plan, uint32_t user);
 

@@ -68,6 +68,12 @@ RateDeficits::SetMinRates(const std::vector<double>& minRates)
     {
         if (const double rate = minRates[user]; rate != users[user].givenRate)
         {
+            if (m_setup.objective == PimObjective::MAX_MIN)
+            {
+                throw PimError("The Objective MaxMin takes no minimum rate, such as ",
+                               rate,
+                               " bit/s/Hz. Use PimController's Weights to give some users more.");
+            }
             users[user] = {};
             users[user].givenRate = rate;
             users[user].minRate = rate > 0 ? ToCapacity(*m_setup.flows[0][user], rate, symbols) : 0;
@@ -80,6 +86,12 @@ double
 RateDeficits::GetMinRate(uint32_t user) const
 {
     return m_users[user].minRate;
+}
+
+double
+RateDeficits::GetGivenRate(uint32_t user) const
+{
+    return m_users[user].givenRate;
 }
 
 double
@@ -124,10 +136,13 @@ RateDeficits::NoteAllocation(const Allocation& allocation,
     {
         return false;
     }
+    if (m_setup.objective == PimObjective::MIN_POWER)
+    {
+        return allocation.missesTarget || isOutOfReach;
+    }
     // A user who gets all its data has no deficit.
     const PimCandidate* candidate = allocation.candidate;
-    const bool empties =
-        allocation.hasStream && GetUserRate(plan, *candidate) >= allocation.neededRate;
+    const bool empties = allocation.EmptiesQueue(plan);
     user.usableRate = empties ? 0 : candidate ? std::log2(1 + candidate->maxSinr) : INFINITY;
     user.deficitBefore = empties ? Deficit() : user.deficit;
     const UserStreams* own = Find(plan.users, allocation.user);

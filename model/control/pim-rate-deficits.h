@@ -31,6 +31,9 @@ class RateDeficits
     /** @return a user's minimum as log2(1 + SINR), which includes the rate model's gap */
     double GetMinRate(uint32_t user) const;
 
+    /** @return the same in bit/s/Hz, as it was set */
+    double GetGivenRate(uint32_t user) const;
+
     /** @return PimCandidate::shortfall */
     double GetShortfall(uint32_t user) const;
 

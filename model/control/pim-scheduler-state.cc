@@ -50,7 +50,8 @@ SchedulerState::SchedulerState(const ControlSetup& setup,
       m_servedWindowFrames(std::max(m_windowFrames,
                                     MIN_INTERVALS_IN_WINDOW * setup.tuningInterval.GetDouble() /
                                         setup.frame.GetDouble())),
-      m_users(setup.GetUserCount())
+      m_users(setup.GetUserCount()),
+      m_leads(setup)
 {
     for (const bool uplink : {false, true})
     {
@@ -66,6 +67,7 @@ SchedulerState::ChangeUsers(const UserChange& change)
 {
     const bool hadUsers = !m_users.empty();
     change.Apply(m_users);
+    m_leads.ChangeUsers(change);
     for (const bool uplink : {false, true})
     {
         for (size_t user = 0; user < m_users.size(); ++user)
@@ -133,16 +135,17 @@ SchedulerState::SetScheduler(Ptr<PimScheduler> scheduler)
 {
     if (scheduler != m_schedulers[0])
     {
-        const ObjectFactory uplink(scheduler->TakesTrials() ? "ns3::PimProportionalFairScheduler"
-                                                            : "ns3::PimRoundRobinScheduler");
-        m_schedulers = {scheduler, uplink.Create<PimScheduler>()};
+        m_schedulers[0] = scheduler;
+        const ObjectFactory uplink(TakesTrials() ? "ns3::PimProportionalFairScheduler"
+                                                 : "ns3::PimRoundRobinScheduler");
+        m_schedulers[1] = uplink.Create<PimScheduler>();
     }
 }
 
 bool
 SchedulerState::TakesTrials() const
 {
-    return m_schedulers[0]->TakesTrials();
+    return m_setup.objective != PimObjective::SUM_RATE || m_schedulers[0]->TakesTrials();
 }
 
 std::vector<PimGrant>
@@ -165,6 +168,10 @@ SchedulerState::Schedule(const Demand& demand,
 void
 SchedulerState::BeginFrame()
 {
+    if (m_setup.objective != PimObjective::SUM_RATE)
+    {
+        m_leads.BeginFrame();
+    }
     for (UserState& user : m_users)
     {
         user.averageRate *= 1 - 1 / m_windowFrames;
@@ -312,6 +319,8 @@ SchedulerState::AddCandidates(Demand& demand,
     const uint32_t maxStreams = m_setup.userAntennas == 1 || demand.HidesStreams()
                                     ? 1
                                     : gains.front().GetRows() / m_users.size();
+    const bool hasGoal = !uplink && m_setup.objective != PimObjective::SUM_RATE;
+    std::vector<ServiceLeads::Standing> standings;
     for (uint32_t user = 0; user < m_users.size(); ++user)
     {
         FlowState& state = m_users[user].flows[uplink];
@@ -325,6 +334,10 @@ SchedulerState::AddCandidates(Demand& demand,
         state.neededRate = demand.neededRates[user] = need.rate;
         state.aimedRateNow = need.aimedRate;
         state.rateAlone = need.rateAlone;
+        if (hasGoal)
+        {
+            standings.push_back(GetStanding(user, need.snrs, symbols.has_value()));
+        }
         if (need.rateAlone == 0)
         {
             continue;
@@ -368,6 +381,64 @@ SchedulerState::AddCandidates(Demand& demand,
                              << ", urgency " << need.urgency << ", beam share " << need.beamShare);
     }
     StartAverages(demand.candidates);
+    if (hasGoal)
+    {
+        m_leads.SetGoal(demand, standings, symbols.has_value());
+        demand.goal.worth = GetGoalWorth(demand);
+    }
+}
+
+ServiceLeads::Standing
+SchedulerState::GetStanding(uint32_t user, const std::vector<double>& snrs, bool isForFrame)
+{
+    FlowState& state = m_users[user].flows[0];
+    const double snr = std::expm1(M_LN2 * GetCapacity(snrs));
+    if (!isForFrame)
+    {
+        state.aimedSnr = snr;
+    }
+    double aimedSnr = !isForFrame || state.aimedRate > 0 ? state.aimedSnr : 0;
+    if (const std::vector<double>& factors = m_users[user].aimingGains;
+        isForFrame && snr > 0 && !factors.empty())
+    {
+        aimedSnr = std::min(aimedSnr, snr * factors.front());
+    }
+    return {user,
+            m_users[user].weight,
+            m_deficits.GetGivenRate(user),
+            snr,
+            aimedSnr,
+            isForFrame && m_reach.AwaitsMirror(false, user),
+            state.flow->GetBacklog().headOfLineDelay.GetDouble() / m_setup.frame.GetDouble()};
+}
+
+double
+SchedulerState::GetGoalWorth(const Demand& demand) const
+{
+    constexpr double leastRate = 1e-12;
+    const Goal& goal = demand.goal;
+    if (goal.leaders.empty())
+    {
+        double servedRate = leastRate;
+        for (const UserState& user : m_users)
+        {
+            servedRate += user.weight * user.flows[0].servedRate;
+        }
+        return goal.powerModel.GetConsumedW(demand.txPowersW.front(), 0, 0) / servedRate;
+    }
+    const Claim& claim = goal.claims[goal.leaders.front()];
+    const double rate = claim.timeShare > 0 ? claim.weight / claim.timeShare : claim.bestRate;
+    return std::min(rate, demand.neededRates[goal.leaders.front()]) /
+           (GetServedRate(false, goal.leaders.front()) + leastRate);
+}
+
+void
+SchedulerState::NotePlan(pim::Schedule& schedule)
+{
+    if (!schedule.demand.goal.IsSumRate())
+    {
+        m_leads.NotePlan(schedule);
+    }
 }
 
 SchedulerState::Readiness
@@ -459,6 +530,7 @@ SchedulerState::GetServedRate(bool uplink, uint32_t user) const
 void
 SchedulerState::NoteReport(const StreamReport& report)
 {
+    m_leads.NoteReport(report);
     UserState& user = m_users[report.user];
     FlowState& state = user.flows[report.uplink];
     ++user.interval.blocks;

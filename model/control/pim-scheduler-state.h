@@ -7,6 +7,7 @@
 #include "pim-plan.h"
 #include "pim-rate-deficits.h"
 #include "pim-reach-monitor.h"
+#include "pim-service-leads.h"
 
 #include <optional>
 
@@ -81,6 +82,9 @@ class SchedulerState
                                             const ScheduledSet& set,
                                             const StreamPlan& plan) const;
 
+    /** Lets an objective other than the sum rate learn of a downlink's allocations. */
+    void NotePlan(pim::Schedule& schedule);
+
     /** @return the users that have data or had some in the last interval, the least served first */
     std::vector<uint32_t> RankUsersWithData() const;
 
@@ -120,6 +124,7 @@ class SchedulerState
         double neededRate{0}; //!< That would empty the queue in a transport block of those symbols.
         double aimedRate{0};  //!< As found at the last tuning.
         double aimedRateNow{0}; //!< The same, on the channel of this frame.
+        double aimedSnr{0};     //!< Of the whole power, as found at the last tuning.
         double rateAlone{0};
         bool isNew{
             false}; //!< It has joined the cell with data, and StartAverages is still to come.
@@ -162,6 +167,14 @@ class SchedulerState
                  uint32_t user,
                  std::optional<double> symbols) const;
 
+    /** @param snrs of the whole power, in each subband */
+    ServiceLeads::Standing GetStanding(uint32_t user,
+                                       const std::vector<double>& snrs,
+                                       bool isForFrame);
+
+    /** @return Goal::worth, which grows as the downlink waits, just as the uplink's weights do */
+    double GetGoalWorth(const Demand& demand) const;
+
     /** Gives each newcomer the average at which proportional fair ranks it with the first in line.
      */
     void StartAverages(std::vector<PimCandidate>& candidates);
@@ -185,6 +198,7 @@ class SchedulerState
     std::array<Ptr<PimScheduler>, 2> m_schedulers; //!< The downlink's, then the uplink's.
     bool m_isIntervalNew{false}; //!< The downlink's scheduler has not yet been told of it.
     std::vector<UserState> m_users;
+    ServiceLeads m_leads;
 };
 
 } // namespace pim

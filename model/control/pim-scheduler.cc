@@ -165,10 +165,7 @@ class PimProportionalFairScheduler : public PimScheduler
         std::vector<double> weights = DeferLightUsers(candidates, fullWeights, 0);
         for (size_t index = 0; index < weights.size(); ++index)
         {
-            // A user's weight falls during its turn of the mirror. Without this, others would take
-            // the rest of that turn at rates far below those of their own turns.
-            weights[index] *=
-                std::max(std::pow(candidates[index].beamShare, OFF_BEAM_EXPONENT), LEAST_FACTOR);
+            weights[index] *= pim::GetBeamFactor(candidates[index]);
             NS_LOG_DEBUG("Proportional fair gives user "
                          << candidates[index].user << " the weight " << fullWeights[index]
                          << ", or " << weights[index] << " with its urgency and beam share");
@@ -210,11 +207,8 @@ class PimProportionalFairScheduler : public PimScheduler
         weights.reserve(candidates.size());
         for (const PimCandidate& candidate : candidates)
         {
-            // The exponential acts as the Lagrange multiplier of the minimum rate.
-            weights.push_back(
-                candidate.weight *
-                std::exp(std::min(SHORTFALL_GAIN * candidate.shortfall, MAX_EXPONENT)) /
-                (candidate.servedRate + LEAST_RATE));
+            weights.push_back(candidate.weight * pim::GetShortfallFactor(candidate) /
+                              (candidate.servedRate + LEAST_RATE));
         }
         return weights;
     }
@@ -243,13 +237,9 @@ class PimProportionalFairScheduler : public PimScheduler
         return weights;
     }
 
-    static constexpr double SHORTFALL_GAIN = 100;
-    static constexpr double MAX_EXPONENT = 12;
     static constexpr double LEAST_RATE = 1e-12; //!< Bounds the weight of a user not yet served.
     static constexpr double DEFERRAL_EXPONENT =
         8; //!< A steep but smooth threshold at full urgency.
-    static constexpr double OFF_BEAM_EXPONENT =
-        4; //!< A tenth less rate needs 1.7 times the weight.
     static constexpr double LEAST_FACTOR = 1e-6;
 
     /** A deferred user is served all the same if the others lose at most this share. */

@@ -78,7 +78,7 @@ AlignStreams(const Demand& demand,
     PimProblem problem;
     problem.precoder = demand.uplink ? PimPrecoder::WMMSE : precoder;
     problem.userAntennas = modes;
-    SetUsers(problem, set);
+    SetUsers(problem, demand, set);
     std::vector<uint32_t> rows;
     std::vector<double> amplitudes;
     std::vector<double> powerShares;

@@ -23,6 +23,10 @@ struct UserStreams
     uint32_t user{0};
     uint32_t count{1};
     std::vector<double> sinrs; //!< Predicted and linear: each subband's, stream after stream.
+
+    /** The powers were chosen for these SINRs' MCS, so link adaptation need not try a faster one.
+     */
+    bool hasChosenRate{false};
 };
 
 /**

@@ -26,6 +26,11 @@ constexpr double LEAST_RESIDUAL = 1e-9;
 /** The search ends when this many of the most promising candidates add nothing. */
 constexpr size_t TRIED_CANDIDATES = 4;
 
+constexpr double SHORTFALL_GAIN = 100;
+constexpr double MAX_SHORTFALL_EXPONENT = 12;
+constexpr double OFF_BEAM_EXPONENT = 4; //!< A tenth less rate needs 1.7 times the weight.
+constexpr double LEAST_BEAM_FACTOR = 1e-6;
+
 /** @return the SINR that link adaptation will use */
 double
 GetUsableSinr(const PimCandidate& candidate, double sinr)
@@ -51,6 +56,18 @@ GetUsableCapacity(const PimCandidate& candidate, std::vector<double> sinrs)
 }
 
 } // namespace
+
+double
+GetShortfallFactor(const PimCandidate& candidate)
+{
+    return std::exp(std::min(SHORTFALL_GAIN * candidate.shortfall, MAX_SHORTFALL_EXPONENT));
+}
+
+double
+GetBeamFactor(const PimCandidate& candidate)
+{
+    return std::max(std::pow(candidate.beamShare, OFF_BEAM_EXPONENT), LEAST_BEAM_FACTOR);
+}
 
 UserSelection::UserSelection(const std::vector<PimCandidate>& candidates,
                              const std::vector<PimMatrix>& gains)
@@ -196,6 +213,25 @@ UserSelection::GetCosts(size_t index, const std::vector<Split>& splits) const
         costs[i] = splits[m_chosenSplits[i]].cost + std::norm(own.coefficients[i]) * costs.back();
     }
     return costs;
+}
+
+std::vector<double>
+UserSelection::GetMeanCosts(size_t index) const
+{
+    if (m_splits.size() == 1)
+    {
+        return GetCosts(index, m_splits.front());
+    }
+    std::vector<double> means(m_chosen.size() + 1, 1);
+    for (const auto& splits : m_splits)
+    {
+        const std::vector<double> costs = GetCosts(index, splits);
+        for (size_t i = 0; i < means.size(); ++i)
+        {
+            means[i] *= std::pow(costs[i], 1.0 / m_splits.size());
+        }
+    }
+    return means;
 }
 
 std::vector<double>

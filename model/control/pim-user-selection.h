@@ -13,6 +13,16 @@ namespace ns3
 namespace pim
 {
 
+/** @return the factor on a user's weight that acts as the Lagrange multiplier of its minimum rate
+ */
+double GetShortfallFactor(const PimCandidate& candidate);
+
+/**
+ * A user's weight falls during its turn of the mirror. Without this factor on their weights, others
+ * would take the rest of that turn at rates far below those of their own turns.
+ */
+double GetBeamFactor(const PimCandidate& candidate);
+
 /**
  * Greedy user selection: grows a set one user at a time, and knows its rates with any other added.
  *
@@ -41,6 +51,10 @@ class UserSelection
      */
     std::vector<std::vector<double>> GetSinrs(size_t index,
                                               const std::vector<double>& weights) const;
+
+    /** @return the power that an SINR of 1 takes for each of those, as a mean over the subbands in
+     * dB */
+    std::vector<double> GetMeanCosts(size_t index) const;
 
     /** Adds a candidate that IsSeparable has just accepted. */
     void Choose(size_t index);

@@ -33,7 +33,7 @@ PimEnergyModel::GetTypeId()
                                            attribute);
                                    });
     };
-    // The defaults are those of Björnson, Özdogan and Larsson, IEEE WCL 2020.
+    // The defaults are those of Björnson, Özdogan and Larsson, IEEE WCL 2020, but for the extras.
     static TypeId tid =
         TypeId("ns3::PimEnergyModel")
             .SetParent<DeviceEnergyModel>()
@@ -54,6 +54,17 @@ PimEnergyModel::GetTypeId()
                           DoubleValue(0.005),
                           makeAccessor(&PimEnergyModel::m_elementPowerW),
                           MakeDoubleChecker<double>(0))
+            .AddAttribute("StarExtraPowerW",
+                          "What each element of a STAR mirror draws besides, to split its power.",
+                          DoubleValue(0.005),
+                          makeAccessor(&PimEnergyModel::m_starExtraPowerW),
+                          MakeDoubleChecker<double>(0))
+            .AddAttribute(
+                "ActiveExtraPowerW",
+                "What each element of an active mirror draws besides, to bias its amplifier.",
+                DoubleValue(0.005),
+                makeAccessor(&PimEnergyModel::m_activeExtraPowerW),
+                MakeDoubleChecker<double>(0))
             .AddAttribute("TotalEnergyJ",
                           "The energy drawn so far.",
                           TypeId::ATTR_GET,
@@ -70,13 +81,72 @@ PimEnergyModel::DoDispose()
     DeviceEnergyModel::DoDispose();
 }
 
+const PimEnergyModel*
+PimEnergyModel::Find(Ptr<Node> node)
+{
+    if (const auto parts = node->GetObject<PimNodeParts>())
+    {
+        for (const Ptr<PimEnergyModel>& model : parts->energyModels)
+        {
+            if (model->m_node)
+            {
+                return PeekPointer(model);
+            }
+        }
+    }
+    return nullptr;
+}
+
 bool
 PimEnergyModel::Covers(Ptr<Node> node)
 {
-    const auto& models = PimNodeParts::Get(node)->energyModels;
-    return std::any_of(models.begin(), models.end(), [](const Ptr<PimEnergyModel>& model) {
-        return model->m_node != nullptr;
-    });
+    return Find(node) != nullptr;
+}
+
+PimPowerModel
+PimEnergyModel::DescribeCell(const PimPhy& baseStation)
+{
+    Ptr<PimEnergyModel> defaults;
+    const auto findOrMake = [&defaults](Ptr<Node> node) {
+        const PimEnergyModel* model = Find(node);
+        defaults = model || defaults ? defaults : CreateObject<PimEnergyModel>();
+        return model ? model : PeekPointer(defaults);
+    };
+    const pim::CellSetup& cell = *baseStation.cell;
+    const PimEnergyModel& own = *findOrMake(cell.baseStation);
+    double idleW = own.GetIdleW(baseStation);
+    for (const Ptr<PimMirror>& mirror : cell.mirrors)
+    {
+        idleW += mirror->IsEnabled() ? findOrMake(mirror->GetObject<Node>())->GetIdleW(*mirror) : 0;
+    }
+    for (auto node = cell.users.Begin(); node != cell.users.End(); ++node)
+    {
+        if (const PimEnergyModel* model = Find(*node))
+        {
+            for (const PimNetDevice* device : model->m_devices)
+            {
+                const PimPhy& phy = *device->GetPhy();
+                idleW +=
+                    phy.cell == baseStation.cell && model->m_powered ? model->GetIdleW(phy) : 0;
+            }
+        }
+    }
+    return {own.m_amplifierEfficiency, idleW, 0, 0};
+}
+
+double
+PimEnergyModel::GetIdleW(const PimPhy& phy) const
+{
+    return m_staticPowerW + phy.GetRfChainsPowerW();
+}
+
+double
+PimEnergyModel::GetIdleW(const PimMirror& mirror) const
+{
+    const double extraW = mirror.IsStar()     ? m_starExtraPowerW
+                          : mirror.IsActive() ? m_activeExtraPowerW
+                                              : 0;
+    return (m_elementPowerW + extraW) * mirror.GetElementCount();
 }
 
 void
@@ -93,7 +163,11 @@ PimEnergyModel::SetEnergySource(Ptr<EnergySource> source)
     Initialize();
     // A default is meant for all nodes, so only what was given for this one counts.
     const auto defaults = CreateObject<PimEnergyModel>();
-    for (const char* attribute : {"StaticPowerW", "AmplifierEfficiency", "ElementPowerW"})
+    for (const char* attribute : {"StaticPowerW",
+                                  "AmplifierEfficiency",
+                                  "ElementPowerW",
+                                  "StarExtraPowerW",
+                                  "ActiveExtraPowerW"})
     {
         if (pim::GetNumber(*this, attribute) != pim::GetNumber(*defaults, attribute))
         {
@@ -116,7 +190,10 @@ PimEnergyModel::OnAttributeChange(const std::string& attribute)
 bool
 PimEnergyModel::Uses(const std::string& attribute) const
 {
-    return attribute == "ElementPowerW" ? m_mirror != nullptr : !m_devices.empty();
+    return attribute == "ElementPowerW"       ? m_mirror != nullptr
+           : attribute == "StarExtraPowerW"   ? m_mirror && m_mirror->IsStar()
+           : attribute == "ActiveExtraPowerW" ? m_mirror && m_mirror->IsActive()
+                                              : !m_devices.empty();
 }
 
 void
@@ -150,7 +227,10 @@ PimEnergyModel::WarnIfUnused(const std::string& attribute) const
                   attribute,
                   " has no effect on node ",
                   m_node->GetId(),
-                  m_mirror ? ", which has no device." : ", which has no mirror.");
+                  !m_mirror ? ", which has no mirror."
+                  : attribute.find("Extra") != std::string::npos
+                      ? ", whose mirror is of another Kind."
+                      : ", which has no device.");
     }
 }
 
@@ -185,6 +265,9 @@ PimEnergyModel::FindConsumers()
         mirror->TraceConnectWithoutContext(
             "Switched",
             MakeCallback(&PimEnergyModel::OnSwitched, Ptr<PimEnergyModel>(this)));
+        mirror->TraceConnectWithoutContext(
+            "OutputPowerW",
+            MakeCallback(&PimEnergyModel::OnTxPower, Ptr<PimEnergyModel>(this)));
     }
 }
 
@@ -208,12 +291,14 @@ PimEnergyModel::GetDemandW()
     for (const PimNetDevice* device : m_devices)
     {
         const PimPhy& phy = *device->GetPhy();
-        demandW +=
-            m_staticPowerW + phy.GetRfChainsPowerW() + phy.GetTxPowerW() / m_amplifierEfficiency;
+        demandW += GetIdleW(phy) + phy.GetTxPowerW() / m_amplifierEfficiency;
     }
     if (m_mirror && (m_mirror->IsEnabled() || !m_powered))
     {
-        demandW += m_elementPowerW * m_mirror->GetElementCount();
+        const double outputW = m_mirror->GetOutputPowerW();
+        demandW +=
+            GetIdleW(*m_mirror) +
+            (outputW > 0 ? outputW / m_mirror->GetState()->element->amplifiers.efficiency : 0);
     }
     return demandW;
 }

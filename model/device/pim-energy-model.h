@@ -9,6 +9,7 @@
 
 #include "ns3/device-energy-model.h"
 #include "ns3/pim-mirror.h"
+#include "ns3/pim-solver.h"
 
 #include <vector>
 
@@ -19,8 +20,9 @@ namespace ns3
  * @ingroup pim
  * The power that a node's devices and mirror draw from an energy source. A device draws its static
  * power, PimPhy's RfChainPowerW or UserRfChainPowerW for each antenna, and what it radiates over
- * the amplifier's efficiency. A mirror draws a fixed power for each element while it is on. While
- * the source is drained, the links are down and the mirror is off.
+ * the amplifier's efficiency. A mirror draws a fixed power for each element while it is on, and an
+ * active one also what its amplifiers give out over their efficiency. While the source is drained,
+ * the links are down and the mirror is off.
  *
  * PimHelper::InstallEnergyModel makes it. Its attributes can change during a run.
  */
@@ -31,6 +33,13 @@ class PimEnergyModel : public DeviceEnergyModel, private pim::Load
 
     /** @return whether a model draws for this node already, from any source */
     static bool Covers(Ptr<Node> node);
+
+    /**
+     * The base station and the mirrors count with the defaults if they have no model. A user counts
+     * only if it has one.
+     * @return what a base station's cell consumes, with all that is fixed in staticPowerW
+     */
+    static PimPowerModel DescribeCell(const PimPhy& baseStation);
 
     /** Begins to draw for the source's node. The source must have this model already. */
     void SetEnergySource(Ptr<EnergySource> source) override;
@@ -46,6 +55,15 @@ class PimEnergyModel : public DeviceEnergyModel, private pim::Load
     void DoDispose() override;
 
   private:
+    /** @return the model that draws for a node; null if there is none */
+    static const PimEnergyModel* Find(Ptr<Node> node);
+
+    /** @return what a device draws when it sends nothing */
+    double GetIdleW(const PimPhy& phy) const;
+
+    /** @return what a mirror draws while it is on, besides what its amplifiers give out */
+    double GetIdleW(const PimMirror& mirror) const;
+
     double DoGetCurrentA() const override;
     double GetDemandW() override;
     double Supply(bool drained) override;
@@ -67,6 +85,8 @@ class PimEnergyModel : public DeviceEnergyModel, private pim::Load
     double m_staticPowerW{0};
     double m_amplifierEfficiency{1};
     double m_elementPowerW{0};
+    double m_starExtraPowerW{0};
+    double m_activeExtraPowerW{0};
 
     Ptr<pim::EnergyMonitor> m_monitor; //!< Shared by the models of one source.
 

@@ -3,6 +3,7 @@
 
 #include "pim-mac-flow.h"
 
+#include "pim-energy-model.h"
 #include "pim-phy.h"
 #include "pim-tx-queue.h"
 
@@ -226,6 +227,18 @@ MacFlow::Flush()
     m_queue->Flush(m_index);
 }
 
+double
+MacFlow::GetOverheadBits() const
+{
+    return 8 * (PimTxQueue::BLOCK_OVERHEAD_BYTES + 0.5); // Half a byte is lost to rounding.
+}
+
+PimPowerModel
+MacFlow::GetPowerModel() const
+{
+    return PimEnergyModel::DescribeCell(*m_sender->GetPhy());
+}
+
 TransportBlock
 MacFlow::Fill(const UserStreams& streams, double streamSymbols)
 {
@@ -255,7 +268,7 @@ MacFlow::Fill(const UserStreams& streams, double streamSymbols)
         std::min(m_rateModel->SelectFormat(distorted, block.symbols).rate * block.symbols,
                  GetBitsToEmpty());
     block.couldBeFaster =
-        block.bytes < backlog &&
+        block.bytes < backlog && !streams.hasChosenRate &&
         GetEffectiveSinr(sinrs) < 0.99 * m_adaptation.GetSufficientSinr(INFINITY, block.symbols);
     NS_LOG_DEBUG(GetName() << " sends " << block.bytes << " of " << backlog << " bytes at "
                            << block.format.rate << " bit/s/Hz in " << block.streams

@@ -66,6 +66,8 @@ class MacFlow : public Flow
     double GetMargin() const override;
     void RelaxMargin() override;
     void Flush() override;
+    double GetOverheadBits() const override;
+    PimPowerModel GetPowerModel() const override;
 
     /** Goes on after a handover, with the margin of the former cell. */
     void Resume(double margin);
