@@ -317,8 +317,8 @@ PIM_TEST(g_suite,
     NS_TEST_EXPECT_MSG_EQ((bank.GetGroups() == tiles), true, "tiles of 2 x 2 places");
     for (size_t pair = 0; pair < 1024; ++pair)
     {
-        const std::vector<double> a = bank.WithBeam(std::vector<double>(32), pair / 32);
-        const std::vector<double> b = bank.WithBeam(std::vector<double>(32), pair % 32);
+        const std::vector<double> a = bank.WithBeam({std::vector<double>(32)}, pair / 32).phasesRad;
+        const std::vector<double> b = bank.WithBeam({std::vector<double>(32)}, pair % 32).phasesRad;
         Complex overlap = 0;
         for (size_t element = 0; element < 32; ++element)
         {

@@ -42,6 +42,14 @@ void CopyRows(const std::vector<PimMatrix>& from,
               size_t toRow,
               size_t count);
 
+/** @return the unit phasor with a value's phase; 1 for 0 */
+inline std::complex<double>
+ToUnitSize(std::complex<double> value)
+{
+    const double size = std::sqrt(std::norm(value));
+    return size > 0 ? value / size : 1.0;
+}
+
 /** @return a row's squared norm */
 double GetRowPower(const PimMatrix& matrix, size_t row);
 

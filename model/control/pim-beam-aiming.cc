@@ -7,6 +7,7 @@
 
 #include "ns3/pim-kernels.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace ns3
@@ -19,13 +20,11 @@ namespace
 
 constexpr int ITERATIONS = 3;
 
-/** @return the unit phasor that turns a value to the positive real axis */
-std::complex<double>
-Cophase(std::complex<double> value)
-{
-    const double size = std::sqrt(std::norm(value));
-    return size > 0 ? std::conj(value) / size : 1.0;
-}
+/** Two mirrors in a row are aimed in turn this often. */
+constexpr int CHAIN_ROUNDS = 3;
+
+/** Which phases are out of an element's reach depends on a turn that is common to all. */
+constexpr int AIMING_TURNS = 8;
 
 /** @return each row's channel through the one element that is strongest for it */
 std::vector<PimMatrix>
@@ -126,7 +125,7 @@ AimAtEach(const std::vector<PimHops>& hops,
                 {
                     sum += phasors(i, element);
                 }
-                const std::complex<double> phasor = Cophase(sum);
+                const std::complex<double> phasor = ToUnitSize(std::conj(sum));
                 for (uint32_t element : group)
                 {
                     phasors(i, element) = phasor;
@@ -149,7 +148,7 @@ AimAtEach(const std::vector<PimHops>& hops,
                     overlap += reflected[entry] * std::conj(direct[entry]);
                 }
             }
-            turns[i] = Cophase(overlap);
+            turns[i] = ToUnitSize(std::conj(overlap));
             for (size_t subband = 0; subband < hops.size(); ++subband)
             {
                 auto* gains = &channels[subband](i * userAntennas, 0);
@@ -170,6 +169,117 @@ AimAtEach(const std::vector<PimHops>& hops,
         }
     }
     return phasesRad;
+}
+
+namespace
+{
+
+/** @return the setting that gives the cascade's only user these phases, and all of each element */
+PimSetting
+TurnToUser(const Cascade& cascade, const std::vector<double>& phasesRad, double turnRad)
+{
+    PimSetting setting;
+    for (const PimSurface& surface : cascade.GetProblem().surfaces)
+    {
+        PimSetting own = PimSetting{phasesRad}.Slice(setting.phasesRad.size(), surface.elements);
+        for (double& phaseRad : own.phasesRad)
+        {
+            phaseRad += turnRad;
+        }
+        const bool transmits = surface.GetSide(0) == PimSide::TRANSMITTED;
+        own.transmittedShares.assign(surface.elements, transmits);
+        own.transmittedPhasesRad = own.phasesRad;
+        for (double& phaseRad : own.phasesRad)
+        {
+            phaseRad -=
+                transmits && surface.element.kind == PimSurfaceKind::STAR_COUPLED ? M_PI_2 : 0;
+        }
+        setting.Append(surface.element.Realize(own));
+    }
+    return setting;
+}
+
+/**
+ * With one mirror of a row held, the path over both is a path over the other alone.
+ * @return the phases, with those of the hop's two mirrors aimed along it at the only user
+ */
+std::vector<double>
+AimAlong(const Cascade& cascade,
+         const PimMirrorHop& hop,
+         const std::vector<std::vector<uint32_t>>& groups,
+         std::vector<double> phasesRad)
+{
+    const PimProblem& problem = cascade.GetProblem();
+    for (int step = 0; step < 2 * CHAIN_ROUNDS; ++step)
+    {
+        const bool aimsSecond = step % 2 == 0;
+        const size_t held = cascade.GetFirstElement(aimsSecond ? hop.from : hop.to);
+        const size_t aimed = cascade.GetFirstElement(aimsSecond ? hop.to : hop.from);
+        const size_t count = problem.surfaces[aimsSecond ? hop.to : hop.from].elements;
+        std::vector<PimHops> hops = problem.subbands;
+        for (size_t subband = 0; subband < hops.size(); ++subband)
+        {
+            // The rows of `near` are the held mirror's elements, which lead to the aimed one's.
+            PimMatrix near = aimsSecond ? hops[subband].h1 : Transpose(hops[subband].h2);
+            const PimMatrix& between = hop.subbands[subband];
+            const auto coefficients = cascade.GetCoefficients({phasesRad}, subband);
+            PimMatrix leaving(aimsSecond ? between.GetColumns() : between.GetRows(),
+                              near.GetColumns());
+            for (size_t n = 0; n < leaving.GetRows(); ++n)
+            {
+                for (size_t antenna = 0; antenna < leaving.GetColumns(); ++antenna)
+                {
+                    leaving(n, antenna) = Multiply(coefficients[held + n], near(held + n, antenna));
+                }
+            }
+            const PimMatrix arriving =
+                aimsSecond ? MultiplyMatrices(between, leaving)
+                           : Transpose(MultiplyMatrices(Transpose(leaving), between));
+            near = PimMatrix(near.GetRows(), near.GetColumns());
+            std::copy_n(arriving.GetData(), count * near.GetColumns(), &near(aimed, 0));
+            (aimsSecond ? hops[subband].h1 : hops[subband].h2) =
+                aimsSecond ? near : Transpose(near);
+        }
+        const std::vector<double> found =
+            AimAtEach(hops, {0}, groups, problem.userAntennas).front();
+        std::copy_n(&found[aimed], count, &phasesRad[aimed]);
+    }
+    return phasesRad;
+}
+
+} // namespace
+
+PimSetting
+CompleteAim(const Cascade& cascade,
+            const std::vector<std::vector<uint32_t>>& groups,
+            const std::vector<double>& phasesRad)
+{
+    const PimProblem& problem = cascade.GetProblem();
+    std::vector<std::vector<double>> aims{phasesRad};
+    for (const PimMirrorHop& hop : problem.mirrorHops)
+    {
+        aims.push_back(AimAlong(cascade, hop, groups, phasesRad));
+    }
+    const bool hasResponse =
+        std::any_of(problem.surfaces.begin(), problem.surfaces.end(), [](const PimSurface& each) {
+            return each.element.response != nullptr;
+        });
+    PimSetting best;
+    double bestPower = -1;
+    for (const std::vector<double>& aim : aims)
+    {
+        for (int turn = 0; turn < (hasResponse ? AIMING_TURNS : 1); ++turn)
+        {
+            PimSetting setting = TurnToUser(cascade, aim, 2 * M_PI * turn / AIMING_TURNS);
+            const double power = GetUserPower(cascade.GetGains(setting), 0, problem.userAntennas);
+            if (power > bestPower)
+            {
+                best = std::move(setting);
+                bestPower = power;
+            }
+        }
+    }
+    return best;
 }
 
 } // namespace pim

@@ -4,7 +4,7 @@
 #ifndef PIM_BEAM_AIMING_H
 #define PIM_BEAM_AIMING_H
 
-#include "ns3/pim-matrix.h"
+#include "pim-cascade.h"
 
 #include <cstdint>
 
@@ -25,6 +25,17 @@ std::vector<std::vector<double>> AimAtEach(const std::vector<PimHops>& hops,
                                            const std::vector<uint32_t>& users,
                                            const std::vector<std::vector<uint32_t>>& groups,
                                            size_t userAntennas = 1);
+
+/**
+ * Fits an aim to hardware that is not plain. A STAR surface sends all to the user's side, real
+ * elements get the common turn that suits them, and a path over two mirrors is taken if it is
+ * stronger. Gains are left at 1.
+ * @param cascade of one user
+ * @param phasesRad as AimAtEach gives them for that user
+ */
+PimSetting CompleteAim(const Cascade& cascade,
+                       const std::vector<std::vector<uint32_t>>& groups,
+                       const std::vector<double>& phasesRad);
 
 } // namespace pim
 

@@ -49,9 +49,9 @@ GetWeightedRate(const ScheduledSet& set,
 } // namespace
 
 double
-BeamSweep::GetPower(const Setting& setting, uint32_t user) const
+BeamSweep::GetPower(const Probe& probe, uint32_t user) const
 {
-    return setting.gains ? GetUserPower(*setting.gains, user, m_userAntennas) : 0;
+    return probe.gains ? GetUserPower(*probe.gains, user, m_userAntennas) : 0;
 }
 
 BeamSweep::BeamSweep(const MirrorBank& bank,
@@ -75,25 +75,24 @@ BeamSweep::ChangeUsers(const UserChange& change, std::shared_ptr<Paths> paths)
 }
 
 void
-BeamSweep::Begin(std::vector<double> presentRad, size_t beams, const std::vector<uint32_t>& users)
+BeamSweep::Begin(PimSetting standing, size_t beams, const std::vector<uint32_t>& users)
 {
-    const auto present = std::make_shared<const std::vector<double>>(std::move(presentRad));
-    m_settings = {{present, nullptr}};
+    const auto present = std::make_shared<const PimSetting>(std::move(standing));
+    m_probes = {{present, nullptr}};
     m_tried = 0;
-    const size_t mostRetried = beams < m_bank.GetElementCount() ? beams / 2 : 0;
+    m_nextBeam %= m_bank.CountBeams(); // A mirror may have become a plate.
+    const size_t mostRetried = beams < m_bank.CountBeams() ? beams / 2 : 0;
     for (uint32_t user : users)
     {
-        const auto& phasesRad = m_best[user].phasesRad;
-        const auto isListed = [&](const Setting& setting) {
-            return *setting.phasesRad == *phasesRad;
-        };
-        if (!phasesRad || std::any_of(m_settings.begin(), m_settings.end(), isListed))
+        const auto& setting = m_best[user].setting;
+        const auto isListed = [&](const Probe& probe) { return *probe.setting == *setting; };
+        if (!setting || std::any_of(m_probes.begin(), m_probes.end(), isListed))
         {
             m_best[user] = {};
         }
-        else if (m_settings.size() <= mostRetried)
+        else if (m_probes.size() <= mostRetried)
         {
-            m_settings.push_back({phasesRad, nullptr});
+            m_probes.push_back({setting, nullptr});
             m_best[user] = {};
         }
     }
@@ -101,18 +100,17 @@ BeamSweep::Begin(std::vector<double> presentRad, size_t beams, const std::vector
     std::vector<size_t> beamsHeard(m_beamsHeard.size());
     for (uint32_t user : users)
     {
-        beamsHeard[user] = m_beamsHeard[user] + beams + 1 - m_settings.size();
+        beamsHeard[user] = m_beamsHeard[user] + beams + 1 - m_probes.size();
     }
     m_beamsHeard = beamsHeard;
     NS_LOG_DEBUG("Trying the present setting, "
-                 << m_settings.size() - 1 << " that were best before, and "
-                 << beams + 1 - m_settings.size() << " beams from beam " << m_nextBeam << " on");
-    while (m_settings.size() <= beams)
+                 << m_probes.size() - 1 << " that were best before, and "
+                 << beams + 1 - m_probes.size() << " beams from beam " << m_nextBeam << " on");
+    while (m_probes.size() <= beams)
     {
-        m_settings.push_back(
-            {std::make_shared<const std::vector<double>>(m_bank.WithBeam(*present, m_nextBeam)),
-             nullptr});
-        m_nextBeam = (m_nextBeam + 1) % m_bank.GetElementCount();
+        m_probes.push_back(
+            {std::make_shared<const PimSetting>(m_bank.WithBeam(*present, m_nextBeam)), nullptr});
+        m_nextBeam = (m_nextBeam + 1) % m_bank.CountBeams();
     }
 }
 
@@ -121,13 +119,13 @@ BeamSweep::TryUpTo(size_t count)
 {
     for (; m_tried < count; ++m_tried)
     {
-        Setting& setting = m_settings[m_tried];
-        setting.gains = m_paths->GetGains(m_bank.GetAllStates(*setting.phasesRad));
+        Probe& probe = m_probes[m_tried];
+        probe.gains = m_paths->GetGains(m_bank.GetAllStates(*probe.setting));
         for (uint32_t user = 0; user < m_best.size(); ++user)
         {
-            if (const double power = GetPower(setting, user); power > m_best[user].power)
+            if (const double power = GetPower(probe, user); power > m_best[user].power)
             {
-                m_best[user] = {setting.phasesRad, power};
+                m_best[user] = {probe.setting, power};
             }
         }
     }
@@ -136,12 +134,12 @@ BeamSweep::TryUpTo(size_t count)
 std::vector<PimMatrix>
 BeamSweep::GetBestGains() const
 {
-    std::vector<PimMatrix> gains = *m_settings.front().gains;
+    std::vector<PimMatrix> gains = *m_probes.front().gains;
     for (uint32_t user = 0; user < m_best.size(); ++user)
     {
-        const auto best = std::max_element(m_settings.begin(),
-                                           m_settings.end(),
-                                           [this, user](const Setting& a, const Setting& b) {
+        const auto best = std::max_element(m_probes.begin(),
+                                           m_probes.end(),
+                                           [this, user](const Probe& a, const Probe& b) {
                                                return GetPower(a, user) < GetPower(b, user);
                                            });
         const size_t row = size_t{user} * m_userAntennas;
@@ -151,27 +149,27 @@ BeamSweep::GetBestGains() const
 }
 
 const std::vector<PimMatrix>&
-BeamSweep::GetGains(const std::vector<double>& phasesRad) const
+BeamSweep::GetGains(const PimSetting& setting) const
 {
-    return *std::find_if(m_settings.begin(), m_settings.end(), [&](const Setting& setting) {
-                return *setting.phasesRad == phasesRad;
+    return *std::find_if(m_probes.begin(), m_probes.end(), [&](const Probe& probe) {
+                return *probe.setting == setting;
             })->gains;
 }
 
 bool
 BeamSweep::HasHeardAll(uint32_t user) const
 {
-    return m_beamsHeard[user] >= m_bank.GetElementCount();
+    return m_beamsHeard[user] >= m_bank.CountBeams();
 }
 
-std::vector<double>
+PimSetting
 BeamSweep::Choose(const std::vector<Demand>& demands,
                   const std::vector<ScheduledSet>& sets,
                   bool servesAll) const
 {
-    const Setting* best = &m_settings.front();
+    const Probe* best = &m_probes.front();
     double bestRate = 0;
-    for (const Setting& setting : m_settings)
+    for (const Probe& probe : m_probes)
     {
         double rate = 0;
         for (size_t i = 0; i < demands.size(); ++i)
@@ -180,7 +178,7 @@ BeamSweep::Choose(const std::vector<Demand>& demands,
             {
                 continue;
             }
-            const std::vector<PimMatrix> gains = demands[i].Scale(*setting.gains);
+            const std::vector<PimMatrix> gains = demands[i].Scale(*probe.gains);
             const size_t most = std::min(sets[i].size(), gains.front().GetColumns());
             double bestOfSet = 0;
             for (size_t served = most; served > 0 && (served == most || !servesAll); --served)
@@ -192,13 +190,13 @@ BeamSweep::Choose(const std::vector<Demand>& demands,
         }
         if (rate > bestRate)
         {
-            best = &setting;
+            best = &probe;
             bestRate = rate;
         }
     }
-    NS_LOG_DEBUG("Setting " << best - m_settings.data()
+    NS_LOG_DEBUG("Setting " << best - m_probes.data()
                             << " of this sweep is best, with a weighted rate of " << bestRate);
-    return *best->phasesRad;
+    return *best->setting;
 }
 
 } // namespace pim

@@ -32,11 +32,11 @@ class BeamSweep
     /**
      * Lists the settings to try: the present one, those that were best for the users, and the next
      * beams of the codebook.
-     * @param presentRad the phases of the present setting
+     * @param standing the present setting
      * @param beams how many, beside the present one
      * @param users those with data, the least served first
      */
-    void Begin(std::vector<double> presentRad, size_t beams, const std::vector<uint32_t>& users);
+    void Begin(PimSetting standing, size_t beams, const std::vector<uint32_t>& users);
 
     /** Tries the listed settings on the channel of this instant, until so many are done. */
     void TryUpTo(size_t count);
@@ -45,7 +45,7 @@ class BeamSweep
     std::vector<PimMatrix> GetBestGains() const;
 
     /** @return the gains under a setting that Choose has returned */
-    const std::vector<PimMatrix>& GetGains(const std::vector<double>& phasesRad) const;
+    const std::vector<PimMatrix>& GetGains(const PimSetting& setting) const;
 
     /** @return whether a user has heard every beam since it began to have data */
     bool HasHeardAll(uint32_t user) const;
@@ -55,30 +55,30 @@ class BeamSweep
      * @param servesAll whether all of a set are served at once, or the best few
      * @return the setting of this sweep with the greatest weighted rate, judged by the reports
      */
-    std::vector<double> Choose(const std::vector<Demand>& demands,
-                               const std::vector<ScheduledSet>& sets,
-                               bool servesAll) const;
+    PimSetting Choose(const std::vector<Demand>& demands,
+                      const std::vector<ScheduledSet>& sets,
+                      bool servesAll) const;
 
   private:
-    struct Setting
+    struct Probe
     {
-        std::shared_ptr<const std::vector<double>> phasesRad;
+        std::shared_ptr<const PimSetting> setting;
         Gains gains; //!< Null until tried.
     };
 
     struct Report
     {
-        std::shared_ptr<const std::vector<double>> phasesRad;
+        std::shared_ptr<const PimSetting> setting;
         double power{0};
     };
 
     /** @return what a user reports of a setting: the power gain over all its antennas */
-    double GetPower(const Setting& setting, uint32_t user) const;
+    double GetPower(const Probe& probe, uint32_t user) const;
 
     const MirrorBank& m_bank;
     uint32_t m_userAntennas;
     std::shared_ptr<Paths> m_paths;
-    std::vector<Setting> m_settings;
+    std::vector<Probe> m_probes;
     size_t m_tried{0};
     std::vector<Report> m_best;       //!< For each user.
     std::vector<size_t> m_beamsHeard; //!< Likewise.

@@ -4,6 +4,7 @@
 #include "pim-channel-estimator.h"
 
 #include "pim-algebra.h"
+#include "pim-amplifier-gains.h"
 #include "pim-training-time.h"
 
 #include "ns3/log.h"
@@ -32,18 +33,48 @@ constexpr double FADING_PEAK = 8;
 
 /** @return for each row, the sum over the elements of the power of the path through each */
 std::vector<double>
-GetReflectedPowers(const PimHops& hops)
+GetReflectedPowers(const PimHops& hops, const std::vector<double>& elementPowers)
 {
     std::vector<double> powers(hops.hd.GetRows());
     for (size_t element = 0; element < hops.h1.GetRows(); ++element)
     {
-        const double incident = GetRowPower(hops.h1, element);
+        const double incident = elementPowers[element] * GetRowPower(hops.h1, element);
         for (size_t row = 0; row < powers.size(); ++row)
         {
             powers[row] += std::norm(hops.h2(row, element)) * incident;
         }
     }
     return powers;
+}
+
+/**
+ * What the two settings of a training have in common was measured with the direct path. Taking it
+ * out by the estimated paths leaves their error there.
+ * @param missed the true hops from the mirrors, less the estimated ones, in each subband
+ */
+void
+SeparateDirectPaths(const Cascade& hardware,
+                    const TrainingPatterns& patterns,
+                    std::vector<PimMatrix> missed,
+                    std::vector<PimHops>& estimate)
+{
+    PimProblem errors = hardware.GetProblem();
+    for (size_t subband = 0; subband < estimate.size(); ++subband)
+    {
+        const PimHops& hops = estimate[subband];
+        errors.subbands[subband] = {hops.h1,
+                                    std::move(missed[subband]),
+                                    PimMatrix(hops.hd.GetRows(), hops.hd.GetColumns())};
+    }
+    const Cascade cascade(std::move(errors));
+    for (const PimSetting& setting : patterns.settings)
+    {
+        const std::vector<PimMatrix> gains = cascade.GetGains(setting);
+        for (size_t subband = 0; subband < estimate.size(); ++subband)
+        {
+            AddScaled(estimate[subband].hd, gains[subband], 0.5);
+        }
+    }
 }
 
 } // namespace
@@ -84,6 +115,7 @@ ChannelEstimator::ChangeUsers(const UserChange& change,
     m_paths = std::move(paths);
     m_uplinks = std::move(uplinks);
     m_gains = nullptr;
+    m_standing = {};
     SizePilots();
     for (std::vector<Accuracy>& accuracies : m_accuracies)
     {
@@ -132,6 +164,53 @@ ChannelEstimator::GetFramePilotTime() const
 double
 ChannelEstimator::GetErrorVariance(size_t user) const
 {
+    return m_amplifiedError * GetPassiveVariance(user);
+}
+
+std::vector<double>
+ChannelEstimator::GetPilotPowersW() const
+{
+    std::vector<double> powersW;
+    for (const Flow* uplink : m_uplinks)
+    {
+        powersW.insert(powersW.end(),
+                       m_cell->userAntennas,
+                       uplink->GetTxPowerW() * m_pilotBoost / m_cell->userAntennas);
+    }
+    return powersW;
+}
+
+PimMatrix
+ChannelEstimator::GetNoiseShape(const std::vector<Amplifier>& amplifiers, size_t subband) const
+{
+    if (amplifiers.empty() || !m_settings.usesPilots)
+    {
+        return {};
+    }
+    const PimMatrix noise = GetUplinkNoise(amplifiers, subband, m_uplinks.front()->GetNoiseW());
+    return MultiplyMatrices(MakeWhitener(noise), noise);
+}
+
+double
+ChannelEstimator::GetPilotShare() const
+{
+    double share = 1;
+    for (const Amplifier& amplifier : m_standing.amplifiers)
+    {
+        const std::vector<double> powersW = GetPilotPowersW();
+        double outputW = amplifier.idleOutputW;
+        for (size_t row = 0; row < powersW.size(); ++row)
+        {
+            outputW += powersW[row] * GetMeanRowPower(amplifier.toUsers, row);
+        }
+        share = std::min(share, amplifier.budgetW / outputW);
+    }
+    return share;
+}
+
+double
+ChannelEstimator::GetPassiveVariance(size_t user) const
+{
     if (!m_settings.usesPilots)
     {
         return 0;
@@ -160,27 +239,62 @@ ChannelEstimator::Observe(const MirrorStates& states)
     }
 }
 
-void
-ChannelEstimator::EstimateGains(const MirrorStates& states,
-                                const std::vector<std::complex<double>>& coefficients)
+Hops
+ChannelEstimator::GetKnownHops(const MirrorStates& states) const
 {
+    return m_history.empty() ? m_paths->GetHops(m_cell->mirrors, states) : m_history.front().second;
+}
+
+Cascade
+ChannelEstimator::MakeCascade(const MirrorStates& states, const Hops& hops) const
+{
+    return {m_cell->mirrors, *m_paths, states, *hops, m_cell->frequenciesHz, m_cell->userAntennas};
+}
+
+void
+ChannelEstimator::EstimateGains(const MirrorStates& states, const PimSetting& setting)
+{
+    if (Ages())
+    {
+        m_paths->UpdatePositions();
+    }
+    if (m_history.empty() && setting.gains.empty())
+    {
+        m_standing = {};
+    }
+    else if (const Hops hops = GetKnownHops(states);
+             hops != m_standing.hops || states != m_standing.states)
+    {
+        const Cascade cascade = MakeCascade(states, hops);
+        m_standing = {hops, states, cascade.GetGains(setting), cascade.GetAmplifiers(setting)};
+    }
     if (!Ages())
     {
         m_gains = m_paths->GetGains(states);
         return;
     }
-    m_paths->UpdatePositions();
     auto gains = std::make_shared<std::vector<PimMatrix>>(
-        m_history.empty() ? *m_paths->GetGains(states)
-                          : CombineHops(*m_history.front().second, coefficients));
-    for (PimMatrix& subband : *gains)
+        m_history.empty() ? *m_paths->GetGains(states) : m_standing.gains);
+    const double share = GetPilotShare();
+    double noiseSum = 0;
+    for (size_t subband = 0; subband < gains->size(); ++subband)
     {
-        for (size_t row = 0; row < subband.GetRows(); ++row)
+        const PimMatrix shape = GetNoiseShape(m_standing.amplifiers, subband);
+        noiseSum += shape.IsEmpty() ? 1 : SquaredNorm(shape) / shape.GetColumns();
+        for (size_t row = 0; row < (*gains)[subband].GetRows(); ++row)
         {
-            AddErrors(subband, row, GetErrorVariance(row / m_cell->userAntennas));
+            const double variance = GetPassiveVariance(row / m_cell->userAntennas) / share;
+            AddErrors((*gains)[subband], row, variance, shape);
         }
     }
+    m_amplifiedError = noiseSum / gains->size() / share;
     m_gains = gains;
+}
+
+const std::vector<Amplifier>&
+ChannelEstimator::GetAmplifiers() const
+{
+    return m_standing.amplifiers;
 }
 
 const std::vector<PimMatrix>&
@@ -192,8 +306,17 @@ ChannelEstimator::GetGains() const
 void
 ChannelEstimator::Train(const MirrorStates& states)
 {
-    const Hops hops =
-        m_history.empty() ? m_paths->GetHops(m_cell->mirrors, states) : m_history.front().second;
+    const Hops hops = GetKnownHops(states);
+    if (!m_settings.usesPilots)
+    {
+        m_training.last = hops;
+        return;
+    }
+    if (m_training.parts == 0)
+    {
+        m_training.patterns.emplace(m_training.hardware.emplace(MakeCascade(states, hops)),
+                                    GetPilotPowersW());
+    }
     if (m_training.parts > 0 && hops != m_training.last && m_training.sums.empty())
     {
         Accumulate(m_training.parts);
@@ -225,7 +348,8 @@ ChannelEstimator::Accumulate(double times)
         AddScaled(m_training.sums[subband].hd, hops[subband].hd, times);
         AddScaled(m_training.sums[subband].h1, hops[subband].h1, times);
         AddScaled(m_training.sums[subband].h2, hops[subband].h2, times);
-        const std::vector<double> reflected = GetReflectedPowers(hops[subband]);
+        const std::vector<double> reflected =
+            GetReflectedPowers(hops[subband], m_training.patterns->powers[subband]);
         for (size_t row = 0; row < zeros.size(); ++row)
         {
             m_training.directPowers[subband][row] += times * GetRowPower(hops[subband].hd, row);
@@ -247,14 +371,17 @@ ChannelEstimator::EstimateHops(const std::vector<std::vector<uint32_t>>& groups)
     const double rounds = groups.size() + 1;
     const size_t rows = m_cell->CountUserAntennas();
     auto estimate = std::make_shared<std::vector<PimHops>>(training.last->size());
+    const TrainingPatterns& patterns = *training.patterns;
+    std::vector<PimMatrix> missed;
     for (size_t subband = 0; subband < estimate->size(); ++subband)
     {
         PimHops& hops = (*estimate)[subband];
         std::vector<double> variances(rows);
         for (size_t row = 0; row < rows; ++row)
         {
-            variances[row] = GetErrorVariance(row / m_cell->userAntennas) / rounds;
+            variances[row] = GetPassiveVariance(row / m_cell->userAntennas) / rounds;
         }
+        std::vector<double> directVariances(rows);
         std::vector<double> reflectedSpreads(rows);
         if (training.sums.empty())
         {
@@ -266,23 +393,40 @@ ChannelEstimator::EstimateHops(const std::vector<std::vector<uint32_t>>& groups)
             AddScaled(hops.hd, training.sums[subband].hd, share);
             AddScaled(hops.h1, training.sums[subband].h1, share);
             AddScaled(hops.h2, training.sums[subband].h2, share);
-            const std::vector<double> reflected = GetReflectedPowers(hops);
+            const std::vector<double> reflected =
+                GetReflectedPowers(hops, patterns.powers[subband]);
             for (size_t row = 0; row < rows; ++row)
             {
                 const double directSpread =
                     share * training.directPowers[subband][row] - GetRowPower(hops.hd, row);
-                variances[row] += std::max(directSpread, 0.0) / (hops.hd.GetColumns() * rounds);
+                directVariances[row] =
+                    std::max(directSpread, 0.0) / (hops.hd.GetColumns() * rounds);
                 reflectedSpreads[row] =
                     std::max(share * training.reflectedPowers[subband][row] - reflected[row], 0.0);
             }
         }
+        const PimMatrix shape = GetNoiseShape(patterns.amplifiers, subband);
         for (size_t row = 0; row < rows; ++row)
         {
+            // White errors are drawn as one.
+            AddErrors(hops.hd, row, shape.IsEmpty() ? 0 : variances[row], shape);
             AddErrors(hops.hd,
                       row,
-                      variances[row] + reflectedSpreads[row] / (hops.hd.GetColumns() * rounds));
+                      (shape.IsEmpty() ? variances[row] : 0) + directVariances[row] +
+                          reflectedSpreads[row] / (hops.hd.GetColumns() * rounds));
         }
-        AddCascadeErrors(hops, groups, variances, reflectedSpreads);
+        PimHops heard{hops.h1, hops.h2, {}};
+        for (size_t element = 0; element < heard.h1.GetRows(); ++element)
+        {
+            ScaleRow(heard.h1, element, patterns.contrasts[subband][element]);
+        }
+        AddCascadeErrors(heard, groups, variances, shape, directVariances, reflectedSpreads);
+        AddScaled(missed.emplace_back(std::move(hops.h2)), heard.h2, -1);
+        hops.h2 = std::move(heard.h2);
+    }
+    if (!patterns.isBalanced)
+    {
+        SeparateDirectPaths(*training.hardware, patterns, std::move(missed), *estimate);
     }
     return estimate;
 }
@@ -291,6 +435,8 @@ void
 ChannelEstimator::AddCascadeErrors(PimHops& hops,
                                    const std::vector<std::vector<uint32_t>>& groups,
                                    const std::vector<double>& variances,
+                                   const PimMatrix& noiseShape,
+                                   const std::vector<double>& directVariances,
                                    const std::vector<double>& reflectedSpreads)
 {
     const size_t rows = hops.h2.GetRows();
@@ -300,13 +446,19 @@ ChannelEstimator::AddCascadeErrors(PimHops& hops,
     for (const auto& group : groups)
     {
         // h1 is known, so only the error within the span of the group's rows of it survives.
-        const PimMatrix basis = MakeRowBasis(SelectRows(hops.h1, group));
+        const PimMatrix incident = SelectRows(hops.h1, group);
+        const PimMatrix basis = MakeRowBasis(incident);
+        const PimMatrix noises =
+            noiseShape.IsEmpty() || basis.IsEmpty()
+                ? PimMatrix()
+                : MultiplyMatrices(MultiplyMatrices(basis, incident), Adjoint(noiseShape));
         for (size_t row = 0; row < rows; ++row)
         {
             for (size_t direction = 0; direction < basis.GetRows(); ++direction)
             {
                 const double variance =
-                    variances[row] +
+                    variances[row] * (noises.IsEmpty() ? 1 : GetRowPower(noises, direction)) +
+                    directVariances[row] +
                     reflectedSpreads[row] / (basis.GetRows() * (groups.size() + 1));
                 const auto error = DrawError(variance);
                 errorPowers[row] += variance;
@@ -434,8 +586,20 @@ ChannelEstimator::DrawError(double variance)
 }
 
 void
-ChannelEstimator::AddErrors(PimMatrix& matrix, size_t row, double variance)
+ChannelEstimator::AddErrors(PimMatrix& matrix, size_t row, double variance, const PimMatrix& shape)
 {
+    if (!shape.IsEmpty())
+    {
+        PimMatrix white(1, matrix.GetColumns());
+        AddErrors(white, 0, variance);
+        MultiplyAdd(white.GetData(),
+                    shape.GetData(),
+                    &matrix(row, 0),
+                    1,
+                    shape.GetRows(),
+                    shape.GetColumns());
+        return;
+    }
     for (size_t column = 0; variance > 0 && column < matrix.GetColumns(); ++column)
     {
         matrix(row, column) += DrawError(variance);

@@ -5,6 +5,7 @@
 #define PIM_CHANNEL_ESTIMATOR_H
 
 #include "pim-flow.h"
+#include "pim-training-patterns.h"
 #include "pim-user-change.h"
 
 #include "ns3/pim-radio.h"
@@ -67,10 +68,12 @@ class ChannelEstimator
     /**
      * Estimates the gains through the mirrors as they stand, from one round of pilots.
      * @param states of all mirrors
-     * @param coefficients of the cell's own mirrors among them
+     * @param setting of the cell's own mirrors among them; needed with a delay or an active one
      */
-    void EstimateGains(const MirrorStates& states,
-                       const std::vector<std::complex<double>>& coefficients);
+    void EstimateGains(const MirrorStates& states, const PimSetting& setting);
+
+    /** @return the cell's active mirrors as they stood then. Their powers are taken as measured. */
+    const std::vector<Amplifier>& GetAmplifiers() const;
 
     /** @return what EstimateGains last found */
     const std::vector<PimMatrix>& GetGains() const;
@@ -118,10 +121,41 @@ class ChannelEstimator
     {
         Hops last;
         size_t parts{0};
+        std::optional<Cascade> hardware;               //!< As in the first part; only with pilots.
+        std::optional<TrainingPatterns> patterns;      //!< Likewise.
         std::vector<PimHops> sums;                     //!< Empty while the channel has stood still.
         std::vector<std::vector<double>> directPowers; //!< [subband][row]
         std::vector<std::vector<double>> reflectedPowers; //!< Likewise, summed over the elements.
     };
+
+    /** What follows from the known hops at the mirrors' present setting. */
+    struct Standing
+    {
+        Hops hops;
+        MirrorStates states;
+        std::vector<PimMatrix> gains;
+        std::vector<Amplifier> amplifiers;
+    };
+
+    /** @return the hops that the controller can know of now */
+    Hops GetKnownHops(const MirrorStates& states) const;
+
+    Cascade MakeCascade(const MirrorStates& states, const Hops& hops) const;
+
+    /** @return the power of the pilot of each antenna of each user */
+    std::vector<double> GetPilotPowersW() const;
+
+    /** @return as GetErrorVariance, if no mirror were active */
+    double GetPassiveVariance(size_t user) const;
+
+    /**
+     * @return B, such that a row of white noise times B is the base station's noise with that of
+     * these amplifiers; empty if there are none
+     */
+    PimMatrix GetNoiseShape(const std::vector<Amplifier>& amplifiers, size_t subband) const;
+
+    /** @return the share of their power at which the pilots keep the amplifiers within budget */
+    double GetPilotShare() const;
 
     /** @return the powers in a user's rows in one subband, with what leaks in all directions */
     static Accuracy Compare(const PimMatrix& truth,
@@ -139,17 +173,21 @@ class ChannelEstimator
     /**
      * Adds the least-squares error to the mirror's paths, and shrinks each row's to its expected
      * value.
-     * @param variances of the error in each dimension, for each row
+     * @param variances of the error that the pilots' noise leaves in each dimension, for each row
+     * @param noiseShape of that noise
+     * @param directVariances the same for the error that the direct path's motion leaves
      * @param reflectedSpreads the variance of each row's paths through the mirror during the
      * training
      */
     void AddCascadeErrors(PimHops& hops,
                           const std::vector<std::vector<uint32_t>>& groups,
                           const std::vector<double>& variances,
+                          const PimMatrix& noiseShape,
+                          const std::vector<double>& directVariances,
                           const std::vector<double>& reflectedSpreads);
 
     std::complex<double> DrawError(double variance);
-    void AddErrors(PimMatrix& matrix, size_t row, double variance);
+    void AddErrors(PimMatrix& matrix, size_t row, double variance, const PimMatrix& shape = {});
 
     std::shared_ptr<const CellSetup> m_cell;
     std::shared_ptr<Paths> m_paths;
@@ -161,6 +199,8 @@ class ChannelEstimator
     Ptr<NormalRandomVariable> m_errors;
     std::deque<std::pair<Time, Hops>> m_history; //!< The front is what is known now.
     Gains m_gains;
+    Standing m_standing;
+    double m_amplifiedError{1}; //!< The factor by which that raises a frame's error variance.
     Training m_training;
     std::array<std::vector<Accuracy>, 2> m_accuracies; //!< Of each user: downlink, uplink.
 };

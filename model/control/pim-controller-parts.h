@@ -20,6 +20,9 @@ struct PimController::Parts
           std::shared_ptr<const pim::CellSetup> cellSetup,
           pim::TrueChannel& channel);
 
+    /** Estimates the gains through the mirrors as they are believed to stand. */
+    void EstimateGains();
+
     pim::ControlSetup setup;
     const std::shared_ptr<const pim::CellSetup> cell;
     pim::TrueChannel& trueChannel;

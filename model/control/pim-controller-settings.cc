@@ -281,6 +281,7 @@ PimController::CheckMode(MirrorMode mode, const PhaseCallback& callback) const
     {
         return; // The mirrors and the callback may yet be set.
     }
+    m_parts->tuning.CheckHardware({mode, callback, m_optimizer});
     const double pilotsS = m_parts->estimator.GetFramePilotTime().GetSeconds();
     const double tuningS =
         pim::GetTuningAirtimeS(m_parts->tuning.CountTrainingRounds({mode, callback, m_optimizer}),

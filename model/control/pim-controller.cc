@@ -70,9 +70,16 @@ PimController::Parts::Parts(PimController& controller,
           controller.m_randomPhases,
           [&controller] { controller.NotifyChannelUse(); },
           [&controller](const pim::TuningProcedure::Result& result) {
-              controller.EndTuning(result.phasesRad, result.reason, result.users);
+              controller.EndTuning(result.setting, result.reason, result.users);
           })
 {
+}
+
+void
+PimController::Parts::EstimateGains()
+{
+    const bool needsSetting = estimator.Ages() || bank.CountActive() > 0;
+    estimator.EstimateGains(bank.GetAllStates(), needsSetting ? bank.GetSetting() : PimSetting());
 }
 
 PimController::PimController()
@@ -340,15 +347,15 @@ PimController::NoteNewMethod()
 }
 
 void
-PimController::EndTuning(const std::vector<double>& phasesRad,
+PimController::EndTuning(const PimSetting& setting,
                          const char* reason,
                          const std::vector<uint32_t>& users)
 {
     NS_LOG_INFO("Cell " << m_parts->setup.baseStationId << ": the mirror is "
-                        << (phasesRad.empty() ? "not retuned" : "retuned")
+                        << (setting.phasesRad.empty() ? "not retuned" : "retuned")
                         << (users.empty() ? "" : " for " + pim::NameUsers(users)) << ": "
                         << reason);
-    const Time switching = phasesRad.empty() ? Time(0) : m_parts->bank.SetPhases(phasesRad);
+    const Time switching = setting.phasesRad.empty() ? Time(0) : m_parts->bank.SetSetting(setting);
     Simulator::Schedule(switching, &PimController::EstimateGains, this);
 }
 
@@ -357,9 +364,7 @@ PimController::EstimateGains()
 {
     Parts& parts = *m_parts;
     NotifyChannelUse();
-    parts.estimator.EstimateGains(parts.bank.GetAllStates(),
-                                  NeedsIdleFrames() ? parts.bank.GetCoefficients()
-                                                    : std::vector<std::complex<double>>());
+    parts.EstimateGains();
     const Time frame = parts.setup.frame;
     const Time pilots = parts.estimator.GetFramePilotTime();
     const Time overhead = Simulator::Now() + pilots - parts.frameStart;
@@ -469,7 +474,7 @@ PimController::BeginUplink(Time duration)
     }
     else if (uplink.plan)
     {
-        parts.estimator.EstimateGains(parts.bank.GetAllStates(), {});
+        parts.EstimateGains();
         parts.planner.RefreshUplink(parts.estimator.GetGains());
     }
     return uplink.plan;

@@ -232,7 +232,7 @@ class PimController : public Object
     void WarnOfIdleSettings() const;
 
     void BeginTuning();
-    void EndTuning(const std::vector<double>& phasesRad,
+    void EndTuning(const PimSetting& setting,
                    const char* reason,
                    const std::vector<uint32_t>& users);
     void EstimateGains();

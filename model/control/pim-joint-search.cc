@@ -63,8 +63,8 @@ struct Share
 /** One setting of the mirror. */
 struct Trial
 {
-    std::vector<double> phasesRad; //!< Empty for the present ones.
-    std::vector<Share> shares;     //!< The greatest first.
+    PimSetting setting;        //!< Without phases for the present one.
+    std::vector<Share> shares; //!< The greatest first.
     double weightedRate{0};
     std::optional<Share> alone; //!< The user at whom the phases are aimed.
 };
@@ -78,20 +78,21 @@ class JointSearch
     {
         for (const Demand& demand : demands)
         {
-            m_rankings[demand.uplink] = RankByPriority(demand, tuner.GetAimedGains());
+            m_rankings[demand.uplink] =
+                RankByPriority(demand, *tuner.GetAimedGains()[demand.uplink]);
         }
     }
 
     JointChoice Run();
 
   private:
-    Trial Evaluate(std::vector<double> phasesRad, const std::vector<PimMatrix>& gains) const;
+    Trial Evaluate(PimSetting setting, const DuplexGains& gains) const;
 
     /** @return the users who would gain most from a beam of their own, each as a share of one */
     std::vector<Share> RankAims() const;
 
     /** Optimises for a share, unless that has been done, and keeps the result if it is the best. */
-    void Optimize(const Share& share, const std::vector<double>& startRad);
+    void Optimize(const Share& share, const PimSetting& start);
 
     /** Beams aimed at single users do not show that several mirrors, or reflections, can serve
      * several. */
@@ -113,20 +114,23 @@ class JointSearch
 };
 
 Trial
-JointSearch::Evaluate(std::vector<double> phasesRad, const std::vector<PimMatrix>& gains) const
+JointSearch::Evaluate(PimSetting setting, const DuplexGains& gains) const
 {
-    Trial trial{std::move(phasesRad), {}, 0, {}};
+    Trial trial{std::move(setting), {}, 0, {}};
     for (const Demand& demand : m_demands)
     {
         if (demand.candidates.empty())
         {
             continue;
         }
-        const std::vector<PimMatrix> scaled = demand.Scale(gains);
+        const std::vector<PimMatrix> scaled = demand.Scale(*gains[demand.uplink]);
         const ScheduledSet set = AskInTrial(demand, scaled);
         const ScheduledSet narrowed = NarrowWeights(set, scaled);
         const StreamPlan plan = MakePlan(demand, m_tuner.GetPrecoder(), scaled, narrowed);
-        Share share{&demand, {}, GetWorth(demand, set, plan)};
+        Share share{
+            &demand,
+            {},
+            GetWorth(demand, set, plan, m_tuner.GetAmplifierPowerW(trial.setting, demand, plan))};
         for (const PimCandidate& member : set)
         {
             if (HasStream(plan, member.user))
@@ -155,16 +159,17 @@ JointSearch::RankAims() const
         {
             continue;
         }
-        const std::vector<PimMatrix> aimed = demand.modeFinder.Find(m_tuner.GetAimedGains()).gains;
+        const std::vector<PimMatrix> aimed =
+            demand.modeFinder.Find(*m_tuner.GetAimedGains()[demand.uplink]).gains;
         const std::vector<PimMatrix> present =
-            demand.modeFinder.Find(m_tuner.GetPresentGains()).gains;
+            demand.modeFinder.Find(*m_tuner.GetPresentGains()[demand.uplink]).gains;
         for (const Member& member : m_rankings[demand.uplink])
         {
             const auto getRate = [&](const std::vector<PimMatrix>& modes) {
                 return FindBestRank(demand.GetSnrs(modes, member.user), modes.size(), member).rate;
             };
             const double gain = getRate(aimed) - getRate(present);
-            if (gain > 0 && !m_tuner.GetAim(member.user).empty())
+            if (gain > 0 && !m_tuner.GetAim(demand.uplink, member.user).phasesRad.empty())
             {
                 ranking.push_back({&demand, {member}, member.weight * gain});
             }
@@ -189,7 +194,7 @@ JointSearch::RankAims() const
 }
 
 void
-JointSearch::Optimize(const Share& share, const std::vector<double>& startRad)
+JointSearch::Optimize(const Share& share, const PimSetting& start)
 {
     const std::pair job{share.demand, GetStreamRows(share.set)};
     if (m_optimized.size() == MAX_OPTIMIZATIONS ||
@@ -198,18 +203,19 @@ JointSearch::Optimize(const Share& share, const std::vector<double>& startRad)
         return;
     }
     m_optimized.push_back(job);
-    const std::vector<double> phasesRad = m_tuner.Optimize(*share.demand, share.set, startRad);
-    const std::vector<PimMatrix> gains = m_tuner.GetGains(phasesRad);
+    const PimSetting setting = m_tuner.Optimize(*share.demand, share.set, start);
+    const DuplexGains gains = m_tuner.GetGains(setting);
     if (const Demand& demand = *share.demand; share.set.size() == 1)
     {
         const uint32_t user = share.set.front().user;
-        const std::vector<double> snrs = demand.GetSnrs(demand.modeFinder.Find(gains).gains, user);
+        const std::vector<double> snrs =
+            demand.GetSnrs(demand.modeFinder.Find(*gains[demand.uplink]).gains, user);
         if (demand.GetRankAlone(user, snrs, demand.blockSymbols).rate == 0)
         {
             m_unreachable.push_back(user);
         }
     }
-    Trial trial = Evaluate(phasesRad, gains);
+    Trial trial = Evaluate(setting, gains);
     NS_LOG_DEBUG("Phases for the " << (share.demand->uplink ? "uplink of " : "downlink of ")
                                    << NameUsers(GetUsers(share.set)) << " give a weighted rate of "
                                    << trial.weightedRate);
@@ -229,7 +235,7 @@ JointSearch::TryOneMore()
     }
     const Demand& demand = *m_best->shares.front().demand;
     const ScheduledSet& served = m_best->shares.front().set;
-    const std::vector<PimMatrix>& gains = m_tuner.GetAimedGains();
+    const std::vector<PimMatrix>& gains = *m_tuner.GetAimedGains()[demand.uplink];
     if (served.size() > m_tuner.GetMirrorCount() ||
         served.size() >= std::min(demand.candidates.size(), gains.front().GetColumns()))
     {
@@ -257,8 +263,8 @@ JointSearch::Run()
     std::vector<Trial> trials{Evaluate({}, m_tuner.GetPresentGains())};
     for (const Share& aim : RankAims())
     {
-        const std::vector<double> phasesRad = m_tuner.GetAim(aim.set.front().user);
-        Trial trial = Evaluate(phasesRad, m_tuner.GetGains(phasesRad));
+        const PimSetting setting = m_tuner.GetAim(aim.demand->uplink, aim.set.front().user);
+        Trial trial = Evaluate(setting, m_tuner.GetGains(setting));
         trial.alone = aim;
         const auto place = std::find_if(trials.begin(), trials.end(), [&](const Trial& other) {
             return trial.weightedRate > BETTER * other.weightedRate;
@@ -276,7 +282,7 @@ JointSearch::Run()
              share != shares.end() && !Reaches(ENOUGH * trial.weightedRate);
              ++share)
         {
-            Optimize(*share, trial.phasesRad);
+            Optimize(*share, trial.setting);
         }
     }
 
@@ -295,11 +301,11 @@ JointSearch::Run()
     // Under the new phases the scheduler may prefer other users than those they were made for.
     if (const Trial best = *m_best; !best.shares.empty())
     {
-        Optimize(best.shares.front(), best.phasesRad);
+        Optimize(best.shares.front(), best.setting);
     }
 
-    m_tuner.Accept(m_best->phasesRad);
-    JointChoice choice{m_best->phasesRad, {}, m_unreachable};
+    m_tuner.Accept(m_best->setting);
+    JointChoice choice{m_best->setting, {}, m_unreachable};
     for (const Share& share : m_best->shares)
     {
         if (share.demand == m_bestDemand)

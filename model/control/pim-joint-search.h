@@ -12,12 +12,12 @@ namespace ns3
 namespace pim
 {
 
-/** The phases that a search found, and whom they are for. */
+/** The setting that a search found, and whom it is for. */
 struct JointChoice
 {
-    std::vector<double> phasesRad; //!< Empty if nobody can be served.
+    PimSetting setting; //!< Without phases if nobody can be served.
 
-    std::vector<uint32_t> users;       //!< Those that the phases should serve.
+    std::vector<uint32_t> users;       //!< Those that it should serve.
     std::vector<uint32_t> unreachable; //!< Those for whom even phases of their own failed.
 };
 

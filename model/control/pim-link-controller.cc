@@ -335,7 +335,7 @@ void
 PimLinkController::GiveTurn(size_t link)
 {
     m_parts->current = link;
-    m_parts->tuner.GetBank().SetPhases(m_parts->tuner.GetAim(link).phasesRad);
+    m_parts->tuner.GetBank().SetSetting(m_parts->tuner.GetAim(link).setting);
 }
 
 std::vector<double>
@@ -450,7 +450,7 @@ PimLinkController::Plan()
     else if (*std::max_element(weights.begin(), weights.end()) > 0)
     {
         bool isShort = false;
-        tuner.GetBank().SetPhases(tuner.Share(weights, needy, minGain, isShort));
+        tuner.GetBank().SetSetting(tuner.Share(weights, needy, minGain, isShort));
         parts.jointStates = tuner.SelectOwn(tuner.GetBank().GetAllStates());
         if (isShort)
         {

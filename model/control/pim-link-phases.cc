@@ -47,20 +47,6 @@ FindFacingBeams(const PimMatrix& hop)
     return SelectRows(beams, strong);
 }
 
-/** @return the amplitude between each pair of beams */
-PimMatrix
-GetAmplitudes(const BeamGains& gains, const Reflections& reflections)
-{
-    PimMatrix amplitudes = gains.direct;
-    MultiplyAdd(gains.byElement.GetData(),
-                reflections.data(),
-                amplitudes.GetData(),
-                amplitudes.GetRows(),
-                reflections.size(),
-                1);
-    return amplitudes;
-}
-
 /** sum += factor · the conjugate of the setting that adds most to these amplitudes */
 void
 AddConjugateBeam(const BeamGains& gains,
@@ -81,13 +67,6 @@ AddConjugateBeam(const BeamGains& gains,
                 sum.size());
 }
 
-std::complex<double>
-ToUnitSize(std::complex<double> value)
-{
-    const double size = std::sqrt(std::norm(value));
-    return size > 0 ? value / size : 1.0;
-}
-
 /**
  * @param followsOthers Each beam is in phase with what the earlier ones give its link, or else with
  * its direct path. In the second way, beams that overlap, as those of one link on two carriers do,
@@ -102,7 +81,7 @@ AddOwnBeams(const std::vector<LinkTerm>& terms, bool followsOthers)
     for (size_t i = 0; i < terms.size(); ++i)
     {
         const auto& [gains, weight] = terms[i];
-        PimMatrix aims = GetAmplitudes(*gains, setting);
+        PimMatrix aims = gains->GetAmplitudes(setting);
         std::transform(aims.GetData(), aims.GetData() + aims.GetRows(), aims.GetData(), ToUnitSize);
         const double power = SquaredNorm(gains->byElement);
         AddConjugateBeam(*gains, aims, power > 0 ? std::sqrt(weight / power) : 0, sum);
@@ -129,11 +108,10 @@ Reflections
 GetAscent(const LinkFairness& fairness, const Reflections& reflections)
 {
     Reflections slope(reflections.size());
-    for (const auto& [gains, weight] : fairness.terms)
+    for (const LinkTerm& term : fairness.terms)
     {
-        const PimMatrix amplitudes = GetAmplitudes(*gains, reflections);
-        const double snr = GetMargin(SquaredNorm(amplitudes) + gains->otherPower, fairness.minGain);
-        AddConjugateBeam(*gains, amplitudes, weight / ((1 + snr) * std::log1p(snr)), slope);
+        const PimMatrix amplitudes = term.gains->GetAmplitudes(reflections);
+        AddConjugateBeam(*term.gains, amplitudes, fairness.GetSlope(term, amplitudes), slope);
     }
     const double size = std::sqrt(SquaredNorm(slope.data(), slope.size()) / slope.size());
     for (std::complex<double>& value : slope)
@@ -175,10 +153,23 @@ Climb(const LinkFairness& fairness, double settledRise, Reflections& best)
 
 } // namespace
 
+PimMatrix
+BeamGains::GetAmplitudes(const Reflections& reflections) const
+{
+    PimMatrix amplitudes = direct;
+    MultiplyAdd(byElement.GetData(),
+                reflections.data(),
+                amplitudes.GetData(),
+                amplitudes.GetRows(),
+                reflections.size(),
+                1);
+    return amplitudes;
+}
+
 double
 BeamGains::GetPower(const Reflections& reflections) const
 {
-    return SquaredNorm(GetAmplitudes(*this, reflections)) + otherPower;
+    return SquaredNorm(GetAmplitudes(reflections)) + otherPower;
 }
 
 BeamGains
@@ -214,11 +205,24 @@ BeamFinder::Reduce(const PimHops& hops)
 double
 LinkFairness::Evaluate(const Reflections& reflections) const
 {
+    return EvaluateBy([&](const BeamGains& gains) { return gains.GetPower(reflections); });
+}
+
+double
+LinkFairness::GetSlope(const LinkTerm& term, const PimMatrix& amplitudes) const
+{
+    const double snr = GetMargin(SquaredNorm(amplitudes) + term.gains->otherPower, minGain);
+    return term.weight / ((1 + snr) * std::log1p(snr));
+}
+
+double
+LinkFairness::EvaluateBy(const std::function<double(const BeamGains&)>& getPower) const
+{
     double sum = 0;
     double weights = 0;
     for (const auto& [gains, weight] : terms)
     {
-        sum += weight * std::log(std::log1p(GetMargin(gains->GetPower(reflections), minGain)));
+        sum += weight * std::log(std::log1p(GetMargin(getPower(*gains), minGain)));
         weights += weight;
     }
     return sum / weights;

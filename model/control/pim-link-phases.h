@@ -6,7 +6,10 @@
 
 // How one setting of the mirrors is chosen for links that use it at different times or frequencies.
 
+#include "ns3/pim-element.h"
 #include "ns3/pim-matrix.h"
+
+#include <functional>
 
 namespace ns3
 {
@@ -23,6 +26,16 @@ struct BeamGains
     PimMatrix byElement;  //!< A row for each pair of beams.
     PimMatrix direct;     //!< One column, with the same rows.
     double otherPower{0}; //!< Of the direct path, outside those beams.
+    size_t carrier{0};
+    std::vector<PimSide> sides{}; //!< Of each element; empty without a STAR mirror.
+
+    PimSide GetSide(size_t element) const
+    {
+        return sides.empty() ? PimSide::REFLECTED : sides[element];
+    }
+
+    /** @return the amplitude between each pair of beams */
+    PimMatrix GetAmplitudes(const Reflections& reflections) const;
 
     /** @return the power gain, summed over all pairs of antennas; without the mirrors if empty */
     double GetPower(const Reflections& reflections) const;
@@ -57,6 +70,12 @@ struct LinkFairness
     double minGain;
 
     double Evaluate(const Reflections& reflections) const;
+
+    /** The same where the terms meet different coefficients. */
+    double EvaluateBy(const std::function<double(const BeamGains&)>& getPower) const;
+
+    /** @return the derivative by a term's power gain at its amplitudes, but for a common factor */
+    double GetSlope(const LinkTerm& term, const PimMatrix& amplitudes) const;
 
     /**
      * Climbs by gradient ascent from the sum of the links' own beams, or from the last answer.

@@ -3,6 +3,7 @@
 
 #include "pim-link-tuner.h"
 
+#include "ns3/pim-error.h"
 #include "ns3/pim-kernels.h"
 #include "ns3/pim-stock-radios.h"
 #include "ns3/pim-true-channel.h"
@@ -19,9 +20,6 @@ namespace pim
 
 namespace
 {
-
-/** Which phases are rounded up and which down depends on a turn that is common to all elements. */
-constexpr int COMMON_TURNS = 16;
 
 /** The weight of a link that falls short is doubled at most this often. */
 constexpr int MAX_DOUBLINGS = 8;
@@ -73,9 +71,15 @@ LinkTuner::SelectOwn(MirrorStates states) const
 void
 LinkTuner::Update()
 {
+    m_lossModel->GetTrueChannel().RefuseActiveMirrors("A stock PHY");
+    if (m_bank.HasTwoBounces())
+    {
+        throw PimError("PimLinkController does not tune paths over two mirrors. Turn TwoBounces "
+                       "off, give it one mirror, or use InstallLink for a single link.");
+    }
     const StockRadios& radios = m_lossModel->GetStockRadios();
     const MirrorStates states = m_bank.GetAllStates();
-    const std::vector<double> hardware = m_bank.ListSettings();
+    const std::vector<uint64_t> hardware = m_bank.ListHardware();
     const bool isNewHardware = std::exchange(m_hardware, hardware) != hardware;
     for (Link& link : m_links)
     {
@@ -88,11 +92,19 @@ LinkTuner::Update()
         {
             continue;
         }
-        const Hops muted = m_bank.Mute(hops);
+        m_cascade = m_bank.MakeCascade(*link.paths, hops, m_carriersHz, hops->front().hd.GetRows());
+        const PimProblem& problem = m_cascade->GetProblem();
         link.carriers.clear();
         for (size_t carrier = 0; carrier < m_carriersHz.size(); ++carrier)
         {
-            link.carriers.push_back(m_beamFinders[carrier].Reduce((*muted)[carrier]));
+            BeamGains& gains = link.carriers.emplace_back(
+                m_beamFinders[carrier].Reduce(problem.subbands[carrier]));
+            gains.carrier = carrier;
+            for (size_t i = 0; i < problem.surfaces.size() && m_cascade->HasStar(); ++i)
+            {
+                const PimSurface& surface = problem.surfaces[i];
+                gains.sides.insert(gains.sides.end(), surface.elements, surface.GetSide(0));
+            }
         }
         AimAt(link);
         m_sharedFor.clear();
@@ -111,48 +123,16 @@ LinkTuner::AimAt(Link& link) const
     }
     link.ideal = fairness.Maximize(link.ideal);
     Aim& aim = link.aim;
-    aim.phasesRad = Realise(fairness, link.ideal);
-    aim.states = SelectOwn(m_bank.GetAllStates(aim.phasesRad));
+    aim.setting = FitLinkSetting(*m_cascade, fairness, link.ideal);
+    aim.states = SelectOwn(m_bank.GetAllStates(aim.setting));
     aim.gains.clear();
     aim.directGains.clear();
-    const Reflections real = m_bank.GetCoefficients(aim.phasesRad);
+    const LinkCoefficients real(*m_cascade, aim.setting);
     for (const BeamGains& carrier : link.carriers)
     {
-        aim.gains.push_back(carrier.GetPower(real));
+        aim.gains.push_back(real.GetPower(carrier));
         aim.directGains.push_back(carrier.GetPower({}));
     }
-}
-
-std::vector<double>
-LinkTuner::Realise(const LinkFairness& fairness, const Reflections& ideal) const
-{
-    std::vector<double> phasesRad(ideal.size());
-    std::transform(ideal.begin(), ideal.end(), phasesRad.begin(), [](std::complex<double> value) {
-        return std::arg(value);
-    });
-    if (std::all_of(m_mirrors.begin(), m_mirrors.end(), [](const Ptr<PimMirror>& mirror) {
-            const PimElement element = mirror->GetElement();
-            return element.bits == 0 && element.amplitudes.size() == 1 && !element.response;
-        }))
-    {
-        return phasesRad;
-    }
-    std::vector<double> bestRad;
-    double best = -INFINITY;
-    for (int turn = 0; turn < COMMON_TURNS; ++turn)
-    {
-        if (const double value = fairness.Evaluate(m_bank.GetCoefficients(phasesRad)); value > best)
-        {
-            best = value;
-            bestRad = phasesRad;
-        }
-        for (double& phaseRad : phasesRad)
-        {
-            // A step further than whole levels, so that the roundings differ with many bits too.
-            phaseRad += 2 * M_PI / (COMMON_TURNS + 1);
-        }
-    }
-    return bestRad;
 }
 
 LinkFairness
@@ -169,7 +149,7 @@ LinkTuner::MakeFairness(const std::vector<double>& weights, double minGain) cons
     return fairness;
 }
 
-std::vector<double>
+PimSetting
 LinkTuner::Share(const std::vector<double>& weights,
                  const std::vector<bool>& needy,
                  double minGain,
@@ -187,15 +167,15 @@ LinkTuner::Share(const std::vector<double>& weights,
     {
         const LinkFairness fairness = MakeFairness(raised, minGain);
         ideal = fairness.Maximize(ideal);
-        const std::vector<double> phasesRad = Realise(fairness, ideal);
-        const Reflections real = m_bank.GetCoefficients(phasesRad);
+        const PimSetting setting = FitLinkSetting(*m_cascade, fairness, ideal);
+        const LinkCoefficients real(*m_cascade, setting);
         m_isShort = false;
         for (size_t link = 0; link < m_links.size(); ++link)
         {
             const std::vector<BeamGains>& carriers = m_links[link].carriers;
             if (needy[link] &&
                 std::all_of(carriers.begin(), carriers.end(), [&](const auto& carrier) {
-                    return carrier.GetPower(real) < minGain;
+                    return real.GetPower(carrier) < minGain;
                 }))
             {
                 raised[link] *= 2;
@@ -205,7 +185,7 @@ LinkTuner::Share(const std::vector<double>& weights,
         if (doubling == 0 || !m_isShort)
         {
             m_shared = ideal;
-            m_sharedRad = phasesRad;
+            m_sharedSetting = setting;
         }
         if (!m_isShort)
         {
@@ -213,7 +193,7 @@ LinkTuner::Share(const std::vector<double>& weights,
         }
     }
     isShort = m_isShort;
-    return m_sharedRad;
+    return m_sharedSetting;
 }
 
 } // namespace pim

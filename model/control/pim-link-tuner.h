@@ -4,10 +4,12 @@
 #ifndef PIM_LINK_TUNER_H
 #define PIM_LINK_TUNER_H
 
-#include "pim-link-phases.h"
+#include "pim-link-setting.h"
 #include "pim-mirror-bank.h"
 
 #include "ns3/pim-spectrum-loss-model.h"
+
+#include <optional>
 
 namespace ns3
 {
@@ -25,9 +27,9 @@ class LinkTuner
     /** What the mirrors can do for one link. */
     struct Aim
     {
-        std::vector<double> phasesRad;
+        PimSetting setting;
         MirrorStates
-            states; //!< Those that the phases give, and null for other controllers' mirrors.
+            states; //!< Those that the setting gives, and null for other controllers' mirrors.
         std::vector<double> gains;       //!< On each carrier.
         std::vector<double> directGains; //!< Without these mirrors.
     };
@@ -49,12 +51,12 @@ class LinkTuner
      * @param weights for each link; at least one is positive
      * @param needy for each link, whether to favour it until it has minGain
      * @param[out] isShort whether no setting was found that gives them all that much
-     * @return the phases that are fairest
+     * @return the setting that is fairest
      */
-    std::vector<double> Share(const std::vector<double>& weights,
-                              const std::vector<bool>& needy,
-                              double minGain,
-                              bool& isShort);
+    PimSetting Share(const std::vector<double>& weights,
+                     const std::vector<bool>& needy,
+                     double minGain,
+                     bool& isShort);
 
     /** @return the states of the bank's mirrors among those of all, and null for the others */
     MirrorStates SelectOwn(MirrorStates states) const;
@@ -73,9 +75,6 @@ class LinkTuner
     void AimAt(Link& link) const;
     LinkFairness MakeFairness(const std::vector<double>& weights, double minGain) const;
 
-    /** @return the phases to set for ideal coefficients, on hardware that may lack some */
-    std::vector<double> Realise(const LinkFairness& fairness, const Reflections& ideal) const;
-
     Ptr<PimSpectrumLossModel> m_lossModel;
     Ptr<Node> m_baseStation;
     std::vector<Ptr<PimMirror>> m_mirrors;
@@ -83,10 +82,11 @@ class LinkTuner
     MirrorBank m_bank;
     std::vector<BeamFinder> m_beamFinders; //!< For each carrier.
     std::vector<Link> m_links;
-    std::vector<double> m_hardware;
+    std::vector<uint64_t> m_hardware;
+    std::optional<Cascade> m_cascade; //!< Of any link, for its hardware.
 
     Reflections m_shared;
-    std::vector<double> m_sharedRad;
+    PimSetting m_sharedSetting;
     std::vector<double>
         m_sharedFor; //!< The arguments of Share; empty if a channel has changed since.
     bool m_isShort{false};

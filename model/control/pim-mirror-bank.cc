@@ -67,6 +67,18 @@ MakeBeam(const PimMirror& mirror, size_t beam)
     return phasesRad;
 }
 
+bool
+IsPlate(const PimMirror& mirror)
+{
+    return !mirror.IsEnabled() && mirror.GetState()->isPlate;
+}
+
+size_t
+CountOwnBeams(const PimMirror& mirror)
+{
+    return IsPlate(mirror) ? 0 : size_t{mirror.GetElementCount()} * (mirror.IsStar() ? 2 : 1);
+}
+
 } // namespace
 
 MirrorBank::MirrorBank(std::vector<Ptr<PimMirror>> mirrors,
@@ -124,40 +136,74 @@ MirrorBank::GetGroups() const
     return m_groups;
 }
 
-PimProblem
-MirrorBank::DescribeHardware() const
+std::vector<std::vector<uint32_t>>
+MirrorBank::GetTrainedGroups() const
 {
-    PimProblem problem;
-    for (const auto& mirror : m_mirrors)
+    std::vector<std::vector<uint32_t>> groups;
+    size_t mirror = 0;
+    for (const std::vector<uint32_t>& group : m_groups)
     {
-        problem.surfaces.push_back({mirror->GetElementCount(), mirror->GetElement()});
-    }
-    if (m_groups.size() < GetElementCount())
-    {
-        problem.groups.resize(GetElementCount());
-        for (size_t group = 0; group < m_groups.size(); ++group)
+        mirror += group.front() >= m_firsts[mirror + 1];
+        if (!IsPlate(*m_mirrors[mirror]))
         {
-            for (uint32_t element : m_groups[group])
-            {
-                problem.groups[element] = group;
-            }
+            groups.push_back(group);
         }
     }
-    return problem;
+    return groups;
 }
 
-std::vector<double>
-MirrorBank::ListSettings() const
+std::vector<uint32_t>
+MirrorBank::ListGroupOfEach() const
 {
-    std::vector<double> settings;
+    std::vector<uint32_t> groups(m_groups.size() < GetElementCount() ? GetElementCount() : 0);
+    for (size_t group = 0; group < m_groups.size() && !groups.empty(); ++group)
+    {
+        for (uint32_t element : m_groups[group])
+        {
+            groups[element] = group;
+        }
+    }
+    return groups;
+}
+
+size_t
+MirrorBank::CountActive() const
+{
+    return std::count_if(m_mirrors.begin(), m_mirrors.end(), [](const auto& mirror) {
+        return mirror->IsActive() && mirror->IsEnabled();
+    });
+}
+
+bool
+MirrorBank::HasTwoBounces() const
+{
+    return m_trueChannel->HasTwoBounces() && m_mirrors.size() > 1;
+}
+
+std::vector<uint64_t>
+MirrorBank::ListHardware() const
+{
+    std::vector<uint64_t> hardware;
     for (const auto& mirror : m_mirrors)
     {
-        const PimElement element = mirror->GetElement();
-        settings.push_back(mirror->IsEnabled());
-        settings.push_back(element.bits);
-        settings.insert(settings.end(), element.amplitudes.begin(), element.amplitudes.end());
+        hardware.insert(hardware.end(), {mirror->IsEnabled(), mirror->GetHardwareRevision()});
     }
-    return settings;
+    return hardware;
+}
+
+Hops
+MirrorBank::GetHops(Paths& paths) const
+{
+    return paths.GetHops(m_mirrors, GetAllStates());
+}
+
+Cascade
+MirrorBank::MakeCascade(Paths& paths,
+                        const Hops& hops,
+                        const std::vector<double>& frequenciesHz,
+                        uint32_t userAntennas) const
+{
+    return {m_mirrors, paths, GetAllStates(), *hops, frequenciesHz, userAntennas};
 }
 
 void
@@ -184,36 +230,23 @@ MirrorBank::CheckShapes() const
     }
 }
 
-Hops
-MirrorBank::Mute(Hops hops) const
+PimSetting
+MirrorBank::GetPart(const PimSetting& setting, size_t mirror) const
 {
-    for (size_t i = 0; i < m_mirrors.size(); ++i)
-    {
-        if (m_mirrors[i]->IsEnabled())
-        {
-            continue;
-        }
-        auto muted = std::make_shared<std::vector<PimHops>>(*hops);
-        for (PimHops& subband : *muted)
-        {
-            for (size_t user = 0; user < subband.h2.GetRows(); ++user)
-            {
-                std::fill_n(&subband.h2(user, m_firsts[i]), m_firsts[i + 1] - m_firsts[i], 0.0);
-            }
-        }
-        hops = muted;
-    }
-    return hops;
+    return setting.Slice(m_firsts[mirror], m_firsts[mirror + 1] - m_firsts[mirror]);
 }
 
 Time
-MirrorBank::SetPhases(const std::vector<double>& phasesRad)
+MirrorBank::SetSetting(const PimSetting& setting)
 {
     Time delay;
     for (size_t i = 0; i < m_mirrors.size(); ++i)
     {
-        m_set[i] = m_mirrors[i]->SetPhases(
-            {phasesRad.begin() + m_firsts[i], phasesRad.begin() + m_firsts[i + 1]});
+        if (IsPlate(*m_mirrors[i]))
+        {
+            continue;
+        }
+        m_set[i] = m_mirrors[i]->SetSetting(GetPart(setting, i));
         if (m_set[i] != m_mirrors[i]->GetState())
         {
             delay = std::max(delay, m_mirrors[i]->GetSwitchingDelay());
@@ -228,15 +261,35 @@ MirrorBank::Release()
     m_set.assign(m_set.size(), nullptr);
 }
 
-std::vector<double>
-MirrorBank::GetPhases() const
+PimSetting
+MirrorBank::GetSetting() const
 {
-    std::vector<double> phasesRad;
+    PimSetting setting;
     for (const auto& state : GetOwnStates())
     {
-        phasesRad.insert(phasesRad.end(), state->phasesRad.begin(), state->phasesRad.end());
+        setting.Append(state->setting);
     }
-    return phasesRad;
+    return setting;
+}
+
+PimSetting
+MirrorBank::DrawSetting(UniformRandomVariable& uniform) const
+{
+    PimSetting setting;
+    for (size_t i = 0; i < m_mirrors.size(); ++i)
+    {
+        // Rounding to a limited reach would heap the phases up at its ends.
+        const PimElement element = m_mirrors[i]->GetElement();
+        const auto [firstRad, spanRad, statesRad] =
+            element.response ? element.GetReach() : PimReach();
+        while (setting.phasesRad.size() < m_firsts[i + 1])
+        {
+            setting.phasesRad.push_back(
+                statesRad.empty() ? uniform.GetValue(firstRad, firstRad + spanRad)
+                                  : statesRad[uniform.GetInteger(0, statesRad.size() - 1)]);
+        }
+    }
+    return setting;
 }
 
 MirrorStates
@@ -253,44 +306,6 @@ MirrorBank::GetOwnStates() const
         }
     }
     return states;
-}
-
-MirrorStates
-MirrorBank::MakeOwnStates(const std::vector<double>& phasesRad) const
-{
-    CheckShapes();
-    MirrorStates states;
-    for (size_t i = 0; i < m_mirrors.size(); ++i)
-    {
-        states.push_back(m_mirrors[i]->MakeState(
-            {phasesRad.begin() + m_firsts[i], phasesRad.begin() + m_firsts[i + 1]}));
-    }
-    return states;
-}
-
-std::vector<std::complex<double>>
-MirrorBank::JoinCoefficients(const MirrorStates& own) const
-{
-    std::vector<std::complex<double>> coefficients(GetElementCount());
-    for (size_t i = 0; i < own.size(); ++i)
-    {
-        std::copy(own[i]->coefficients.begin(),
-                  own[i]->coefficients.end(),
-                  coefficients.begin() + m_firsts[i]);
-    }
-    return coefficients;
-}
-
-std::vector<std::complex<double>>
-MirrorBank::GetCoefficients() const
-{
-    return JoinCoefficients(GetOwnStates());
-}
-
-std::vector<std::complex<double>>
-MirrorBank::GetCoefficients(const std::vector<double>& phasesRad) const
-{
-    return JoinCoefficients(MakeOwnStates(phasesRad));
 }
 
 MirrorStates
@@ -317,19 +332,49 @@ MirrorBank::GetAllStates() const
 }
 
 MirrorStates
-MirrorBank::GetAllStates(const std::vector<double>& phasesRad) const
+MirrorBank::GetAllStates(const PimSetting& setting) const
 {
-    return AddOtherStates(MakeOwnStates(phasesRad));
+    CheckShapes();
+    MirrorStates own;
+    for (size_t i = 0; i < m_mirrors.size(); ++i)
+    {
+        own.push_back(m_mirrors[i]->MakeStateFor(GetPart(setting, i)));
+    }
+    return AddOtherStates(own);
 }
 
-std::vector<double>
-MirrorBank::WithBeam(std::vector<double> phasesRad, size_t beam) const
+size_t
+MirrorBank::CountBeams() const
 {
-    const size_t i =
-        std::upper_bound(m_firsts.begin(), m_firsts.end(), beam) - m_firsts.begin() - 1;
-    const std::vector<double> beamRad = MakeBeam(*m_mirrors[i], beam - m_firsts[i]);
-    std::copy(beamRad.begin(), beamRad.end(), phasesRad.begin() + m_firsts[i]);
-    return phasesRad;
+    size_t beams = 0;
+    for (const auto& mirror : m_mirrors)
+    {
+        beams += CountOwnBeams(*mirror);
+    }
+    return beams;
+}
+
+PimSetting
+MirrorBank::WithBeam(const PimSetting& setting, size_t beam) const
+{
+    PimSetting turned;
+    size_t firstBeam = 0;
+    for (size_t i = 0; i < m_mirrors.size(); ++i)
+    {
+        const PimMirror& mirror = *m_mirrors[i];
+        PimSetting own = GetPart(setting, i);
+        if (beam >= firstBeam && beam < firstBeam + CountOwnBeams(mirror))
+        {
+            const size_t elements = mirror.GetElementCount();
+            own.phasesRad = MakeBeam(mirror, (beam - firstBeam) % elements);
+            own.transmittedPhasesRad.clear();
+            own.transmittedShares.assign(mirror.IsStar() ? elements : 0,
+                                         beam - firstBeam >= elements);
+        }
+        turned.Append(mirror.IsStar() ? mirror.GetElement().Realize(own) : own);
+        firstBeam += CountOwnBeams(mirror);
+    }
+    return turned;
 }
 
 } // namespace pim

@@ -4,8 +4,9 @@
 #ifndef PIM_MIRROR_BANK_H
 #define PIM_MIRROR_BANK_H
 
-#include "ns3/pim-paths.h"
-#include "ns3/pim-solver.h"
+#include "pim-cascade.h"
+
+#include "ns3/random-variable-stream.h"
 
 namespace ns3
 {
@@ -36,44 +37,56 @@ class MirrorBank
     /** @return the elements of each group: tiles, as nearly square as the mirror allows */
     const std::vector<std::vector<uint32_t>>& GetGroups() const;
 
-    /** @return a problem with only the surfaces and groups filled in */
-    PimProblem DescribeHardware() const;
+    /** @return those of the mirrors that do not stand as plates */
+    std::vector<std::vector<uint32_t>> GetTrainedGroups() const;
 
-    /** @return all that decides the coefficients of given phases, as numbers to compare */
-    std::vector<double> ListSettings() const;
+    /** @return PimProblem::groups */
+    std::vector<uint32_t> ListGroupOfEach() const;
 
-    /** @return the hops without any path through the mirrors that are off */
-    Hops Mute(Hops hops) const;
+    /** @return how many of the mirrors are active and on */
+    size_t CountActive() const;
 
-    /** Sets the phases. @return how long they take to apply */
-    Time SetPhases(const std::vector<double>& phasesRad);
+    /** @return whether a signal can go over two of the mirrors in a row */
+    bool HasTwoBounces() const;
+
+    /** @return numbers to compare, which change with all that decides a setting's coefficients */
+    std::vector<uint64_t> ListHardware() const;
+
+    /** @return the true hops of this instant */
+    Hops GetHops(Paths& paths) const;
+
+    /** @return the cascade of these mirrors, with hops that are believed of these paths */
+    Cascade MakeCascade(Paths& paths,
+                        const Hops& hops,
+                        const std::vector<double>& frequenciesHz,
+                        uint32_t userAntennas) const;
+
+    /** Sets all mirrors but the plates. @return how long that takes to apply */
+    Time SetSetting(const PimSetting& setting);
 
     /** Hands the mirrors over: whatever is set on them from now on is believed. */
     void Release();
 
-    /** @return the phases as believed */
-    std::vector<double> GetPhases() const;
+    /** @return the setting as believed */
+    PimSetting GetSetting() const;
 
-    /** @return the reflection coefficients as believed; 0 where a mirror is off */
-    std::vector<std::complex<double>> GetCoefficients() const;
-
-    /** @return those that these phases would give */
-    std::vector<std::complex<double>> GetCoefficients(const std::vector<double>& phasesRad) const;
+    /** @return phases that are uniform over each element's range or states */
+    PimSetting DrawSetting(UniformRandomVariable& uniform) const;
 
     /** @return the states of all mirrors of the channel, with the bank's as believed */
     MirrorStates GetAllStates() const;
 
-    /** @return the same, with the bank's at these phases */
-    MirrorStates GetAllStates(const std::vector<double>& phasesRad) const;
+    /** @return the same, with the bank's at this setting */
+    MirrorStates GetAllStates(const PimSetting& setting) const;
 
     /** @return the states of all mirrors of the channel, as they really are */
     MirrorStates GetTrueStates() const;
 
-    /**
-     * @param beam of a two-dimensional DFT codebook. Each mirror has as many as it has elements.
-     * @return the phases, with those of the beam's mirror replaced
-     */
-    std::vector<double> WithBeam(std::vector<double> phasesRad, size_t beam) const;
+    /** @return those of a two-dimensional DFT codebook: one for each element and side it serves */
+    size_t CountBeams() const;
+
+    /** @return the setting, with the beam's mirror set to it. That mirror keeps its gains. */
+    PimSetting WithBeam(const PimSetting& setting, size_t beam) const;
 
   private:
     /** Throws if a mirror no longer has the rows and columns that it had at first. */
@@ -81,9 +94,8 @@ class MirrorBank
 
     /** @return the bank's states as they were last set, whatever has become of them since */
     MirrorStates GetOwnStates() const;
-    MirrorStates MakeOwnStates(const std::vector<double>& phasesRad) const;
+    PimSetting GetPart(const PimSetting& setting, size_t mirror) const;
     MirrorStates AddOtherStates(const MirrorStates& own) const;
-    std::vector<std::complex<double>> JoinCoefficients(const MirrorStates& own) const;
 
     std::vector<Ptr<PimMirror>> m_mirrors;
     std::shared_ptr<const TrueChannel> m_trueChannel;

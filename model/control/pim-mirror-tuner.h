@@ -4,13 +4,17 @@
 #ifndef PIM_MIRROR_TUNER_H
 #define PIM_MIRROR_TUNER_H
 
+#include "pim-control-setup.h"
 #include "pim-mirror-bank.h"
 #include "pim-optimizer.h"
 #include "pim-planner.h"
 #include "pim-user-change.h"
 
+#include "ns3/pim-warning.h"
+
 #include <deque>
 #include <map>
+#include <optional>
 
 namespace ns3
 {
@@ -19,54 +23,74 @@ namespace pim
 {
 
 /**
- * Finds phases on the believed hops: by aiming at each user, and through the optimiser for a set of
- * users. It keeps both for as long as the channel, the hardware and the optimiser stay the same.
+ * The gains that count in the downlink, and then in the uplink. They are the same unless a mirror
+ * is active, whose noise and budget are taken off them.
+ */
+using DuplexGains = std::array<Gains, 2>;
+
+/**
+ * Finds settings on the believed hops: by aiming at each user, and through the optimiser for a set
+ * of users. It keeps both for as long as the channel, the hardware and the optimiser stay the same.
  */
 class MirrorTuner
 {
   public:
-    MirrorTuner(const MirrorBank& bank, PimPrecoder precoder, uint32_t userAntennas);
+    /** The arguments outlive this object. */
+    MirrorTuner(const MirrorBank& bank, const ControlSetup& setup);
 
-    /** Keeps the accepted phases as a start for the users who stay. */
+    /** Keeps the accepted setting as a start for the users who stay. */
     void ChangeUsers(const UserChange& change);
 
-    /** Begins a tuning, and aims at each of these users. */
-    void Begin(Hops hops, Ptr<PimOptimizer> optimizer, const std::vector<uint32_t>& users);
+    /**
+     * Begins a tuning, and aims at each of these users.
+     * @param hops as believed of these paths, or samples of them
+     * @param demands of the downlink and of any uplink; their candidates do not matter
+     */
+    void Begin(Paths& paths,
+               Hops hops,
+               Ptr<PimOptimizer> optimizer,
+               const std::vector<uint32_t>& users,
+               const std::vector<Demand>& demands);
 
     PimPrecoder GetPrecoder() const;
     size_t GetMirrorCount() const;
 
-    /** @return the believed gains at these phases */
-    std::vector<PimMatrix> GetGains(const std::vector<double>& phasesRad) const;
-
-    /** @return the gains at the mirror's present phases */
-    const std::vector<PimMatrix>& GetPresentGains() const;
-
-    /** @return the gains of each user with the mirror turned to it, where that beats the present
-     * ones */
-    const std::vector<PimMatrix>& GetAimedGains() const;
-
-    /** @return the phases aimed at a user; empty if the present ones are as good */
-    std::vector<double> GetAim(uint32_t user) const;
+    /** @return the believed gains at a setting */
+    DuplexGains GetGains(const PimSetting& setting) const;
 
     /**
-     * Optimises the phases for as many of a set as can have their minimum rates.
-     * @param startRad where the search may start; empty for the last phases, or none
+     * @param setting without phases for the present one
+     * @return what an active mirror would consume under a plan, if the demand's objective counts it
      */
-    std::vector<double> Optimize(const Demand& demand,
-                                 const ScheduledSet& set,
-                                 std::vector<double> startRad = {});
+    double GetAmplifierPowerW(const PimSetting& setting,
+                              const Demand& demand,
+                              const StreamPlan& plan) const;
+
+    /** @return the gains at the mirror's present setting */
+    const DuplexGains& GetPresentGains() const;
+
+    /** @return each user's gains with the mirror turned to it, where that beats the present ones */
+    const DuplexGains& GetAimedGains() const;
+
+    /** @return the setting aimed at a user; without phases if the present one is as good */
+    PimSetting GetAim(bool uplink, uint32_t user) const;
+
+    /**
+     * Optimises the setting for as many of a set as can have their minimum rates.
+     * @param start where the search may start; without phases for the last setting, or none
+     */
+    PimSetting Optimize(const Demand& demand, const ScheduledSet& set, PimSetting start = {});
 
     /** Ends the tuning with one of the answers of Optimize. */
-    void Accept(const std::vector<double>& phasesRad);
+    void Accept(const PimSetting& setting);
 
-    /** @return the users that were granted, but that the accepted phases were not tuned for */
+    /** @return the users that were granted, but that the accepted setting was not tuned for */
     const std::vector<uint32_t>& GetLeftOut() const;
 
   private:
     struct Aim
     {
-        std::vector<double> phasesRad;
+        PimSetting setting;
         std::vector<PimMatrix> gains; //!< The user's rows in each subband.
     };
 
@@ -74,11 +98,15 @@ class MirrorTuner
     {
         ScheduledSet set;
         std::vector<std::vector<double>> scales;
-        std::vector<double> phasesRad;
+        PimSetting setting;
         std::vector<uint32_t> leftOut;
     };
 
     void AimAt(const std::vector<uint32_t>& users);
+
+    /** @return the aims of both directions, from the phases that ideal elements would take */
+    std::array<Aim, 2> FitAims(uint32_t user, const std::vector<double>& phasesRad) const;
+
     double GetPower(const std::vector<PimMatrix>& gains, uint32_t user) const;
 
     /** @return a problem with a user for each stream, whose antennas keep their weights */
@@ -86,37 +114,48 @@ class MirrorTuner
                            const ScheduledSet& set,
                            const Eigenmodes& modes) const;
 
+    /** @return the optimiser's answer, checked and with all the lists that the mirrors need */
+    PimSetting Ask(const PimProblem& problem, const PimSetting& last, const PimSetting& start);
+
+    /** The same for an uplink through an active mirror, which the solver does not model. */
+    PimSetting AskForAmplifiedUplink(PimProblem problem,
+                                     const Demand& demand,
+                                     const ScheduledSet& set,
+                                     const PimSetting& last,
+                                     const PimSetting& start);
+
     /**
      * Asks the optimiser. The eigenmodes move with the phases, so for users with several antennas
      * it alternates between the two.
      * @param[in,out] set its ranks follow the phases, unless the scheduler has chosen them
-     * @param[in,out] phasesRad the last phases, and then the answer
+     * @param[in,out] setting the last one, and then the answer
      * @return the problem that was posed last
      */
     PimProblem Solve(const Demand& demand,
                      ScheduledSet& set,
-                     std::vector<double> startRad,
-                     std::vector<double>& phasesRad) const;
+                     PimSetting start,
+                     PimSetting& setting);
 
-    /** @return the accepted phases, unless the channel or most of the users are new */
-    std::vector<double> GetLastPhases(const ScheduledSet& set) const;
+    /** @return the accepted setting, unless the channel or most of the users are new */
+    PimSetting GetLastSetting(const ScheduledSet& set) const;
 
     const MirrorBank& m_bank;
-    PimPrecoder m_precoder;
-    uint32_t m_userAntennas;
+    const ControlSetup& m_setup;
     Ptr<PimOptimizer> m_optimizer;
     std::string m_optimizerSettings;
     Hops m_estimate;
-    Hops m_hops; //!< The estimate without the mirrors that are off.
-    std::vector<double> m_hardware;
-    std::map<uint32_t, Aim> m_aims;
-    std::vector<PimMatrix> m_presentGains;
-    std::vector<PimMatrix> m_aimedGains;
+    std::optional<Cascade> m_cascade; //!< Of the estimate.
+    std::vector<Demand> m_amplified;  //!< Each direction's powers, if a mirror is active.
+    std::vector<uint64_t> m_hardware;
+    std::map<uint32_t, std::array<Aim, 2>> m_aims; //!< For the downlink, and for the uplink.
+    DuplexGains m_presentGains;
+    DuplexGains m_aimedGains;
 
     /** The latest is first. Groups that take turns on a static channel find theirs again. */
     std::deque<Tuning> m_tunings;
     Tuning m_accepted;
     bool m_isChannelAlike{false}; //!< To that of the last tuning.
+    WarnOnce m_warn;
 };
 
 } // namespace pim

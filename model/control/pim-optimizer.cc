@@ -28,6 +28,15 @@ PimOptimizer::OptimizeFrom(const PimProblem& problem,
     return Optimize(problem, lastPhasesRad);
 }
 
+PimSetting
+PimOptimizer::OptimizeSetting(const PimProblem& problem,
+                              const PimSetting& last,
+                              const PimSetting& start)
+{
+    return {start.phasesRad.empty() ? Optimize(problem, last.phasesRad)
+                                    : OptimizeFrom(problem, last.phasesRad, start.phasesRad)};
+}
+
 int64_t
 PimOptimizer::AssignStreams(int64_t /* stream */)
 {
@@ -71,12 +80,19 @@ class PimMmOptimizer : public PimOptimizer
     std::vector<double> Optimize(const PimProblem& problem,
                                  const std::vector<double>& lastPhasesRad) override
     {
-        return OptimizeFrom(problem, {}, m_warmStart ? lastPhasesRad : std::vector<double>());
+        return OptimizeSetting(problem, {lastPhasesRad}, {}).phasesRad;
     }
 
     std::vector<double> OptimizeFrom(const PimProblem& problem,
                                      const std::vector<double>& /* lastPhasesRad */,
                                      const std::vector<double>& startPhasesRad) override
+    {
+        return OptimizeSetting(problem, {}, {startPhasesRad}).phasesRad;
+    }
+
+    PimSetting OptimizeSetting(const PimProblem& problem,
+                               const PimSetting& last,
+                               const PimSetting& start) override
     {
         PimSolverOptions options;
         options.method = m_method == MM      ? PimMethod::MM
@@ -85,8 +101,8 @@ class PimMmOptimizer : public PimOptimizer
         options.starts = m_starts;
         options.threads = m_threads;
         options.seed = m_seeds->GetInteger(0, UINT32_MAX - 1);
-        options.startPhasesRad = startPhasesRad;
-        return PimSolve(problem, options).phasesRad;
+        options.startSetting = start.phasesRad.empty() && m_warmStart ? last : start;
+        return PimSolve(problem, options).setting;
     }
 
     int64_t AssignStreams(int64_t stream) override

@@ -15,9 +15,9 @@ namespace ns3
 /**
  * @ingroup pim
  *
- * Chooses the mirrors' phases for a set of users, when PimController's MirrorMode is Optimized. The
- * default is ns3::PimMmOptimizer, which calls PimSolve. For a method of your own, subclass this
- * and give its TypeId to PimHelper::SetOptimizer.
+ * Chooses the mirrors' phases for a set of users, when PimController's MirrorMode is Optimized or
+ * Statistics. The default is ns3::PimMmOptimizer, which calls PimSolve. For a method of your own,
+ * subclass this and give its TypeId to PimHelper::SetOptimizer.
  *
  * The controller keeps an answer for as long as the channel, the users, the hardware and the
  * optimiser's attributes stay the same.
@@ -42,6 +42,19 @@ class PimOptimizer : public Object
     virtual std::vector<double> OptimizeFrom(const PimProblem& problem,
                                              const std::vector<double>& lastPhasesRad,
                                              const std::vector<double>& startPhasesRad);
+
+    /**
+     * What the controller calls. Override it to choose a STAR surface's shares and transmitted
+     * phases, or an active surface's gains. By default it returns the phases of OptimizeFrom, or of
+     * Optimize if there is no start. Lists that the answer lacks are filled in as for
+     * PimSolverOptions::startSetting.
+     * @param problem as for Optimize
+     * @param last the last setting; without phases if there is none
+     * @param start a good one to start from; likewise
+     */
+    virtual PimSetting OptimizeSetting(const PimProblem& problem,
+                                       const PimSetting& last,
+                                       const PimSetting& start);
 
     /** Fixes the random streams. @return how many were used */
     virtual int64_t AssignStreams(int64_t stream);

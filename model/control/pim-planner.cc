@@ -469,11 +469,11 @@ GetSharedAmplitude(const ScheduledSet& set, const Member& member)
 }
 
 PimSolution
-Precode(const PimProblem& problem, std::vector<double> phasesRad)
+Precode(const PimProblem& problem, PimSetting setting)
 {
     PimSolverOptions options;
     options.method = PimMethod::NONE;
-    options.startPhasesRad = std::move(phasesRad);
+    options.startSetting = std::move(setting);
     return PimSolve(problem, options);
 }
 

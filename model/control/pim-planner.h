@@ -94,8 +94,8 @@ void SetUsers(PimProblem& problem, const Demand& demand, const ScheduledSet& set
  */
 double GetSharedAmplitude(const ScheduledSet& set, const Member& member);
 
-/** @return the best precoder at fixed phases */
-PimSolution Precode(const PimProblem& problem, std::vector<double> phasesRad = {});
+/** @return the best precoder at a fixed setting */
+PimSolution Precode(const PimProblem& problem, PimSetting setting = {});
 
 /** @return the member whose removal helps a failed solution most */
 size_t FindCostliest(const PimSolution& failed, const ScheduledSet& set);

@@ -4,10 +4,12 @@
 #include "pim-tuning-procedure.h"
 
 #include "pim-algebra.h"
+#include "pim-amplifier-gains.h"
 #include "pim-joint-search.h"
 #include "pim-training-time.h"
 
 #include "ns3/log.h"
+#include "ns3/pim-error.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -100,7 +102,7 @@ void
 TuningProcedure::Reset()
 {
     const auto& [setup, bank, estimator, statistics, state, reach, turns] = m_context;
-    m_tuner = std::make_unique<MirrorTuner>(bank, setup.precoder, setup.userAntennas);
+    m_tuner = std::make_unique<MirrorTuner>(bank, setup);
     m_sweep = std::make_unique<BeamSweep>(bank, m_paths, setup.GetUserCount(), setup.userAntennas);
     estimator.ForgetErrors();
     reach.ForgetFailures();
@@ -131,6 +133,32 @@ TuningProcedure::Searches(const Method& method) const
            method.mode != PimController::RANDOM && method.mode != PimController::FIXED;
 }
 
+void
+TuningProcedure::CheckHardware(const Method& method) const
+{
+    const MirrorBank& bank = m_context.bank;
+    if (!Searches(method) || method.mode == PimController::CODEBOOK)
+    {
+        return;
+    }
+    if (bank.CountActive() > 1)
+    {
+        throw PimError("A cell has ",
+                       bank.CountActive(),
+                       " active mirrors, and the optimizer tunes at most one. Make the others "
+                       "passive, or use the MirrorMode Codebook, Random or Fixed.");
+    }
+    if (bank.HasTwoBounces() &&
+        (method.mode == PimController::STATISTICS || m_context.estimator.UsesPilots()))
+    {
+        throw PimError("Paths over two mirrors are not modelled with ",
+                       method.mode == PimController::STATISTICS ? "the MirrorMode Statistics"
+                                                                : "Estimated ChannelKnowledge",
+                       ". Use the MirrorMode Optimized with Perfect ChannelKnowledge, or turn "
+                       "TwoBounces off.");
+    }
+}
+
 int64_t
 TuningProcedure::CountTrainingRounds(const Method& method) const
 {
@@ -141,7 +169,7 @@ TuningProcedure::CountTrainingRounds(const Method& method) const
     }
     if (method.mode == PimController::CODEBOOK)
     {
-        return 1 + std::min<size_t>(m_context.setup.beamsPerSweep, bank.GetElementCount());
+        return 1 + std::min<size_t>(m_context.setup.beamsPerSweep, bank.CountBeams());
     }
     if (!m_context.estimator.UsesPilots())
     {
@@ -151,7 +179,7 @@ TuningProcedure::CountTrainingRounds(const Method& method) const
                ? CountTrackingRounds(m_context.setup.GetUserCount(),
                                      bank.GetMirrorCount(),
                                      bank.GetElementCount())
-               : 1 + bank.GetGroups().size();
+               : 1 + bank.GetTrainedGroups().size();
 }
 
 void
@@ -159,6 +187,7 @@ TuningProcedure::Begin(const Method& method, PimFeedback feedback)
 {
     m_method = method;
     const bool searches = Searches(method);
+    CheckHardware(method);
     for (uint32_t user = 0; user < m_context.setup.GetUserCount(); ++user)
     {
         m_context.state.SetAimingGains(user, {});
@@ -196,28 +225,67 @@ TuningProcedure::TakePhases(PimFeedback feedback) const
     }
     if (!m_method.callback.IsNull())
     {
-        feedback.phasesRad = bank.GetPhases();
+        feedback.phasesRad = bank.GetSetting().phasesRad;
         feedback.sinrs = m_context.setup.SpreadOwn(feedback.sinrs);
         feedback.throughputsBps = m_context.setup.SpreadOwn(feedback.throughputsBps);
         std::vector<double> phasesRad = m_method.callback(feedback);
         CheckPhases(phasesRad, bank.GetElementCount(), "The phase callback");
-        return {std::move(phasesRad), "the phase callback's phases", {}};
+        return {WithSafeGains({std::move(phasesRad)}), "the phase callback's phases", {}};
     }
     if (m_method.mode == PimController::FIXED)
     {
         return {{}, "MirrorMode is Fixed", {}};
     }
-    std::vector<double> phasesRad(bank.GetElementCount());
-    std::generate(phasesRad.begin(), phasesRad.end(), [this] {
-        return m_randomPhases->GetValue(0, 2 * M_PI);
-    });
-    return {std::move(phasesRad), "random phases", {}};
+    return {WithSafeGains(bank.DrawSetting(*m_randomPhases)), "random phases", {}};
+}
+
+Cascade
+TuningProcedure::GetTrueCascade() const
+{
+    const auto& [setup, bank, estimator, statistics, state, reach, turns] = m_context;
+    return bank.MakeCascade(*m_paths,
+                            bank.GetHops(*m_paths),
+                            setup.frequenciesHz,
+                            setup.userAntennas);
+}
+
+PimSetting
+TuningProcedure::WithSafeGains(PimSetting setting) const
+{
+    if (m_context.bank.CountActive() > 0)
+    {
+        SpendBudgets(GetTrueCascade(),
+                     m_context.setup.flows[0].front()->GetTxPowerW(),
+                     {},
+                     setting);
+    }
+    return setting;
+}
+
+void
+TuningProcedure::AllowForAmplifiers(const std::vector<PimMatrix>& gains,
+                                    std::vector<Demand>& demands) const
+{
+    const std::vector<Amplifier> amplifiers =
+        GetTrueCascade().GetAmplifiers(WithSafeGains(m_context.bank.GetSetting()));
+    for (Demand& demand : demands)
+    {
+        const auto losses = GetAmplifierLosses(amplifiers, demand, gains);
+        for (size_t subband = 0; subband < losses.size(); ++subband)
+        {
+            for (size_t user = 0; user < demand.GetUserCount(); ++user)
+            {
+                demand.scales[subband][user] *=
+                    losses[subband][user * m_context.setup.userAntennas];
+            }
+        }
+    }
 }
 
 void
 TuningProcedure::End(const Result& result)
 {
-    if (!result.phasesRad.empty())
+    if (!result.setting.phasesRad.empty())
     {
         m_holdsOtherPhases =
             m_method.mode != PimController::CODEBOOK || !m_method.callback.IsNull();
@@ -232,8 +300,9 @@ TuningProcedure::BeginTraining(int64_t rounds)
     if (m_method.mode == PimController::CODEBOOK)
     {
         // Phases of another method would beat every beam, and pass for the codebook's.
-        m_sweep->Begin(m_holdsOtherPhases ? std::vector<double>(bank.GetElementCount())
-                                          : bank.GetPhases(),
+        m_sweep->Begin(WithSafeGains(m_holdsOtherPhases
+                                         ? PimSetting{std::vector<double>(bank.GetElementCount())}
+                                         : bank.GetSetting()),
                        rounds - 1,
                        state.RankUsersWithData());
     }
@@ -287,84 +356,105 @@ TuningProcedure::Train(int64_t roundsDone)
 void
 TuningProcedure::Search()
 {
+    const auto& [setup, bank, estimator, statistics, state, reach, turns] = m_context;
     m_training.clear();
     m_onChannelUse();
     const bool sweeps = m_method.mode == PimController::CODEBOOK;
-    const std::vector<uint32_t> users = m_context.state.RankUsersWithData();
-    if (!sweeps)
+    const std::vector<uint32_t> users = state.RankUsersWithData();
+    std::vector<Demand> demands;
+    DuplexGains gains;
+    if (sweeps)
+    {
+        gains.fill(std::make_shared<const std::vector<PimMatrix>>(m_sweep->GetBestGains()));
+        demands = OpenDemands(gains[0]->size());
+        if (bank.CountActive() > 0)
+        {
+            AllowForAmplifiers(*gains[0], demands);
+        }
+    }
+    else
     {
         std::vector<uint32_t> aimedAt;
         std::copy_if(users.begin(),
                      users.end(),
                      std::back_inserter(aimedAt),
                      [this](uint32_t user) { return !m_context.reach.IsBackingOff(user); });
-        m_tuner->Begin(m_method.mode == PimController::STATISTICS
-                           ? m_context.statistics.GetSamples()
-                           : m_context.estimator.EstimateHops(m_context.bank.GetGroups()),
-                       m_method.optimizer,
-                       aimedAt);
+        const Hops hops = m_method.mode == PimController::STATISTICS
+                              ? statistics.GetSamples()
+                              : estimator.EstimateHops(bank.GetTrainedGroups());
+        demands = OpenDemands(hops->size());
+        m_tuner->Begin(*m_paths, hops, m_method.optimizer, aimedAt, demands);
+        gains = m_tuner->GetAimedGains();
     }
-    const std::vector<PimMatrix> gains =
-        sweeps ? m_sweep->GetBestGains() : m_tuner->GetAimedGains();
-    const std::vector<Demand> demands = MakeDemands(gains, users);
-    const Result result =
-        m_context.state.TakesTrials()
-            ? SearchWithTrials(demands, gains)
-            : SearchForGrants(MirrorTurns::Merge(demands, gains.front().GetColumns()), gains);
-    if (!result.phasesRad.empty())
+    for (Demand& demand : demands)
     {
+        AddCandidates(demand, *gains[demand.uplink], users);
+    }
+    const Result result =
+        state.TakesTrials() ? SearchWithTrials(demands, gains) : SearchForGrants(demands, gains);
+    if (!result.setting.phasesRad.empty())
+    {
+        const bool uplink = demands.front().candidates.empty();
         const std::vector<PimMatrix> chosen =
-            sweeps ? m_sweep->GetGains(result.phasesRad) : m_tuner->GetGains(result.phasesRad);
+            sweeps ? m_sweep->GetGains(result.setting) : *m_tuner->GetGains(result.setting)[uplink];
         const ModeFinder& finder = demands.front().modeFinder;
-        const std::vector<PimMatrix> aimedModes = finder.Find(gains).gains;
+        const std::vector<PimMatrix> aimedModes = finder.Find(*gains[uplink]).gains;
         const std::vector<PimMatrix> chosenModes = finder.Find(chosen).gains;
         for (uint32_t user : users)
         {
-            m_context.state.SetAimingGains(
+            state.SetAimingGains(
                 user,
-                GetAimingGains(aimedModes, chosenModes, user, m_context.setup.GetUserCount()));
+                GetAimingGains(aimedModes, chosenModes, user, setup.GetUserCount()));
         }
     }
     End(result);
 }
 
 std::vector<Demand>
-TuningProcedure::MakeDemands(const std::vector<PimMatrix>& gains,
-                             const std::vector<uint32_t>& users)
+TuningProcedure::OpenDemands(size_t samples) const
 {
-    const auto& [setup, bank, estimator, statistics, state, reach, turns] = m_context;
-    const double symbols = setup.GetSymbols(setup.frame);
+    const ControlSetup& setup = m_context.setup;
     std::vector<Demand> demands;
     for (const bool uplink : {false, true})
     {
-        if (setup.flows[uplink].empty())
+        if (!setup.flows[uplink].empty())
         {
-            continue;
-        }
-        Demand& demand =
-            demands.emplace_back(state.MakeDemand(uplink, setup.frequenciesHz.size(), false));
-        RepeatSubbands(demand, gains.size());
-        const std::vector<PimMatrix> modes = demand.modeFinder.Find(gains).gains;
-        state.AddCandidates(demand, modes, {});
-        for (uint32_t user : users)
-        {
-            const double rate =
-                demand.GetRankAlone(user, demand.GetSnrs(modes, user), symbols).rate;
-            const bool hasUntriedBeams =
-                m_method.mode == PimController::CODEBOOK && !m_sweep->HasHeardAll(user);
-            state.SetAimedRate(uplink, user, rate);
-            reach.SetAwaitsMirror(uplink, user, rate > 0 || hasUntriedBeams);
-            NS_LOG_DEBUG("Cell " << setup.baseStationId << ": with the mirror turned to it, user "
-                                 << user << " would " << (uplink ? "send " : "get ") << rate
-                                 << " bit/s/Hz");
+            demands.push_back(
+                m_context.state.MakeDemand(uplink, setup.frequenciesHz.size(), false));
+            RepeatSubbands(demands.back(), samples);
         }
     }
     return demands;
 }
 
-TuningProcedure::Result
-TuningProcedure::SearchForGrants(const Demand& demand, const std::vector<PimMatrix>& gains)
+void
+TuningProcedure::AddCandidates(Demand& demand,
+                               const std::vector<PimMatrix>& gains,
+                               const std::vector<uint32_t>& users)
 {
+    const auto& [setup, bank, estimator, statistics, state, reach, turns] = m_context;
+    const double symbols = setup.GetSymbols(setup.frame);
+    const std::vector<PimMatrix> modes = demand.modeFinder.Find(gains).gains;
+    state.AddCandidates(demand, modes, {});
+    for (uint32_t user : users)
+    {
+        const double rate = demand.GetRankAlone(user, demand.GetSnrs(modes, user), symbols).rate;
+        const bool hasUntriedBeams =
+            m_method.mode == PimController::CODEBOOK && !m_sweep->HasHeardAll(user);
+        state.SetAimedRate(demand.uplink, user, rate);
+        reach.SetAwaitsMirror(demand.uplink, user, rate > 0 || hasUntriedBeams);
+        NS_LOG_DEBUG("Cell " << setup.baseStationId << ": with the mirror turned to it, user "
+                             << user << " would " << (demand.uplink ? "send " : "get ") << rate
+                             << " bit/s/Hz");
+    }
+}
+
+TuningProcedure::Result
+TuningProcedure::SearchForGrants(const std::vector<Demand>& demands, const DuplexGains& aimed)
+{
+    const bool onlySenders = demands.front().candidates.empty();
+    const std::vector<PimMatrix>& gains = *aimed[onlySenders];
+    const Demand demand = MirrorTurns::Merge(demands, gains.front().GetColumns());
     const ScheduledSet set = m_context.turns.GrantInterval(demand, gains);
     if (set.empty())
     {
@@ -381,18 +471,19 @@ TuningProcedure::SearchForGrants(const Demand& demand, const std::vector<PimMatr
     }
     if (m_method.mode == PimController::CODEBOOK)
     {
-        result.phasesRad = m_sweep->Choose({demand}, {set}, true);
+        result.setting = m_sweep->Choose({demand}, {set}, true);
         return result;
     }
-    result.phasesRad = m_tuner->Optimize(demand, set);
+    // An active mirror needs other gains for the uplink than for the downlink that stands for it.
+    const bool amplifiesUplink = onlySenders && m_context.bank.CountActive() > 0;
+    result.setting = m_tuner->Optimize(amplifiesUplink ? demands.back() : demand, set);
     result.reason = "the optimizer's phases for the scheduler's grants";
-    m_tuner->Accept(result.phasesRad);
+    m_tuner->Accept(result.setting);
     return result;
 }
 
 TuningProcedure::Result
-TuningProcedure::SearchWithTrials(const std::vector<Demand>& demands,
-                                  const std::vector<PimMatrix>& gains)
+TuningProcedure::SearchWithTrials(const std::vector<Demand>& demands, const DuplexGains& gains)
 {
     if (m_method.mode == PimController::CODEBOOK)
     {
@@ -400,7 +491,7 @@ TuningProcedure::SearchWithTrials(const std::vector<Demand>& demands,
         sets.reserve(demands.size());
         for (const Demand& demand : demands)
         {
-            sets.push_back(RankByPriority(demand, gains));
+            sets.push_back(RankByPriority(demand, *gains[demand.uplink]));
         }
         return {m_sweep->Choose(demands, sets, false), BEST_BEAM, {}};
     }
@@ -412,8 +503,9 @@ TuningProcedure::SearchWithTrials(const std::vector<Demand>& demands,
             m_context.reach.NoteTunedFor(user);
         }
     }
-    const char* reason = choice.phasesRad.empty() ? NOBODY : "the greatest weighted sum rate";
-    return {std::move(choice.phasesRad), reason, std::move(choice.users)};
+    const char* reason =
+        choice.setting.phasesRad.empty() ? NOBODY : "the greatest weighted sum rate";
+    return {std::move(choice.setting), reason, std::move(choice.users)};
 }
 
 const std::vector<uint32_t>&

@@ -33,7 +33,7 @@ class TuningProcedure
 
     struct Result
     {
-        std::vector<double> phasesRad; //!< Empty to leave the mirrors as they are.
+        PimSetting setting; //!< Without phases to leave the mirrors as they are.
         const char* reason;
         std::vector<uint32_t> users; //!< Whom a search found the phases for.
     };
@@ -63,6 +63,9 @@ class TuningProcedure
     /** The mirror stays as it is, and one who arrives waits for the next tuning. */
     void ChangeUsers(const UserChange& change, std::shared_ptr<Paths> paths);
 
+    /** Throws if a method cannot tune the mirrors as they are now. */
+    void CheckHardware(const Method& method) const;
+
     /** @return the rounds of pilots that a tuning by this method needs */
     int64_t CountTrainingRounds(const Method& method) const;
 
@@ -88,25 +91,37 @@ class TuningProcedure
     /** @return the phases of a method that needs no search */
     Result TakePhases(PimFeedback feedback) const;
 
+    /** @return the true hops, of which a method without CSI may use only the amplifiers' powers */
+    Cascade GetTrueCascade() const;
+
+    /** @return the setting, with gains that keep active mirrors within budget under any beam */
+    PimSetting WithSafeGains(PimSetting setting) const;
+
+    /** Lets the demands count the amplifiers' noise, which all beams of a sweep share. */
+    void AllowForAmplifiers(const std::vector<PimMatrix>& gains,
+                            std::vector<Demand>& demands) const;
+
     void End(const Result& result);
     void BeginTraining(int64_t rounds);
     void Train(int64_t roundsDone);
     void Search();
 
+    /** @return the demand of each direction for the next interval, as yet without candidates */
+    std::vector<Demand> OpenDemands(size_t samples) const;
+
     /**
      * Judges each user by what it would get with the mirror turned to it.
      * @param gains each user's with the mirror turned to it
-     * @return the demand of each direction for the next interval
      */
-    std::vector<Demand> MakeDemands(const std::vector<PimMatrix>& gains,
-                                    const std::vector<uint32_t>& users);
+    void AddCandidates(Demand& demand,
+                       const std::vector<PimMatrix>& gains,
+                       const std::vector<uint32_t>& users);
 
     /** The paper's order: the scheduler grants users, and the phases are found for those. */
-    Result SearchForGrants(const Demand& demand, const std::vector<PimMatrix>& gains);
+    Result SearchForGrants(const std::vector<Demand>& demands, const DuplexGains& aimed);
 
     /** Users and phases together, with a scheduler that takes trials. */
-    Result SearchWithTrials(const std::vector<Demand>& demands,
-                            const std::vector<PimMatrix>& gains);
+    Result SearchWithTrials(const std::vector<Demand>& demands, const DuplexGains& gains);
 
     Context m_context;
     std::shared_ptr<Paths> m_paths;
