@@ -140,7 +140,8 @@ PIM_TEST(g_suite,
         PimProblem problem = DrawLineOfSight(random, WMMSE, trial % 2 * -20, trial % 5 * 5);
         problem.weights = DrawRatios(random, USERS, trial % 3 * -15, 0);
         GradientProbe probe(problem, random);
-        const auto sinrs = probe.objective.Finish(probe.phases).sinrs[0];
+        const auto sinrs =
+            probe.objective.Finish(probe.scaled.map.ToSetting(probe.phases)).sinrs[0];
         mixed += sinrs[0] > 0.999 * problem.maxSinrs[0] || sinrs[2] > 0.999 * problem.maxSinrs[2];
 
         // Along the gradient, where an error costs most, and then along single phases.

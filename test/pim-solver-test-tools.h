@@ -68,33 +68,94 @@ ListElements(const PimProblem& problem)
     return elements;
 }
 
-/** @return Hd + H2·diag(φ)·H1 */
+/** @return H2·diag(φ), with the coefficients of each user's side */
 inline PimMatrix
-GetChannel(const PimProblem& problem, const std::vector<double>& phasesRad, size_t subband = 0)
+GetOutgoing(const PimProblem& problem, const PimSetting& setting, size_t subband)
 {
-    const auto& [h1, h2, hd] = problem.subbands[subband];
-    PimMatrix channel = hd.IsEmpty() ? PimMatrix(h2.GetRows(), h1.GetColumns()) : hd;
-    const auto elements = ListElements(problem);
-    for (size_t n = 0; n < elements.size(); ++n)
+    PimMatrix outgoing = problem.subbands[subband].h2;
+    const double frequencyHz = problem.frequenciesHz.empty() ? 0 : problem.frequenciesHz[subband];
+    const std::vector<PimSurface> ideal{{uint32_t(outgoing.GetColumns()), {}}};
+    size_t first = 0;
+    for (const PimSurface& surface : problem.surfaces.empty() ? ideal : problem.surfaces)
     {
-        const auto reflection = elements[n].Reflect(phasesRad[n]);
-        for (size_t k = 0; k < channel.GetRows(); ++k)
+        for (size_t row = 0; row < outgoing.GetRows(); ++row)
         {
-            for (size_t m = 0; m < channel.GetColumns(); ++m)
+            size_t n = first;
+            for (const auto coefficient :
+                 surface.element.GetCoefficients(setting.Slice(first, surface.elements),
+                                                 frequencyHz,
+                                                 surface.GetSide(row / problem.userAntennas)))
             {
-                channel(k, m) += h2(k, n) * reflection * h1(n, m);
+                outgoing(row, n++) *= coefficient;
             }
         }
+        first += surface.elements;
+    }
+    return outgoing;
+}
+
+/** @return the first element of a surface, and the coefficients with which it reflects */
+inline std::pair<size_t, std::vector<std::complex<double>>>
+GetReflections(const PimProblem& problem, const PimSetting& setting, size_t subband, size_t surface)
+{
+    size_t first = 0;
+    for (size_t s = 0; s < surface; ++s)
+    {
+        first += problem.surfaces[s].elements;
+    }
+    const auto& [count, element, sides] = problem.surfaces[surface];
+    const double frequencyHz = problem.frequenciesHz.empty() ? 0 : problem.frequenciesHz[subband];
+    return {first, element.GetCoefficients(setting.Slice(first, count), frequencyHz)};
+}
+
+/** @return Hd + H2·diag(φ)·H1, and the paths over two mirrors */
+inline PimMatrix
+GetChannel(const PimProblem& problem, const PimSetting& setting, size_t subband)
+{
+    const auto& [h1, h2, hd] = problem.subbands[subband];
+    if (h1.IsEmpty())
+    {
+        return hd;
+    }
+    PimMatrix incident = h1;
+    for (const auto& [from, to, subbands] : problem.mirrorHops)
+    {
+        const auto [first, reflections] = GetReflections(problem, setting, subband, from);
+        const size_t target = GetReflections(problem, setting, subband, to).first;
+        for (size_t t = 0; t < subbands[subband].GetRows(); ++t)
+        {
+            for (size_t n = 0; n < reflections.size(); ++n)
+            {
+                for (size_t m = 0; m < h1.GetColumns(); ++m)
+                {
+                    incident(target + t, m) +=
+                        subbands[subband](t, n) * reflections[n] * h1(first + n, m);
+                }
+            }
+        }
+    }
+    PimMatrix channel = Multiply(GetOutgoing(problem, setting, subband), incident);
+    for (size_t i = 0; i < hd.GetRows() * hd.GetColumns(); ++i)
+    {
+        channel.GetData()[i] += hd.GetData()[i];
     }
     return channel;
 }
 
-/** @return a row uᴴ·H_k for each stream */
 inline PimMatrix
-GetStreamChannel(const PimProblem& problem, const PimSolution& solution, size_t subband)
+GetChannel(const PimProblem& problem, const std::vector<double>& phasesRad)
+{
+    return GetChannel(problem, PimSetting{phasesRad}, 0);
+}
+
+/** @return a row uᴴ·H_k for each stream, of a channel with a row for each antenna */
+inline PimMatrix
+Combine(const PimProblem& problem,
+        const PimSolution& solution,
+        size_t subband,
+        const PimMatrix& channel)
 {
     const size_t userAntennas = problem.userAntennas;
-    const PimMatrix channel = GetChannel(problem, solution.phasesRad, subband);
     PimMatrix combining(solution.streamUsers.size(), channel.GetRows());
     for (size_t i = 0; i < combining.GetRows(); ++i)
     {
@@ -107,14 +168,60 @@ GetStreamChannel(const PimProblem& problem, const PimSolution& solution, size_t 
     return Multiply(combining, channel);
 }
 
+inline PimMatrix
+GetStreamChannel(const PimProblem& problem, const PimSolution& solution, size_t subband)
+{
+    return Combine(problem, solution, subband, GetChannel(problem, solution.setting, subband));
+}
+
+/** What an active surface adds to a subband. */
+struct Amplification
+{
+    Amplification(const PimProblem& problem, const PimSolution& solution, size_t subband)
+        : noisesW(solution.streamUsers.size())
+    {
+        for (size_t s = 0; s < problem.surfaces.size(); ++s)
+        {
+            if (!problem.surfaces[s].element.IsActive())
+            {
+                continue;
+            }
+            amplifiers = problem.surfaces[s].element.amplifiers;
+            const auto [first, reflections] = GetReflections(problem, solution.setting, subband, s);
+            const PimMatrix heard = Combine(problem,
+                                            solution,
+                                            subband,
+                                            GetOutgoing(problem, solution.setting, subband));
+            const PimMatrix incident =
+                Multiply(problem.subbands[subband].h1, solution.precoders[subband]);
+            for (size_t n = 0; n < reflections.size(); ++n)
+            {
+                outputW += std::norm(reflections[n]) * amplifiers.noisePowerW;
+                for (size_t i = 0; i < noisesW.size(); ++i)
+                {
+                    outputW += std::norm(reflections[n] * incident(first + n, i));
+                    noisesW[i] += std::norm(heard(i, first + n)) * amplifiers.noisePowerW;
+                }
+            }
+        }
+    }
+
+    PimAmplifiers amplifiers;
+    std::vector<double> noisesW; //!< At each stream.
+    double outputW{0};
+};
+
 inline std::vector<double>
-GetSinrs(const PimMatrix& channel, const PimMatrix& precoder, double noisePowerW)
+GetSinrs(const PimMatrix& channel,
+         const PimMatrix& precoder,
+         double noisePowerW,
+         const std::vector<double>& moreNoisesW = {})
 {
     const PimMatrix received = Multiply(channel, precoder);
     std::vector<double> sinrs;
     for (size_t k = 0; k < received.GetRows(); ++k)
     {
-        double disturbanceW = noisePowerW;
+        double disturbanceW = noisePowerW + (moreNoisesW.empty() ? 0 : moreNoisesW[k]);
         for (size_t j = 0; j < received.GetColumns(); ++j)
         {
             disturbanceW += j == k ? 0 : std::norm(received(k, j));
@@ -180,15 +287,27 @@ FindFault(const PimProblem& problem, const PimSolution& solution)
     std::vector<double> meanRates(solution.rates.size());
     std::vector<double> minRates = problem.minRates;
     minRates.resize(meanRates.size());
+    double consumedW = problem.powerModel.staticPowerW +
+                       meanRates.size() * problem.powerModel.userPowerW +
+                       elements.size() * problem.powerModel.elementPowerW;
     for (size_t s = 0; s < problem.subbands.size(); ++s)
     {
         if (!(GetPowerW(solution.precoders[s]) <= problem.maxPowerW * (1 + 1e-12)))
         {
             return "the budget is exceeded";
         }
+        const Amplification active(problem, solution, s);
+        if (!(active.outputW <= active.amplifiers.budgetW * (1 + 1e-12)))
+        {
+            return "the amplifiers' budget is exceeded";
+        }
+        consumedW += (GetPowerW(solution.precoders[s]) / problem.powerModel.amplifierEfficiency +
+                      active.outputW / active.amplifiers.efficiency) /
+                     problem.subbands.size();
         const auto sinrs = GetSinrs(GetStreamChannel(problem, solution, s),
                                     solution.precoders[s],
-                                    problem.noisePowerW);
+                                    problem.noisePowerW,
+                                    active.noisesW);
         std::vector<double> rates(solution.rates.size());
         for (size_t i = 0; i < sinrs.size(); ++i)
         {
@@ -208,7 +327,7 @@ FindFault(const PimProblem& problem, const PimSolution& solution)
         }
         for (size_t k = 0; k < rates.size(); ++k)
         {
-            if (rates[k] < minRates[k] - 1e-8)
+            if (rates[k] < minRates[k] - (active.outputW > 0 ? 1e-6 : 1e-8))
             {
                 return "a minimum rate is missed";
             }
@@ -220,6 +339,10 @@ FindFault(const PimProblem& problem, const PimSolution& solution)
         {
             return "a user's rate is wrong";
         }
+    }
+    if (!(std::abs(solution.consumedPowerW - consumedW) <= 1e-9 * consumedW))
+    {
+        return "the consumed power is wrong";
     }
     const double sumRate = std::accumulate(meanRates.begin(), meanRates.end(), 0.0);
     return std::abs(solution.sumRate - sumRate) <= 1e-7 * sumRate ? "" : "the sum rate is wrong";
@@ -278,7 +401,7 @@ SolveWithStarts(const PimProblem& problem, uint32_t starts)
     return PimSolve(problem, options);
 }
 
-/** @return the highest sum rate with every phase on a grid of so many levels */
+/** @return the highest merit with every phase on a grid of so many levels */
 inline double
 SearchExhaustively(const PimProblem& problem, size_t levels, size_t fixedPhases = 0)
 {
@@ -291,7 +414,7 @@ SearchExhaustively(const PimProblem& problem, size_t levels, size_t fixedPhases 
         {
             phasesRad[n] = 2 * M_PI * (digits % levels) / levels;
         }
-        best = std::max(best, SolveAt(problem, phasesRad).sumRate);
+        best = std::max(best, SolveAt(problem, phasesRad).merit);
     }
     return best;
 }
@@ -302,7 +425,7 @@ struct GradientProbe
     GradientProbe(const PimProblem& problem, SolverDrops& random)
         : scaled(problem),
           objective(scaled),
-          phases(scaled.map.FromElements(random.DrawPhases(scaled.shape.elements))),
+          phases(DrawVariables(random)),
           slopes(phases)
     {
         objective.Restart({});
@@ -311,6 +434,42 @@ struct GradientProbe
         PaddedVector radial = phases;
         objective.Differentiate(slopes, radial);
         length = std::sqrt(std::inner_product(slopes.begin(), slopes.end(), slopes.begin(), 0.0));
+    }
+
+    /** @return values well within the hardware's ranges */
+    PaddedVector DrawVariables(SolverDrops& random) const
+    {
+        PaddedVector values = scaled.map.FromSetting({random.DrawPhases(scaled.shape.elements)});
+        for (size_t g = 0; g < scaled.map.GetSize(); ++g)
+        {
+            const solver::Domain& domain = scaled.map.GetDomain(g);
+            if (domain.role == solver::Role::GAIN)
+            {
+                values[g] = std::log(scaled.GetStartGain()) + random.DrawNumber(-1, 0.5);
+            }
+            else if (std::isfinite(domain.min))
+            {
+                values[g] = random.DrawNumber(domain.min + 0.01, domain.max - 0.01);
+            }
+            else if (domain.role != solver::Role::PHASE)
+            {
+                values[g] = random.DrawNumber(0, 2 * M_PI);
+            }
+        }
+        return values;
+    }
+
+    /** @return how far the gradient is from a finite difference along a random direction, over its
+     * length */
+    double GetError(SolverDrops& random, double stepRad)
+    {
+        PaddedVector direction(phases.size());
+        std::generate_n(direction.begin(), scaled.map.GetSize(), [&] {
+            return random.DrawNumber(-1, 1);
+        });
+        const double slope =
+            std::inner_product(slopes.begin(), slopes.end(), direction.begin(), 0.0);
+        return std::abs(GetDifference(direction, stepRad) - slope) / std::max(length, 1e-6);
     }
 
     /** @return the central difference along a direction, for each radian of it */

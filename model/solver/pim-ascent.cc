@@ -18,7 +18,7 @@ namespace
 
 // The search ends after MAX_IDLE_STEPS steps in a row whose relative gain is below the tolerance.
 constexpr double TOLERANCE = 1e-5;
-constexpr double PLAIN_TOLERANCE = 1e-6;
+constexpr double FINE_TOLERANCE = 1e-6;  //!< For plain MM and for gains, whose steps are small.
 constexpr double POWER_TOLERANCE = 1e-3; //!< 0.004 dB, once no rate can rise any more.
 constexpr int MAX_IDLE_STEPS = 2;
 
@@ -51,11 +51,58 @@ Ascent::Differentiate(bool holdDiscrete)
     m_objective.Differentiate(m_slopes, m_radial);
     for (size_t g = 0; holdDiscrete && g < m_size; ++g)
     {
-        if (m_objective.GetMap().GetBits(g) != 0)
+        if (m_objective.GetMap().IsDiscrete(g))
         {
             m_slopes[g] = m_radial[g] = 0;
         }
     }
+    // An element whose phase is still wrong would lose its gain, and with it all slopes.
+    for (size_t i = 0; m_objective.HoldsPowers() && i < m_bounded.size(); ++i)
+    {
+        if (const size_t g = m_bounded[i]; m_objective.GetMap().GetDomain(g).role == Role::GAIN)
+        {
+            m_slopes[g] = m_radial[g] = 0;
+        }
+    }
+}
+
+void
+Ascent::ListBounded()
+{
+    const PhaseMap& map = m_objective.GetMap();
+    m_bounded.clear();
+    for (size_t g = 0; (map.IsLayered() || map.HasResponses()) && g < m_size; ++g)
+    {
+        const Domain& domain = map.GetDomain(g);
+        if (std::isfinite(domain.max) && (domain.role == Role::GAIN || !m_objective.IsRelaxed()))
+        {
+            m_bounded.push_back(g);
+        }
+    }
+}
+
+void
+Ascent::StopAtBounds(const PaddedVector& phases)
+{
+    m_stopped.clear();
+    for (const size_t g : m_bounded)
+    {
+        const Domain& domain = m_objective.GetMap().GetDomain(g);
+        if (m_slopes[g] > 0 ? phases[g] >= domain.max : phases[g] <= domain.min)
+        {
+            m_slopes[g] = m_radial[g] = 0;
+            m_stopped.push_back(g);
+        }
+    }
+}
+
+bool
+Ascent::Clamp(size_t variable)
+{
+    const Domain& domain = m_objective.GetMap().GetDomain(variable);
+    const double wanted = m_trial[variable];
+    m_trial[variable] = std::clamp(wanted, domain.min, domain.max);
+    return m_trial[variable] != wanted;
 }
 
 bool
@@ -96,6 +143,17 @@ Ascent::StepByMm(const PaddedVector& phases, const Score& score)
             const double length = std::sqrt(along * along + across * across);
             m_trial[g] = phases[g] + std::atan2(across, along);
             predictedGain += along > 0 ? across * across / (length + along) : length - along;
+        }
+        for (const size_t g : m_bounded)
+        {
+            const auto getGain = [&](double step) {
+                return (m_surrogateCurvature + m_radial[g]) * (std::cos(step) - 1) +
+                       m_slopes[g] * std::sin(step);
+            };
+            if (const double wanted = m_trial[g] - phases[g]; Clamp(g))
+            {
+                predictedGain += getGain(m_trial[g] - phases[g]) - getGain(wanted);
+            }
         }
         if (!(predictedGain > 1e-14 * std::abs(score.value)))
         {
@@ -173,6 +231,10 @@ Ascent::StepByQuasiNewton(const PaddedVector& phases, const Score& score, int tr
     const Kernels& kernels = GetKernels();
     const size_t size = phases.size();
     ComputeDirection();
+    for (const size_t g : m_stopped)
+    {
+        m_direction[g] = 0;
+    }
     const double slope = kernels.dot(m_slopes.data(), m_direction.data(), size);
     // A step of more than a radian for the typical phase leaves the region that the model knows.
     const double length =
@@ -181,6 +243,10 @@ Ascent::StepByQuasiNewton(const PaddedVector& phases, const Score& score, int tr
     for (int trial = 0; trial < trials && slope > 0 && std::isfinite(length); ++trial)
     {
         kernels.addScaled(phases.data(), stepLength, m_direction.data(), m_trial.data(), size);
+        for (const size_t g : m_bounded)
+        {
+            Clamp(g);
+        }
         const Score next = m_objective.Evaluate(m_trial);
         if (next > score.WithValue(score.value + SUFFICIENT_GAIN * stepLength * slope))
         {
@@ -204,6 +270,10 @@ Ascent::UpdateCurvature(const PaddedVector& phases)
     auto& [step, gradientChange, curvature] = m_secants.back();
     kernels.addScaled(m_trial.data(), -1, phases.data(), step.data(), size);
     kernels.addScaled(m_lastSlopes.data(), -1, m_slopes.data(), gradientChange.data(), size);
+    for (const size_t g : m_stopped)
+    {
+        gradientChange[g] = 0; // Its slope was removed, and has not flattened.
+    }
     curvature = kernels.dot(step.data(), gradientChange.data(), size);
     if (curvature > 1e-8 * std::abs(kernels.dot(step.data(), m_lastSlopes.data(), size)))
     {
@@ -226,9 +296,14 @@ Ascent::Run(PaddedVector& phases, bool holdDiscrete, Progress& progress)
     {
         return score;
     }
+    ListBounded();
     Differentiate(holdDiscrete);
+    StopAtBounds(phases);
     ResetCurvature();
-    const double tolerance = m_method == PimMethod::PLAIN_MM ? PLAIN_TOLERANCE : TOLERANCE;
+    const bool creeps = m_method == PimMethod::PLAIN_MM || m_objective.GetProblem().amplifiers;
+    const double tolerance = creeps ? FINE_TOLERANCE : TOLERANCE;
+    const double powerTolerance =
+        m_objective.GetProblem().objective == PimObjective::MIN_POWER ? tolerance : POWER_TOLERANCE;
     for (int idle = 0; idle < MAX_IDLE_STEPS && m_surrogateCurvature > 0 && !progress.IsOver();)
     {
         Score next = score;
@@ -249,6 +324,7 @@ Ascent::Run(PaddedVector& phases, bool holdDiscrete, Progress& progress)
         m_objective.Accept();
         m_slopes.swap(m_lastSlopes);
         Differentiate(holdDiscrete);
+        StopAtBounds(m_trial);
         if (next.regime != score.regime)
         {
             ResetCurvature();
@@ -257,7 +333,7 @@ Ascent::Run(PaddedVector& phases, bool holdDiscrete, Progress& progress)
         {
             UpdateCurvature(phases);
         }
-        idle = next.Gains(score, next.regime == Regime::SATURATED ? POWER_TOLERANCE : tolerance)
+        idle = next.Gains(score, next.regime == Regime::SATURATED ? powerTolerance : tolerance)
                    ? 0
                    : idle + 1;
         score = next;

@@ -36,7 +36,7 @@ struct Progress
     }
 };
 
-/** The search over continuous phases. Every step raises the score, and none allocates. */
+/** The search over continuous phases. Every step raises the score. */
 class Ascent
 {
   public:
@@ -54,8 +54,17 @@ class Ascent
     bool IsStationary();
 
   private:
+    /** Lists in m_bounded the variables that have a range, as the objective now stands. */
+    void ListBounded();
+
     /** Fills m_slopes and m_radial for the last evaluation. */
     void Differentiate(bool holdDiscrete);
+
+    /** Removes the slopes that point out of a range at its end, and lists those variables. */
+    void StopAtBounds(const PaddedVector& phases);
+
+    /** Brings a variable of m_trial into its range. @return whether it was outside */
+    bool Clamp(size_t variable);
 
     /** Forgets the curvature, at the start and when the objective changes with the regime. */
     void ResetCurvature();
@@ -94,6 +103,8 @@ class Ascent
     PaddedVector m_radial;
     PaddedVector m_direction;
     PaddedVector m_scales;
+    std::vector<size_t> m_bounded;
+    std::vector<size_t> m_stopped;            //!< Those that stay where they are in this step.
     std::array<Secant, MEMORY + 1> m_secants; //!< The newest first; the last is scratch.
     size_t m_secantCount{0};
     double m_surrogateCurvature{0}; //!< L, the curvature of the MM surrogate.

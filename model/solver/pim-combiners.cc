@@ -3,8 +3,6 @@
 
 #include "pim-combiners.h"
 
-#include "ns3/pim-kernels.h"
-
 #include <Eigen/Eigenvalues>
 
 namespace ns3
@@ -22,30 +20,6 @@ using Eigensystem = Eigen::SelfAdjointEigenSolver<MatrixXcd>; //!< Its eigenvalu
 
 /** Below this share of a channel's gain, 120 dB, rounding errors decide a direction. */
 constexpr double MIN_GAIN_SHARE = 1e-12;
-
-/** @return a·b, by the kernels: Eigen's products compile slowly, and are slower at these sizes */
-MatrixXcd
-Times(const MatrixXcd& a, const MatrixXcd& b)
-{
-    // The kernels go row by row, so they see the transposes.
-    MatrixXcd product = MatrixXcd::Zero(a.rows(), b.cols());
-    MultiplyAdd(b.data(), a.data(), product.data(), b.cols(), a.cols(), a.rows());
-    return product;
-}
-
-/** @return aᴴ·b */
-MatrixXcd
-AdjointTimes(const MatrixXcd& a, const MatrixXcd& b)
-{
-    return Times(a.adjoint(), b);
-}
-
-/** @return aᴴ·diag(weights)·a */
-MatrixXcd
-GetWeightedGram(const MatrixXcd& a, const Eigen::VectorXd& weights)
-{
-    return AdjointTimes(a, weights.asDiagonal() * a);
-}
 
 /** @return basisᴴ·a·basis */
 MatrixXcd
@@ -196,9 +170,10 @@ TurnCombiner(const StreamSet& set, size_t stream, double tolerance)
     const double newInterference = GetQuadraticForm(room.interference, turned);
     const double saving =
         (cost * (newGain - gain) - (newInterference - interference)) / (newGain + loading);
-    const auto [regime, rate, totalPower] = set.GetOutcome();
+    const Outcome& outcome = set.GetOutcome();
     if (newGain > room.leastGain &&
-        saving > tolerance * (regime == Regime::LIMITED ? rate : totalPower))
+        saving >
+            tolerance * (outcome.regime == Regime::LIMITED ? outcome.GetValue(0) : outcome.power))
     {
         return turned;
     }

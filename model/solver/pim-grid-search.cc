@@ -3,6 +3,8 @@
 
 #include "pim-grid-search.h"
 
+#include "ns3/pim-surface-response.h"
+
 #include <cmath>
 
 namespace ns3
@@ -17,26 +19,63 @@ namespace
 constexpr double ROUNDING = 1e-12;       //!< A relative gain that rounding errors could fake.
 constexpr double SWEEP_TOLERANCE = 1e-4; //!< A sweep's relative gain that counts as none.
 
-/** Moves one group's phase for as long as that raises the score. */
-void
-ImproveGroup(Objective& objective, size_t group, double& phase, Score& score)
+// So many states are all tried. Measured ones differ in amplitude, so a neighbour may be no guide.
+constexpr int FEW_LEVELS = 4;
+constexpr int FEW_MEASURED_STATES = 16;
+
+/** With so few variables, each weighs enough to be tried all over its range, at so many steps. */
+constexpr size_t FEW_VARIABLES = 32;
+constexpr int RANGE_STEPS = 8;
+
+/** Gives one variable another value, if that raises the score. @return whether it did */
+bool
+TryValue(Objective& objective, PaddedVector& phases, size_t variable, double value, Score& score)
 {
-    const int levels = 1 << objective.GetMap().GetBits(group);
-    const auto tryLevel = [&](int level) {
-        const double trial = 2 * M_PI * (level & (levels - 1)) / levels;
-        const Score next = objective.EvaluateChange(group, phase, trial);
-        if (!next.Gains(score, ROUNDING))
+    const Score next = objective.EvaluateChange(phases, variable, value);
+    if (!next.Gains(score, ROUNDING))
+    {
+        return false;
+    }
+    objective.Accept();
+    objective.KeepChannels();
+    phases[variable] = value;
+    score = next;
+    return true;
+}
+
+/** Lets the continuous phase of a real element jump. */
+void
+ImproveInRange(Objective& objective, PaddedVector& phases, size_t variable, Score& score)
+{
+    const Domain& domain = objective.GetMap().GetDomain(variable);
+    if (objective.GetMap().GetSize() <= FEW_VARIABLES)
+    {
+        const bool isLimited = std::isfinite(domain.min);
+        const double first = isLimited ? domain.min : 0;
+        const double last = isLimited ? domain.max : 2 * M_PI;
+        for (int step = 0; step <= RANGE_STEPS; ++step)
         {
-            return false;
+            const double value = std::min(first + (last - first) * step / RANGE_STEPS, last);
+            TryValue(objective, phases, variable, value, score);
         }
-        objective.Accept();
-        objective.KeepChannels();
-        phase = trial;
-        score = next;
-        return true;
+    }
+    else if (const double value = phases[variable]; value == domain.min || value == domain.max)
+    {
+        TryValue(objective, phases, variable, value == domain.min ? domain.max : domain.min, score);
+    }
+}
+
+/** Moves one variable among its states for as long as that raises the score. */
+void
+ImproveOnGrid(Objective& objective, PaddedVector& phases, size_t variable, int few, Score& score)
+{
+    const std::vector<double>& states = objective.GetMap().GetDomain(variable).states;
+    const int levels = states.size();
+    const auto tryLevel = [&](int level) {
+        return TryValue(objective, phases, variable, states[(level + levels) % levels], score);
     };
-    const int start = std::lround(phase * levels / (2 * M_PI));
-    if (levels <= 4)
+    const int start = FindNearestState(states, phases[variable]);
+    if (levels <= few)
     {
         for (int offset = 1; offset < levels; ++offset)
         {
@@ -72,9 +111,19 @@ SearchGrid(Objective& objective, PaddedVector& phases, Progress& progress)
         const Score before = score;
         for (size_t g = 0; g < map.GetSize(); ++g)
         {
-            if (map.GetBits(g) != 0)
+            const Domain& domain = map.GetDomain(g);
+            const bool isReal = map.GetSurfaces()[domain.surface].element.response != nullptr;
+            if (map.IsDiscrete(g))
             {
-                ImproveGroup(objective, g, phases[g], score);
+                ImproveOnGrid(objective,
+                              phases,
+                              g,
+                              isReal ? FEW_MEASURED_STATES : FEW_LEVELS,
+                              score);
+            }
+            else if (isReal && domain.IsPhase())
+            {
+                ImproveInRange(objective, phases, g, score);
             }
         }
         progress.Count(score, phases);

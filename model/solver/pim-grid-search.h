@@ -13,8 +13,9 @@ namespace pim::solver
 {
 
 /**
- * Improves the phases that have a grid, one group at a time, until a sweep gains nothing.
- * A sweep is one iteration. Up to 2 bits it tries every level, and above that the neighbours.
+ * Improves the phases one at a time, by moves that no slope shows, until a sweep gains nothing. A
+ * sweep is one iteration. A phase on a grid tries every state if there are few, and otherwise its
+ * neighbours. One at an end of a limited range tries the other end.
  * @param objective what to raise
  * @param phases the start, which is on the grid, and then the result
  * @param progress where the sweeps are counted

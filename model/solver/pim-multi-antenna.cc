@@ -35,6 +35,7 @@ class MultiAntennaSolver : public SubbandSolver
     {
         m_subband.adjoint = ToAdjoint(m_channel);
         m_subband.isHeld = m_isHeld;
+        m_subband.price = m_price;
         m_last = m_subband.problem.users == 1 ? ServeOneUser() : ServeUsers();
         return m_last->GetOutcome();
     }

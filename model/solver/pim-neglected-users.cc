@@ -34,7 +34,7 @@ NeglectedUsers::NeglectedUsers(const ScaledProblem& problem)
     std::vector<double> snrSums(m_bounds.size());
     for (const ScaledHops& hops : problem.subbands)
     {
-        const auto snrs = hops.BoundSnrs();
+        const auto snrs = hops.BoundSnrs(std::max(problem.GetStartGain(), 1.0));
         for (size_t k = 0; k < problem.users; ++k)
         {
             // A combiner collects at most what the user's antennas get together.

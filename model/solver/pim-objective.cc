@@ -3,12 +3,13 @@
 
 #include "pim-objective.h"
 
+#include "pim-answer.h"
 #include "pim-multi-antenna.h"
 #include "pim-precoding.h"
 
 #include <cmath>
 #include <limits>
-#include <numeric>
+#include <utility>
 
 namespace ns3
 {
@@ -24,61 +25,54 @@ constexpr double MAX_NORM_ORDER = 64;
 
 constexpr int AIMING_STEPS = 3; //!< Through a hop of rank one, the first is nearly exact.
 
-} // namespace
+constexpr int MAX_PRICE_STEPS = 100;
+constexpr double PRICE_TOLERANCE = 1e-6; //!< The efficiency's error is about its square.
 
-ScaledProblem::ScaledProblem(const PimProblem& problem)
-    : shape(GetShape(problem.subbands[0])),
-      userAntennas(problem.userAntennas),
-      users(shape.rows / userAntennas),
-      precoder(problem.precoder),
-      maxPowerW(problem.maxPowerW),
-      demands{problem.weights, problem.minRates, problem.maxSinrs},
-      map(problem, shape.elements)
+/** @return ∂/∂H of the squared norm of some rows of H */
+SplitMatrix
+ConjugateRows(const SplitMatrix& channel, size_t first, size_t count)
 {
-    auto& [weights, minSinrs, maxSinrs] = demands;
-    weights.resize(users, 1);
-    minSinrs.resize(users, 0);
-    maxSinrs.resize(users, std::numeric_limits<double>::infinity());
-    largestWeight = *std::max_element(weights.begin(), weights.end());
-    for (size_t k = 0; k < users; ++k)
+    SplitMatrix conjugate(channel.GetRows(), channel.GetColumns());
+    for (size_t row = first; row < first + count; ++row)
     {
-        weights[k] /= largestWeight;
-        minSinrs[k] = std::expm1(minSinrs[k] * M_LN2);
-        maxSinrs[k] = std::max(maxSinrs[k], minSinrs[k]);
+        for (size_t m = 0; m < channel.GetColumns(); ++m)
+        {
+            conjugate.Set(row, m, std::conj(channel.Get(row, m)));
+        }
     }
-    subbands.reserve(problem.subbands.size());
-    for (const PimHops& hops : problem.subbands)
-    {
-        subbands.emplace_back(hops, std::sqrt(maxPowerW) / std::sqrt(problem.noisePowerW));
-    }
+    return conjugate;
 }
+
+} // namespace
 
 Objective::Objective(const ScaledProblem& problem)
     : m_problem(problem),
       m_outcomes(problem.subbands.size()),
       m_factors(problem.subbands.size()),
       m_phasors(1, problem.map.GetSize()),
-      m_scratch(std::min(ScaledHops::BLOCK, problem.shape.elements), problem.shape.antennas)
+      m_scratch(std::min(ScaledHops::BLOCK, problem.map.CountPaths()), problem.shape.antennas)
 {
-    for (size_t f = 0; f < problem.map.CountFrequencies(); ++f)
+    const PhaseMap& map = problem.map;
+    for (size_t f = 0; f < map.GetFrequenciesHz().size(); ++f)
     {
-        m_reflections.emplace_back(2, problem.shape.elements);
-        m_byReflection.emplace_back(1, problem.shape.elements);
+        m_reflections.emplace_back(map.IsLayered() ? 3 : 2, map.CountPaths());
+        m_byReflection.emplace_back(map.IsLayered() ? 2 : 1, map.CountPaths());
     }
     for (size_t s = 0; s < problem.subbands.size(); ++s)
     {
-        if (problem.userAntennas > 1)
+        std::unique_ptr<SubbandSolver> solver = problem.userAntennas > 1
+                                                    ? MakeMultiAntennaSolver(problem)
+                                                    : MakePrecoding(problem.precoder,
+                                                                    problem.objective,
+                                                                    problem.shape,
+                                                                    problem.demands);
+        if (problem.amplifiers)
         {
-            m_subbands.push_back(MakeMultiAntennaSolver(problem));
+            auto active = MakeActiveSubband(problem, s, std::move(solver));
+            m_activeSubbands.push_back(active.get());
+            solver = std::move(active);
         }
-        else
-        {
-            m_subbands.push_back(MakePrecoding(problem.precoder, problem.shape, problem.demands));
-        }
-    }
-    if (problem.map.HasDiscretePhases())
-    {
-        m_keptChannels.resize(m_subbands.size(), m_subbands[0]->GetChannel());
+        m_subbands.push_back(std::move(solver));
     }
 }
 
@@ -89,12 +83,14 @@ Objective::Restart(const std::vector<double>& shares)
     {
         subband->Restart(shares);
     }
+    m_acceptedPrice = 0;
 }
 
 void
 Objective::Relax(bool flatAmplitudes, bool heldPowers)
 {
     m_flatAmplitudes = flatAmplitudes;
+    m_holdsPowers = heldPowers;
     for (auto& subband : m_subbands)
     {
         subband->HoldPowers(heldPowers);
@@ -102,8 +98,30 @@ Objective::Relax(bool flatAmplitudes, bool heldPowers)
 }
 
 void
+Objective::HoldBalance(bool hold)
+{
+    m_holdsBalance = hold && !m_activeSubbands.empty();
+    for (ActiveSubband* subband : m_activeSubbands)
+    {
+        subband->HoldBalance(hold);
+    }
+}
+
+bool
+Objective::Rebalance()
+{
+    bool hasShifted = false;
+    for (ActiveSubband* subband : m_activeSubbands)
+    {
+        hasShifted = subband->Rebalance() || hasShifted;
+    }
+    return hasShifted;
+}
+
+void
 Objective::Accept()
 {
+    m_acceptedPrice = m_price;
     for (auto& subband : m_subbands)
     {
         subband->Accept();
@@ -122,18 +140,55 @@ Objective::ReviseStreams()
 Score
 Objective::Assess()
 {
+    if (m_problem.objective != PimObjective::EFFICIENCY || m_holdsPowers || m_holdsBalance)
+    {
+        return AssessAt(0);
+    }
+    // Dinkelbach's method: power is priced at the last efficiency. After a step, that only rises.
+    const size_t count = m_subbands.size();
+    double price = m_acceptedPrice;
+    for (int step = 0;; ++step)
+    {
+        Score score = AssessAt(price);
+        if (score.regime < Regime::LIMITED)
+        {
+            return score;
+        }
+        double rate = 0;
+        double consumed = m_problem.staticPower;
+        for (const Outcome& outcome : m_outcomes)
+        {
+            rate += outcome.rate / count;
+            consumed += outcome.power / count;
+        }
+        const double rise = rate / consumed - price;
+        price = rate / consumed;
+        if ((step == 0 ? std::abs(rise) : rise) <= PRICE_TOLERANCE * price ||
+            step == MAX_PRICE_STEPS)
+        {
+            std::fill(m_factors.begin(), m_factors.end(), 1 / (consumed * count));
+            return {Regime::LIMITED, price, score.rate};
+        }
+    }
+}
+
+Score
+Objective::AssessAt(double price)
+{
+    m_price = price;
     const size_t count = m_subbands.size();
     Score score{Regime::SATURATED};
     double largestPower = std::numeric_limits<double>::min();
     for (size_t s = 0; s < count; ++s)
     {
+        m_subbands[s]->SetPrice(price);
         m_outcomes[s] = m_subbands[s]->Assess();
         score.regime = std::min(score.regime, m_outcomes[s].regime);
-        score.value += m_outcomes[s].rate / count;
+        score.value += m_outcomes[s].GetValue(price) / count;
+        score.rate += m_outcomes[s].rate / count;
         largestPower = std::max(largestPower, m_outcomes[s].power);
     }
-    score.rate =
-        score.regime >= Regime::LIMITED ? score.value * m_problem.largestWeight / M_LN2 : 0;
+    score.rate = score.regime >= Regime::LIMITED ? score.rate * m_problem.largestWeight / M_LN2 : 0;
     if (score.regime == Regime::SINGULAR)
     {
         return {};
@@ -168,8 +223,16 @@ SplitMatrix&
 Objective::Combine(size_t subband)
 {
     SplitMatrix& channel = m_subbands[subband]->GetChannel();
-    const SplitMatrix& reflections = m_reflections[std::min(subband, m_reflections.size() - 1)];
+    const SplitMatrix& reflections = m_reflections[GetMap().GetFrequency(subband)];
     m_problem.subbands[subband].Combine(reflections, m_scratch, channel);
+    for (const auto& bounce : m_problem.bounces)
+    {
+        bounce[subband].AddTo(reflections, channel);
+    }
+    if (!m_activeSubbands.empty())
+    {
+        m_activeSubbands[subband]->SetCoefficients(reflections);
+    }
     return channel;
 }
 
@@ -185,8 +248,12 @@ Objective::ClearDerivatives()
 void
 Objective::AddDerivative(size_t subband, const SplitMatrix& byChannel)
 {
-    SplitMatrix& sum = m_byReflection[std::min(subband, m_byReflection.size() - 1)];
-    m_problem.subbands[subband].AddDerivative(byChannel, m_scratch, sum);
+    const size_t f = GetMap().GetFrequency(subband);
+    m_problem.subbands[subband].AddDerivative(byChannel, m_scratch, m_byReflection[f]);
+    for (const auto& bounce : m_problem.bounces)
+    {
+        bounce[subband].AddDerivative(byChannel, m_reflections[f], m_byReflection[f]);
+    }
 }
 
 Score
@@ -209,151 +276,144 @@ Objective::Differentiate(PaddedVector& slopes, PaddedVector& radial)
         if (m_factors[s] > 0)
         {
             AddDerivative(s, m_subbands[s]->Differentiate(m_factors[s]));
+            if (!m_activeSubbands.empty())
+            {
+                m_activeSubbands[s]->AddPowerDerivative(m_byReflection[GetMap().GetFrequency(s)]);
+            }
         }
     }
     m_problem.map.PullBack(m_reflections, m_byReflection, slopes, radial);
 }
 
 void
-Objective::Aim(size_t user, PaddedVector& phases)
+Objective::TurnUphill(PaddedVector& phases, const std::function<void(size_t)>& addDerivative)
 {
     // ‖h‖² is convex in the coefficients, so turning each onto its gradient never lowers it.
-    const auto [rows, antennas, elements] = m_problem.shape;
-    const size_t firstRow = user * m_problem.userAntennas;
-    SplitMatrix byChannel(rows, antennas);
+    const PhaseMap& map = GetMap();
     PaddedVector slopes(phases.size());
     PaddedVector radial(phases.size());
     for (int step = 0; step < AIMING_STEPS; ++step)
     {
-        m_problem.map.Apply(phases, true, m_phasors, m_reflections);
+        map.Apply(phases, true, m_phasors, m_reflections);
         ClearDerivatives();
         for (size_t s = 0; s < m_subbands.size(); ++s)
         {
-            const SplitMatrix& channel = Combine(s);
-            for (size_t row = firstRow; row < firstRow + m_problem.userAntennas; ++row)
-            {
-                for (size_t m = 0; m < antennas; ++m)
-                {
-                    byChannel.Set(row, m, std::conj(channel.Get(row, m)));
-                }
-            }
-            AddDerivative(s, byChannel);
+            addDerivative(s);
         }
-        m_problem.map.PullBack(m_reflections, m_byReflection, slopes, radial);
-        for (size_t g = 0; g < m_problem.map.GetSize(); ++g)
+        map.PullBack(m_reflections, m_byReflection, slopes, radial);
+        for (size_t g = 0; g < map.GetSize(); ++g)
         {
-            phases[g] += std::atan2(slopes[g], radial[g]);
+            phases[g] += map.GetDomain(g).IsPhase() ? std::atan2(slopes[g], radial[g]) : 0;
         }
     }
 }
 
 void
+Objective::Aim(size_t user, PaddedVector& phases)
+{
+    const size_t count = m_problem.userAntennas;
+    TurnUphill(phases,
+               [&](size_t s) { AddDerivative(s, ConjugateRows(Combine(s), user * count, count)); });
+}
+
+void
+Objective::AimOver(size_t hop, PaddedVector& phases)
+{
+    TurnUphill(phases, [&](size_t s) {
+        const SecondBounce& bounce = m_problem.bounces[hop][s];
+        const size_t f = GetMap().GetFrequency(s);
+        SplitMatrix path(m_problem.shape.rows, m_problem.shape.antennas);
+        bounce.AddTo(m_reflections[f], path);
+        bounce.AddDerivative(ConjugateRows(path, 0, path.GetRows()),
+                             m_reflections[f],
+                             m_byReflection[f]);
+    });
+}
+
+void
 Objective::KeepChannels()
 {
+    m_keptChannels.resize(m_subbands.size(), m_subbands[0]->GetChannel());
     for (size_t s = 0; s < m_subbands.size(); ++s)
     {
         m_keptChannels[s] = m_subbands[s]->GetChannel();
     }
+    m_replaced.clear();
+}
+
+void
+Objective::ChangePath(size_t path)
+{
+    const PhaseMap& map = GetMap();
+    for (size_t s = 0; s < m_subbands.size(); ++s)
+    {
+        const size_t f = map.GetFrequency(s);
+        SplitMatrix& channel = m_subbands[s]->GetChannel();
+        m_problem.subbands[s].AddChange(path, m_changes[f], m_scratch, channel);
+        for (const auto& bounce : m_problem.bounces)
+        {
+            bounce[s].AddChange(path, m_changes[f], m_reflections[f], channel);
+        }
+    }
+    const bool readsCoefficients = !m_problem.bounces.empty() || !m_activeSubbands.empty();
+    for (size_t f = 0; readsCoefficients && f < m_changes.size(); ++f)
+    {
+        m_replaced.push_back({f, path, m_reflections[f].Get(0, path)});
+        m_reflections[f].Set(0, path, m_replaced.back().value + m_changes[f]);
+    }
 }
 
 Score
-Objective::EvaluateChange(size_t group, double fromRad, double toRad)
+Objective::EvaluateChange(PaddedVector& phases, size_t variable, double value)
 {
     for (size_t s = 0; s < m_subbands.size(); ++s)
     {
         m_subbands[s]->GetChannel() = m_keptChannels[s];
     }
-    const PhaseMap& map = m_problem.map;
-    for (auto [n, end] = map.GetMembers(group); n != end; ++n)
+    for (const auto& [frequency, path, kept] : m_replaced)
     {
-        std::complex<double> change;
-        for (size_t s = 0; s < m_subbands.size(); ++s)
+        m_reflections[frequency].Set(0, path, kept);
+    }
+    m_replaced.clear();
+    const PhaseMap& map = GetMap();
+    m_changes.resize(m_reflections.size());
+    for (auto [path, end] = map.GetMembers(variable); path != end; ++path)
+    {
+        for (size_t f = 0; f < m_changes.size(); ++f)
         {
-            if (s < map.CountFrequencies())
-            {
-                change = map.Reflect(*n, toRad, s) - map.Reflect(*n, fromRad, s);
-            }
-            m_problem.subbands[s].AddChange(*n, change, m_scratch, m_subbands[s]->GetChannel());
+            const double keptValue = std::exchange(phases[variable], value);
+            m_changes[f] = map.GetCoefficient(*path, phases, f);
+            phases[variable] = keptValue;
+            m_changes[f] -= map.GetCoefficient(*path, phases, f);
         }
+        ChangePath(*path);
+    }
+    for (size_t s = 0; s < m_activeSubbands.size(); ++s)
+    {
+        m_activeSubbands[s]->SetCoefficients(m_reflections[map.GetFrequency(s)]);
     }
     return Assess();
 }
 
 PimSolution
-Objective::Finish(const PaddedVector& phases)
+Objective::Finish(PimSetting setting)
 {
-    const auto [rows, antennas, elements] = m_problem.shape;
-    const size_t users = m_problem.users;
-    const size_t count = m_subbands.size();
-    PimSolution solution;
-    solution.phasesRad = m_problem.map.ToElements(phases);
-    solution.setting.phasesRad = solution.phasesRad;
-    for (size_t f = 0; f < m_reflections.size(); ++f)
-    {
-        for (size_t n = 0; n < elements; ++n)
-        {
-            m_reflections[f].Set(0, n, m_problem.map.Reflect(n, solution.phasesRad[n], f));
-        }
-    }
-    std::vector<SubbandSolution> beams;
-    Regime regime = Regime::SATURATED;
-    for (size_t s = 0; s < count; ++s)
+    GetMap().SetCoefficients(setting, m_reflections);
+    for (size_t s = 0; s < m_subbands.size(); ++s)
     {
         Combine(s);
-        beams.push_back(m_subbands[s]->Finish());
-        regime = std::min(regime, beams[s].regime);
     }
-
-    solution.streamUsers.resize(users);
-    std::iota(solution.streamUsers.begin(), solution.streamUsers.end(), 0);
-    if (m_problem.userAntennas > 1)
+    if (m_problem.objective == PimObjective::EFFICIENCY)
     {
-        AlignStreams(m_problem, regime, beams, solution);
+        Assess(); // This finds the price of power.
     }
-    const size_t streams = solution.streamUsers.size();
-    solution.precoders.resize(count);
-    solution.sinrs.resize(count);
-    for (size_t s = 0; s < count; ++s)
+    std::vector<SubbandSolution> beams;
+    beams.reserve(m_subbands.size());
+    for (auto& subband : m_subbands)
     {
-        solution.precoders[s] = PimMatrix(antennas, streams);
-        solution.sinrs[s].resize(streams);
+        beams.push_back(subband->Finish());
     }
-    solution.rates.resize(users);
-    if (regime == Regime::SINGULAR)
-    {
-        solution.status = PimStatus::RANK_DEFICIENT;
-        return solution;
-    }
-    if (regime == Regime::INFEASIBLE)
-    {
-        solution.status = PimStatus::INFEASIBLE;
-        solution.minRateCostsW.resize(users);
-        for (const SubbandSolution& subband : beams)
-        {
-            for (size_t k = 0; k < users; ++k)
-            {
-                double& costW = solution.minRateCostsW[k];
-                costW = std::max(costW, subband.minRateCosts[k] * m_problem.maxPowerW);
-            }
-        }
-        return solution;
-    }
-    const double amplitude = std::sqrt(m_problem.maxPowerW);
-    for (size_t s = 0; s < count; ++s)
-    {
-        solution.sinrs[s] = beams[s].sinrs;
-        for (size_t k = 0; k < streams; ++k)
-        {
-            const double rate = std::log1p(beams[s].sinrs[k]) / M_LN2 / count;
-            solution.rates[solution.streamUsers[k]] += rate;
-            solution.sumRate += rate;
-            for (size_t m = 0; m < antennas; ++m)
-            {
-                solution.precoders[s](m, k) = amplitude * beams[s].precoder.Get(m, k);
-            }
-        }
-    }
-    return solution;
+    return MakeAnswer(m_problem, std::move(setting), std::move(beams));
 }
 
 } // namespace pim::solver

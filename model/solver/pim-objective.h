@@ -4,8 +4,7 @@
 #ifndef PIM_OBJECTIVE_H
 #define PIM_OBJECTIVE_H
 
-#include "pim-phase-map.h"
-#include "pim-subband-solver.h"
+#include "pim-active-subband.h"
 
 #include <memory>
 
@@ -15,27 +14,11 @@ namespace ns3
 namespace pim::solver
 {
 
-/** A checked problem in the solver's own form. Threads share it. */
-struct ScaledProblem
-{
-    explicit ScaledProblem(const PimProblem& problem);
-
-    Shape shape;
-    size_t userAntennas; //!< R
-    size_t users;        //!< K
-    PimPrecoder precoder;
-    double maxPowerW;
-    double largestWeight{1};
-    Demands demands;
-    PhaseMap map;
-    std::vector<ScaledHops> subbands;
-};
-
 /** How good some phases are: first the worst subband's regime, then a value within it. */
 struct Score
 {
     Regime regime{Regime::SINGULAR};
-    double value{0}; //!< If LIMITED, the rate. Otherwise minus the logarithm of the power.
+    double value{0}; //!< If LIMITED, the objective's. Otherwise minus the logarithm of the power.
     double rate{0};  //!< Weighted, in bit/s/Hz.
 
     bool operator>(const Score& other) const
@@ -59,14 +42,14 @@ struct Score
     /** @return whether this beats an earlier score by more than a relative tolerance */
     bool Gains(const Score& earlier, double tolerance) const
     {
-        const double scale = regime == Regime::LIMITED ? value : 1;
+        const double scale = regime == Regime::LIMITED ? std::abs(value) : 1;
         return *this > earlier.WithValue(earlier.value + tolerance * scale);
     }
 };
 
 /**
- * The score as a function of the phases, with the best powers for each. If users have one
- * antenna, only Aim and Finish allocate.
+ * The score as a function of the phases, with the best powers for each. For users with one antenna
+ * and single passive mirrors, Evaluate and Differentiate do not allocate.
  */
 class Objective
 {
@@ -78,13 +61,36 @@ class Objective
         return m_problem.map;
     }
 
+    const ScaledProblem& GetProblem() const
+    {
+        return m_problem;
+    }
+
     /** See SubbandSolver::Restart. */
     void Restart(const std::vector<double>& shares);
 
     /** Eases the problem, for the early stages of a search, or restores it. */
     void Relax(bool flatAmplitudes, bool heldPowers);
 
-    /** @param phases one for each group */
+    /** @return whether the elements are taken to be ideal */
+    bool IsRelaxed() const
+    {
+        return m_flatAmplitudes;
+    }
+
+    /** @return whether the users' powers, and the amplifiers' gains, stay as they began */
+    bool HoldsPowers() const
+    {
+        return m_holdsPowers;
+    }
+
+    /** See ActiveSubband. While its balance is held, the sum rate stands in for the efficiency. */
+    void HoldBalance(bool hold);
+
+    /** See ActiveSubband. */
+    bool Rebalance();
+
+    /** @param phases the map's variables */
     Score Evaluate(const PaddedVector& phases);
 
     /** Makes the last evaluation the one that later ones start from. */
@@ -99,18 +105,43 @@ class Objective
     /** Turns the phases toward those that make one user's channel strongest. */
     void Aim(size_t user, PaddedVector& phases);
 
+    /** Turns them toward those that make the path over one hop between mirrors strongest. */
+    void AimOver(size_t hop, PaddedVector& phases);
+
     /** Keeps the last evaluation's channels for EvaluateChange. */
     void KeepChannels();
 
-    /** @return the score of the kept channels with one group's phase changed, at no cost in N */
-    Score EvaluateChange(size_t group, double fromRad, double toRad);
+    /**
+     * @param phases those of the kept channels. They are left as they were.
+     * @param variable the one to change
+     * @param value its new one
+     * @return the score, without the cost of combining all paths again
+     */
+    Score EvaluateChange(PaddedVector& phases, size_t variable, double value);
 
-    /** @return the answer for phases that the hardware can take */
-    PimSolution Finish(const PaddedVector& phases);
+    /** @return the answer for a setting that the hardware can take */
+    PimSolution Finish(PimSetting setting);
 
   private:
+    /** A coefficient of the kept channels, which EvaluateChange has overwritten. */
+    struct Replaced
+    {
+        size_t frequency;
+        size_t path;
+        std::complex<double> value;
+    };
+
     /** Scores the subbands' channels as they stand, and sets m_factors. */
     Score Assess();
+
+    /** The same, at one price of power. */
+    Score AssessAt(double price);
+
+    /** Turns the phases of ideal elements up the gradient that a function adds for each subband. */
+    void TurnUphill(PaddedVector& phases, const std::function<void(size_t)>& addDerivative);
+
+    /** Adds m_changes to one path's coefficient, in every channel. */
+    void ChangePath(size_t path);
 
     /** Sets a subband's channel from m_reflections. @return the channel */
     SplitMatrix& Combine(size_t subband);
@@ -122,12 +153,19 @@ class Objective
 
     const ScaledProblem& m_problem;
     std::vector<std::unique_ptr<SubbandSolver>> m_subbands;
+    std::vector<ActiveSubband*> m_activeSubbands; //!< The same ones, if a surface is active.
     std::vector<Outcome> m_outcomes;
     std::vector<double> m_factors; //!< What each subband's derivative counts for.
     std::vector<SplitMatrix> m_keptChannels;
+    std::vector<Replaced> m_replaced;
+    std::vector<std::complex<double>> m_changes; //!< For each frequency.
     bool m_flatAmplitudes{false};
+    bool m_holdsPowers{false};
+    bool m_holdsBalance{false};
+    double m_price{0};
+    double m_acceptedPrice{0};
     SplitMatrix m_phasors;
-    std::vector<SplitMatrix> m_reflections;  //!< For each subband, or one for all.
+    std::vector<SplitMatrix> m_reflections;  //!< For each frequency.
     std::vector<SplitMatrix> m_byReflection; //!< Likewise.
     SplitMatrix m_scratch;
 };

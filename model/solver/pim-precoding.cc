@@ -3,6 +3,7 @@
 
 #include "pim-precoding.h"
 
+#include "pim-sinr-balancing.h"
 #include "pim-wmmse.h"
 #include "pim-zero-forcing.h"
 
@@ -151,11 +152,15 @@ Precoding::Measure(Regime regime, SplitMatrix precoder) const
 }
 
 std::unique_ptr<Precoding>
-MakePrecoding(PimPrecoder kind, const Shape& shape, const Demands& demands)
+MakePrecoding(PimPrecoder kind, PimObjective objective, const Shape& shape, const Demands& demands)
 {
     if (kind == PimPrecoder::ZF)
     {
-        return std::make_unique<ZeroForcing>(shape, demands);
+        return std::make_unique<ZeroForcing>(shape, demands, objective == PimObjective::MAX_MIN);
+    }
+    if (objective == PimObjective::MAX_MIN || objective == PimObjective::MIN_POWER)
+    {
+        return std::make_unique<SinrBalancing>(shape, demands);
     }
     return std::make_unique<Wmmse>(shape, demands);
 }

@@ -96,6 +96,7 @@ class Precoding : public SubbandSolver
 
 /** @return a precoding of that kind, which refers to the demands */
 std::unique_ptr<Precoding> MakePrecoding(PimPrecoder kind,
+                                         PimObjective objective,
                                          const Shape& shape,
                                          const Demands& demands);
 

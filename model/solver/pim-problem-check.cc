@@ -3,6 +3,7 @@
 
 #include "pim-problem-check.h"
 
+#include "pim-problem-channel.h"
 #include "pim-scaled-hops.h"
 
 #include "ns3/pim-error.h"
@@ -11,6 +12,7 @@
 
 #include <cmath>
 #include <limits>
+#include <set>
 
 namespace ns3
 {
@@ -63,6 +65,18 @@ CheckHop(const char* name, const PimMatrix& hop, size_t rows, size_t columns, co
     return power;
 }
 
+void
+CheckSnr(const PimProblem& problem, double gain)
+{
+    const double snr = problem.maxPowerW / problem.noisePowerW * gain;
+    if (!(snr <= MAX_SNR))
+    {
+        throw PimError("The channel gains, power and noise give an SNR of about ",
+                       10 * std::log10(snr),
+                       " dB. Check their units.");
+    }
+}
+
 Shape
 CheckChannels(const PimProblem& problem)
 {
@@ -87,13 +101,7 @@ CheckChannels(const PimProblem& problem)
         {
             gain += CheckHop("Hd", hd, rows, antennas, "users × antennas");
         }
-        const double snr = problem.maxPowerW / problem.noisePowerW * gain;
-        if (!(snr <= MAX_SNR))
-        {
-            throw PimError("The channel gains, power and noise give an SNR of about ",
-                           10 * std::log10(snr),
-                           " dB. Check their units.");
-        }
+        CheckSnr(problem, gain);
     }
     return shape;
 }
@@ -151,6 +159,67 @@ CheckList(const char* name,
     }
 }
 
+bool
+HasRateTargets(const PimProblem& problem)
+{
+    return problem.objective == PimObjective::MAX_MIN ||
+           problem.objective == PimObjective::MIN_POWER;
+}
+
+void
+CheckPowerModel(const PimProblem& problem, size_t users, size_t elements)
+{
+    const auto [efficiency, staticW, userW, elementW] = problem.powerModel;
+    if (!(efficiency > 0 && efficiency <= 1))
+    {
+        throw PimError("The amplifier efficiency is ",
+                       efficiency,
+                       ". It must be above 0 and at most 1.");
+    }
+    for (const double powerW : {staticW, userW, elementW})
+    {
+        if (!(powerW >= 0 && std::isfinite(powerW)))
+        {
+            throw PimError("The power model has a power of ",
+                           powerW,
+                           " W. Each must be finite and not negative.");
+        }
+    }
+    if (problem.objective == PimObjective::EFFICIENCY &&
+        problem.powerModel.GetConsumedW(0, users, elements) == 0)
+    {
+        throw PimError("Nothing is consumed but the power that is sent, so the efficiency is "
+                       "greatest at no power. Give a static power above 0.");
+    }
+}
+
+void
+CheckObjective(const PimProblem& problem)
+{
+    const std::vector<double>& minRates = problem.minRates;
+    if (problem.objective == PimObjective::MIN_POWER &&
+        std::none_of(minRates.begin(), minRates.end(), [](double rate) { return rate > 0; }))
+    {
+        throw PimError("The objective is the least power, but no user has a rate to reach. Give a "
+                       "minimum rate above 0.");
+    }
+    if (problem.userAntennas > 1 && HasRateTargets(problem) &&
+        problem.precoder == PimPrecoder::WMMSE)
+    {
+        throw PimError("For users with several antennas, the max-min rate and the least power do "
+                       "not work with the WMMSE precoder. Use zero forcing.");
+    }
+    const std::vector<double>& maxSinrs = problem.maxSinrs;
+    if (problem.userAntennas > 1 && problem.objective == PimObjective::MAX_MIN &&
+        std::any_of(maxSinrs.begin(), maxSinrs.end(), [](double sinr) {
+            return std::isfinite(sinr);
+        }))
+    {
+        throw PimError("For users with several antennas, the max-min rate does not work with "
+                       "maximum SINRs. Leave those out.");
+    }
+}
+
 void
 CheckDemands(const PimProblem& problem, size_t users)
 {
@@ -175,38 +244,192 @@ CheckDemands(const PimProblem& problem, size_t users)
     }
     for (const double minRate : problem.minRates)
     {
-        if (minRate > 0 && problem.precoder == PimPrecoder::WMMSE)
+        if (minRate > 0 && problem.precoder == PimPrecoder::WMMSE && !HasRateTargets(problem))
         {
-            throw PimError(
-                "The WMMSE precoder cannot hold a minimum rate (",
-                minRate,
-                " bit/s/Hz). Use zero forcing, or set the minimum rate to 0 and use weights.");
+            throw PimError("The WMMSE precoder cannot hold a minimum rate (",
+                           minRate,
+                           " bit/s/Hz) for this objective. Use zero forcing, or set the minimum "
+                           "rate to 0 and use weights.");
         }
     }
 }
 
 void
-CheckHardware(const PimProblem& problem, size_t elements)
+CheckSurface(const PimProblem& problem, const PimSurface& surface, size_t users)
 {
-    size_t total = 0;
+    const PimElement& element = surface.element;
+    element.Check();
+    if (!surface.userSides.empty() && surface.userSides.size() != users)
+    {
+        throw PimError("A surface has ",
+                       surface.userSides.size(),
+                       " sides for ",
+                       users,
+                       " users. Give one for each, or none.");
+    }
+    if (element.IsActive())
+    {
+        const PimAmplifiers& amplifiers = element.amplifiers;
+        const double budgetRatio = amplifiers.budgetW / problem.maxPowerW;
+        if (budgetRatio > MAX_SNR || budgetRatio < 1 / MAX_SNR ||
+            amplifiers.noisePowerW > MAX_SNR * std::min(problem.noisePowerW, amplifiers.budgetW))
+        {
+            throw PimError("An active surface has a budget of ",
+                           amplifiers.budgetW,
+                           " W and a noise of ",
+                           amplifiers.noisePowerW,
+                           " W, out of all proportion to the problem's. Check their units.");
+        }
+    }
+    if (!element.DependsOnFrequency())
+    {
+        return;
+    }
+    if (problem.frequenciesHz.size() != problem.subbands.size())
+    {
+        throw PimError("A surface depends on frequency, but there are ",
+                       problem.frequenciesHz.size(),
+                       " frequencies for ",
+                       problem.subbands.size(),
+                       " subbands. Give one for each.");
+    }
+    CheckList("frequencies",
+              problem.frequenciesHz,
+              problem.subbands.size(),
+              "subbands",
+              0,
+              LARGEST,
+              "positive and finite");
+    for (const double frequencyHz :
+         std::set<double>(problem.frequenciesHz.begin(), problem.frequenciesHz.end()))
+    {
+        element.Check(frequencyHz);
+    }
+}
+
+/** A group shares one setting, which has the same meaning only on plain surfaces. */
+void
+CheckGroupsAcrossSurfaces(const PimProblem& problem)
+{
+    std::vector<const PimElement*> owners(problem.groups.size());
+    size_t n = 0;
     for (const auto& [count, element, sides] : problem.surfaces)
     {
-        total += count;
-        element.Check();
-        if (element.kind != PimSurfaceKind::PASSIVE || !sides.empty() ||
-            (element.response && !element.response->GetReach().IsFull()))
+        for (size_t i = 0; i < count && n < owners.size(); ++i, ++n)
         {
-            throw PimError(
-                "The solver does not yet take STAR or active surfaces, limited ranges or states.");
+            const PimElement*& owner = owners[problem.groups[n]];
+            if (owner && owner != &element &&
+                (owner->response || element.response || owner->kind != PimSurfaceKind::PASSIVE ||
+                 element.kind != PimSurfaceKind::PASSIVE))
+            {
+                throw PimError("Group ",
+                               problem.groups[n],
+                               " spans two surfaces, of which one is STAR or active, or has a "
+                               "response. Keep the group on one surface.");
+            }
+            owner = &element;
         }
-        if (element.DependsOnFrequency() && problem.frequenciesHz.size() != problem.subbands.size())
+    }
+}
+
+void
+CheckMirrorHops(const PimProblem& problem)
+{
+    const std::vector<PimSurface>& surfaces = problem.surfaces;
+    for (const auto& [from, to, subbands] : problem.mirrorHops)
+    {
+        if (from == to || std::max(from, to) >= surfaces.size() || surfaces[from].elements == 0 ||
+            surfaces[to].elements == 0)
         {
-            throw PimError("A surface depends on frequency, but there are ",
-                           problem.frequenciesHz.size(),
-                           " frequencies for ",
+            throw PimError("A hop goes from surface ",
+                           from,
+                           " to surface ",
+                           to,
+                           ", of ",
+                           surfaces.size(),
+                           ". Give two different ones that have elements, counted from 0.");
+        }
+        if (surfaces[from].element.kind != PimSurfaceKind::PASSIVE ||
+            surfaces[to].element.kind != PimSurfaceKind::PASSIVE)
+        {
+            throw PimError("Paths over two mirrors do not work with a STAR or active surface. Make "
+                           "both passive, or leave out the hop between them.");
+        }
+        if (subbands.size() != problem.subbands.size())
+        {
+            throw PimError("A hop between mirrors has ",
+                           subbands.size(),
+                           " subbands, but the problem has ",
                            problem.subbands.size(),
-                           " subbands. Give one for each.");
+                           ". Make them agree.");
         }
+        for (size_t s = 0; s < subbands.size(); ++s)
+        {
+            const double gain = CheckHop("A hop between mirrors",
+                                         subbands[s],
+                                         surfaces[to].elements,
+                                         surfaces[from].elements,
+                                         "the second's elements × the first's");
+            CheckSnr(problem,
+                     gain * SquaredNorm(problem.subbands[s].h1) *
+                         SquaredNorm(problem.subbands[s].h2));
+        }
+    }
+}
+
+void
+CheckStart(const PimProblem& problem, const PimSolverOptions& options, size_t elements)
+{
+    CheckList("starting phases",
+              options.startPhasesRad,
+              elements,
+              "elements",
+              -LARGEST,
+              LARGEST,
+              "finite");
+    const PimSetting& setting = options.startSetting;
+    setting.Check(setting.phasesRad.empty() ? 0 : elements);
+    if (options.method != PimMethod::NONE || setting.gains.empty())
+    {
+        return;
+    }
+    const PimSetting realized = RealizeSetting(problem, setting);
+    const PimMatrix silence(GetShape(problem.subbands[0]).antennas, 1);
+    for (const auto& [count, element, sides] : problem.surfaces)
+    {
+        if (!element.IsActive() || count == 0)
+        {
+            continue;
+        }
+        const double noiseW = GetAmplifierOutputW(problem, realized, 0, silence);
+        if (noiseW >= element.amplifiers.budgetW)
+        {
+            throw PimError("At the given gains, an active surface gives out ",
+                           noiseW,
+                           " W of noise alone, but its budget is ",
+                           element.amplifiers.budgetW,
+                           " W. Lower the gains, or leave them to the solver.");
+        }
+    }
+}
+
+void
+CheckHardware(const PimProblem& problem, size_t users, size_t elements)
+{
+    size_t total = 0;
+    size_t active = 0;
+    for (const PimSurface& surface : problem.surfaces)
+    {
+        CheckSurface(problem, surface, users);
+        total += surface.elements;
+        active += surface.element.IsActive() && surface.elements > 0;
+    }
+    if (active > 1)
+    {
+        throw PimError("There are ",
+                       active,
+                       " active surfaces, but the solver can tune only one at a time. Make the "
+                       "others passive.");
     }
     if (!problem.surfaces.empty() && total != elements)
     {
@@ -223,6 +446,8 @@ CheckHardware(const PimProblem& problem, size_t elements)
               0,
               elements - 1.0,
               "below the number of elements");
+    CheckGroupsAcrossSurfaces(problem);
+    CheckMirrorHops(problem);
 }
 
 } // namespace
@@ -256,24 +481,16 @@ CheckProblem(const PimProblem& problem, const PimSolverOptions& options)
         }
     }
     const Shape shape = CheckChannels(problem);
-    CheckDemands(problem, CountUsers(shape.rows, problem.userAntennas));
+    const size_t users = CountUsers(shape.rows, problem.userAntennas);
+    CheckDemands(problem, users);
+    CheckObjective(problem);
+    CheckPowerModel(problem, users, shape.elements);
     if (problem.userAntennas > 1)
     {
         CheckMinRatesOfStreams(problem);
     }
-    CheckHardware(problem, shape.elements);
-    CheckList("starting phases",
-              options.startPhasesRad,
-              shape.elements,
-              "elements",
-              -LARGEST,
-              LARGEST,
-              "finite");
-    if (problem.objective != PimObjective::SUM_RATE || !problem.mirrorHops.empty())
-    {
-        throw PimError("The solver does not yet take other objectives, or hops between mirrors.");
-    }
-    options.startSetting.Check(options.startSetting.phasesRad.empty() ? 0 : shape.elements);
+    CheckHardware(problem, users, shape.elements);
+    CheckStart(problem, options, shape.elements);
     if (options.starts == 0)
     {
         throw PimError("The number of starts is 0. It must be at least 1.");

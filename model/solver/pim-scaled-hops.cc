@@ -130,7 +130,7 @@ ScaledHops::AddDerivative(const SplitMatrix& byChannel,
 }
 
 std::vector<double>
-ScaledHops::BoundSnrs() const
+ScaledHops::BoundSnrs(double gain) const
 {
     const auto getLength = [](const SplitMatrix& a, size_t row) {
         return std::sqrt(GetKernels().dot(a.Re(row), a.Re(row), 2 * a.GetWidth()));
@@ -147,7 +147,7 @@ ScaledHops::BoundSnrs() const
     }
     for (size_t k = 0; k < m_shape.rows; ++k)
     {
-        bounds[k] = std::pow(bounds[k] + getLength(m_hd, k), 2);
+        bounds[k] = std::pow(gain * bounds[k] + getLength(m_hd, k), 2);
     }
     return bounds;
 }

@@ -51,8 +51,11 @@ class ScaledHops
                        SplitMatrix& scratch,
                        SplitMatrix& byReflection) const;
 
-    /** @return for each row, a bound on its SNR with all the power; tight if H1 has rank one */
-    std::vector<double> BoundSnrs() const;
+    /**
+     * @param gain the largest magnitude of a coefficient
+     * @return for each row, a bound on its SNR with all the power; tight if H1 has rank one
+     */
+    std::vector<double> BoundSnrs(double gain) const;
 
   private:
     /** Adds the paths through at most BLOCK elements with the coefficients re + j·im. */

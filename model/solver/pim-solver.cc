@@ -3,10 +3,14 @@
 
 #include "pim-solver.h"
 
+#include "pim-answer.h"
+#include "pim-gain-search.h"
 #include "pim-grid-search.h"
 #include "pim-neglected-users.h"
 #include "pim-parallel.h"
+#include "pim-problem-channel.h"
 #include "pim-problem-check.h"
+#include "pim-projection.h"
 
 #include "ns3/pim-split-mix.h"
 
@@ -36,6 +40,8 @@ constexpr double SIDE_SHARE = 0.1;
 /** The relative gain of other streams for which the phases are searched again. */
 constexpr double REVISION_TOLERANCE = 1e-4;
 
+constexpr int MAX_BALANCE_ROUNDS = 16;
+
 /** @return the random numbers of one start */
 SplitMix
 MakeGenerator(uint64_t seed, uint64_t start)
@@ -47,9 +53,11 @@ MakeGenerator(uint64_t seed, uint64_t start)
 class Search
 {
   public:
-    Search(const ScaledProblem& problem, const PimSolverOptions& options)
+    /** @param given the setting to start from, or to keep. It is empty for a cold start. */
+    Search(const ScaledProblem& problem, const PimSolverOptions& options, const PimSetting& given)
         : m_problem(problem),
           m_options(options),
+          m_given(given),
           m_objective(problem)
     {
         if (options.method != PimMethod::NONE && problem.shape.elements > 0)
@@ -96,14 +104,34 @@ class Search
     {
         if (Improves(score, start))
         {
-            m_best = {score, start, m_objective.Finish(phases)};
+            m_best = {score, start, Finish(phases)};
         }
     }
 
-    /** @return false for the paper's algorithm, which runs as printed */
+    PimSolution Finish(const PaddedVector& phases)
+    {
+        return m_objective.Finish(m_problem.map.ToSetting(phases));
+    }
+
+    /** @return false if no user may be left out, and for the paper's algorithm, which runs as
+     * printed */
     bool ChoosesUsers() const
     {
-        return m_problem.precoder == PimPrecoder::WMMSE || m_options.method != PimMethod::PLAIN_MM;
+        return !m_problem.ServesEveryUser() && (m_problem.precoder == PimPrecoder::WMMSE ||
+                                                m_options.method != PimMethod::PLAIN_MM);
+    }
+
+    /** @return whether the optimum for ideal elements needs more than rounding to suit the hardware
+     */
+    bool Projects() const
+    {
+        return m_problem.map.HasResponses() || m_problem.map.IsLayered();
+    }
+
+    /** @return whether the hardware has local optima of its own, which no slope leads out of */
+    bool IsRugged() const
+    {
+        return m_problem.map.HasResponses() || m_problem.map.HasDiscretePhases();
     }
 
     /** @return scattered phases: all-zero ones are a stationary point of real channels */
@@ -116,7 +144,21 @@ class Search
     Score AscendUnobserved(PaddedVector& phases, uint32_t limit, Progress& progress);
 
     /** Solves easier problems first, so that the real search begins near a good optimum. */
-    void Prepare(PaddedVector& phases, Progress& progress);
+    void Prepare(PaddedVector& phases, bool holdsPowers, Progress& progress);
+
+    /** @return whether there is no slope to follow, as at flat phases on real channels */
+    bool IsStationary(const PaddedVector& phases);
+
+    /**
+     * Moves a start to the optimum of continuous or ideal elements, brought onto the hardware.
+     * @param phases the start, and then the result
+     * @param warmScore that of a warm start, which stays if it is better
+     * @param progress where the steps are counted
+     * @return the score before the phases were rounded to a grid, if they were
+     */
+    std::optional<Score> Approach(PaddedVector& phases,
+                                  std::optional<Score> warmScore,
+                                  Progress& progress);
 
     /** Searches among the phases that the hardware can take. */
     Score Refine(PaddedVector& phases, Progress& progress);
@@ -124,6 +166,12 @@ class Search
     /** Refines, and does so again for as long as other numbers of streams suit the phases better.
      */
     Score RefineWithStreams(PaddedVector& phases, Progress& progress);
+
+    /** The same, while the balance between the two budgets of an active surface is found. */
+    Score RefineWithBudgets(PaddedVector& phases, Progress& progress);
+
+    /** Searches again, with two mirrors first turned to the path over both. */
+    void AimOverMirrorHops(size_t start, Progress& progress);
 
     /**
      * Searches again, with the mirror first turned to a user that the result neglects.
@@ -135,6 +183,7 @@ class Search
 
     const ScaledProblem& m_problem;
     const PimSolverOptions& m_options;
+    const PimSetting& m_given;
     Objective m_objective;
     std::optional<Ascent> m_ascent;
     std::optional<Result> m_best;
@@ -148,6 +197,7 @@ Search::DrawPhases(SplitMix& generator) const
     std::generate_n(phases.begin(), m_problem.map.GetSize(), [&] {
         return 2 * M_PI * generator.GetUniform();
     });
+    m_problem.map.StartLayers(phases, m_problem.GetStartGain());
     return phases;
 }
 
@@ -169,28 +219,77 @@ Score
 Search::AscendUnobserved(PaddedVector& phases, uint32_t limit, Progress& progress)
 {
     Progress stage{progress.iterations, std::min(limit, progress.limit), {}};
-    const Score score = m_ascent->Run(phases, false, stage);
+    const Score score = m_ascent->Run(phases, Projects() && !m_objective.IsRelaxed(), stage);
     progress.iterations = stage.iterations;
     return score;
 }
 
 void
-Search::Prepare(PaddedVector& phases, Progress& progress)
+Search::Prepare(PaddedVector& phases, bool holdsPowers, Progress& progress)
 {
-    const PhaseMap& map = m_problem.map;
-    if (ChoosesUsers())
+    m_objective.HoldBalance(true);
+    if (holdsPowers)
     { // A user without power does not pull on the phases, so the choice of users must wait.
         m_objective.Relax(true, true);
         AscendUnobserved(phases,
                          progress.iterations + std::min(HELD_ITERATIONS, progress.limit / 4),
                          progress);
     }
-    if (map.HasVaryingAmplitude())
+    if (m_problem.map.HasVaryingAmplitude() || Projects())
     {
         m_objective.Relax(true, false);
         AscendUnobserved(phases, progress.limit / 2, progress);
     }
     m_objective.Relax(false, false);
+    if (Projects())
+    {
+        ProjectOntoHardware(m_objective, phases);
+    }
+    m_objective.HoldBalance(false);
+}
+
+bool
+Search::IsStationary(const PaddedVector& phases)
+{
+    if (!m_problem.map.HasResponses())
+    {
+        return m_ascent->IsStationary();
+    }
+    m_objective.Relax(true, false); // A list of states has no slopes anywhere.
+    const bool isStationary =
+        m_objective.Evaluate(phases).regime != Regime::SINGULAR && m_ascent->IsStationary();
+    m_objective.Relax(false, false);
+    return isStationary;
+}
+
+std::optional<Score>
+Search::Approach(PaddedVector& phases, std::optional<Score> warmScore, Progress& progress)
+{
+    if (warmScore && !IsRugged())
+    {
+        return std::nullopt;
+    }
+    PaddedVector moved = phases;
+    if (!warmScore || Projects())
+    {
+        Prepare(moved, !warmScore && (ChoosesUsers() || m_problem.amplifiers), progress);
+    }
+    std::optional<Score> relaxed;
+    if (!Projects() && m_problem.map.HasDiscretePhases())
+    {
+        relaxed = AscendUnobserved(moved, progress.limit * 3 / 4, progress);
+        m_problem.map.Quantize(moved);
+    }
+    if (!warmScore || (m_problem.amplifiers ? FitGains(m_objective, moved)
+                                            : m_objective.Evaluate(moved)) > *warmScore)
+    {
+        phases = moved;
+    }
+    else
+    {
+        m_objective.Restart({});
+    }
+    return relaxed;
 }
 
 Score
@@ -200,7 +299,11 @@ Search::Refine(PaddedVector& phases, Progress& progress)
     map.Quantize(phases);
     if (!map.HasDiscretePhases())
     {
-        return m_ascent->Run(phases, false, progress);
+        const Score score = m_ascent->Run(phases, false, progress);
+        if (!IsRugged())
+        {
+            return score;
+        }
     }
     Score score = SearchGrid(m_objective, phases, progress);
     while (map.HasContinuousPhases() && !progress.IsOver())
@@ -234,6 +337,77 @@ Search::RefineWithStreams(PaddedVector& phases, Progress& progress)
     return score;
 }
 
+Score
+Search::RefineWithBudgets(PaddedVector& phases, Progress& progress)
+{
+    if (!m_problem.amplifiers)
+    {
+        return RefineWithStreams(phases, progress);
+    }
+    Progress unseen{progress.iterations, progress.limit, {}};
+    m_objective.HoldBalance(true);
+    for (int round = 0; round < MAX_BALANCE_ROUNDS; ++round)
+    {
+        if (round == 0)
+        {
+            ReviveGains(m_problem.map, phases);
+        }
+        RefineWithStreams(phases, unseen);
+        m_objective.Evaluate(phases);
+        if (unseen.IsOver() || !m_objective.Rebalance())
+        {
+            break;
+        }
+    }
+    m_objective.HoldBalance(false);
+    Score score = FitGains(m_objective, phases);
+    if (m_problem.objective == PimObjective::EFFICIENCY)
+    {
+        RefineWithStreams(phases, unseen);
+        score = FitGains(m_objective, phases);
+    }
+    m_objective.Accept();
+    progress.iterations = unseen.iterations;
+    if (progress.observer)
+    {
+        progress.observer(score, phases);
+    }
+    return score;
+}
+
+void
+Search::AimOverMirrorHops(size_t start, Progress& progress)
+{
+    // At scattered phases, a path over two mirrors is much farther from its best than one over one.
+    std::vector<std::pair<double, size_t>> hops;
+    for (size_t hop = 0; hop < m_problem.bounces.size(); ++hop)
+    {
+        hops.emplace_back(m_problem.bounces[hop][0].GetStrength(), hop);
+    }
+    std::sort(hops.rbegin(), hops.rend());
+    hops.resize(std::min<size_t>(hops.size(), MAX_AIMED_SEARCHES));
+    SplitMix generator = MakeGenerator(1, 2);
+    for (const auto& [strength, hop] : hops)
+    {
+        if (strength == 0)
+        {
+            break;
+        }
+        Progress unseen{0, progress.limit, {}};
+        m_objective.Restart({});
+        PaddedVector phases = DrawPhases(generator);
+        m_objective.AimOver(hop, phases);
+        Approach(phases, std::nullopt, unseen);
+        const Score score = RefineWithStreams(phases, unseen);
+        if (progress.observer && Improves(score, start))
+        {
+            progress.observer(score, phases);
+        }
+        Offer(score, start, phases);
+        progress.iterations += unseen.iterations;
+    }
+}
+
 void
 Search::AimAtNeglectedUsers(Result& result, Score relaxed, Progress& progress)
 {
@@ -253,22 +427,26 @@ Search::AimAtNeglectedUsers(Result& result, Score relaxed, Progress& progress)
         m_objective.Restart(shares);
         PaddedVector phases = DrawPhases(generator);
         m_objective.Aim(*user, phases);
-        Prepare(phases, unseen);
+        Prepare(phases, true, unseen);
+        if (m_problem.amplifiers)
+        {
+            FitGains(m_objective, phases);
+        }
         Score score = AscendUnobserved(phases, unseen.iterations + TRIAL_ITERATIONS, unseen);
         if (!(score > relaxed.WithValue(PROMISING_SHARE * relaxed.value)))
         {
             continue;
         }
-        score = m_ascent->Run(phases, false, unseen);
+        score = AscendUnobserved(phases, unseen.limit, unseen);
         if (!(score > relaxed))
         {
             continue;
         }
         relaxed = score;
-        score = RefineWithStreams(phases, unseen);
+        score = RefineWithBudgets(phases, unseen);
         if (score > result.score)
         {
-            result = {score, result.start, m_objective.Finish(phases)};
+            result = {score, result.start, Finish(phases)};
             if (progress.observer)
             {
                 progress.observer(score, phases);
@@ -285,8 +463,8 @@ Search::Run(size_t start)
     SplitMix first = MakeGenerator(1, 0);
     SplitMix generator = MakeGenerator(m_options.seed, start);
     const bool isFirst = start == 0 || !m_ascent;
-    bool isWarm = isFirst && !m_options.startPhasesRad.empty();
-    PaddedVector phases = isWarm ? map.FromElements(m_options.startPhasesRad)
+    bool isWarm = isFirst && !m_given.phasesRad.empty();
+    PaddedVector phases = isWarm ? map.FromSetting(m_given, m_problem.GetStartGain())
                                  : DrawPhases(isFirst ? first : generator);
     if (isWarm || !m_ascent)
     {
@@ -297,6 +475,10 @@ Search::Run(size_t start)
     const bool drawsUsers =
         m_problem.precoder == PimPrecoder::WMMSE ? start > 0 : hasSubsets && start % 4 >= 2;
     m_objective.Restart(drawsUsers ? DrawUsers(generator) : std::vector<double>());
+    if (m_problem.amplifiers && (isWarm || !m_ascent) && m_given.gains.empty())
+    {
+        FitGains(m_objective, phases);
+    }
     if (!m_ascent)
     {
         Offer(m_options.starts > 1 ? m_objective.Evaluate(phases) : Score{}, start, phases);
@@ -316,39 +498,27 @@ Search::Run(size_t start)
         };
     }
     const Score warmScore = isWarm ? m_objective.Evaluate(phases) : Score{};
-    if (isWarm && (warmScore.regime == Regime::SINGULAR || m_ascent->IsStationary()))
+    if (isWarm && (warmScore.regime == Regime::SINGULAR || IsStationary(phases)))
     {
-        // There is no slope to follow, as at flat phases on real channels, so start afresh.
         Offer(warmScore, start, phases);
         isWarm = false;
         phases = DrawPhases(first);
     }
-    // Relaxed optima are few, so every other start goes straight to the grid.
-    const bool relaxes = !map.HasDiscretePhases() || start % 2 == 0;
-    if (relaxes && !isWarm)
+    else if (isWarm && m_problem.amplifiers)
     {
-        Prepare(phases, progress);
+        Offer(warmScore, start, phases); // The search follows a bound, so it could end lower.
     }
+    // Relaxed optima are few, so every other start goes straight to the hardware.
     std::optional<Score> relaxed;
-    if (relaxes && map.HasDiscretePhases())
+    if (!IsRugged() || start % 2 == 0)
     {
-        PaddedVector rounded = phases;
-        relaxed = AscendUnobserved(rounded, progress.limit * 3 / 4, progress);
-        map.Quantize(rounded);
-        if (!isWarm || m_objective.Evaluate(rounded) > warmScore)
-        {
-            phases = rounded;
-        }
-        else
-        {
-            m_objective.Restart({});
-        }
+        relaxed = Approach(phases, isWarm ? std::optional(warmScore) : std::nullopt, progress);
     }
-    const Score score = RefineWithStreams(phases, progress);
-    if (isFirst && m_options.startPhasesRad.empty() && ChoosesUsers() && hasSubsets &&
-        score.regime == Regime::LIMITED)
+    const Score score = RefineWithBudgets(phases, progress);
+    const bool aims = isFirst && m_given.phasesRad.empty();
+    if (aims && ChoosesUsers() && hasSubsets && score.regime == Regime::LIMITED)
     {
-        Result result{score, start, m_objective.Finish(phases)};
+        Result result{score, start, Finish(phases)};
         AimAtNeglectedUsers(result, relaxed.value_or(score), progress);
         if (Improves(result.score, start))
         {
@@ -359,7 +529,27 @@ Search::Run(size_t start)
     {
         Offer(score, start, phases);
     }
+    if (aims)
+    {
+        AimOverMirrorHops(start, progress);
+    }
     m_iterations += progress.iterations;
+}
+
+/** Gives back a setting that was to be kept, free of the rounding errors of the map's variables. */
+void
+RestoreSetting(const PimProblem& problem, PimSetting given, PimSolution& solution)
+{
+    for (const auto list :
+         {&PimSetting::transmittedShares, &PimSetting::transmittedPhasesRad, &PimSetting::gains})
+    {
+        if ((given.*list).empty())
+        {
+            given.*list = solution.setting.*list;
+        }
+    }
+    solution.setting = pim::RealizeSetting(problem, given);
+    solution.phasesRad = solution.setting.phasesRad;
 }
 
 } // namespace
@@ -371,13 +561,9 @@ PimSolve(const PimProblem& problem, const PimSolverOptions& options)
 {
     using namespace pim::solver;
     CheckProblem(problem, options);
-    if (!options.startSetting.phasesRad.empty())
-    {
-        PimSolverOptions plain = options;
-        plain.startPhasesRad = options.startSetting.phasesRad;
-        plain.startSetting = {};
-        return PimSolve(problem, plain);
-    }
+    const PimSetting given = options.startSetting.phasesRad.empty()
+                                 ? PimSetting{options.startPhasesRad}
+                                 : options.startSetting;
     const ScaledProblem scaled(problem);
     const bool hasChoice = problem.precoder == PimPrecoder::WMMSE ||
                            (options.method != PimMethod::NONE && scaled.shape.elements > 0);
@@ -386,7 +572,7 @@ PimSolve(const PimProblem& problem, const PimSolverOptions& options)
     std::vector<std::unique_ptr<Search>> searches(threads);
     for (auto& search : searches)
     {
-        search = std::make_unique<Search>(scaled, options);
+        search = std::make_unique<Search>(scaled, options, given);
     }
     pim::ParallelFor(starts, threads, [&](size_t start, size_t thread) {
         searches[thread]->Run(start);
@@ -395,7 +581,14 @@ PimSolve(const PimProblem& problem, const PimSolverOptions& options)
     {
         searches[0]->Merge(*searches[thread]);
     }
-    return searches[0]->TakeSolution();
+    PimSolution solution = searches[0]->TakeSolution();
+    if (options.method == PimMethod::NONE && !given.phasesRad.empty() && problem.groups.empty() &&
+        (scaled.map.HasResponses() || scaled.map.IsLayered()))
+    {
+        RestoreSetting(problem, given, solution);
+    }
+    AddPowersAndMerit(problem, solution);
+    return solution;
 }
 
 } // namespace ns3

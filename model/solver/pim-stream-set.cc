@@ -13,19 +13,13 @@ namespace ns3
 namespace pim::solver
 {
 
-Eigen::MatrixXcd
-ToAdjoint(const SplitMatrix& a)
+namespace
 {
-    Eigen::MatrixXcd adjoint(a.GetColumns(), a.GetRows());
-    for (size_t row = 0; row < a.GetRows(); ++row)
-    {
-        for (size_t column = 0; column < a.GetColumns(); ++column)
-        {
-            adjoint(column, row) = std::conj(a.Get(row, column));
-        }
-    }
-    return adjoint;
-}
+
+constexpr int MAX_WEIGHT_ROUNDS = 20;
+constexpr double LEVEL_TOLERANCE = 1e-6; //!< The error that remains is about its square.
+
+} // namespace
 
 std::pair<size_t, size_t>
 FindStreams(const MimoStreams& streams, size_t user)
@@ -66,6 +60,7 @@ StreamSet::StreamSet(const MimoSubband& subband, MimoStreams streams)
     }
     m_precoding->Restart(shares);
     m_precoding->HoldPowers(subband.isHeld);
+    m_precoding->SetPrice(subband.price);
     if (!subband.isHeld && GetTotalPower(m_streams) > 0)
     {
         m_precoding->Resume(powers);
@@ -78,6 +73,10 @@ StreamSet::StreamSet(const MimoSubband& subband, MimoStreams streams)
     if (!subband.isHeld && ShareMinRates())
     {
         m_outcome = m_precoding->Assess();
+    }
+    if (subband.problem.objective == PimObjective::MAX_MIN)
+    {
+        ShareWeights();
     }
     ReadPrecoding();
 }
@@ -98,14 +97,38 @@ StreamSet::SetUpPrecoding()
         m_demands->maxSinrs[i] = problem.demands.maxSinrs[stream.user];
         m_adjoint.col(i) = m_subband->GetAdjoint(stream.user).lazyProduct(stream.combiner);
     }
-    m_precoding = MakePrecoding(problem.precoder, shape, *m_demands);
-    for (size_t i = 0; i < shape.rows; ++i)
-    {
-        for (size_t m = 0; m < shape.antennas; ++m)
+    m_precoding = MakePrecoding(problem.precoder, problem.objective, shape, *m_demands);
+    SetToAdjoint(m_adjoint, m_precoding->GetChannel());
+}
+
+std::vector<double>
+StreamSet::SplitRate(size_t user, double nats) const
+{
+    const auto getCost = [this](size_t i) { return m_precoding->GetInverse().Re(i)[i]; };
+    const auto [first, end] = FindStreams(m_streams, user);
+    std::vector<size_t> used(end - first);
+    std::iota(used.begin(), used.end(), first);
+    std::sort(used.begin(), used.end(), [&](size_t a, size_t b) {
+        return getCost(a) < getCost(b);
+    });
+    const auto getRate = [&](size_t i) {
+        double sum = nats;
+        for (const size_t j : used)
         {
-            m_precoding->GetChannel().Set(i, m, std::conj(m_adjoint(m, i)));
+            sum += std::log(getCost(j) / getCost(i));
         }
+        return sum / used.size();
+    };
+    while (getRate(used.back()) < 0)
+    {
+        used.pop_back();
     }
+    std::vector<double> rates(end - first);
+    for (const size_t i : used)
+    {
+        rates[i - first] = getRate(i);
+    }
+    return rates;
 }
 
 bool
@@ -114,7 +137,6 @@ StreamSet::ShareMinRates()
     // A user's own water level is the lowest that reaches its rate. Where the common level is
     // higher, it lifts all of these minimum SINRs together, so the water-filling stays optimal.
     const std::vector<double>& minSinrs = m_subband->problem.demands.minSinrs;
-    const auto getCost = [this](size_t i) { return m_precoding->GetInverse().Re(i)[i]; };
     bool hasMinRates = false;
     for (size_t k = 0; k < minSinrs.size(); ++k)
     {
@@ -123,30 +145,40 @@ StreamSet::ShareMinRates()
             continue;
         }
         hasMinRates = true;
-        const auto [first, end] = FindStreams(m_streams, k);
-        std::vector<size_t> used(end - first);
-        std::iota(used.begin(), used.end(), first);
-        std::sort(used.begin(), used.end(), [&](size_t a, size_t b) {
-            return getCost(a) < getCost(b);
-        });
-        const auto getRate = [&](size_t i) {
-            double sum = std::log1p(minSinrs[k]);
-            for (const size_t j : used)
-            {
-                sum += std::log(getCost(j) / getCost(i));
-            }
-            return sum / used.size();
-        };
-        while (getRate(used.back()) < 0)
+        size_t i = FindStreams(m_streams, k).first;
+        for (const double nats : SplitRate(k, std::log1p(minSinrs[k])))
         {
-            used.pop_back();
-        }
-        for (const size_t i : used)
-        {
-            m_demands->minSinrs[i] = std::min(std::expm1(getRate(i)), minSinrs[k]);
+            m_demands->minSinrs[i++] = std::min(std::expm1(nats), minSinrs[k]);
         }
     }
+    if (m_subband->problem.objective == PimObjective::MIN_POWER)
+    {
+        m_demands->maxSinrs = m_demands->minSinrs;
+    }
     return hasMinRates;
+}
+
+void
+StreamSet::ShareWeights()
+{
+    const Demands& users = m_subband->problem.demands;
+    for (int round = 0; round < MAX_WEIGHT_ROUNDS && m_outcome.level.value_or(0) > 0; ++round)
+    {
+        const double level = *m_outcome.level;
+        for (size_t k = 0, i = 0; k < users.weights.size(); ++k)
+        {
+            const double total = std::max(level * users.weights[k], std::log1p(users.minSinrs[k]));
+            for (const double nats : SplitRate(k, total))
+            {
+                m_demands->weights[i++] = users.weights[k] * nats / total;
+            }
+        }
+        m_outcome = m_precoding->Assess();
+        if (std::abs(m_outcome.level.value_or(0) - level) < LEVEL_TOLERANCE * level)
+        {
+            break;
+        }
+    }
 }
 
 void
@@ -168,9 +200,12 @@ StreamSet::ReadPrecoding()
 Score
 StreamSet::GetScore() const
 {
-    const auto [regime, rate, power] = m_outcome;
+    const auto [regime, rate, power, level] = m_outcome;
     const double least = std::numeric_limits<double>::min();
-    return {regime, regime == Regime::LIMITED ? rate : -std::log(std::max(power, least)), rate};
+    return {regime,
+            regime == Regime::LIMITED ? m_outcome.GetValue(m_subband->price)
+                                      : -std::log(std::max(power, least)),
+            rate};
 }
 
 void

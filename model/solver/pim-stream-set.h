@@ -4,24 +4,15 @@
 #ifndef PIM_STREAM_SET_H
 #define PIM_STREAM_SET_H
 
+#include "pim-eigen.h"
 #include "pim-objective.h"
 #include "pim-precoding.h"
-
-// g++ 12 takes the undefined lanes of its own AVX-512 intrinsics for uninitialised variables.
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#endif
-
-#include <Eigen/Core>
 
 namespace ns3
 {
 
 namespace pim::solver
 {
-
-/** @return aᴴ */
-Eigen::MatrixXcd ToAdjoint(const SplitMatrix& a);
 
 /** One subband of users with several antennas, at one setting of the mirror. */
 struct MimoSubband
@@ -31,6 +22,7 @@ struct MimoSubband
     std::vector<double>
         shares;         //!< Of the power, that each user's streams begin with. Empty: equal.
     bool isHeld{false}; //!< Whether the powers stay at those shares.
+    double price{0};    //!< See SubbandSolver::SetPrice.
 
     /** @return H_kᴴ, with a column for each of the user's antennas */
     auto GetAdjoint(size_t user) const
@@ -127,6 +119,13 @@ class StreamSet
   private:
     /** Makes m_precoding for the streams' demands and effective channel. */
     void SetUpPrecoding();
+
+    /** @return the nats of each of a user's streams that carry a rate at the least power, for the
+     * present R */
+    std::vector<double> SplitRate(size_t user, double nats) const;
+
+    /** Under max-min, moves each user's weight among its streams until the level stops rising. */
+    void ShareWeights();
 
     /**
      * Shares each user's minimum rate among its streams, at the least power for the present R.

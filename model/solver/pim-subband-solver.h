@@ -47,7 +47,7 @@ class SubbandSolver
     virtual Outcome Assess() = 0;
 
     /**
-     * Differentiates the last outcome: its rate if LIMITED, and otherwise minus its power.
+     * Differentiates the last outcome: its value if LIMITED, and otherwise minus its power.
      * @return factor × ∂/∂H
      */
     virtual const SplitMatrix& Differentiate(double factor) = 0;
@@ -64,6 +64,12 @@ class SubbandSolver
         m_isHeld = hold;
     }
 
+    /** Sets the nats that a unit of power must bring, or else stay unspent. */
+    void SetPrice(double price)
+    {
+        m_price = price;
+    }
+
     /** Makes the last powers the start of later assessments, where that matters. */
     virtual void Accept()
     {
@@ -77,6 +83,7 @@ class SubbandSolver
   protected:
     SplitMatrix m_channel;
     bool m_isHeld{false};
+    double m_price{0};
 };
 
 } // namespace pim::solver

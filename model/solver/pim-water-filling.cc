@@ -95,9 +95,29 @@ WaterFilling::RaiseLevel(const std::vector<double>& costs, double spare)
     }
 }
 
-Outcome
-WaterFilling::Fill(const std::vector<double>& costs)
+std::optional<Outcome>
+WaterFilling::FillToPrice(const std::vector<double>& costs, double price)
 {
+    const auto& [weights, minSinrs, maxSinrs] = m_demands;
+    m_level = 1 / price;
+    Outcome outcome{Regime::LIMITED};
+    for (size_t k = 0; k < costs.size(); ++k)
+    {
+        m_received[k] =
+            std::max(std::min(m_level * weights[k] / costs[k] - 1, maxSinrs[k]), minSinrs[k]);
+        outcome.rate += weights[k] * std::log1p(m_received[k]);
+        outcome.power += costs[k] * m_received[k];
+    }
+    return outcome.power <= 1 ? std::optional(outcome) : std::nullopt;
+}
+
+Outcome
+WaterFilling::Fill(const std::vector<double>& costs, double price)
+{
+    if (const auto priced = price > 0 ? FillToPrice(costs, price) : std::nullopt)
+    {
+        return *priced;
+    }
     const auto& [weights, minSinrs, maxSinrs] = m_demands;
     m_received = minSinrs;
     const double leastPower = std::inner_product(costs.begin(), costs.end(), minSinrs.begin(), 0.0);

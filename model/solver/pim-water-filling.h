@@ -5,6 +5,7 @@
 #define PIM_WATER_FILLING_H
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 namespace ns3
@@ -40,7 +41,14 @@ struct Outcome
 {
     Regime regime{Regime::SINGULAR};
     double rate{0};  //!< Weighted, in nats.
-    double power{0}; //!< What the minimum (INFEASIBLE) or maximum (SATURATED) SINRs cost.
+    double power{0}; //!< What is spent or, if INFEASIBLE, what the minimum SINRs would cost.
+    std::optional<double> level{}; //!< Under max-min, the common rate ÷ weight.
+
+    /** @return what a LIMITED outcome maximises, if a unit of power has this price in nats */
+    double GetValue(double price) const
+    {
+        return level.value_or(rate - price * power);
+    }
 };
 
 /** Shares a budget of 1 among streams that do not interfere: p_k = clip(α·ω_k/c_k − 1). */
@@ -49,8 +57,12 @@ class WaterFilling
   public:
     explicit WaterFilling(const Demands& demands);
 
-    /** @param costs c_k, the transmit power for each unit that user k receives */
-    Outcome Fill(const std::vector<double>& costs);
+    /**
+     * @param costs c_k, the transmit power for each unit that user k receives
+     * @param price in nats. Power that brings less is not spent, and the outcome is never
+     * SATURATED.
+     */
+    Outcome Fill(const std::vector<double>& costs, double price = 0);
 
     /** @return the received powers p_k; the minimum SINRs if those are infeasible */
     const std::vector<double>& GetReceived() const
@@ -65,6 +77,9 @@ class WaterFilling
     }
 
   private:
+    /** Fills to the level 1/price. @return the outcome, if the budget pays for it */
+    std::optional<Outcome> FillToPrice(const std::vector<double>& costs, double price);
+
     /** Sorts the levels at which each user leaves its minimum SINR and reaches its maximum. */
     void SortBreakpoints(const std::vector<double>& costs);
 

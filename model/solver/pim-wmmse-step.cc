@@ -144,6 +144,15 @@ Wmmse::ProposeAt(double budgetPrice)
 double
 Wmmse::FindBudgetPrice()
 {
+    if (m_price > 0)
+    {
+        ProposeAt(m_price);
+        m_leavesBudget = m_spent <= m_freeBudget;
+        if (m_leavesBudget)
+        {
+            return m_price;
+        }
+    }
     // What power is worth to the free users now is close to the answer, so Newton's method is
     // quick.
     double worth = 0;
@@ -266,12 +275,14 @@ bool
 Wmmse::Propose()
 {
     ChoosePinnedUsers();
-    // Raising all powers together raises every SINR, so free users leave none of the budget.
+    // Raising all powers together raises every SINR, so free users leave only what is too costly.
+    const bool fills = m_price == 0 || !m_leavesBudget;
     for (size_t k = 0; k < m_users; ++k)
     {
         m_reachesMaxSinr[k] =
             m_isPinned[k] || (m_proposal[k] > OFF && m_proposal[k] >= GetPowerForMaxSinr(k));
         m_proposal[k] = m_isPinned[k] ? GetPowerForMaxSinr(k)
+                        : !fills      ? m_proposal[k]
                         : m_proposal[k] > OFF
                             ? std::max(m_proposal[k] / m_spent * m_freeBudget, OFF)
                             : OFF;
@@ -308,10 +319,10 @@ Wmmse::Step()
     m_isPinned = m_reachesMaxSinr;
 
     // The proposal is a direction of ascent, but all users moving at once can overshoot.
-    const double before = GetRate();
+    const double before = GetValue();
     m_powers.swap(m_proposal);
     ComputeFilters();
-    for (int halvings = 0; halvings < MAX_HALVINGS && GetRate() < before; ++halvings)
+    for (int halvings = 0; halvings < MAX_HALVINGS && GetValue() < before; ++halvings)
     {
         for (size_t k = 0; k < m_users; ++k)
         {

@@ -4,8 +4,8 @@
 #ifndef PIM_WMMSE_H
 #define PIM_WMMSE_H
 
+#include "pim-dual-uplink.h"
 #include "pim-greedy-powers.h"
-#include "pim-precoding.h"
 
 #include <optional>
 
@@ -18,35 +18,22 @@ namespace pim::solver
 /**
  * The precoder that minimises Σ ω_k·log MSE_k, which is minus the weighted sum rate.
  *
- * It is found in the dual uplink, which reaches the same SINRs with the same total power. There the
- * best filters have a closed form, R = (H·Hᴴ + Q⁻¹)⁻¹ and MSE_k = R_kk/q_k, so only K powers q_k
- * are left to search.
- *
  * Maximum SINRs are handled by an active set. A *pinned* user is held exactly at its maximum SINR;
  * the others are *free*.
  */
-class Wmmse : public Precoding
+class Wmmse : public DualUplink
 {
   public:
     Wmmse(const Shape& shape, const Demands& demands);
 
     Outcome Assess() override;
-    SubbandSolution Finish() override;
     void Restart(const std::vector<double>& shares) override;
     void Accept() override;
     void Resume(const std::vector<double>& powers) override;
-    std::vector<double> GetPowers() const override;
 
   private:
-    static constexpr double OFF = 1e-30; //!< The power of a user not served; Q⁻¹ must exist.
-
-    void ComputePrices() override;
-
-    /** Computes R and the SINRs for m_powers. */
-    void ComputeFilters();
-
-    /** @return the weighted rate, up to the maximum SINRs */
-    double GetRate() const;
+    /** @return the weighted rate up to the maximum SINRs, less the price of the power */
+    double GetValue() const;
 
     /** @return whether every user has its maximum SINR */
     bool IsSaturated() const;
@@ -60,7 +47,7 @@ class Wmmse : public Precoding
     /**
      * Sets m_proposal to the powers of zero forcing toward everyone, with which the MMSE filters
      * give each user at least zero forcing's SINR. Overwrites what ComputeFilters computed.
-     * @return zero forcing's weighted rate, or 0 if it cannot separate the users
+     * @return zero forcing's value, or 0 if it cannot separate the users
      */
     double FillZeroForcing();
 
@@ -125,19 +112,14 @@ class Wmmse : public Precoding
         m_greedy; //!< If there are maximum SINRs, and more users than antennas.
 
     bool m_isCold{true}; //!< No powers were given or accepted.
-    std::vector<double> m_accepted;
-    std::vector<double> m_powers; //!< q
     std::vector<double> m_best;
     std::vector<double> m_proposal;
-    std::vector<double> m_changes; //!< Scratch.
-    std::vector<double> m_sinrs;
-    std::vector<double> m_rates;
-    std::vector<double> m_costs;       //!< q_k/SINR_k
+    std::vector<double> m_changes;     //!< Scratch.
     std::vector<double> m_totalPowers; //!< The budget that a unit of q_k takes, with the response.
     std::vector<double> m_interferencePrices;
-    std::vector<double> m_weights; //!< For the gradient: ω_k, or a pinned user's KKT multiplier.
-    double m_freeBudget{1};        //!< What the pinned users leave while the free ones are silent.
-    double m_spent{0};             //!< What the free users' proposal takes of that.
+    double m_freeBudget{1};     //!< What the pinned users leave while the free ones are silent.
+    double m_spent{0};          //!< What the free users' proposal takes of that.
+    bool m_leavesBudget{false}; //!< Whether the price of power limits it, rather than the budget.
 
     // Flags, as bytes: vector<bool> is slow to copy and compare.
     std::vector<char> m_wasPinned; //!< With the accepted powers.

@@ -6,6 +6,7 @@
 #include "ns3/pim-kernels.h"
 
 #include <cmath>
+#include <numeric>
 
 namespace ns3
 {
@@ -21,11 +22,27 @@ constexpr double MAX_LOSS = 1e12;
 
 } // namespace
 
-ZeroForcing::ZeroForcing(const Shape& shape, const Demands& demands)
+ZeroForcing::ZeroForcing(const Shape& shape, const Demands& demands, bool equalizes)
     : Precoding(shape, demands),
       m_filling(demands),
       m_costs(m_users)
 {
+    if (equalizes)
+    {
+        m_equalRates.emplace(demands);
+    }
+}
+
+Outcome
+ZeroForcing::Fill()
+{
+    if (!m_equalRates)
+    {
+        return m_filling.Fill(m_costs, m_price);
+    }
+    return m_equalRates->Fill(m_costs, [this](const std::vector<double>& sinrs) {
+        return std::inner_product(sinrs.begin(), sinrs.end(), m_costs.begin(), 0.0);
+    });
 }
 
 bool
@@ -62,7 +79,7 @@ ZeroForcing::Assess()
     {
         return {};
     }
-    Outcome outcome = m_isHeld ? Outcome{Regime::LIMITED, 0, 1} : m_filling.Fill(m_costs);
+    Outcome outcome = m_isHeld ? Outcome{Regime::LIMITED, 0, 1} : Fill();
     for (size_t k = 0; m_isHeld && k < m_users; ++k)
     {
         outcome.rate += GetHeldRate(k, m_shares[k] / m_costs[k]).first;
@@ -75,10 +92,12 @@ void
 ZeroForcing::ComputePrices()
 {
     // The power is Σ c_k·p_k, and a unit of it is worth 1/α nats.
-    const double worth = m_regime == Regime::LIMITED ? 1 / m_filling.GetLevel() : 1;
+    const double worth = m_equalRates                  ? m_equalRates->GetWorth(m_costs)
+                         : m_regime == Regime::LIMITED ? 1 / m_filling.GetLevel()
+                                                       : 1;
     for (size_t k = 0; k < m_users; ++k)
     {
-        m_prices[k] = worth * m_filling.GetReceived()[k];
+        m_prices[k] = worth * GetReceived()[k];
         if (m_isHeld)
         {
             const double sinr = m_shares[k] / m_costs[k];
@@ -93,7 +112,7 @@ ZeroForcing::GetPowers() const
     std::vector<double> powers = m_shares;
     for (size_t k = 0; !m_isHeld && k < m_users; ++k)
     {
-        powers[k] = m_costs[k] * m_filling.GetReceived()[k];
+        powers[k] = m_costs[k] * GetReceived()[k];
     }
     return powers;
 }
@@ -120,8 +139,8 @@ ZeroForcing::Finish()
         precoder = Multiply(precoder, correction);
     }
     m_costs = GetColumnPowers(precoder);
-    const Regime regime = m_filling.Fill(m_costs).regime;
-    Amplify(precoder, m_filling.GetReceived());
+    const Regime regime = Fill().regime;
+    Amplify(precoder, GetReceived());
     SubbandSolution beams = Measure(regime, std::move(precoder));
     for (size_t k = 0; k < m_users; ++k)
     {
