@@ -24,6 +24,12 @@ namespace
 
 using Complex = std::complex<double>;
 
+/** A product is three times as quick with a multiple of this many rows as with one. */
+constexpr size_t ROWS_AT_ONCE = 4;
+
+/** A hop is made in parts of about this many entries, so that their taps stay in the cache. */
+constexpr size_t ENTRIES_AT_ONCE = 512;
+
 /** A direction with its unit vectors θ and φ. */
 struct Basis
 {
@@ -56,6 +62,11 @@ struct Grid
         : rows(1),
           columns(end.offsets)
     {
+        if (!end.mirror && end.offsets.size() >= ROWS_AT_ONCE && CountPolarisations(end) == 1)
+        {
+            rows.swap(columns); // A row for each antenna takes the least memory.
+            return;
+        }
         const size_t width =
             end.mirror ? end.mirror->GetColumns() * end.mirror->GetPolarizationCount() : 0;
         if (width == 0 || end.offsets.size() % width != 0)
@@ -122,46 +133,6 @@ GetSteeringVectors(const std::vector<Vector>& directions,
     return MakePhasors(metres, carrierHz / LIGHT_SPEED_MPS);
 }
 
-/** The patterns of a hop's two ends, for rays that each have a direction of their own. */
-class EndPatterns
-{
-  public:
-    explicit EndPatterns(const HopQuery& hop)
-        : m_from(hop.from, Slant::KEEP),
-          m_to(hop.to, Slant::KEEP),
-          m_element(hop.to, hop.carrierHz)
-    {
-    }
-
-    /** @return a specular ray's gains between the polarisations of the ends */
-    Coupling CoupleRay(const Ray& ray, const Vector& fromDirection, const Vector& toDirection) const
-    {
-        Coupling gains =
-            Couple(m_to.GetFields(toDirection), ray.gains, m_from.GetFields(fromDirection));
-        // The path loss counts all the power that arrives, and a wall keeps it in front. So a ray
-        // from behind counts as its image in front, which has the same phases.
-        const double amplitude = m_element.GetFoldedAmplitude(toDirection);
-        for (auto& [first, second] : gains)
-        {
-            first *= amplitude;
-            second *= amplitude;
-        }
-        return gains;
-    }
-
-  private:
-    FieldPattern m_from;
-    FieldPattern m_to;
-    ElementPattern m_element;
-};
-
-/** @return one gain between any two polarisations */
-Coupling
-CoupleAlike(Complex gain)
-{
-    return {{{gain, gain}, {gain, gain}}};
-}
-
 /** A large mirror has its offsets compared at each update, so this goes by their bytes. */
 bool
 AreIdentical(const std::vector<Vector>& a, const std::vector<Vector>& b)
@@ -201,6 +172,34 @@ SumRuns(const std::vector<size_t>& starts, const PimMatrix& inRow, size_t sums, 
                     inRow.GetColumns());
     }
     return runs;
+}
+
+/**
+ * Sets some entries of each frequency's matrix to the sum of the taps.
+ * @param delays a row for each frequency, with a phasor for each tap
+ */
+void
+DelayTaps(const PimMatrix& taps,
+          const PimMatrix& delays,
+          size_t firstEntry,
+          std::vector<PimMatrix>& matrices)
+{
+    const size_t entries = taps.GetColumns();
+    const size_t step = ROWS_AT_ONCE * (1 + ENTRIES_AT_ONCE / entries);
+    for (size_t first = 0; first < matrices.size(); first += step)
+    {
+        PimMatrix sums(std::min(step, matrices.size() - first), entries);
+        MultiplyAdd(&delays(first, 0),
+                    taps.GetData(),
+                    sums.GetData(),
+                    sums.GetRows(),
+                    taps.GetRows(),
+                    entries);
+        for (size_t i = 0; i < sums.GetRows(); ++i)
+        {
+            std::copy_n(&sums(i, 0), entries, matrices[first + i].GetData() + firstEntry);
+        }
+    }
 }
 
 /**
@@ -280,60 +279,6 @@ RayExpansion::Follow(const HopPositions& positions) const
     return paths;
 }
 
-std::optional<FacingFields>
-RayExpansion::GetDiffuseFields(const HopQuery& hop) const
-{
-    if (m_rays->kind == Rays::DIFFUSE && !m_rays->scattered.empty() &&
-        (IsPolarised(hop.from) || IsPolarised(hop.to)))
-    {
-        return FacingFields(hop.from, hop.to, m_rays->GetSlant());
-    }
-    return std::nullopt;
-}
-
-PowerGains
-RayExpansion::GetMeanPowerGains(const HopQuery& hop, const PathGain& gain) const
-{
-    const double senders = CountPolarisations(hop.from);
-    const auto getPowers = [senders](const Coupling& gains, double factor) {
-        return PowerGains{SquaredNorm(gains[0].data(), 2) / senders * factor,
-                          SquaredNorm(gains[1].data(), 2) / senders * factor};
-    };
-    PowerGains powers{};
-    const auto add = [&powers](const PowerGains& part, double share) {
-        powers = {powers[0] + part[0] * share, powers[1] + part[1] * share};
-    };
-    const double elementGain = std::pow(
-        ElementPattern(hop.to, hop.carrierHz).GetAmplitude(hop.from.position - hop.to.position),
-        2);
-    const PowerGains inSight =
-        getPowers(CoupleInSight({hop.from, hop.to, m_rays->GetSlant()}), elementGain);
-    add(inSight, std::pow(m_rays->lineOfSightGain, 2));
-
-    const EndPatterns patterns(hop);
-    const std::optional<FacingFields> fields = GetDiffuseFields(hop);
-    const std::vector<Path> paths = Follow({hop.from.position, hop.to.position});
-    for (size_t i = 0; i < paths.size(); ++i)
-    {
-        const Ray& ray = m_rays->scattered[i];
-        if (m_rays->kind == Rays::SPECULAR)
-        {
-            add(getPowers(patterns.CoupleRay(ray, paths[i].fromDirection, paths[i].toDirection), 1),
-                1);
-        }
-        else if (fields)
-        {
-            add(getPowers(Couple(fields->to, ray.gains, fields->from), elementGain), 1);
-        }
-        else
-        {
-            add(inSight, std::norm(ray.gains[0][0]));
-        }
-    }
-    const double pathGain = std::pow(GetAmplitude(hop, gain), 2);
-    return {powers[0] * pathGain, powers[1] * pathGain};
-}
-
 void
 RayExpansion::Steer(const HopQuery& hop,
                     const std::optional<FacingFields>& fields,
@@ -378,24 +323,6 @@ RayExpansion::Shrink()
     {
         m_steering->atRow = PimMatrix();
         m_steering->inRow = PimMatrix();
-    }
-}
-
-void
-RayExpansion::CoupleRays(const HopQuery& hop)
-{
-    const EndPatterns patterns(hop);
-    const std::optional<FacingFields>& fields = m_steering->fields;
-    m_steering->gains.reserve(m_rays->scattered.size());
-    for (size_t i = 0; i < m_rays->scattered.size(); ++i)
-    {
-        const Ray& ray = m_rays->scattered[i];
-        const Path& path = m_steering->paths[i];
-        m_steering->gains.push_back(
-            m_rays->kind == Rays::SPECULAR
-                ? patterns.CoupleRay(ray, path.fromDirection, path.toDirection)
-                : (fields ? Couple(fields->to, ray.gains, fields->from)
-                          : CoupleAlike(ray.gains[0][0])));
     }
 }
 
@@ -516,34 +443,35 @@ RayExpansion::AddScattered(const HopQuery& hop,
     const std::vector<double> stretchesM = GetStretchesM(hop);
     const std::vector<double> tapLengthsM = GetTapLengthsM(hop, stretchesM);
     const std::vector<Complex> doppler = MakePhasors(stretchesM, -hop.carrierHz / LIGHT_SPEED_MPS);
-    const auto getDelays = [&](size_t f) {
-        return MakePhasors(tapLengthsM, (hop.carrierHz - frequenciesHz[f]) / LIGHT_SPEED_MPS);
-    };
+    PimMatrix delays(frequenciesHz.size(), tapLengthsM.size());
+    for (size_t f = 0; f < frequenciesHz.size(); ++f)
+    {
+        GetKernels().toComplexPhasors(tapLengthsM.data(),
+                                      (hop.carrierHz - frequenciesHz[f]) / LIGHT_SPEED_MPS,
+                                      &delays(f, 0),
+                                      tapLengthsM.size());
+    }
 
     if (ringStarts.empty())
     {
-        const PimMatrix taps =
-            SumRuns(m_tapStarts, inRow, atRow.GetRows(), [&](size_t row, size_t ray) {
-                return Multiply(doppler[ray], atRow(row, ray));
-            });
-        for (size_t f = 0; f < matrices.size(); ++f)
+        const size_t width = inRow.GetColumns();
+        const size_t step = ROWS_AT_ONCE * (1 + ENTRIES_AT_ONCE / (ROWS_AT_ONCE * width + 1));
+        for (size_t first = 0; first < atRow.GetRows(); first += step)
         {
-            MultiplyAdd(getDelays(f).data(),
-                        taps.GetData(),
-                        matrices[f].GetData(),
-                        1,
-                        taps.GetRows(),
-                        taps.GetColumns());
+            const size_t rows = std::min(step, atRow.GetRows() - first);
+            const PimMatrix taps = SumRuns(m_tapStarts, inRow, rows, [&](size_t row, size_t ray) {
+                return Multiply(doppler[ray], atRow(first + row, ray));
+            });
+            DelayTaps(taps, delays, first * width, matrices);
         }
         return;
     }
     for (size_t f = 0; f < matrices.size(); ++f)
     {
-        const std::vector<Complex> delays = getDelays(f);
         size_t tap = 0; // The rays come in order.
         const PimMatrix rings = SumRuns(ringStarts, inRow, 1, [&](size_t, size_t ray) {
             tap += ray == m_tapStarts[tap + 1];
-            return Multiply(doppler[ray], delays[tap]);
+            return Multiply(doppler[ray], delays(f, tap));
         });
         MultiplyAdd(atRow.GetData(),
                     rings.GetData(),
@@ -589,9 +517,10 @@ RayExpansion::Expand(const HopQuery& hop,
     // Diffuse rays have the straight path's amplitudes, but for any fields that they have already.
     std::optional<LineOfSight> withoutFields;
     const double* diffuseAmplitudes =
-        fields
-            ? withoutFields.emplace(hop, gain.amplitudeAt1m, CoupleAlike(1)).GetAmplitudes().data()
-            : amplitudes;
+        fields ? withoutFields.emplace(hop, gain.amplitudeAt1m, Coupling{{{1, 1}, {1, 1}}})
+                     .GetAmplitudes()
+                     .data()
+               : amplitudes;
     const size_t entries = hop.to.offsets.size() * hop.from.offsets.size();
     for (size_t f = 0; f < frequenciesHz.size(); ++f)
     {
@@ -605,6 +534,14 @@ RayExpansion::Expand(const HopQuery& hop,
             for (size_t i = 0; i < entries; ++i)
             {
                 gains[i] = amplitudes[i] * (direct * phasors[i] + scattered * gains[i]);
+            }
+            continue;
+        }
+        if (!diffuse && inSight)
+        {
+            for (size_t i = 0; i < entries; ++i)
+            {
+                gains[i] = scattered * gains[i] + direct * amplitudes[i] * phasors[i];
             }
             continue;
         }

@@ -66,9 +66,9 @@ class RayExpansion
      * All that follows from the rays' directions, which change far more slowly than their phases.
      *
      * A ray's gain is a product of three factors: one for the frequency, one for the row of `to`,
-     * and one for the place in that row and the antenna of `from`. An array counts as one row. The
-     * rays of a tap share the first factor, and those of a ring the second. So they are added up
-     * before that factor is applied, and an entry costs a product for each tap or for each ring.
+     * and one for the place in that row and the antenna of `from`. An array is one row or column.
+     * The rays of a tap share the first factor, and those of a ring the second. So they are added
+     * up before that factor is applied, and an entry costs a product for each tap or for each ring.
      */
     struct Steering
     {
@@ -104,7 +104,7 @@ class RayExpansion
     std::vector<double> GetTapLengthsM(const HopQuery& hop,
                                        const std::vector<double>& stretchesM) const;
 
-    /** Adds the scattered rays to each frequency's matrix, without the path gain. */
+    /** Adds the scattered rays to each frequency's matrix of zeros, without the path gain. */
     void AddScattered(const HopQuery& hop,
                       const std::vector<double>& frequenciesHz,
                       std::vector<PimMatrix>& matrices) const;
