@@ -287,19 +287,37 @@ PIM_TEST(g_suite,
 
 PIM_TEST(g_suite, Interpolation, "What is interpolated or held stays near the exact channel")
 {
-    for (const auto& [ricianFactorDb, tolerance] :
-         {std::pair(100, 1e-3), {20, 1e-3}, {0, 1e-3}, {20, 0}})
+    for (const auto& [ricianFactorDb, tolerance, takesTurns] : {std::tuple(100, 1e-3, false),
+                                                                {20, 1e-3, false},
+                                                                {0, 1e-3, false},
+                                                                {20, 0, false},
+                                                                {100, 1e-3, true},
+                                                                {35, 1e-3, true}})
     {
         Cell cell(45, ricianFactorDb); // The two paths are about as strong.
         cell.pim.GetChannel()->GetLossModel()->SetAttribute("ArrayTolerance",
                                                             DoubleValue(tolerance));
         const Radio user = cell.AddRadio({20, 5, 1.5}, {1, 0.3, 0});
-        cell.pim.InstallLinks(cell.base, cell.users, cell.wall, {CARRIER_HZ});
+        if (takesTurns) // Each state of the mirror is then held from a place of its own.
+        {
+            cell.AddUser({20.5, 5, 1.5});
+        }
+        const auto controller =
+            cell.pim.InstallLinks(cell.base,
+                                  cell.users,
+                                  cell.wall,
+                                  {CARRIER_HZ},
+                                  "Sharing",
+                                  StringValue(takesTurns ? "Scheduled" : "Joint"));
         const auto signal = MakeSignal(24);
         double worst = 0;
         for (int step = 0; step < 30; ++step)
         {
             Scene::RunFor(MilliSeconds(1));
+            if (takesTurns)
+            {
+                controller->StartTurn(step % 3 == 0);
+            }
             if (step == 25)
             {
                 user.array->SetAttribute("BearingAngle", DoubleValue(1));

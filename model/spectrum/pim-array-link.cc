@@ -9,6 +9,7 @@
 #include "ns3/pim-kernels.h"
 #include "ns3/pim-state-coefficients.h"
 #include "ns3/pim-true-channel.h"
+#include "ns3/simulator.h"
 
 #include <algorithm>
 #include <cmath>
@@ -29,15 +30,11 @@ constexpr size_t COARSE_FREQUENCIES = 5;
 
 constexpr size_t KEPT_STATES = 32;
 
+/** While the ends move, a state that has not come back within this time is forgotten. */
+constexpr double UNUSED_STATE_S = 0.01;
+
 /** A path is held for at most this many times the motion over which holding it has been checked. */
 constexpr double SLACK_GROWTH = 4;
-
-/** @return whether a path stays within an error even with the opposite phase */
-bool
-IsFaint(const PimMatrix& gains, double allowedError)
-{
-    return 4 * MeanPowerGain(gains) < allowedError;
-}
 
 double
 GetLengthM(const std::vector<Hop*>& hops)
@@ -194,20 +191,23 @@ ArrayLink::Update(TrueChannel& trueChannel, const MirrorStates& states, double t
     {
         return;
     }
-    m_gains = PimMatrix(size_t{m_ends[1]->GetSize()} * m_ends[0]->GetSize(), m_bandsHz.size());
+    if (m_paths.empty()) // Two arrays of one node.
+    {
+        m_gains = PimMatrix(size_t{m_ends[1]->GetSize()} * m_ends[0]->GetSize(), m_bandsHz.size());
+    }
     m_directPower = 0;
     for (Path& path : m_paths)
     {
         const State state = path.mirror ? states[*path.mirror] : nullptr;
         if (!state)
         {
-            const PimMatrix& direct = GetSamples(trueChannel, path, state).gains;
-            m_directPower = MeanPowerGain(direct);
+            const Samples& direct = GetSamples(trueChannel, path, state);
+            m_directPower = direct.power;
             Add(path, direct);
         }
         else if (!state->coefficients.empty() && !IsNegligible(trueChannel, *path.mirror))
         {
-            Add(path, GetSamples(trueChannel, path, state).gains);
+            Add(path, GetSamples(trueChannel, path, state));
         }
     }
     m_revision = revision;
@@ -233,69 +233,95 @@ ArrayLink::IsNegligible(TrueChannel& trueChannel, size_t mirror) const
 const ArrayLink::Samples&
 ArrayLink::GetSamples(TrueChannel& trueChannel, Path& path, const State& state)
 {
-    const auto old = std::find_if(path.kept.begin(), path.kept.end(), [&](const Samples& samples) {
+    std::deque<Samples>& kept = path.kept;
+    const auto old = std::find_if(kept.begin(), kept.end(), [&](const Samples& samples) {
         return samples.state == state || AreAlike(*samples.state, *state);
     });
+    const bool isKnown = old != kept.end();
     const int64_t coherenceBlock = trueChannel.GetLinkModel()->GetBlock();
-    bool hasOnlyMoved = old != path.kept.end() && coherenceBlock == path.coherenceBlock;
+    bool hasOnlyMoved = isKnown && coherenceBlock == old->coherenceBlock;
     uint64_t revision = 0;
     double movedM = 0;
-    path.positions.resize(path.hops.size());
     for (size_t i = 0; i < path.hops.size(); ++i)
     {
         const Hop& hop = *path.hops[i];
         revision = std::max(revision, trueChannel.GetRevision(hop));
-        hasOnlyMoved &= hop.GetShapeRevision() <= path.revision;
-        movedM += path.positions[i].GetMotionM(hop.from->end, hop.to->end);
+        hasOnlyMoved = hasOnlyMoved && hop.GetShapeRevision() <= old->revision;
+        movedM += isKnown ? old->positions[i].GetMotionM(hop.from->end, hop.to->end) : 0;
     }
-    if (hasOnlyMoved && (revision == path.revision || movedM < old->slackM))
+    if (hasOnlyMoved && (revision == old->revision || movedM < old->slackM))
     {
+        old->usedAt = Simulator::Now();
         return *old;
     }
 
-    Samples samples{state, Compute(trueChannel, path, state)};
-    const double lengthM = GetLengthM(path.hops);
-    if (IsFaint(samples.gains, m_tolerance * m_directPower))
+    const Samples* like = isKnown ? &*old : (kept.empty() ? nullptr : &kept.front());
+    Samples samples = Compute(trueChannel, path, state, like);
+    samples.usedAt = Simulator::Now();
+    samples.revision = revision;
+    samples.coherenceBlock = coherenceBlock;
+    samples.lengthM = GetLengthM(path.hops);
+    for (const Hop* hop : path.hops)
+    {
+        samples.positions.push_back({hop->from->end.position, hop->to->end.position});
+    }
+    if (IsFaint(samples))
     {
         samples.slackM = MeanGains::STEP_M;
     }
     else if (hasOnlyMoved && old->gains.GetColumns() == samples.gains.GetColumns())
     {
-        // The error of holding the old samples tells how long the new ones can be held. Its power
-        // grows with the square of the motion, and half the motion that it allows is taken.
-        auto factors = GetDelays(GetFrequencies(old->gains), lengthM - path.lengthM);
-        std::transform(factors.begin(), factors.end(), factors.begin(), std::negate<>());
-        PimMatrix errors = samples.gains;
-        AddColumns(old->gains, factors, errors);
-        const double allowed = GetAllowedError(samples.gains);
-        const double growth = allowed > 0 ? std::sqrt(allowed / MeanPowerGain(errors)) / 2 : 0;
-        samples.slackM = std::min(movedM * std::min(growth, SLACK_GROWTH), MeanGains::STEP_M);
-    }
-    if (revision != path.revision)
-    {
-        path.kept.clear();
-        path.revision = revision;
-        path.coherenceBlock = coherenceBlock;
-        path.lengthM = lengthM;
-        for (size_t i = 0; i < path.hops.size(); ++i)
-        {
-            path.positions[i] = {path.hops[i]->from->end.position, path.hops[i]->to->end.position};
-        }
+        samples.slackM = FindSlackM(samples, *old, movedM);
     }
     NS_LOG_DEBUG("Between nodes " << m_from.node->GetId() << " and " << m_to.node->GetId() << ", "
                                   << (state ? "a mirror's" : "the direct")
                                   << " path is computed at " << samples.gains.GetColumns()
                                   << " frequencies for " << m_bandsHz.size()
                                   << " bands, and held for " << samples.slackM << " m of motion");
-    path.kept.push_front(std::move(samples));
-    path.kept.resize(std::min(path.kept.size(), KEPT_STATES));
-    return path.kept.front();
+    if (isKnown)
+    {
+        kept.erase(old);
+    }
+    const auto isLeftBehind = [&samples](const Samples& other) {
+        return other.revision != samples.revision &&
+               (samples.usedAt - other.usedAt).GetSeconds() > UNUSED_STATE_S;
+    };
+    kept.erase(std::remove_if(kept.begin(), kept.end(), isLeftBehind), kept.end());
+    kept.push_front(std::move(samples));
+    kept.resize(std::min(kept.size(), KEPT_STATES));
+    return kept.front();
 }
 
 double
-ArrayLink::GetAllowedError(const PimMatrix& gains) const
+ArrayLink::FindSlackM(const Samples& samples, const Samples& old, double movedM) const
 {
-    return m_tolerance * (MeanPowerGain(gains) + m_directPower);
+    // The error's power grows with the square of the motion, and half the motion that it allows is
+    // taken. A path that fades is given up after its first rows.
+    const auto delays = GetDelays(GetFrequencies(old.gains), samples.lengthM - old.lengthM);
+    const double allowed = GetAllowedError(samples) * old.gains.GetRows() * delays.size();
+    double error = 0;
+    for (size_t row = 0; row < old.gains.GetRows() && error < allowed; ++row)
+    {
+        for (size_t column = 0; column < delays.size(); ++column)
+        {
+            error += std::norm(samples.gains(row, column) -
+                               Multiply(old.gains(row, column), delays[column]));
+        }
+    }
+    const double growth = error < allowed ? std::sqrt(allowed / error) / 2 : 0;
+    return std::min(movedM * std::min(growth, SLACK_GROWTH), MeanGains::STEP_M);
+}
+
+double
+ArrayLink::GetAllowedError(const Samples& samples) const
+{
+    return m_tolerance * (samples.power + m_directPower);
+}
+
+bool
+ArrayLink::IsFaint(const Samples& samples) const
+{
+    return 4 * samples.power < m_tolerance * m_directPower;
 }
 
 const std::vector<double>&
@@ -304,35 +330,38 @@ ArrayLink::GetFrequencies(const PimMatrix& gains) const
     return gains.GetColumns() == m_bandsHz.size() ? m_bandsHz : m_coarseHz;
 }
 
-PimMatrix
-ArrayLink::Compute(TrueChannel& trueChannel, const Path& path, const State& state) const
+ArrayLink::Samples
+ArrayLink::Compute(TrueChannel& trueChannel,
+                   const Path& path,
+                   const State& state,
+                   const Samples* like) const
 {
     const auto sample = [&](const std::vector<Hop*>& hops, double slackM) {
         for (Hop* hop : hops)
         {
             trueChannel.Update(*hop, slackM);
         }
-        return SamplePath(hops, state);
+        Samples samples{state, SamplePath(hops, state)};
+        samples.power = MeanPowerGain(samples.gains);
+        return samples;
     };
     // A faint path, as between two users, is not worth new hops.
-    if (!path.kept.empty() && IsFaint(path.kept.front().gains, m_tolerance * m_directPower))
+    if (like && IsFaint(*like))
     {
-        PimMatrix stale = sample(path.hops, MeanGains::STEP_M);
-        if (IsFaint(stale, m_tolerance * m_directPower))
+        if (Samples stale = sample(path.hops, MeanGains::STEP_M); IsFaint(stale))
         {
             return stale;
         }
     }
     // A path that was rough is tried again only with a new state, or every few centimetres.
-    const bool staysRough = !path.kept.empty() && path.kept.front().state == state &&
-                            path.kept.front().gains.GetColumns() == m_bandsHz.size() &&
-                            std::floor(GetLengthM(path.hops) / MeanGains::STEP_M) ==
-                                std::floor(path.lengthM / MeanGains::STEP_M);
+    const double lengthM = GetLengthM(path.hops);
+    const bool staysRough =
+        like && like->state == state && like->gains.GetColumns() == m_bandsHz.size() &&
+        std::floor(lengthM / MeanGains::STEP_M) == std::floor(like->lengthM / MeanGains::STEP_M);
     if (m_coarseHz.size() < m_bandsHz.size() && m_tolerance > 0 && !staysRough)
     {
-        PimMatrix coarse = sample(path.hops, 0);
-        if (GetRoughness(coarse, GetDelays(m_coarseHz, GetLengthM(path.hops))) <=
-            GetAllowedError(coarse))
+        Samples coarse = sample(path.hops, 0);
+        if (GetRoughness(coarse.gains, GetDelays(m_coarseHz, lengthM)) <= GetAllowedError(coarse))
         {
             return coarse;
         }
@@ -343,38 +372,59 @@ ArrayLink::Compute(TrueChannel& trueChannel, const Path& path, const State& stat
 PimMatrix
 ArrayLink::SamplePath(const std::vector<Hop*>& hops, const State& state) const
 {
-    std::vector<PimMatrix> sums(hops[0]->frequenciesHz->size(),
-                                PimMatrix(m_ends[1]->GetSize(), m_ends[0]->GetSize()));
+    const Hop& first = *hops[0];
+    const size_t rows = m_ends[1]->GetSize();
+    const size_t columns = m_ends[0]->GetSize();
+    PimMatrix gains(rows * columns, first.frequenciesHz->size());
+    std::vector<PimMatrix> sums;
+    // Most direct hops need no copy, which would take as long as computing them.
+    const bool isReady = !state && first.to == m_ends[1] && !first.gains.empty();
+    if (!isReady)
+    {
+        sums.assign(gains.GetColumns(), PimMatrix(rows, columns));
+    }
     if (state)
     {
-        CheckState(*hops[0]->to->end.mirror, *state);
-        AddBounce(*hops[0], *state, {{hops[1], 0}}, sums);
+        CheckState(*first.to->end.mirror, *state);
+        AddBounce(first, *state, {{hops[1], 0}}, sums);
     }
-    else
+    else if (!isReady)
     {
-        AddDirect(*hops[0], *m_ends[1], sums, 0);
+        AddDirect(first, *m_ends[1], sums, 0);
     }
-    PimMatrix gains(m_gains.GetRows(), sums.size());
-    for (size_t frequency = 0; frequency < sums.size(); ++frequency)
+    for (size_t frequency = 0; frequency < gains.GetColumns(); ++frequency)
     {
+        const std::complex<double>* sum =
+            (isReady ? first.At(frequency) : sums[frequency]).GetData();
         for (size_t pair = 0; pair < gains.GetRows(); ++pair)
         {
-            gains(pair, frequency) = sums[frequency].GetData()[pair];
+            gains(pair, frequency) = sum[pair];
         }
     }
     return gains;
 }
 
 void
-ArrayLink::Add(const Path& path, const PimMatrix& samples)
+ArrayLink::Add(const Path& path, const Samples& samples)
 {
     const double lengthM = GetLengthM(path.hops);
-    if (samples.GetColumns() == m_bandsHz.size())
+    const PimMatrix& gains = samples.gains;
+    const bool hasAllBands = gains.GetColumns() == m_bandsHz.size();
+    if (!path.mirror) // It comes first.
     {
-        AddColumns(samples, GetDelays(m_bandsHz, lengthM - path.lengthM), m_gains);
+        if (hasAllBands && lengthM == samples.lengthM)
+        {
+            m_gains = gains;
+            return;
+        }
+        m_gains = PimMatrix(gains.GetRows(), m_bandsHz.size());
+    }
+    if (hasAllBands)
+    {
+        AddColumns(gains, GetDelays(m_bandsHz, lengthM - samples.lengthM), m_gains);
         return;
     }
-    const auto undone = GetDelays(m_coarseHz, -path.lengthM);
+    const auto undone = GetDelays(m_coarseHz, -samples.lengthM);
     const auto delays = GetDelays(m_bandsHz, lengthM);
     PimMatrix weights = m_interpolation;
     for (size_t sample = 0; sample < undone.size(); ++sample)
@@ -385,10 +435,10 @@ ArrayLink::Add(const Path& path, const PimMatrix& samples)
                 weights(sample, band).real() * Multiply(undone[sample], delays[band]);
         }
     }
-    MultiplyAdd(samples.GetData(),
+    MultiplyAdd(gains.GetData(),
                 weights.GetData(),
                 m_gains.GetData(),
-                samples.GetRows(),
+                gains.GetRows(),
                 undone.size(),
                 delays.size());
 }

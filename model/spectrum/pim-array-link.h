@@ -4,6 +4,7 @@
 #ifndef PIM_ARRAY_LINK_H
 #define PIM_ARRAY_LINK_H
 
+#include "ns3/nstime.h"
 #include "ns3/pim-endpoint.h"
 #include "ns3/pim-hop.h"
 #include "ns3/pim-paths.h"
@@ -53,7 +54,15 @@ class ArrayLink
     {
         State state;
         PimMatrix gains;  //!< As GetGains, in all bands or at the coarse frequencies.
+        double power{0};  //!< The mean of those gains.
         double slackM{0}; //!< So much motion changes little but the path's length.
+        Time usedAt{};
+
+        // As they were when the gains were computed.
+        uint64_t revision{0};
+        int64_t coherenceBlock{0};
+        std::vector<HopPositions> positions{};
+        double lengthM{0};
     };
 
     /** The direct path, or that over one mirror. */
@@ -62,13 +71,8 @@ class ArrayLink
         std::optional<size_t> mirror;
         std::vector<Hop*> hops; //!< At the coarse frequencies.
 
-        // As they were when the samples were computed.
-        uint64_t revision{0};
-        int64_t coherenceBlock{0};
-        std::vector<HopPositions> positions{};
-        double lengthM{0};
-
-        std::deque<Samples> kept{}; //!< A mirror that serves links in turn repeats its states.
+        /** The newest first. A mirror that serves links in turn repeats its states. */
+        std::deque<Samples> kept{};
     };
 
     void Bind(TrueChannel& trueChannel);
@@ -83,19 +87,30 @@ class ArrayLink
 
     const Samples& GetSamples(TrueChannel& trueChannel, Path& path, const State& state);
 
-    /** @return the path at the coarse frequencies if they describe it, and otherwise in all bands
+    /**
+     * @param like earlier samples of the path; may be null
+     * @return the gains and power at the coarse frequencies if they describe it, or in all bands
      */
-    PimMatrix Compute(TrueChannel& trueChannel, const Path& path, const State& state) const;
+    Samples Compute(TrueChannel& trueChannel,
+                    const Path& path,
+                    const State& state,
+                    const Samples* like) const;
+
+    /** @return how far new samples can be held, by how much old ones have erred over some motion */
+    double FindSlackM(const Samples& samples, const Samples& old, double movedM) const;
 
     /** @return the path from its hops as they are, at their frequencies */
     PimMatrix SamplePath(const std::vector<Hop*>& hops, const State& state) const;
 
     /** @return the power that an error in a path may have */
-    double GetAllowedError(const PimMatrix& gains) const;
+    double GetAllowedError(const Samples& samples) const;
+
+    /** @return whether a path stays within the tolerance even with the opposite phase */
+    bool IsFaint(const Samples& samples) const;
     const std::vector<double>& GetFrequencies(const PimMatrix& gains) const;
 
     /** Adds samples to the gains, for the length that their path has now. */
-    void Add(const Path& path, const PimMatrix& samples);
+    void Add(const Path& path, const Samples& samples);
 
     Endpoint m_from;
     Endpoint m_to;
