@@ -19,10 +19,6 @@
 #include "ns3/nr-module.h"
 #include "ns3/pim-module.h"
 
-#include <cstdio>
-#include <nlohmann/json.hpp>
-#include <numeric>
-
 using namespace ns3;
 
 namespace
@@ -37,17 +33,17 @@ struct Settings
     uint32_t side{32};
     std::string sharing{"joint"};
     double loadBps{150e6};
-    Time duration{MilliSeconds(200)};
+    PimStockComparison comparison{3, MilliSeconds(200), ""};
 };
 
 void
-NoteDelay(PimHistogram* delaysMs,
+NoteDelay(PimFlowStats* flow,
           Ptr<const Packet>,
           const Address&,
           const Address&,
           const SeqTsSizeHeader& header)
 {
-    delaysMs->Add((Simulator::Now() - header.GetTs()).GetSeconds() * 1e3);
+    flow->delaysS.Add((Simulator::Now() - header.GetTs()).GetSeconds());
 }
 
 /** Turns the mirror to the user whose data is about to go on the air, in either direction. */
@@ -59,16 +55,17 @@ FollowScheduler(Ptr<PimLinkController> controller,
     const auto data = DynamicCast<NrSpectrumSignalParametersDataFrame>(signal);
     for (uint32_t user = 0; data && user < devices->GetN(); ++user)
     {
-        if (NrHelper::GetUePhy(devices->Get(user), 0)->GetRnti() == data->rnti)
+        const Ptr<NrUePhy> phy = NrHelper::GetUePhy(devices->Get(user), 0);
+        if (phy->GetCellId() == data->cellId && phy->GetRnti() == data->rnti)
         {
             controller->StartTurn(user);
         }
     }
 }
 
-/** @return each user's throughput in Mbit/s */
-std::vector<double>
-Run(const Settings& settings, bool hasMirror, PimHistogram& delaysMs)
+/** @return what each user got in one drop */
+std::vector<PimFlowStats>
+Run(const Settings& settings, const PimDrop& drop)
 {
     const NodeContainer gnb(1);
     const NodeContainer wall(1);
@@ -76,9 +73,10 @@ Run(const Settings& settings, bool hasMirror, PimHistogram& delaysMs)
     const auto positions = CreateObject<ListPositionAllocator>();
     positions->Add(Vector(0, 0, 15));
     positions->Add(Vector(20, 20, 4));
-    for (uint32_t user = 0; user < settings.users; ++user)
+    const auto random = CreateObject<UniformRandomVariable>();
+    for (uint32_t user = 0; user < settings.users; ++user) // Each in its own part of the street.
     {
-        positions->Add(Vector(14 + 24 * (user + 0.5) / settings.users, 0, 1.5));
+        positions->Add(Vector(14 + 24 * (user + random->GetValue()) / settings.users, 0, 1.5));
     }
     MobilityHelper mobility;
     mobility.SetPositionAllocator(positions);
@@ -93,8 +91,8 @@ Run(const Settings& settings, bool hasMirror, PimHistogram& delaysMs)
                      DoubleValue(45));
     pim.SetMirrorAttribute("Rows", UintegerValue(settings.side));
     pim.SetMirrorAttribute("Columns", UintegerValue(settings.side));
-    pim.InstallMirror(wall.Get(0), "Normal", VectorValue({0, -1, 0}))->SetEnabled(hasMirror);
-    pim.AssignStreams({}, 0);
+    pim.InstallMirror(wall.Get(0), "Normal", VectorValue({0, -1, 0}))->SetEnabled(drop.hasMirrors);
+    pim.AssignStreams({}, drop.stream);
 
     // These lines are all that 5G-LENA needs of the mirror.
     OperationBandInfo band = CcBwpCreator().CreateOperationBandContiguousCc({CARRIER_HZ, 100e6, 1});
@@ -124,7 +122,7 @@ Run(const Settings& settings, bool hasMirror, PimHistogram& delaysMs)
     const BandwidthPartInfoPtrVector parts = CcBwpCreator::GetAllBwps({band});
     const NetDeviceContainer gnbDevice = nr->InstallGnbDevice(gnb, parts);
     const NetDeviceContainer devices = nr->InstallUeDevice(users, parts);
-    nr->AssignStreams(NetDeviceContainer(gnbDevice, devices), 100);
+    nr->AssignStreams(NetDeviceContainer(gnbDevice, devices), drop.stream + 100);
 #if !__has_include("ns3/nr-channel-helper.h")
     nr->UpdateDeviceConfigs(NetDeviceContainer(gnbDevice, devices));
 #endif
@@ -140,6 +138,7 @@ Run(const Settings& settings, bool hasMirror, PimHistogram& delaysMs)
     }
 
     ApplicationContainer sinks;
+    std::vector<PimFlowStats> flows(settings.users);
     for (uint32_t user = 0; user < settings.users; ++user)
     {
         const InetSocketAddress port(addresses.GetAddress(user), 9000);
@@ -151,26 +150,16 @@ Run(const Settings& settings, bool hasMirror, PimHistogram& delaysMs)
         sink.SetAttribute("EnableSeqTsSizeHeader", BooleanValue(true));
         sinks.Add(sink.Install(users.Get(user)));
         sinks.Get(user)->TraceConnectWithoutContext("RxWithSeqTsSize",
-                                                    MakeBoundCallback(&NoteDelay, &delaysMs));
+                                                    MakeBoundCallback(&NoteDelay, &flows[user]));
     }
-    Simulator::Stop(Seconds(START_S) + settings.duration);
+    Simulator::Stop(Seconds(START_S) + settings.comparison.duration);
     Simulator::Run();
-    std::vector<double> mbps(settings.users);
     for (uint32_t user = 0; user < settings.users; ++user)
     {
-        mbps[user] = DynamicCast<PacketSink>(sinks.Get(user))->GetTotalRx() * 8e-6 /
-                     settings.duration.GetSeconds();
+        flows[user].payloadBits = 8.0 * DynamicCast<PacketSink>(sinks.Get(user))->GetTotalRx();
     }
     Simulator::Destroy();
-    return mbps;
-}
-
-/** Prints a column of the table, with a dash for what has no value. */
-void
-Print(double value, int width, int decimals)
-{
-    std::isfinite(value) ? std::printf(" %*.*f", width, decimals, value)
-                         : std::printf(" %*s", width, "-");
+    return flows;
 }
 
 } // namespace
@@ -179,7 +168,6 @@ int
 main(int argc, char* argv[])
 {
     Settings settings;
-    std::string output;
     PimCommandLine cmd(__FILE__, "Blocked users of 5G-LENA at 28 GHz, without and with a mirror.");
     cmd.AddCount("users", "Users behind the building", settings.users, 1, 16);
     cmd.AddCount("side", "Rows, and columns, of the mirror", settings.side, 1, 256);
@@ -188,8 +176,7 @@ main(int argc, char* argv[])
                   settings.sharing,
                   {"joint", "turns", "scheduled"});
     cmd.AddNumber("load", "UDP offered to each user", settings.loadBps, 1e5, 1e10, "bps");
-    cmd.AddTime("duration", "How long the traffic runs", settings.duration, MilliSeconds(10));
-    cmd.AddOutput("output", "The JSON file to write", output);
+    settings.comparison.AddFlags(cmd);
     cmd.ReserveAttribute("ns3::PimMirror::Rows", "side");
     cmd.ReserveAttribute("ns3::PimMirror::Columns", "side");
     cmd.ReserveAttribute("ns3::PimMirror::Normal");
@@ -202,29 +189,6 @@ main(int argc, char* argv[])
     Config::SetDefault("ns3::NrMacSchedulerNs3::EnableHarqReTx", BooleanValue(false));
     cmd.Parse(argc, argv);
 
-    std::printf("mirror    throughput     gain    delay      p99 fairness   each user\n"
-                "              Mbit/s        %%       ms       ms     Jain   Mbit/s\n");
-    nlohmann::ordered_json arms;
-    for (const bool hasMirror : {false, true})
-    {
-        PimHistogram delaysMs(0.005, PimHistogram::LOGARITHMIC);
-        const std::vector<double> mbps = Run(settings, hasMirror, delaysMs);
-        const double sum = std::accumulate(mbps.begin(), mbps.end(), 0.0);
-        const double squares = std::inner_product(mbps.begin(), mbps.end(), mbps.begin(), 0.0);
-        const char* name = hasMirror ? "optimized" : "off";
-        arms.push_back({{"mirror", name}, {"throughputMbps", sum}, {"userThroughputsMbps", mbps}});
-        std::printf("%-9s", name);
-        Print(sum, 10, 1);
-        Print(hasMirror ? 100 * (sum / arms[0]["throughputMbps"].get<double>() - 1) : NAN, 8, 1);
-        Print(delaysMs.GetMean(), 8, 1);
-        Print(delaysMs.GetQuantile(0.99), 8, 1);
-        Print(sum * sum / (mbps.size() * squares), 8, 3);
-        for (const double own : mbps)
-        {
-            Print(own, 7, 1);
-        }
-        std::printf("\n");
-    }
-    cmd.WriteResult(output, nlohmann::ordered_json{{"arms", arms}}.dump());
+    settings.comparison.Run(cmd, [&settings](const PimDrop& drop) { return Run(settings, drop); });
     return 0;
 }

@@ -5,6 +5,7 @@
 
 #include "pim-built-network.h"
 #include "pim-channel-streams.h"
+#include "pim-drop-streams.h"
 #include "pim-isolation.h"
 
 #include "ns3/config.h"
@@ -27,15 +28,6 @@ constexpr ArmKind ARM_KINDS[] = {{"off", false, "Fixed", 0},
                                  {"random", true, "Random", 1},
                                  {"codebook", true, "Codebook", 2},
                                  {"optimized", true, "Optimized", 3}};
-
-// Drops differ by their streams and not by RngRun, so that two RngRuns share no drop. The first
-// quarter of a drop's streams is for the channels and cells, the second for the traffic, and the
-// rest for the scenario.
-constexpr int64_t STREAMS_PER_DROP = 1000000;
-
-// Variables that are given no stream take theirs from far above.
-constexpr int64_t FIRST_AUTOMATIC_STREAM = int64_t{1} << 62;
-constexpr int64_t AUTOMATIC_STREAMS_PER_DROP = int64_t{1} << 32;
 
 void
 CheckCells(const std::vector<CellFacts>& cells, const ArmKind& arm, const PimComparison& settings)
@@ -73,7 +65,7 @@ Build(const ArmTask& task, uint32_t index)
     task.scenario.build({task.arm,
                          FindArmKind(task.arm).hasMirrors,
                          index,
-                         index * STREAMS_PER_DROP + STREAMS_PER_DROP / 2,
+                         GetScenarioStream(index),
                          task.isTrial || task.isPreview});
     return streams.Assign();
 }
@@ -219,7 +211,7 @@ DropResult
 RunDrop(const ArmTask& task, uint32_t index, const ProgressCallback& onProgress)
 {
     const ArmKind& arm = FindArmKind(task.arm);
-    const Isolation isolation(FIRST_AUTOMATIC_STREAM + index * AUTOMATIC_STREAMS_PER_DROP);
+    const Isolation isolation(GetFirstAutomaticStream(index));
     // As defaults, these reach whichever PimHelper the scenario makes.
     Config::SetDefault("ns3::PimController::MirrorMode", StringValue(arm.mirrorMode));
     if (task.triesWmmse)

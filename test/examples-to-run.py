@@ -25,7 +25,7 @@ cpp_examples = [
     ("pim-coverage --elements=64", "True", "False"),
     ("pim-wifi", "'ns3-wifi' in NS3_ENABLED_MODULES", "False"),
     ("pim-lte", "'ns3-lte' in NS3_ENABLED_MODULES", "False"),
-    ("pim-nr --duration=20ms", "'ns3-nr' in NS3_ENABLED_CONTRIBUTED_MODULES", "False"),
+    ("pim-nr --drops=1 --duration=20ms", "'ns3-nr' in NS3_ENABLED_CONTRIBUTED_MODULES", "False"),
     ("pim-benchmark --quick",
      "{'ns3-wifi', 'ns3-point-to-point'} <= set(NS3_ENABLED_MODULES)", "False"),
 ]
