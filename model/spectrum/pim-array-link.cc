@@ -358,7 +358,9 @@ ArrayLink::Compute(TrueChannel& trueChannel,
     const bool staysRough =
         like && like->state == state && like->gains.GetColumns() == m_bandsHz.size() &&
         std::floor(lengthM / MeanGains::STEP_M) == std::floor(like->lengthM / MeanGains::STEP_M);
-    if (m_coarseHz.size() < m_bandsHz.size() && m_tolerance > 0 && !staysRough)
+    // An element can resonate between two of the coarse frequencies.
+    const bool mayResonate = state && state->element && state->element->DependsOnFrequency();
+    if (m_coarseHz.size() < m_bandsHz.size() && m_tolerance > 0 && !staysRough && !mayResonate)
     {
         Samples coarse = sample(path.hops, 0);
         if (GetRoughness(coarse.gains, GetDelays(m_coarseHz, lengthM)) <= GetAllowedError(coarse))
