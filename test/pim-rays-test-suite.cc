@@ -435,6 +435,8 @@ PIM_TEST(g_suite,
          "Tilted, slanted sector antennas have the mean gain of ns-3's own model")
 {
     const double distanceM = std::hypot(50, 30, 8.5);
+    // A slant of 0.6 would cross the base station's. What gets through then follows each user's
+    // Rician factor, and the mean of 300 has a standard error of 0.7 dB.
     for (const auto& [inSight, userSlantRad] :
          {std::pair{true, 0.0}, {false, 0.0}, {true, -0.6}, {true, 0.2}, {false, -0.6}})
     {
