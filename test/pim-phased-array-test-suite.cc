@@ -294,10 +294,10 @@ PIM_TEST(g_suite, Interpolation, "What is interpolated or held stays near the ex
                                                                 {100, 1e-3, true},
                                                                 {35, 1e-3, true}})
     {
-        Cell cell(45, ricianFactorDb); // The two paths are about as strong.
+        Cell cell(takesTurns ? 30 : 45, ricianFactorDb); // Both paths matter.
         cell.pim.GetChannel()->GetLossModel()->SetAttribute("ArrayTolerance",
                                                             DoubleValue(tolerance));
-        const Radio user = cell.AddRadio({20, 5, 1.5}, {1, 0.3, 0});
+        const Radio user = cell.AddRadio({20, 5, 1.5}, {1, takesTurns ? -1 : 0.3, 0});
         if (takesTurns) // Each state of the mirror is then held from a place of its own.
         {
             cell.AddUser({20.5, 5, 1.5});
