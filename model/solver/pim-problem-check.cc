@@ -452,23 +452,6 @@ CheckHardware(const PimProblem& problem, size_t users, size_t elements)
 
 } // namespace
 
-size_t
-CountUsers(size_t rows, size_t userAntennas)
-{
-    if (userAntennas == 0 || rows % userAntennas != 0)
-    {
-        throw PimError("userAntennas is ",
-                       userAntennas,
-                       ", but the channel has ",
-                       rows,
-                       " rows in H2 or Hd. Each user has one row for each of its antennas, so give "
-                       "a number that divides ",
-                       rows,
-                       ".");
-    }
-    return rows / userAntennas;
-}
-
 void
 CheckProblem(const PimProblem& problem, const PimSolverOptions& options)
 {

@@ -6,6 +6,8 @@
 
 #include "pim-solver.h"
 
+#include "ns3/pim-error.h"
+
 namespace ns3
 {
 
@@ -13,10 +15,26 @@ namespace pim::solver
 {
 
 /**
+ * Is inline so that the file readers, and their fuzzer, link without the solver.
  * @return the users that a channel with so many rows has
  * @throws PimError unless the rows make whole users
  */
-size_t CountUsers(size_t rows, size_t userAntennas);
+inline size_t
+CountUsers(size_t rows, size_t userAntennas)
+{
+    if (userAntennas == 0 || rows % userAntennas != 0)
+    {
+        throw PimError("userAntennas is ",
+                       userAntennas,
+                       ", but the channel has ",
+                       rows,
+                       " rows in H2 or Hd. Each user has one row for each of its antennas, so give "
+                       "a number that divides ",
+                       rows,
+                       ".");
+    }
+    return rows / userAntennas;
+}
 
 /** @throws PimError unless the shapes agree and every value is in range */
 void CheckProblem(const PimProblem& problem, const PimSolverOptions& options);

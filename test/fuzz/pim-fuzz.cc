@@ -7,11 +7,14 @@
 #include "../pim-test-folder.h"
 
 #include "ns3/pim-channel-file.h"
+#include "ns3/pim-element-file.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-flag-values.h"
 #include "ns3/pim-mat-framing.h"
 #include "ns3/pim-npy.h"
+#include "ns3/pim-touchstone.h"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <sstream>
@@ -72,13 +75,50 @@ FuzzCsv(const std::string& bytes)
     CheckRoundTrip(ReadChannels(g_folder.Write("in.csv", bytes)));
 }
 
+/** Whatever is accepted must be a passive element at every phase. */
+void
+CheckElement(const PimElement& element, double frequencyHz)
+{
+    const PimSetting setting = element.Realize({{0, 1, 2, 3, 4, 5, 6}});
+    for (const std::complex<double> coefficient : element.GetCoefficients(setting, frequencyHz))
+    {
+        Check(std::abs(coefficient) <= 1 + 1e-9);
+    }
+}
+
 void
 FuzzTable(const std::string& bytes)
 {
-    for (const double amplitude : ReadAmplitudeTable(g_folder.Write("in.csv", bytes)))
+    const PimElement element = ReadElementTable(g_folder.Write("in.csv", bytes));
+    for (const double amplitude : element.amplitudes)
     {
         Check(amplitude >= 0 && amplitude <= 1);
     }
+    CheckElement(element, 0);
+}
+
+void
+FuzzStates(const std::string& bytes)
+{
+    CheckElement({0, {1}, PimMakeStateResponse(ReadStates(g_folder.Write("in.csv", bytes)))}, 0);
+}
+
+void
+FuzzTouchstone(const std::string& bytes)
+{
+    const OnePort port = ParseTouchstone(bytes);
+    const std::vector<double>& frequenciesHz = port.frequenciesHz;
+    Check(port.reflections.size() == frequenciesHz.size() &&
+          std::is_sorted(frequenciesHz.begin(), frequenciesHz.end()));
+    CheckElement(
+        {0, {1}, PimMakeStateResponse({{port.reflections, frequenciesHz}}, frequenciesHz.back())},
+        frequenciesHz.front() / 2 + frequenciesHz.back() / 2);
+}
+
+void
+FuzzSetting(const std::string& bytes)
+{
+    Check(ReadSetting(g_folder.Write("in.csv", bytes), 1, 2, {0, 1}).phasesRad.size() == 2);
 }
 
 void
@@ -144,6 +184,9 @@ LLVMFuzzerInitialize(int*, char*** argv)
 {
     const std::map<std::string, decltype(g_target)> targets{{"--target=csv", FuzzCsv},
                                                             {"--target=table", FuzzTable},
+                                                            {"--target=states", FuzzStates},
+                                                            {"--target=touchstone", FuzzTouchstone},
+                                                            {"--target=setting", FuzzSetting},
                                                             {"--target=layout", FuzzLayout},
                                                             {"--target=npy", FuzzNpy},
                                                             {"--target=mat", FuzzMat},
