@@ -1,5 +1,6 @@
 # What these headers declare keeps working in later releases. Every other header is private.
 set(pim_public_headers
+    helper/pim-beam.h
     helper/pim-built-in-comparison.h
     helper/pim-channel-probe.h
     helper/pim-command-line.h

@@ -40,6 +40,33 @@ def test_link_loses_what_two_bits_cost(run):
     assert ideal - coarse == pytest.approx(0.91, abs=0.1)
 
 
+def test_link_draws_the_beam_of_a_setting(run, tmp_path):
+    """A phase that falls by 90 degrees from column to column sends a wave from the normal to 30."""
+    setting = tmp_path / "setting.csv"
+    setting.write_text("state\n" + "".join(f"{-column % 4}\n" for column in range(64)))
+    curves, chart = run("pim-link", "--mirrorAt=0:0:0", "--normal=1:0:0", "--tx=900:0:0",
+                        "--rx=0:900:0", "--rows=1", "--columns=64", "--bits=2", "--frequency=10GHz",
+                        f"--setting={setting}", "--beam", "--beamSpan=2GHz",
+                        "--beamStep=0.25")["figures"]
+    for curve, ghz in zip(curves["curves"], (9, 10, 11)):
+        peak = curve["x"][np.nanargmax(np.array(curve["y"], float))]
+        assert peak == pytest.approx(math.degrees(math.asin(5 / ghz)), abs=0.15)
+    assert chart["maps"][0]["values"][10] == curves["curves"][1]["y"] and chart["y"][10] == 10
+
+
+def test_link_has_the_gain_of_two_plates(run):
+    result = run("pim-link", "--frequency=28GHz", "--rows=32", "--columns=32", "--tx=10:0:0",
+                 "--mirrorAt=0:0:0", "--normal=1:0:0", "--secondMirrorAt=100:0:0",
+                 "--secondNormal=-1:0:0", "--rx=90:0:0")
+    assert result["twoBounceGainDb"] == pytest.approx(-123.87, abs=0.02)
+
+
+@pytest.mark.parametrize("surface", ["starCoupled", "starIndependent", "starSwitched"])
+def test_link_gains_as_much_behind_a_star_mirror_as_in_front(run, surface):
+    behind = run("pim-link", "--rx=15:-2:0", f"--surface={surface}")
+    assert behind["mirrorGainDb"] == pytest.approx(run("pim-link")["mirrorGainDb"], abs=0.01)
+
+
 @pytest.mark.parametrize("flag", ["--tx=0:-2:0", "--rx=15:-2:0"])
 def test_link_warns_of_a_node_behind_the_mirror(run, capfd, flag):
     result = run("pim-link", flag)

@@ -151,7 +151,8 @@ def draw_maps(spec: Json) -> Figure:
     finite = np.concatenate([grid[np.isfinite(grid)] for grid in grids])
     # A few cells next to a transmitter or in a null would take up most of the scale.
     low, high = np.percentile(finite, [1, 99]) if finite.size else (0, 1)
-    aspect = np.clip(np.ptp(y) / np.ptp(x), 0.3, 1.5) if np.ptp(x) > 0 else 1
+    is_plan = "xLabel" not in spec  # Both axes are in metres.
+    aspect = np.clip(np.ptp(y) / np.ptp(x), 0.3, 1.5) if is_plan and np.ptp(x) > 0 else 0.7
     figure, panels = make_panels(len(grids), spec.get("title", ""), 4.8)
     rows = panels[0].get_gridspec().nrows
     figure.set_figheight(rows * (0.8 + aspect * (4.8 if len(grids) == 1 else 3.8)) + 0.4)
@@ -166,8 +167,8 @@ def draw_maps(spec: Json) -> Figure:
             handles[marker["label"]] = axes.scatter(
                 marker["x"], marker["y"], s=50, marker="^so*DPXv"[index % 8], edgecolors="black",
                 color=["#D55E00", "#CC79A7", "white"][index % 3], zorder=3, clip_on=False)
-        axes.set(title=plain(item.get("title", ""), 44), aspect="equal", facecolor="0.85",
-                 xlabel=plain(spec.get("xLabel", "x (m)")))
+        axes.set(title=plain(item.get("title", ""), 44), facecolor="0.85",
+                 aspect="equal" if is_plan else "auto", xlabel=plain(spec.get("xLabel", "x (m)")))
     panels[0].set_ylabel(plain(spec.get("yLabel", "y (m)")))
     figure.colorbar(mesh, ax=panels, label=plain(spec.get("colorLabel", "")), extend="both")
     if handles:
