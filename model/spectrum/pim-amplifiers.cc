@@ -247,7 +247,7 @@ Amplifiers::AddNoise(const Transmission& transmission)
     const CellSetup& cell = *transmission.cell;
     const MirrorStates& states = transmission.signal->mirrorStates;
     std::vector<std::complex<double>> scratch;
-    for (size_t mirror = 0; mirror < states.size(); ++mirror)
+    for (size_t mirror = 0; mirror < states.size() && !m_loads.empty(); ++mirror)
     {
         if (!Amplifies(*states[mirror]))
         {
