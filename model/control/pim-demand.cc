@@ -137,6 +137,17 @@ Demand::GetUserCount() const
     return txPowersW.size();
 }
 
+void
+Demand::ScalePower(uint32_t user, double factor)
+{
+    txPowersW[user] *= factor;
+    leakages[user] *= factor;
+    for (std::vector<double>& subband : scales)
+    {
+        subband[user] *= std::sqrt(factor);
+    }
+}
+
 bool
 Demand::CanCarry(uint32_t user, const std::vector<double>& sinrs) const
 {
@@ -244,6 +255,42 @@ KeepFirstStreams(ScheduledSet set)
     for (Member& member : set)
     {
         member.streams.clear();
+    }
+    return set;
+}
+
+ScheduledSet
+FillAntennas(const Demand& demand, const std::vector<PimMatrix>& gains, ScheduledSet set)
+{
+    const size_t users = demand.GetUserCount();
+    const size_t antennas = gains.front().GetColumns();
+    std::vector<std::pair<double, size_t>> further;
+    for (size_t i = 0; i < set.size(); ++i)
+    {
+        // One stream is enough for a short queue.
+        const Member& member = set[i];
+        const double firstRate = std::log2(1 + GetMeanRowPower(gains, member.user) / antennas);
+        for (size_t row = member.user + users;
+             row < gains.front().GetRows() && demand.neededRates[member.user] > firstRate;
+             row += users)
+        {
+            if (const double snr = GetMeanRowPower(gains, row) / antennas; snr > 1)
+            {
+                further.emplace_back(-member.weight * std::log1p(snr), i);
+            }
+        }
+    }
+    std::sort(further.begin(), further.end());
+    further.resize(std::min(further.size(), antennas - set.size()));
+    std::vector<size_t> counts(set.size(), 1);
+    for (const auto& [worth, i] : further)
+    {
+        ++counts[i];
+    }
+    set = KeepFirstStreams(std::move(set));
+    for (size_t i = 0; i < set.size(); ++i)
+    {
+        SetStreams(demand, gains, set[i], counts[i]);
     }
     return set;
 }

@@ -17,6 +17,7 @@ namespace pim
 {
 
 class Flow;
+struct Amplifier;
 
 /** Who wants to be served in one direction, and how the channel counts for each. */
 struct Demand
@@ -33,11 +34,17 @@ struct Demand
     ModeFinder modeFinder;
     Goal goal;
 
+    /** The active mirrors as they stand in a frame. Null without any, and in a tuning. */
+    const std::vector<Amplifier>* amplifiers{nullptr};
+
     const std::vector<Flow*>* flows{nullptr}; //!< Each user's.
     double blockSymbols{0};                   //!< Of one stream.
     std::vector<double> neededRates;          //!< Of each candidate, by user, to empty its queue.
 
     size_t GetUserCount() const;
+
+    /** Lets the scales of a user stand for this factor times its power. */
+    void ScalePower(uint32_t user, double factor);
 
     /** @return whether a user's transport block would hold data at the SINRs of its streams */
     bool CanCarry(uint32_t user, const std::vector<double>& sinrs) const;
@@ -114,6 +121,16 @@ std::vector<uint32_t> GetStreamRows(const ScheduledSet& set);
 
 /** @return the set with one stream for each member */
 ScheduledSet KeepFirstStreams(ScheduledSet set);
+
+/**
+ * Phases that were tuned for some streams weaken the other modes, which then never look worth
+ * using. So a search should also try this set, before it trusts the ranks that it has.
+ * @param gains of all eigenmodes, scaled
+ * @return the same users, with their strongest modes on as many antennas as they can use
+ */
+ScheduledSet FillAntennas(const Demand& demand,
+                          const std::vector<PimMatrix>& gains,
+                          ScheduledSet set);
 
 /** @return whether two sets pose the same problem */
 bool AreAlike(const ScheduledSet& a, const ScheduledSet& b);

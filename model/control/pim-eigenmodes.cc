@@ -77,7 +77,12 @@ ModeFinder::Find(const std::vector<PimMatrix>& gains) const
 {
     if (!hasArrays)
     {
-        return {gains, {}};
+        Eigenmodes modes{gains, {}};
+        for (size_t subband = 0; baseStationWhiteners && subband < gains.size(); ++subband)
+        {
+            modes.gains[subband] = WhitenColumns(gains[subband], baseStationWhiteners, subband);
+        }
+        return modes;
     }
     const size_t users = gains.front().GetRows() / userAntennas;
     const size_t antennas = gains.front().GetColumns();

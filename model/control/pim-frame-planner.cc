@@ -4,6 +4,7 @@
 #include "pim-frame-planner.h"
 
 #include "pim-algebra.h"
+#include "pim-amplifier-limits.h"
 #include "pim-goal-selection.h"
 #include "pim-mcs-fitting.h"
 #include "pim-stream-alignment.h"
@@ -31,9 +32,10 @@ constexpr double UPLINK_HEADROOM = 10;
 void
 FindModes(Schedule& schedule, const std::vector<PimMatrix>& gains)
 {
-    if (schedule.demand.modeFinder.hasArrays)
+    if (const ModeFinder& finder = schedule.demand.modeFinder;
+        finder.hasArrays || finder.baseStationWhiteners)
     {
-        schedule.modes = schedule.demand.modeFinder.Find(gains);
+        schedule.modes = finder.Find(gains);
     }
 }
 
@@ -83,6 +85,112 @@ PrecodeAtUsers(StreamPlan& plan, const Schedule& schedule, const std::vector<Pim
     }
 }
 
+/** Gives each user without an array its one weight, as a precoder or a combiner. */
+void
+WeighAtUsers(StreamPlan& plan, const Demand& demand)
+{
+    PimMatrix atUsers(1, plan.users.size());
+    for (size_t i = 0; i < plan.users.size(); ++i)
+    {
+        atUsers(0, i) = demand.uplink ? std::sqrt(demand.txPowersW[plan.users[i].user]) : 1;
+    }
+    const size_t subbands = (demand.uplink ? plan.combiners : plan.precoders).size();
+    (demand.uplink ? plan.precoders : plan.combiners).assign(subbands, atUsers);
+}
+
+/** Makes combiners for the outputs of a whitener fit the antennas. */
+void
+UndoWhitening(std::vector<PimMatrix>& combiners, const std::vector<PimMatrix>& whiteners)
+{
+    for (size_t subband = 0; subband < combiners.size(); ++subband)
+    {
+        PimMatrix rows = MultiplyMatrices(Transpose(combiners[subband]), whiteners[subband]);
+        for (size_t stream = 0; stream < rows.GetRows(); ++stream)
+        {
+            ScaleRow(rows, stream, 1 / std::sqrt(GetRowPower(rows, stream)));
+        }
+        combiners[subband] = Transpose(rows);
+    }
+}
+
+StreamPlan
+PlanDownlinkStreams(Schedule& schedule, PimPrecoder precoder, const std::vector<uint32_t>& untuned)
+{
+    const auto makePlan = [&](const Demand& demand, const std::vector<PimMatrix>& gains) {
+        schedule.exclusions.clear();
+        StreamPlan plan =
+            MakePlan(demand, precoder, gains, schedule.set, untuned, &schedule.exclusions);
+        if (demand.goal.objective == PimObjective::EFFICIENCY)
+        {
+            plan = FitToRateModel(demand, precoder, gains, schedule.set, std::move(plan));
+        }
+        const bool hasSpare = demand.goal.SavesPower() && GetPlanPower(plan) <= FULL_POWER_SHARE;
+        for (UserStreams& own : plan.users)
+        {
+            own.hasChosenRate = hasSpare;
+        }
+        return plan;
+    };
+    const Demand& demand = schedule.demand;
+    StreamPlan plan = demand.amplifiers ? PlanWithinBudgets(demand, schedule.gains, makePlan)
+                                        : makePlan(demand, schedule.gains);
+    const double amplitude = std::sqrt(demand.txPowersW.front());
+    for (PimMatrix& subband : plan.precoders)
+    {
+        for (size_t antenna = 0; antenna < subband.GetRows(); ++antenna)
+        {
+            ScaleRow(subband, antenna, amplitude);
+        }
+    }
+    if (!demand.modeFinder.hasArrays)
+    {
+        WeighAtUsers(plan, demand);
+    }
+    return plan;
+}
+
+/** The users send at full power, unless that is more than the amplifiers of a mirror can take. */
+StreamPlan
+PlanUplinkStreams(Schedule& schedule, const std::vector<PimMatrix>& gains, PimPrecoder precoder)
+{
+    Demand& demand = schedule.demand;
+    // At other powers the streams are aligned anew, and may drive the amplifiers harder.
+    for (double slack = 1e-5;; slack *= 4)
+    {
+        schedule.exclusions.clear();
+        StreamPlan plan =
+            MakePlan(demand, precoder, schedule.gains, schedule.set, {}, &schedule.exclusions);
+        if (!demand.modeFinder.hasArrays)
+        {
+            WeighAtUsers(plan, demand);
+        }
+        else if (!plan.users.empty())
+        {
+            PrecodeAtUsers(plan, schedule, gains);
+        }
+        if (!demand.amplifiers)
+        {
+            return plan;
+        }
+        const std::vector<double> factors = FindUplinkBackOffs(demand, plan);
+        if (factors.empty())
+        {
+            UndoWhitening(plan.combiners, *demand.modeFinder.baseStationWhiteners);
+            ExpectAmplifierNoise(demand, plan);
+            return plan;
+        }
+        for (size_t i = 0; i < factors.size(); ++i)
+        {
+            demand.ScalePower(plan.users[i].user, factors[i] / (1 + slack));
+        }
+        for (Member& member : schedule.set)
+        {
+            member.leakage = demand.leakages[member.user];
+        }
+        schedule.gains = demand.ScaleModes(GetModes(schedule, gains));
+    }
+}
+
 } // namespace
 
 void
@@ -91,47 +199,9 @@ PlanStreams(Schedule& schedule,
             PimPrecoder precoder,
             const std::vector<uint32_t>& untuned)
 {
-    const Demand& demand = schedule.demand;
-    schedule.exclusions.clear();
-    StreamPlan plan =
-        MakePlan(demand, precoder, schedule.gains, schedule.set, untuned, &schedule.exclusions);
-    if (demand.goal.objective == PimObjective::EFFICIENCY)
-    {
-        plan = FitToRateModel(demand, precoder, schedule.gains, schedule.set, std::move(plan));
-    }
-    if (demand.goal.SavesPower() && GetPlanPower(plan) <= FULL_POWER_SHARE)
-    {
-        for (UserStreams& own : plan.users)
-        {
-            own.hasChosenRate = true;
-        }
-    }
-    if (!demand.uplink)
-    {
-        const double amplitude = std::sqrt(demand.txPowersW.front());
-        for (PimMatrix& subband : plan.precoders)
-        {
-            for (size_t antenna = 0; antenna < subband.GetRows(); ++antenna)
-            {
-                ScaleRow(subband, antenna, amplitude);
-            }
-        }
-    }
-    if (!demand.modeFinder.hasArrays)
-    {
-        PimMatrix atUsers(1, plan.users.size());
-        for (size_t i = 0; i < plan.users.size(); ++i)
-        {
-            atUsers(0, i) = demand.uplink ? std::sqrt(demand.txPowersW[plan.users[i].user]) : 1;
-        }
-        const size_t subbands = (demand.uplink ? plan.combiners : plan.precoders).size();
-        (demand.uplink ? plan.precoders : plan.combiners).assign(subbands, atUsers);
-    }
-    else if (demand.uplink && !plan.users.empty())
-    {
-        PrecodeAtUsers(plan, schedule, gains);
-    }
-    schedule.plan = std::make_shared<const StreamPlan>(std::move(plan));
+    schedule.plan = std::make_shared<const StreamPlan>(
+        schedule.demand.uplink ? PlanUplinkStreams(schedule, gains, precoder)
+                               : PlanDownlinkStreams(schedule, precoder, untuned));
 }
 
 FramePlanner::FramePlanner(const ControlSetup& setup, SchedulerState& state, MirrorTurns& turns)
@@ -262,13 +332,7 @@ FramePlanner::ControlUplinkPowers(const std::vector<PimMatrix>& gains, double sy
         const double target =
             UPLINK_HEADROOM * streams * flow.GetSufficientSinr(rate / streams, streams * symbols);
         const double snr = std::expm1(M_LN2 * GetCapacity(snrs));
-        const double factor = snr > target ? target / snr : 1;
-        demand.txPowersW[user] *= factor;
-        demand.leakages[user] *= factor;
-        for (std::vector<double>& subband : demand.scales)
-        {
-            subband[user] *= std::sqrt(factor);
-        }
+        demand.ScalePower(user, snr > target ? target / snr : 1);
         NS_LOG_DEBUG("Cell " << m_setup.baseStationId << ": user " << user << " may send "
                              << demand.txPowersW[user] << " W, since it needs an SINR of " << target
                              << " and its full power gives " << snr);

@@ -7,7 +7,7 @@
 #include "pim-planner.h"
 #include "pim-user-selection.h"
 
-#include "ns3/pim-water-filling.h"
+#include "ns3/pim-equal-rates.h"
 
 #include <cmath>
 #include <numeric>
@@ -128,38 +128,11 @@ Assess(const Demand& demand, Parts parts, double amplifiersW)
     return std::log1p(sum / (timeShare * power)) / M_LN2;
 }
 
-/** Gives each part the same rate for its weight, as far as it can use that. */
-void
-EqualizeRates(Parts& parts)
-{
-    const auto setLevel = [&parts](double level) {
-        for (Part& part : parts)
-        {
-            part.sinr = std::min(std::expm1(level * part.weight), part.candidate->maxSinr);
-        }
-    };
-    double low = INFINITY;
-    double high = 0;
-    for (const Part& part : parts)
-    {
-        low = std::min(low, std::log1p(1 / (part.cost * parts.size())) / part.weight);
-        high = std::max(high, std::log1p(1 / part.cost) / part.weight);
-    }
-    while (high > 1.001 * low)
-    {
-        const double middle = std::sqrt(low) * std::sqrt(high);
-        setLevel(middle);
-        (GetPower(parts) > 1 ? high : low) = middle;
-    }
-    setLevel(low);
-}
-
-/** Dinkelbach's method, from the water-filling of the whole budget. */
-void
-MaximizeEfficiency(const Demand& demand, Parts& parts)
+/** @param[out] costs of the parts @return what they ask for, as the solver's allocators take it */
+solver::Demands
+ListDemands(const Parts& parts, std::vector<double>& costs)
 {
     solver::Demands demands;
-    std::vector<double> costs;
     for (const Part& part : parts)
     {
         demands.weights.push_back(part.weight);
@@ -167,25 +140,45 @@ MaximizeEfficiency(const Demand& demand, Parts& parts)
         demands.maxSinrs.push_back(part.candidate->maxSinr);
         costs.push_back(part.cost);
     }
-    solver::WaterFilling waterFilling(demands);
-    waterFilling.Fill(costs);
+    return demands;
+}
+
+void
+SetSinrs(Parts& parts, const std::vector<double>& sinrs)
+{
     for (size_t i = 0; i < parts.size(); ++i)
     {
-        parts[i].sinr = waterFilling.GetReceived()[i];
+        parts[i].sinr = sinrs[i];
     }
-    const double wattsPerBudget =
-        demand.txPowersW.front() / demand.goal.powerModel.amplifierEfficiency;
-    double before = 0;
-    for (double ratio = Assess(demand, parts, 0); ratio > 1.001 * before;
-         before = std::exchange(ratio, Assess(demand, parts, 0)))
+}
+
+/** Gives each part the same rate for its weight, as far as it can use that. */
+void
+EqualizeRates(Parts& parts)
+{
+    std::vector<double> costs;
+    const solver::Demands demands = ListDemands(parts, costs);
+    solver::EqualRates equalRates(demands);
+    equalRates.Fill(costs, [&costs](const std::vector<double>& sinrs) {
+        return std::inner_product(costs.begin(), costs.end(), sinrs.begin(), 0.0);
+    });
+    SetSinrs(parts, equalRates.GetSinrs());
+}
+
+/** Dinkelbach's method: each ratio is the price of power in the next water-filling. */
+void
+MaximizeEfficiency(const Demand& demand, Parts& parts)
+{
+    std::vector<double> costs;
+    const solver::Demands demands = ListDemands(parts, costs);
+    solver::WaterFilling waterFilling(demands);
+    const double budgetW = demand.txPowersW.front() / demand.goal.powerModel.amplifierEfficiency;
+    double ratio = 0;
+    for (double before = -1; ratio > 1.001 * before;)
     {
-        const double level = 1 / (M_LN2 * ratio * wattsPerBudget);
-        for (size_t i = 0; i < parts.size(); ++i)
-        {
-            parts[i].sinr = std::clamp(level * parts[i].weight / parts[i].cost - 1,
-                                       0.0,
-                                       waterFilling.GetReceived()[i]);
-        }
+        waterFilling.Fill(costs, M_LN2 * ratio * budgetW);
+        SetSinrs(parts, waterFilling.GetReceived());
+        before = std::exchange(ratio, Assess(demand, parts, 0));
     }
 }
 
@@ -370,7 +363,6 @@ SelectForGoal(const Demand& demand, const std::vector<PimMatrix>& gains)
         {
             member.weight = goal.worth * part.weight /
                             goal.powerModel.GetConsumedW(demand.txPowersW.front(), 0, 0);
-            member.minRate = std::log2(1 + member.minSinr);
             continue;
         }
         member.weight = goal.worth / GetClaim(goal, part).bestRate *

@@ -98,6 +98,9 @@ class JointSearch
      * several. */
     void TryOneMore();
 
+    /** Lets the users that are served together try all the streams that they could have. */
+    void TryOtherRanks();
+
     bool Reaches(double weightedRate) const
     {
         return m_best && m_best->weightedRate >= weightedRate;
@@ -257,6 +260,22 @@ JointSearch::TryOneMore()
     }
 }
 
+void
+JointSearch::TryOtherRanks()
+{
+    if (m_best->shares.empty())
+    {
+        return;
+    }
+    const Demand& demand = *m_best->shares.front().demand;
+    const ScheduledSet& served = m_best->shares.front().set;
+    if (demand.modeFinder.userAntennas > 1 && served.size() > 1)
+    {
+        const std::vector<PimMatrix> gains = demand.Scale(*m_tuner.GetAimedGains()[demand.uplink]);
+        Optimize({&demand, FillAntennas(demand, gains, served)}, {});
+    }
+}
+
 JointChoice
 JointSearch::Run()
 {
@@ -298,6 +317,7 @@ JointSearch::Run()
         return {};
     }
     TryOneMore();
+    TryOtherRanks();
     // Under the new phases the scheduler may prefer other users than those they were made for.
     if (const Trial best = *m_best; !best.shares.empty())
     {

@@ -376,6 +376,10 @@ MirrorTuner::Solve(const Demand& demand, ScheduledSet& set, PimSetting start, Pi
         const PimSetting& first = start.phasesRad.empty() ? setting : start;
         modes = demand.modeFinder.Find(
             *(first.phasesRad.empty() ? m_aimedGains : GetGains(first))[demand.uplink]);
+        if (first.phasesRad.empty() && set.size() > 1 && demand.HidesStreams())
+        {
+            set = FillAntennas(demand, demand.ScaleModes(modes.gains), set);
+        }
     }
     for (int round = 1;; ++round, start = setting)
     {

@@ -27,6 +27,9 @@ constexpr double MAX_WEIGHT_GAP = 100;
 constexpr double MIN_WEIGHT_SHARE = 1e-25;
 constexpr int LEAKAGE_PASSES = 4;
 
+/** Beside so much static power, it is efficient to send with the whole budget. */
+constexpr double MAX_STATIC_OVER_BUDGET = 1e3;
+
 /** Why each user was last removed from a plan. */
 using Causes = std::map<uint32_t, Exclusion::Cause>;
 
@@ -517,6 +520,15 @@ MakePlan(const Demand& demand,
         }
         causes[empty->user] = Exclusion::BELOW_LOWEST_MCS;
         served.erase(member);
+    }
+    if (plan.users.empty() && !set.empty() && demand.goal.objective == PimObjective::EFFICIENCY &&
+        demand.goal.powerModel.staticPowerW < MAX_STATIC_OVER_BUDGET * demand.txPowersW.front())
+    {
+        // The most efficient power is too little for any MCS. It grows with the static power.
+        Demand costlier = demand;
+        double& staticW = costlier.goal.powerModel.staticPowerW;
+        staticW = std::max(4 * staticW, 1e-6 * demand.txPowersW.front());
+        return MakePlan(costlier, precoder, gains, set, untuned, exclusions);
     }
     for (const auto& [user, cause] : causes)
     {

@@ -63,7 +63,7 @@ struct Schedule
 {
     Demand demand;
     double symbols{0};
-    Eigenmodes modes;             //!< Left empty if the users have no arrays.
+    Eigenmodes modes;             //!< Left empty if they are the gains themselves.
     std::vector<PimMatrix> gains; //!< Of the eigenmodes, scaled.
     ScheduledSet set;
     std::shared_ptr<const StreamPlan> plan;

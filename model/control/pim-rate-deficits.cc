@@ -97,7 +97,7 @@ RateDeficits::GetGivenRate(uint32_t user) const
 double
 RateDeficits::GetShortfall(uint32_t user) const
 {
-    return m_users[user].deficit.withSafetyFactor;
+    return std::max(m_users[user].deficit.withSafetyFactor, 0.0);
 }
 
 double
@@ -118,9 +118,12 @@ RateDeficits::Credit(uint32_t user, const std::vector<double>& sinrs, size_t str
 void
 RateDeficits::Update(UserState& user, double rate) const
 {
+    // Efficiency serves a weak user only for its minimum, so what one frame gives beyond must
+    // count.
+    const double least = m_setup.objective == PimObjective::EFFICIENCY ? -1 : 0;
     const auto update = [&](double before, double dueRate) {
         const double missed = std::min(dueRate, user.usableRate) - rate * (1 + ROUNDING);
-        return std::clamp(before + missed / (user.minRate * m_windowFrames), 0.0, 1.0);
+        return std::clamp(before + missed / (user.minRate * m_windowFrames), least, 1.0);
     };
     user.deficit = {update(user.deficitBefore.withSafetyFactor, SAFETY_FACTOR * user.minRate),
                     update(user.deficitBefore.bare, user.minRate)};

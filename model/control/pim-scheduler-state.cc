@@ -4,6 +4,7 @@
 #include "pim-scheduler-state.h"
 
 #include "pim-algebra.h"
+#include "pim-amplifier-limits.h"
 #include "pim-channel-estimator.h"
 
 #include "ns3/log.h"
@@ -250,6 +251,20 @@ SchedulerState::MakeDemand(bool uplink, size_t subbands, bool isForFrame) const
         finder.errorVariances.push_back(m_estimator.GetErrorVariance(user));
         (uplink ? finder.baseStationWhiteners : finder.userWhiteners.emplace_back()) =
             m_reach.GetWhiteners(uplink, user);
+    }
+    if (isForFrame && !m_estimator.GetAmplifiers().empty())
+    {
+        demand.amplifiers = &m_estimator.GetAmplifiers();
+        std::vector<std::vector<double>> noisesW(subbands);
+        for (size_t subband = 0; subband < subbands; ++subband)
+        {
+            for (uint32_t user = 0; user < m_users.size(); ++user)
+            {
+                noisesW[subband].push_back(m_users[user].flows[uplink].flow->GetNoiseW() +
+                                           m_reach.GetExternalW(uplink, user, subband));
+            }
+        }
+        AddAmplifierNoise(demand, noisesW);
     }
     return demand;
 }
