@@ -15,7 +15,6 @@
 #include "ns3/pim-result.h"
 
 #include <chrono>
-#include <cmath>
 #include <iostream>
 
 using namespace ns3;
@@ -25,13 +24,12 @@ main(int argc, char* argv[])
 {
     std::string path;
     std::string layout;
-    std::string amplitudes;
     std::string mirror = "optimized";
     std::string output;
-    double snrDb = 20;
     uint32_t userAntennas = 1;
+    pim::SolveModel model;
     pim::SolverFlags flags;
-    PimCommandLine cmd(__FILE__, "Solves channels without packets. The noise power is 1.");
+    PimCommandLine cmd(__FILE__, "Solves channels without packets.");
     cmd.AddText("channels",
                 "A .csv, .npz or .mat file; else 10 drops of the paper's scenario",
                 path);
@@ -41,14 +39,11 @@ main(int argc, char* argv[])
                  userAntennas,
                  1,
                  pim::MAX_ANTENNAS);
-    cmd.AddNumber("snrDb",
-                  "Pmax over the noise; a file may bring its own default",
-                  snrDb,
-                  -300,
-                  300,
-                  "dB");
-    cmd.AddChoice("mirror", "The mirror's setting", mirror, {"off", "flat", "random", "optimized"});
-    cmd.AddText("amplitudes", "A table of the elements' amplitude against phase", amplitudes);
+    cmd.AddChoice("mirror",
+                  "The mirror's setting; a plate is a mirror without power",
+                  mirror,
+                  {"off", "plate", "flat", "random", "optimized"});
+    model.AddTo(cmd);
     flags.AddTo(cmd);
     cmd.AddOutput("output", "The JSON file for each drop's answer", output);
     cmd.Parse(argc, argv);
@@ -64,26 +59,34 @@ main(int argc, char* argv[])
     {
         channels.drops.push_back({random.DrawHops(16 * userAntennas, 32, 32)});
     }
-    snrDb = cmd.WasGiven("snrDb") ? snrDb : channels.snrDb.value_or(snrDb);
+    model.ResolveSnr(cmd, channels);
     const PimHops& first = channels.drops[0][0];
     const uint32_t elements = first.h1.GetRows();
     const size_t rows = std::max(first.h2.GetRows(), first.hd.GetRows());
     const size_t users = pim::solver::CountUsers(rows, userAntennas);
     const size_t antennas = std::max(first.h1.GetColumns(), first.hd.GetColumns());
     const bool hasDirectPath = pim::HasDirectPath(channels);
-    pim::WarnOfUnusedSettings(
-        {channels, users, flags, mirror, !path.empty(), !layout.empty(), !amplitudes.empty()});
 
-    PimProblem common;
-    common.maxPowerW = std::pow(10, snrDb / 10);
+    PimProblem common = model.MakeProblem(channels, users, flags.bits);
     common.precoder = pim::GetPrecoder(flags);
     common.userAntennas = userAntennas;
     common.weights = flags.weights;
     common.minRates.assign(users, flags.minRate);
-    common.surfaces = {{mirror == "off" ? 0 : elements, {flags.bits}}};
-    if (!amplitudes.empty())
+    pim::WarnOfUnusedSettings(
+        {channels, common, model, flags, mirror, !path.empty(), !layout.empty()});
+    if (PimSurface& surface = common.surfaces[0]; mirror == "off")
     {
-        common.surfaces[0].element.amplitudes = pim::ReadAmplitudeTable(amplitudes);
+        surface.elements = 0;
+    }
+    else if (mirror == "plate")
+    {
+        surface.element = surface.element.GetUnpowered();
+        common.powerModel.elementPowerW = 0;
+    }
+    std::vector<std::vector<PimMatrix>> mirrorHops;
+    if (!model.mirrorHop.empty() && mirror != "off")
+    {
+        mirrorHops = model.ReadMirrorHops(channels, common);
     }
 
     // The draws come first, so that the threads cannot change their order.
@@ -107,6 +110,10 @@ main(int argc, char* argv[])
     pim::ParallelFor(drops, splitsDrops ? flags.threads : 1, [&](size_t drop, size_t) {
         PimProblem problem = common;
         problem.subbands = std::move(channels.drops[drop]);
+        if (!mirrorHops.empty())
+        {
+            problem.mirrorHops = {{0, 1, std::move(mirrorHops[drop])}};
+        }
         for (size_t s = 0; mirror == "off" && s < problem.subbands.size(); ++s)
         {
             problem.subbands[s] = {{},
@@ -126,15 +133,21 @@ main(int argc, char* argv[])
               << ", M=" << antennas << " antennas, N=" << elements << " elements, "
               << answers[0].solution.sinrs.size() << " subband(s), " << (hasDirectPath ? "a" : "no")
               << " direct path\n"
-              << "Setting         " << snrDb << " dB, mirror " << mirror << ", precoder "
-              << flags.precoder << "\n";
+              << "Setting         " << model.snrDb << " dB, mirror " << mirror << ", precoder "
+              << flags.precoder << ", objective " << model.objective << "\n";
+    if (const PimElement& element = common.surfaces[0].element;
+        element.response || element.kind != PimSurfaceKind::PASSIVE)
+    {
+        std::cout << "Surface         " << (mirror == "plate" ? "passive" : model.surface) << ", "
+                  << element.GetReach().Describe() << "\n";
+    }
     if (mirror == "off" && !hasDirectPath)
     {
         std::cout << "With the mirror off and no direct path (Hd), nothing reaches the users.\n";
     }
     else
     {
-        pim::PrintSummary(answers);
+        pim::PrintSummary(common, answers);
     }
     pim::Json result;
     for (size_t drop = 0; drop < drops && !output.empty(); ++drop)

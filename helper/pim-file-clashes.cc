@@ -59,7 +59,8 @@ ListInputs(const FlagTexts& settings)
         }
     };
     const auto add = [&](const std::string& setting, const std::string& text) {
-        for (const std::string flag : {"--channels", "--amplitudes", "--states", "--setting"})
+        for (const std::string flag :
+             {"--channels", "--amplitudes", "--states", "--setting", "--mirrorHop"})
         {
             if (setting == flag)
             {

@@ -47,6 +47,32 @@ ListParts(const std::vector<PimMatrix>& subbands)
     return {{"re", isFlat ? re[0] : re}, {"im", isFlat ? im[0] : im}};
 }
 
+/** Prints the means over the solved drops; the others have no powers. */
+void
+PrintPowers(const std::vector<Answer>& answers, size_t solved)
+{
+    double sentW = 0;
+    double amplifiedW = 0;
+    double consumedW = 0;
+    double efficiency = 0;
+    for (const auto& [solution, seconds] : answers)
+    {
+        sentW += solution.transmitPowerW / solved;
+        amplifiedW += solution.amplifierOutputW / solved;
+        consumedW += solution.consumedPowerW / solved;
+        efficiency +=
+            solution.sumRate > 0 ? solution.sumRate / solution.consumedPowerW / solved : 0;
+    }
+    const char* scope = solved < answers.size() ? ", in the solved drops\n" : "\n";
+    std::cout << "Mean power      " << sentW << " W sent, ";
+    if (amplifiedW > 0)
+    {
+        std::cout << amplifiedW << " W from the surface, ";
+    }
+    std::cout << consumedW << " W consumed" << scope << "Mean efficiency " << efficiency
+              << " bit/J/Hz" << scope;
+}
+
 } // namespace
 
 Json
@@ -62,17 +88,30 @@ ToJson(const Answer& answer)
         {"precoder", ListParts(solution.precoders)},
         {"streamUsers", solution.streamUsers},
         {"sinrs", solution.sinrs.size() == 1 ? Json(solution.sinrs[0]) : Json(solution.sinrs)},
+        {"merit", solution.merit},
+        {"transmitPowerW", solution.transmitPowerW},
+        {"consumedPowerW", solution.consumedPowerW},
         {"iterations", solution.iterations},
         {"seconds", answer.seconds}};
     if (!solution.combiners.empty())
     {
         json["combiner"] = ListParts(solution.combiners);
     }
+    if (!solution.setting.transmittedShares.empty())
+    {
+        json["transmittedShares"] = solution.setting.transmittedShares;
+        json["transmittedPhases"] = solution.setting.transmittedPhasesRad;
+    }
+    if (!solution.setting.gains.empty())
+    {
+        json["gains"] = solution.setting.gains;
+        json["amplifierOutputW"] = solution.amplifierOutputW;
+    }
     return json;
 }
 
 void
-PrintSummary(const std::vector<Answer>& answers)
+PrintSummary(const PimProblem& problem, const std::vector<Answer>& answers)
 {
     const double drops = answers.size();
     size_t counts[3] = {};
@@ -96,15 +135,25 @@ PrintSummary(const std::vector<Answer>& answers)
               << " infeasible, " << counts[2] << " rank deficient\n"
               << "Mean sum rate   " << sumRate << " bit/s/Hz"
               << (counts[0] < drops ? ", counting an unsolved drop as 0\n" : "\n")
-              << "Mean user rate  " << *least << " to " << *most << " bit/s/Hz\n"
-              << std::setprecision(4) << "Mean effort     " << iterations << " iterations, "
+              << "Mean user rate  " << *least << " to " << *most << " bit/s/Hz\n";
+    if (counts[0] > 0 && (problem.objective != PimObjective::SUM_RATE ||
+                          problem.surfaces.front().element.IsActive()))
+    {
+        PrintPowers(answers, counts[0]);
+    }
+    std::cout << std::setprecision(4) << "Mean effort     " << iterations << " iterations, "
               << seconds * 1e3 << " ms\n";
     if (counts[1] > 0)
     {
         std::cout
             << "Infeasible: the minimum rates cost more power than there is. Lower --minRate.\n";
     }
-    if (counts[2] > 0)
+    if (counts[2] > 0 && problem.precoder == PimPrecoder::WMMSE)
+    {
+        std::cout
+            << "Rank deficient: some user has no channel at all, so it cannot get its rate.\n";
+    }
+    else if (counts[2] > 0)
     {
         std::cout << "Rank deficient: zero forcing cannot separate all the users. --precoder=wmmse "
                      "serves those that it can.\n";

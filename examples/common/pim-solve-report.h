@@ -26,7 +26,7 @@ struct Answer
 Json ToJson(const Answer& answer);
 
 /** Prints the means over the drops, and what to do about those that were not solved. */
-void PrintSummary(const std::vector<Answer>& answers);
+void PrintSummary(const PimProblem& problem, const std::vector<Answer>& answers);
 
 } // namespace pim
 

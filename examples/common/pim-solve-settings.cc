@@ -23,14 +23,35 @@ ListNeeds(const SolveTask& task)
     const bool drawsPhases = hasElements && task.mirror == "random";
     const bool searches = optimizes || GetPrecoder(task.solver) == PimPrecoder::WMMSE;
     const bool restarts = searches && task.solver.starts > 1;
+    const PimElement& element = task.problem.surfaces.front().element;
+    const bool isPowered = task.mirror != "off" && task.mirror != "plate";
     return {{task.hasFile, "--channels", {"layout"}},
-            {hasElements, "H1 and H2 in the file", {"mirror", "optimizer", "bits", "amplitudes"}},
+            {hasElements,
+             "H1 and H2 in the file",
+             {"mirror",
+              "optimizer",
+              "bits",
+              "amplitudes",
+              "states",
+              "circuit",
+              "surface",
+              "usersBehind"}},
             {optimizes, "--mirror=optimized", {"optimizer"}},
             {optimizes || drawsPhases, "--mirror=random or --mirror=optimized", {"bits"}},
-            {task.mirror != "off", "a mirror that is not off", {"amplitudes"}},
+            {task.mirror != "off",
+             "a mirror that is not off",
+             {"amplitudes", "usersBehind", "mirrorHop"}},
+            {isPowered, "a mirror that has power", {"states", "circuit", "surface"}},
+            {element.DependsOnFrequency(),
+             "--circuit, or states that depend on frequency",
+             {"frequency", "bandwidth"}},
+            {task.channels.drops.front().size() > 1, "several subbands", {"bandwidth"}},
+            {element.IsActive(),
+             "an active --surface",
+             {"amplifierPowerDbm", "amplifierNoiseDbm", "maxGainDb"}},
             {searches, "a mirror to optimise, or --precoder=wmmse", {"starts"}},
             {restarts || task.channels.drops.size() > 1, "several drops or starts", {"threads"}},
-            {task.users > 1, "more than one user", {"weights"}},
+            {task.problem.minRates.size() > 1, "more than one user", {"weights"}},
             {!task.hasFile || drawsPhases || restarts,
              "something random, such as --mirror=random or several starts",
              {"RngRun", "RngSeed"}}};
@@ -60,8 +81,7 @@ WarnOfUnusedSettings(const SolveTask& task)
     const std::vector<Need> needs = ListNeeds(task);
     for (const auto& [flag, isChosen] :
          {std::pair{"layout", task.hasLayout},
-          {"amplitudes", task.hasAmplitudes},
-          {"mirror", task.mirror == "flat" || task.mirror == "random"},
+          {"mirror", task.mirror != "off" && task.mirror != "optimized"},
           {"RngRun", RngSeedManager::GetRun() != 1},
           {"RngSeed", RngSeedManager::GetSeed() != 1}})
     {
@@ -70,6 +90,7 @@ WarnOfUnusedSettings(const SolveTask& task)
             WarnOfUnmet({flag}, needs);
         }
     }
+    WarnOfUnmet(task.model.ListChosen(), needs);
     WarnOfUnmet(task.solver.ListChosen(), needs);
     const std::vector<std::string> attributes = ListSetAttributes();
     WarnOfUnmet(attributes, {{false, "a simulation, such as pim-compare", attributes}});

@@ -4,9 +4,9 @@
 #ifndef PIM_SOLVE_SETTINGS_H
 #define PIM_SOLVE_SETTINGS_H
 
-#include "ns3/pim-channel-file.h"
+#include "pim-solve-model.h"
+
 #include "ns3/pim-solver-flags.h"
-#include "ns3/pim-solver.h"
 
 namespace ns3
 {
@@ -21,12 +21,12 @@ PimPrecoder GetPrecoder(const SolverFlags& flags);
 struct SolveTask
 {
     const ChannelSet& channels;
-    size_t users;
+    const PimProblem& problem; //!< Without its channels.
+    const SolveModel& model;
     const SolverFlags& solver;
     std::string mirror;
     bool hasFile;
     bool hasLayout;
-    bool hasAmplitudes;
 };
 
 /** Warns of each flag or attribute that is set, but that the task does not read. */
