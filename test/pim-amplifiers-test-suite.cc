@@ -40,10 +40,9 @@ struct ActiveScene : FreeSpace
         mirror->TraceConnectWithoutContext("OutputPowerW", MakeCallback(&ActiveScene::Note, this));
     }
 
-    void Install()
+    void Install(const Vector& user = {30, 40, 0})
     {
-        cells.push_back(
-            pim.Install(pim::MakeNodeAt({100, 0, 0}), pim::MakeNodeAt({30, 40, 0}), wall));
+        cells.push_back(pim.Install(pim::MakeNodeAt({100, 0, 0}), pim::MakeNodeAt(user), wall));
         logs.emplace_back().Listen(cells.back());
     }
 
@@ -93,13 +92,10 @@ PIM_TEST(g_suite, Noise, "the amplifiers' noise reaches both ends, with one ante
                             "it is in the SINR");
         }
     }
+    // The user is in line with the mirror, so the combiner gathers the noise as it does the signal.
     ActiveScene scene(100, 4);
-    scene.Install();
-    // The mirror's path is by far the stronger, so the combiner gathers the noise as it does the
-    // signal.
-    scene.mirror->SetAttribute("AmplifierMaxGainDb", DoubleValue(120));
-    scene.mirror->SetSetting({std::vector(4, 0.0), {}, {}, std::vector(4, 1e6)});
-    PIM_EXPECT_NEAR(scene.Run(0, true).ownCellW / GetNoiseAtW(100, 1e12), 4, 0.01, "combined");
+    scene.Install({50, 0, 0});
+    PIM_EXPECT_NEAR(scene.Run(0, true).ownCellW / GetNoiseAtW(100), 4, 0.01, "combined");
 }
 
 PIM_TEST(g_suite, OtherCell, "another cell hears the noise, and the signal with its gain")
@@ -125,10 +121,11 @@ PIM_TEST(g_suite, OtherCell, "another cell hears the noise, and the signal with 
 
 PIM_TEST(g_suite, Limit, "the output stays within the budget, for signal and noise alike")
 {
+    // The mirror is in no cell, so no plan knows of its budget.
     const double unlimitedW = ELEMENTS * GAIN * (1e-3 * GetFreeSpaceGain(100) + INPUT_NOISE_W);
     {
         ActiveScene scene(100);
-        scene.Install();
+        scene.Add(pim::MakeNodeAt({100, 0, 0}), pim::MakeNodeAt({30, 40, 0}));
         scene.Run(0, false);
         PIM_EXPECT_NEAR(scene.peakW / unlimitedW, 1, 1e-5, "below the budget");
         pim::TestScene::RunUntil(Seconds(1));
@@ -136,31 +133,35 @@ PIM_TEST(g_suite, Limit, "the output stays within the budget, for signal and noi
     }
     {
         ActiveScene scene(-10);
-        scene.Install();
+        scene.Add(pim::MakeNodeAt({100, 0, 0}), pim::MakeNodeAt({30, 40, 0}));
         const double gain = GAIN * 1e-4 / unlimitedW;
-        PIM_EXPECT_NEAR(scene.Run(0, false).ownCellW / GetNoiseAtW(50, gain), 1, 1e-4, "downlink");
+        PIM_EXPECT_NEAR(scene.Run(0, false).foreignW / GetNoiseAtW(50, gain), 1, 1e-4, "downlink");
         PIM_EXPECT_NEAR(scene.peakW, 1e-4, 1e-12, "the output");
     }
     // Another cell's user sends at the same instant, and loads the amplifiers as much.
     ActiveScene scene(0);
-    scene.Install();
+    scene.Add(pim::MakeNodeAt({100, 0, 0}), pim::MakeNodeAt({30, 40, 0}));
     scene.Add(pim::MakeNodeAt({60, -80, 0}), pim::MakeNodeAt({30, -40, 0}));
     scene.Fill(0, true);
     const PimBlock other = scene.Run(1, true);
     const double gain = 1e-3 / ELEMENTS / (2 * USER_POWER_W * GetFreeSpaceGain(50) + INPUT_NOISE_W);
-    PIM_EXPECT_NEAR(scene.logs[0].uplink.at(0).ownCellW / GetNoiseAtW(100, gain),
-                    1,
-                    1e-4,
-                    "uplink");
     const double lengthM = 150 - std::hypot(30, 40);
     const auto bounce =
         std::polar(ELEMENTS * std::sqrt(gain * GetFreeSpaceGain(50) * GetFreeSpaceGain(100)),
                    -2 * M_PI * lengthM * CARRIER_HZ / 299792458);
+    const double firstM = 150 - std::hypot(70, 40);
+    const auto first =
+        bounce * std::polar(1.0, -2 * M_PI * (firstM - lengthM) * CARRIER_HZ / 299792458);
+    const double direct = std::sqrt(GetFreeSpaceGain(150 - firstM));
+    PIM_EXPECT_NEAR(scene.logs[0].uplink.at(0).signalW / USER_POWER_W / std::norm(direct + first),
+                    1,
+                    1e-3,
+                    "the first signal");
     PIM_EXPECT_NEAR(other.signalW / USER_POWER_W /
                         std::norm(std::sqrt(GetFreeSpaceGain(50)) + bounce),
                     1,
                     1e-3,
-                    "the signal");
+                    "the second");
 }
 
 PIM_TEST(g_suite, Refusals, "what cannot carry the noise refuses an active mirror")

@@ -136,12 +136,14 @@ Amplifiers::GetLoad(const std::shared_ptr<const Transmission>& transmission, siz
     const Radio& sender = *transmission->sender;
     const PimMirrorState& state = *signal.mirrorStates[mirror];
     const std::vector<double>& band = m_trueChannel->GetBand(transmission->cell->frequenciesHz);
-    const double budgetW = state.element->amplifiers.budgetW;
-    const Hop* hop = IsNegligible(sender, mirror, band, transmission->meanPowerW, budgetW)
+    const Ptr<PimMirror> hardware = m_trueChannel->GetMirrors()[mirror];
+    const double inputNoiseW = hardware->GetAmplifierNoiseW(transmission->cell->bandwidthHz);
+    // Not against the budget, of which the output, and with it the energy, may be a small part.
+    const double fullNoiseW =
+        inputNoiseW * state.coefficients.size() * std::pow(hardware->GetMaxGain(), 2);
+    const Hop* hop = IsNegligible(sender, mirror, band, transmission->meanPowerW, fullNoiseW)
                          ? nullptr
                          : GetHop(sender, mirror, band);
-    const double inputNoiseW =
-        m_trueChannel->GetMirrors()[mirror]->GetAmplifierNoiseW(transmission->cell->bandwidthHz);
     Load load{transmission, Simulator::Now(), signal.mirrorStates[mirror], 0, 0};
     std::vector<std::complex<double>> scratch;
     for (size_t subband = 0; subband < band.size(); ++subband)
