@@ -363,6 +363,36 @@ PIM_TEST(g_suite, LeastPowerBlocked, "blocked users share the mirror as an exhau
     }
 }
 
+PIM_TEST(g_suite,
+         LeastPowerSteadyLoad,
+         "users who offer their rate or less miss nothing, and cost no more")
+{
+    const pim::CapturedWarnings warnings;
+    const double saturatedJ = MakeBlockedCell("MinPower", SHANNON, 1).Run().baseStationJ - 0.1;
+    for (const double load : {0.98, 0.4})
+    {
+        LoadedCell cell = MakeBlockedCell("MinPower", SHANNON, 1);
+        cell.users.pop_back();
+        for (LoadedCell::User& user : cell.users)
+        {
+            user.loadBps = load * LoadedCell::BANDWIDTH_HZ;
+        }
+        int outages = 0;
+        cell.observe = [&outages](const NetDeviceContainer& devices) {
+            road::Watch<uint32_t>(DynamicCast<PimNetDevice>(devices.Get(0))->GetController(),
+                                  "Outage",
+                                  [&outages](uint32_t) { ++outages; });
+        };
+        const LoadedCell::Result result = cell.Run();
+        NS_TEST_EXPECT_MSG_LT((result.baseStationJ - 0.1) / saturatedJ, 1.15 * load, load);
+        NS_TEST_EXPECT_MSG_EQ(outages, 0, load);
+        for (const double throughputBps : result.throughputsBps)
+        {
+            NS_TEST_EXPECT_MSG_GT(throughputBps / LoadedCell::BANDWIDTH_HZ, 0.95 * load, load);
+        }
+    }
+}
+
 PIM_TEST(g_suite, Efficiency, "the energy models measure the efficiency of an exhaustive search")
 {
     for (const double amplifierEfficiency : {0.5, 0.1})

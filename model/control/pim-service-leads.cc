@@ -35,7 +35,7 @@ constexpr double LIGHT_USER_WAIT = 0.4;
 constexpr double OFF_BEAM_TURNS = 4;
 
 /** A user who waits for so many tuning intervals, and has no turn to come, is starved. */
-constexpr double STARVED_TURNS = 4;
+constexpr double STARVED_TURNS = 8;
 
 /** No power reaches this rate, and its SINR is still finite. */
 constexpr double UNREACHED_RATE = 200;
@@ -162,11 +162,28 @@ ServiceLeads::BeginFrame()
         m_airFrames = kept * m_airFrames + airFrames;
         m_allFrames = kept * m_allFrames + frames;
     }
-    // Nothing is owed to a user that had no data left, or was out of reach.
-    const double due = m_setup.objective == PimObjective::MIN_POWER ? frames : least;
-    for (UserState& user : m_users)
+    const bool isMinPower = m_setup.objective == PimObjective::MIN_POWER;
+    for (size_t index = 0; index < m_users.size(); ++index)
     {
-        user.lead = std::max(user.lead - due, user.isBacklogged ? -GetMaxLag() : 0);
+        // Nothing is owed to a user that had no data left, or was out of reach.
+        UserState& user = m_users[index];
+        double leastLead = user.isBacklogged ? -GetMaxLag() : 0;
+        if (isMinPower && !user.isBacklogged)
+        {
+            // A user without a backlog cannot get ahead in its turn. Its wait for the next is as
+            // long as the last, and must not look like a lag that more power should make up for.
+            leastLead =
+                std::clamp((std::exchange(user.longestWaitFrames, 0) - 1) / 2, 0.0, GetMaxLag());
+            leastLead = user.isInReach ? leastLead : 0;
+        }
+        else if (const Flow::Backlog backlog = m_setup.flows[0][index]->GetBacklog();
+                 isMinPower && !backlog.isFull)
+        {
+            leastLead =
+                std::max(leastLead,
+                         -user.leadPerRate * backlog.bits / m_setup.GetSymbols(m_setup.frame));
+        }
+        user.lead = std::max(user.lead - (isMinPower ? frames : least), leastLead);
         user.framesUnserved = user.isBacklogged ? user.framesUnserved + frames : 0;
     }
 }
@@ -186,8 +203,14 @@ ServiceLeads::SetGoal(Demand& demand, const std::vector<Standing>& standings, bo
         claim.bestSnr = std::max(standing.snr, standing.aimedSnr);
         const double topSinr = flow.GetSufficientSinr(INFINITY, m_setup.GetSymbols(m_setup.frame));
         claim.bestRate = std::log1p(std::min(claim.bestSnr, topSinr)) / M_LN2;
-        user.isInReach = standing.awaitsMirror || claim.bestSnr >= flow.GetMinSinr();
+        // At the edge of reach, each lost block puts a user out of it for a while.
+        if (standing.awaitsMirror || claim.bestSnr >= flow.GetMinSinr())
+        {
+            user.reachedAt = m_frameStart;
+        }
+        user.isInReach = user.reachedAt && m_frameStart - *user.reachedAt < m_setup.averagingWindow;
         user.leadPerRate = 1 / standing.weight;
+        user.longestWaitFrames = std::max(user.longestWaitFrames, standing.waitedFrames);
         if (std::exchange(user.minRate, standing.minRate) != standing.minRate)
         {
             user.lead = 0;
@@ -220,6 +243,11 @@ ServiceLeads::SetTargets(Demand& demand, const std::vector<Standing>& standings,
     Goal& goal = demand.goal;
     const double airShare = std::max(m_airFrames / m_allFrames, 1e-3);
     const double symbols = m_setup.GetSymbols(m_setup.frame);
+    const double sharers = std::max<size_t>(
+        1,
+        std::count_if(standings.begin(), standings.end(), [this](const Standing& standing) {
+            return m_users[standing.user].isInReach && standing.minRate > 0;
+        }));
     std::vector<Claim*> claims;
     std::vector<double> leastShares;
     for (const Standing& standing : standings)
@@ -232,7 +260,7 @@ ServiceLeads::SetTargets(Demand& demand, const std::vector<Standing>& standings,
         const double givenRate = standing.minRate / airShare;
         user.isTargetTooHigh = isBestKnown && std::min(givenRate, neededRate) > mostRate;
         // Such a user gets an equal share of the time, and must not drag the others down with it.
-        const double rate = user.isTargetTooHigh ? mostRate / standings.size() : givenRate;
+        const double rate = user.isTargetTooHigh ? mostRate / sharers : givenRate;
         user.leadPerRate = rate > 0 ? 1 / (rate * airShare) : 0;
         claim.weight = isBestKnown && mostRate > 0 ? std::min(rate, neededRate) : 0;
         if (claim.weight > 0)
@@ -240,7 +268,7 @@ ServiceLeads::SetTargets(Demand& demand, const std::vector<Standing>& standings,
             claim.bestRate = mostRate;
             // A turn of the mirror is due in each averaging window.
             const double turnShare =
-                std::min(m_turnFrames / m_setup.GetWindowFrames(), 1.0 / standings.size());
+                std::min(m_turnFrames / m_setup.GetWindowFrames(), 1 / sharers);
             claims.push_back(&claim);
             leastShares.push_back(standing.aimedSnr > 0 ? turnShare * claim.weight / rate : 0);
         }
@@ -340,8 +368,11 @@ ServiceLeads::NotePlan(Schedule& schedule)
         {
             continue;
         }
-        allocation.missesTarget =
-            user.isTargetTooHigh || (fallsBehind && user.lead < 0) || user.lead <= -GetMaxLag();
+        // With room in its queue and power to spare, a user only waits for its turn.
+        const bool isShort =
+            fallsBehind && user.lead < 0 &&
+            (isAtFullPower || m_setup.flows[0][allocation.user]->GetBacklog().isFull);
+        allocation.missesTarget = user.isTargetTooHigh || isShort || user.lead <= -GetMaxLag();
         user.framesMissed = allocation.missesTarget ? user.framesMissed + 1 : 0;
         if (user.framesMissed >= m_turnFrames)
         {

@@ -9,6 +9,8 @@
 
 #include "ns3/pim-warning.h"
 
+#include <optional>
+
 namespace ns3
 {
 
@@ -67,9 +69,11 @@ class ServiceLeads
         double lead{0};
         double leadPerRate{0}; //!< What a frame at 1 bit/s/Hz adds to the lead.
         double minRate{0};
-        bool isInReach{false};
+        bool isInReach{false}; //!< It has been, within the averaging window.
+        std::optional<Time> reachedAt;
         bool isBacklogged{false}; //!< It was within reach in the last frame, and data was left.
         bool isTargetTooHigh{false};
+        double longestWaitFrames{0}; //!< Of a packet, since its queue was last emptied.
         double framesUnserved{0};
         double framesMissed{0};
     };
