@@ -24,7 +24,7 @@ namespace
 {
 
 /** Is aggregated to a part that has had an owner. */
-struct Claim : public Object
+struct Ownership : public Object
 {
     static TypeId GetTypeId()
     {
@@ -81,7 +81,7 @@ Take(Ptr<Object> part, const std::string& attribute, WarnOnce& warn)
     // A user's own class may carry what it has learned into the next simulation. Ours must not.
     const TypeId tid = part->GetInstanceTypeId();
     const bool ours = tid.GetName().rfind("ns3::Pim", 0) == 0 && tid.HasConstructor();
-    if (const auto claim = part->GetObject<Claim>(); claim && (claim->held || ours))
+    if (const auto ownership = part->GetObject<Ownership>(); ownership && (ownership->held || ours))
     {
         NS_LOG_INFO("Copies the " << attribute << ", a " << tid.GetName()
                                   << ", since it has had an owner");
@@ -106,13 +106,13 @@ Take(Ptr<Object> part, const std::string& attribute, WarnOnce& warn)
                  "that, set a new object before each installation.");
         }
     }
-    if (!part->GetObject<Claim>())
+    if (!part->GetObject<Ownership>())
     {
-        part->AggregateObject(CreateObject<Claim>());
+        part->AggregateObject(CreateObject<Ownership>());
     }
-    const auto claim = part->GetObject<Claim>();
-    claim->held = true;
-    Simulator::ScheduleDestroy([claim] { claim->held = false; });
+    const auto ownership = part->GetObject<Ownership>();
+    ownership->held = true;
+    Simulator::ScheduleDestroy([ownership] { ownership->held = false; });
     return part;
 }
 
@@ -141,9 +141,9 @@ Unshare(Object& owner, TypeId kind, WarnOnce& warn)
 Ptr<Object>
 Replace(Ptr<Object> old, Ptr<Object> part, const std::string& attribute, WarnOnce& warn)
 {
-    if (const auto claim = old->GetObject<Claim>())
+    if (const auto ownership = old->GetObject<Ownership>())
     {
-        claim->held = false;
+        ownership->held = false;
     }
     const Ptr<Object> own = Take(part, attribute, warn);
     return own ? own : part;
