@@ -25,6 +25,7 @@ set(pim_public_headers
     model/control/pim-scheduler.h
     model/device/pim-net-device.h
     model/device/pim-rate-model.h
+    model/device/pim-relay.h
     model/propagation/pim-link-model.h
     model/solver/pim-solver.h
     model/spectrum/pim-channel.h

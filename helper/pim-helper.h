@@ -13,6 +13,7 @@
 #include "ns3/pim-link-controller.h"
 #include "ns3/pim-link-model.h"
 #include "ns3/pim-net-device.h"
+#include "ns3/pim-relay.h"
 #include "ns3/trace-helper.h"
 
 #include <memory>
@@ -120,6 +121,23 @@ class PimHelper : public PcapHelperForDevice, public AsciiTraceHelperForDevice
     NetDeviceContainer Install(Ptr<Node> baseStation,
                                const NodeContainer& users,
                                const NodeContainer& mirrors = {}) const;
+
+    /**
+     * Makes a node a decode-and-forward relay for the users of a cell. If the node has a mirror,
+     * the relay takes its place, and the mirror is switched off.
+     * @param baseStation the first device that Install returned, or that of InstallCell
+     * @param attributes of the PimRelay
+     */
+    template <typename... Args>
+    static Ptr<PimRelay> InstallRelay(Ptr<Node> node,
+                                      Ptr<NetDevice> baseStation,
+                                      Args&&... attributes)
+    {
+        const auto relay =
+            ObjectFactory("ns3::PimRelay", attributes...).template Create<PimRelay>();
+        relay->Install(node, baseStation);
+        return relay;
+    }
 
     /**
      * Makes a cell of a network, which gets its users from InstallUsers.

@@ -221,6 +221,10 @@ PIM_TEST(g_suite, Complete, "Each attribute is saved as a default, and as its ob
         {
             const auto cell = scene.pim.InstallCell(MakeNodeAt({300, 0, 10}));
             scene.pim.InstallUsers(CreateObject<Node>(), cell, MakeNodeAt({350, 0, 1.5}));
+            if (kinds.scheduler == "ns3::PimProportionalFairScheduler")
+            {
+                PimHelper::InstallRelay(MakeNodeAt({330, 9, 5}), cell);
+            }
             scene.pim.InstallLinks(MakeNodeAt({9, 0, 3}),
                                    MakeNodeAt({9, 9, 3}),
                                    MakeNodeAt({0, 5, 3}),

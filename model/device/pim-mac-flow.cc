@@ -62,14 +62,16 @@ MacFlow::MacFlow(PimNetDevice& sender,
                  double targetErrorRate,
                  double frameSymbols,
                  bool hasFixedAirtime)
-    : m_sender(&sender),
-      m_receiver(&receiver),
+    : m_senderPhy(PeekPointer(sender.GetPhy())),
+      m_receiverPhy(PeekPointer(receiver.GetPhy())),
       m_queue(PeekPointer(uplink ? sender.GetQueue() : sender.GetHub()->GetQueue())),
+      m_index(uplink ? 0 : user),
+      m_adaptation(rateModel, targetErrorRate, sender.GetPhy()->GetEvm(uplink)),
+      m_sender(&sender),
+      m_receiver(&receiver),
       m_user(user),
       m_uplink(uplink),
-      m_index(uplink ? 0 : user),
       m_rateModel(rateModel),
-      m_adaptation(rateModel, targetErrorRate, sender.GetPhy()->GetEvm(uplink)),
       m_dataShare(sender.GetPhy()->GetDataShare(uplink)),
       m_frameSymbols(frameSymbols),
       m_hasFixedAirtime(hasFixedAirtime)
@@ -95,17 +97,35 @@ MacFlow::GetReceiver() const
     return *m_receiver;
 }
 
+PimPhy&
+MacFlow::GetSenderPhy() const
+{
+    return *m_senderPhy;
+}
+
+PimPhy&
+MacFlow::GetReceiverPhy() const
+{
+    return *m_receiverPhy;
+}
+
 std::string
 MacFlow::GetName() const
 {
-    return "Node " + std::to_string(m_sender->GetNode()->GetId()) + " to node " +
-           std::to_string(m_receiver->GetNode()->GetId());
+    return "Node " + std::to_string(m_senderPhy->GetDevice()->GetNode()->GetId()) + " to node " +
+           std::to_string(m_receiverPhy->GetDevice()->GetNode()->GetId());
 }
 
 uint64_t
 MacFlow::GetBytes() const
 {
     return m_sender->IsLinkUp() && m_receiver->IsLinkUp() ? m_queue->GetBytes(m_index) : 0;
+}
+
+uint64_t
+MacFlow::GetSkippedBytes() const
+{
+    return 0;
 }
 
 double
@@ -135,13 +155,13 @@ MacFlow::GetBacklog() const
 double
 MacFlow::GetTxPowerW() const
 {
-    return m_sender->GetPhy()->maxTxPowerW;
+    return m_senderPhy->maxTxPowerW;
 }
 
 double
 MacFlow::GetNoiseW() const
 {
-    return m_receiver->GetPhy()->noiseW;
+    return m_receiverPhy->noiseW;
 }
 
 std::pair<PimFormat, double>
@@ -277,7 +297,7 @@ MacFlow::Fill(const UserStreams& streams, double streamSymbols)
                            << " dB and a margin of " << 10 * std::log10(GetMargin()) << " dB");
     if (block.bytes > 0)
     {
-        m_queue->Transmit(m_index, block.bytes);
+        m_queue->Transmit(m_index, GetSkippedBytes() + block.bytes);
     }
     return block;
 }
@@ -319,7 +339,7 @@ MacFlow::Receive(TransportBlock& block,
                          << "probability of " << errorProbability << " (signal " << block.signalW
                          << " W, own cell " << block.ownCellW << " W, external " << block.foreignW
                          << " W, noise " << noiseW << " W)");
-        m_receiver->Receive(block, *m_queue, m_index);
+        Deliver(block);
     }
     StreamReport report;
     report.uplink = m_uplink;
@@ -336,6 +356,12 @@ MacFlow::Receive(TransportBlock& block,
         report.externalCovariances.push_back(reception.arrivals[subband].external);
     }
     return report;
+}
+
+void
+MacFlow::Deliver(const TransportBlock& block) const
+{
+    m_receiver->Receive(block, *m_queue, m_index);
 }
 
 bool
@@ -363,6 +389,12 @@ MacFlow::Acknowledge(const TransportBlock& block)
     {
         m_adaptation.Update(block.lost, block.couldBeFaster);
     }
+    Settle(block);
+}
+
+void
+MacFlow::Settle(const TransportBlock& block)
+{
     if (block.lost)
     {
         m_queue->Reject(m_index, block.bytes);

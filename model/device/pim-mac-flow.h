@@ -75,6 +75,10 @@ class MacFlow : public Flow
     PimNetDevice& GetSender() const;
     PimNetDevice& GetReceiver() const;
 
+    // The PHYs of those two devices, unless this is a hop to or from a relay.
+    PimPhy& GetSenderPhy() const;
+    PimPhy& GetReceiverPhy() const;
+
     // The life of a transport block, in this order.
 
     /** Chooses its MCS for the predicted SINRs, and fills it from the queue. */
@@ -91,6 +95,26 @@ class MacFlow : public Flow
     /** Tells link adaptation and the queue of its fate. */
     void Acknowledge(const TransportBlock& block);
 
+  protected:
+    /** @return the bytes that wait, if both ends have power */
+    virtual uint64_t GetBytes() const;
+
+    /** @return the bytes of the queue that lie before those of the next transport block */
+    virtual uint64_t GetSkippedBytes() const;
+
+    /** Hands a transport block to its receiver, whether it is lost or not. */
+    virtual void Deliver(const TransportBlock& block) const;
+
+    /** Tells the queue of a transport block's fate. */
+    virtual void Settle(const TransportBlock& block);
+
+    // Plain pointers, here and below: the devices own the MAC, which owns this flow.
+    PimPhy* m_senderPhy;
+    PimPhy* m_receiverPhy;
+    PimTxQueue* m_queue; //!< The sender's, or its gateway's.
+    size_t m_index;      //!< In m_queue.
+    LinkAdaptation m_adaptation;
+
   private:
     /** @return the fastest MCS, and the widest share of the band on which there is one */
     std::pair<PimFormat, double> SelectFastest(const std::vector<double>& sinrs,
@@ -98,9 +122,6 @@ class MacFlow : public Flow
 
     /** Gives a block the slowest MCS that still empties the queue, which is the most robust. */
     void Spread(TransportBlock& block) const;
-
-    /** @return the bytes that wait, if both ends have power */
-    uint64_t GetBytes() const;
 
     /** @return the bits of a transport block that empties the queue */
     double GetBitsToEmpty() const;
@@ -111,16 +132,12 @@ class MacFlow : public Flow
     /** @return the two nodes, for the log */
     std::string GetName() const;
 
-    // Plain pointers: the devices own the MAC, which owns this flow.
     PimNetDevice* m_sender;
     PimNetDevice* m_receiver;
-    PimTxQueue* m_queue; //!< The sender's, or its gateway's.
     uint32_t m_user;
     bool m_uplink;
-    size_t m_index; //!< In m_queue.
 
     Ptr<PimRateModel> m_rateModel;
-    LinkAdaptation m_adaptation;
     double m_dataShare; //!< Of the symbols.
     double m_frameSymbols;
     bool m_hasFixedAirtime;

@@ -95,6 +95,7 @@ PimMac::DoDispose()
         m_controller->Dispose();
     }
     m_controller = nullptr;
+    m_relays.reset();
     m_cell = nullptr;
     m_powers = nullptr;
     m_rateModel = nullptr;
@@ -199,8 +200,34 @@ PimMac::RemoveUser(const PimNetDevice& device)
     NS_LOG_INFO("Node " << device.GetNode()->GetId() << " leaves the cell of node "
                         << m_cell->baseStation->GetId());
     m_powers->Remove(device.GetPhy());
+    if (m_relays)
+    {
+        m_relays->RemoveUser(device.GetUserIndex());
+    }
     const auto left = m_users.extract(device.GetUserIndex());
     return {left.mapped()[0].GetMargin(), left.mapped()[1].GetMargin()};
+}
+
+void
+PimMac::AddRelay(Ptr<PimRelay> relay)
+{
+    const Ptr<PimNetDevice> device = relay->GetDevice();
+    device->SetMac(this);
+    device->GetPhy()->cell = m_cell;
+    device->GetPhy()->onReception = m_baseStation->GetPhy()->onReception;
+    CallBetweenFrames([this, relay] {
+        if (!m_relays)
+        {
+            m_relays = std::make_unique<pim::CellRelays>(*this);
+        }
+        m_relays->Add(relay);
+    });
+}
+
+std::vector<Ptr<PimRelay>>
+PimMac::GetRelays() const
+{
+    return m_relays ? m_relays->GetRelays() : std::vector<Ptr<PimRelay>>();
 }
 
 void
@@ -326,7 +353,8 @@ int64_t
 PimMac::AssignStreams(int64_t stream)
 {
     m_errors->SetStream(stream);
-    return 1 + m_controller->AssignStreams(stream + 1);
+    const int64_t used = 1 + m_controller->AssignStreams(stream + 1);
+    return used + (m_relays ? m_relays->AssignStreams(stream + used) : 0);
 }
 
 void
@@ -379,6 +407,10 @@ PimMac::BeginFrame()
     }
     // Never within a frame, so that it is sent and received at the powers that it was planned for.
     m_powers->Update();
+    if (m_relays)
+    {
+        m_relays->BeginFrame();
+    }
     m_isInFrame = m_controller->BeginFrame([this] { BeginDownlink(); });
     if (!m_isInFrame)
     {
@@ -398,28 +430,22 @@ PimMac::BeginDownlink()
 {
     // Training may outlast a frame; data then takes the rest of the one in which it ends.
     m_frameEnd = RoundUp(Simulator::Now() + TimeStep(1), m_frame);
-    const pim::FramePlan frame =
-        m_controller->PlanFrame(m_frameEnd - Simulator::Now(), m_maxUplinkShare, GetFixedUplink());
-    if (frame.downlink)
-    {
-        Transmit(false, frame.downlink, frame.downlinkDuration, frame.ages);
-    }
-    Simulator::Schedule(frame.downlinkDuration,
-                        &PimMac::BeginUplink,
-                        this,
-                        frame.uplinkDuration,
-                        frame.ages);
+    const Time available = m_frameEnd - Simulator::Now();
+    const pim::FramePlan frame = m_controller->PlanFrame(
+        available,
+        m_maxUplinkShare,
+        m_relays ? m_relays->DivideFrame(available, m_maxUplinkShare, GetFixedUplink())
+                 : GetFixedUplink());
+    Send(false, frame.downlink, frame.downlinkDuration, frame.ages, [this, frame] {
+        BeginUplink(frame.uplinkDuration, frame.ages);
+    });
 }
 
 void
 PimMac::BeginUplink(Time duration, bool ages)
 {
     Acknowledge();
-    if (const auto plan = m_controller->BeginUplink(duration))
-    {
-        Transmit(true, plan, duration, ages);
-    }
-    Simulator::Schedule(duration, &PimMac::EndFrame, this);
+    Send(true, m_controller->BeginUplink(duration), duration, ages, [this] { EndFrame(); });
 }
 
 void
@@ -438,31 +464,68 @@ PimMac::EndFrame()
 }
 
 void
-PimMac::Transmit(bool uplink,
-                 const std::shared_ptr<const pim::StreamPlan>& plan,
-                 Time duration,
-                 bool ages)
+PimMac::Send(bool uplink,
+             const std::shared_ptr<const pim::StreamPlan>& plan,
+             Time duration,
+             bool ages,
+             const std::function<void()>& next)
 {
+    if (plan && m_relays && m_relays->PlanTurn(uplink, duration))
+    {
+        SendSlots(uplink, ages, next);
+        return;
+    }
+    if (plan)
+    {
+        Transmit(uplink, {plan}, duration, ages);
+    }
+    Simulator::Schedule(duration, [next] { next(); });
+}
+
+void
+PimMac::SendSlots(bool uplink, bool ages, const std::function<void()>& next)
+{
+    Acknowledge();
+    const std::optional<pim::Slot> slot = m_relays->TakeSlot();
+    if (!slot)
+    {
+        next();
+        return;
+    }
+    for (const pim::Burst& burst : slot->bursts)
+    {
+        Transmit(uplink, burst, slot->duration, ages);
+    }
+    Simulator::Schedule(slot->duration,
+                        [this, uplink, ages, next] { SendSlots(uplink, ages, next); });
+}
+
+void
+PimMac::Transmit(bool uplink, const pim::Burst& burst, Time duration, bool ages)
+{
+    const std::shared_ptr<const pim::StreamPlan>& plan = burst.plan;
+    const uint32_t first = m_blocks.size();
     NS_LOG_DEBUG("The " << (uplink ? "uplink to" : "downlink from") << " node "
                         << m_cell->baseStation->GetId() << " serves " << plan->users.size()
                         << " users for " << duration.As(Time::US));
     for (const pim::UserStreams& streams : plan->users)
     {
-        pim::MacFlow& flow = (*m_flows[streams.user])[uplink];
+        pim::MacFlow& flow =
+            burst.hop && streams.user == burst.user ? *burst.hop : (*m_flows[streams.user])[uplink];
         m_blocks.push_back(flow.Fill(streams, GetSymbols(duration)));
     }
     // The streams of one transmitter follow each other, and make one signal.
     uint32_t column = 0;
-    for (uint32_t next = 0; next < m_blocks.size();)
+    for (uint32_t next = first; next < m_blocks.size();)
     {
-        const PimNetDevice& sender = m_blocks[next].flow->GetSender();
+        PimPhy& sender = m_blocks[next].flow->GetSenderPhy();
         std::vector<uint32_t> streams;
         std::vector<pim::Reception> receptions;
         bool hasBytes = false;
-        for (; next < m_blocks.size() && &m_blocks[next].flow->GetSender() == &sender; ++next)
+        for (; next < m_blocks.size() && &m_blocks[next].flow->GetSenderPhy() == &sender; ++next)
         {
             pim::Reception& reception = receptions.emplace_back();
-            reception.receiver = PeekPointer(m_blocks[next].flow->GetReceiver().GetPhy());
+            reception.receiver = &m_blocks[next].flow->GetReceiverPhy();
             reception.stream = streams.size();
             reception.streams = m_blocks[next].streams;
             reception.combiners = {plan, &plan->combiners};
@@ -480,7 +543,7 @@ PimMac::Transmit(bool uplink,
             hasBytes = hasBytes || m_blocks[next].bytes > 0;
         }
         pim::Gains precoders{plan, &plan->precoders};
-        if (receptions.size() < m_blocks.size())
+        if (receptions.size() < plan->users.size())
         {
             auto own = std::make_shared<std::vector<PimMatrix>>();
             for (const PimMatrix& subband : plan->precoders)
@@ -491,7 +554,7 @@ PimMac::Transmit(bool uplink,
         }
         if (hasBytes || !uplink)
         {
-            sender.GetPhy()->Send(precoders, std::move(receptions), duration);
+            sender.Send(precoders, std::move(receptions), duration, burst.cell);
         }
     }
 }
@@ -504,7 +567,10 @@ PimMac::Receive(const pim::Reception& reception)
     report.time = Simulator::Now();
     report.user =
         (block.uplink ? block.flow->GetSender() : block.flow->GetReceiver()).GetPhy()->user;
-    m_reports.push_back(std::move(report));
+    if (!m_relays || m_relays->Amend(report, block))
+    {
+        m_reports.push_back(std::move(report));
+    }
 }
 
 void

@@ -5,6 +5,7 @@
 #define PIM_MAC_H
 
 #include "pim-cell-powers.h"
+#include "pim-cell-relays.h"
 #include "pim-mac-flow.h"
 
 #include "ns3/pim-stream-plan.h"
@@ -48,6 +49,11 @@ class PimMac : public Object
 
     /** The opposite. The user's queues stay as they are. */
     Margins RemoveUser(const PimNetDevice& device);
+
+    /** Lets a relay serve the cell's users from the next frame on. */
+    void AddRelay(Ptr<PimRelay> relay);
+
+    std::vector<Ptr<PimRelay>> GetRelays() const;
 
     /** Hands the users to the controller. From now on, frames run when there is data. */
     void Start(pim::TrueChannel& trueChannel);
@@ -98,11 +104,21 @@ class PimMac : public Object
     void BeginUplink(Time duration, bool ages);
     void EndFrame();
 
+    /**
+     * Sends one direction of a frame: the controller's plan, if any, or else a relay's turn.
+     * @param next is called when the time is over
+     */
+    void Send(bool uplink,
+              const std::shared_ptr<const pim::StreamPlan>& plan,
+              Time duration,
+              bool ages,
+              const std::function<void()>& next);
+
+    /** Sends the remaining slots of a relay's turn, one after the other. */
+    void SendSlots(bool uplink, bool ages, const std::function<void()>& next);
+
     /** Fills a transport block for each user of a plan, and sends them. */
-    void Transmit(bool uplink,
-                  const std::shared_ptr<const pim::StreamPlan>& plan,
-                  Time duration,
-                  bool ages);
+    void Transmit(bool uplink, const pim::Burst& burst, Time duration, bool ages);
     void Receive(const pim::Reception& reception);
 
     /** Ends the transport blocks that were on the air. */
@@ -117,6 +133,7 @@ class PimMac : public Object
     std::shared_ptr<pim::CellSetup> m_cell;
     Ptr<pim::CellPowers> m_powers;
     Ptr<PimController> m_controller;
+    std::unique_ptr<pim::CellRelays> m_relays; //!< Null without any.
     Ptr<PimRateModel> m_rateModel;
     Ptr<UniformRandomVariable> m_errors{CreateObject<UniformRandomVariable>()};
     PimNetDevice* m_baseStation{nullptr}; //!< It owns this MAC.

@@ -45,7 +45,7 @@ struct PimBlock
     double predictedSinrDb{0}; //!< The same, from the plan.
     double predictedBits{0};   //!< What the plan's SINR would carry of the queue.
     double signalW{0};
-    double ownCellW{0}; //!< Interference from the cell's other streams.
+    double ownCellW{0}; //!< The cell's other streams, and the noise of its mirrors' amplifiers.
     double foreignW{0}; //!< Interference from everything else.
     double noiseW{0};
     uint32_t streams{1};

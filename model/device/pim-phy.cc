@@ -19,6 +19,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace ns3
@@ -28,6 +29,10 @@ NS_LOG_COMPONENT_DEFINE("PimPhy");
 
 namespace
 {
+
+/** From one transport block to the next, the usual floor changes by at most these factors. */
+constexpr double FLOOR_FALL = 0.8;
+constexpr double FLOOR_RISE = 1.05;
 
 double
 FromDb(double db)
@@ -254,7 +259,10 @@ PimPhy::GetUserArray() const
 }
 
 void
-PimPhy::Send(pim::Gains precoders, std::vector<pim::Reception> receptions, Time duration)
+PimPhy::Send(pim::Gains precoders,
+             std::vector<pim::Reception> receptions,
+             Time duration,
+             std::shared_ptr<const pim::CellSetup> ends)
 {
     auto signal = Create<pim::AddressedSignal>();
     signal->txPhy = this;
@@ -266,11 +274,15 @@ PimPhy::Send(pim::Gains precoders, std::vector<pim::Reception> receptions, Time 
     }
     signal->precoders = std::move(precoders);
     signal->receptions = std::make_shared<std::vector<pim::Reception>>(std::move(receptions));
-    SetTxPower(Integral(*signal->psd));
+    SetTxPower(Integral(*signal->psd) / antennaGain);
     NS_LOG_DEBUG("Node " << m_device->GetNode()->GetId() << " radiates " << m_txPowerW << " W for "
                          << duration.As(Time::US));
     Simulator::Schedule(duration, &PimPhy::SetTxPower, this, 0.0);
+    // The channel reads the cell only now.
+    const auto own = cell;
+    cell = ends ? std::move(ends) : own;
     m_channel->StartTx(signal);
+    cell = own;
 }
 
 void
@@ -337,6 +349,12 @@ PimPhy::EndReception(pim::Reception& reception)
                                            : cell->userAntennas,
                              noiseW);
     }
+    const std::vector<double>& externalW = reception.externalW;
+    const double floorW =
+        noiseW + std::accumulate(externalW.begin(), externalW.end(), 0.0) / externalW.size();
+    usualFloorW = usualFloorW > 0
+                      ? std::clamp(floorW, FLOOR_FALL * usualFloorW, FLOOR_RISE * usualFloorW)
+                      : floorW;
     onReception(reception);
 }
 

@@ -57,14 +57,26 @@ class PimPhy : public pim::Radio
     /** @return how many its array has now */
     size_t CountAntennas() const;
 
-    /** Sends one signal now. */
-    void Send(pim::Gains precoders, std::vector<pim::Reception> receptions, Time duration);
+    /**
+     * Sends one signal now.
+     * @param ends the cell whose channel it crosses, if that is not this PHY's own
+     */
+    void Send(pim::Gains precoders,
+              std::vector<pim::Reception> receptions,
+              Time duration,
+              std::shared_ptr<const pim::CellSetup> ends = nullptr);
 
     /** @return the power being radiated */
     double GetTxPowerW() const;
 
     /** What the present frame is planned and sent with. pim::CellPowers sets it, and the noise. */
     double maxTxPowerW{0};
+
+    /** A relay's. The channel lacks it, so it is part of the precoders, but is not radiated. */
+    double antennaGain{1};
+
+    /** Its noise and other cells' interference, without bursts. It is 0 until a block has ended. */
+    double usualFloorW{0};
 
     /** Is called when a stream has ended, with all powers in. */
     std::function<void(const pim::Reception&)> onReception;
