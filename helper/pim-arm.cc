@@ -127,6 +127,8 @@ AddDrop(Arm& arm, const DropResult& drop, const PimComparison& settings)
     arm.dropOutageShares.push_back(drop.outageShare);
     arm.dropTrainingShares.push_back(drop.trainingShare);
     arm.dropUnservedShares.push_back(unserved / drop.users.size());
+    arm.radiatedPower += drop.radiatedPower / settings.drops;
+    arm.relayedShare += drop.relayedShare / settings.drops;
     arm.outages += drop.outages;
     arm.energyJ += drop.energyJ;
 }
@@ -173,6 +175,9 @@ class ArmRunner
         {
             arm.throughputMbps = GetMean(arm.dropThroughputsMbps);
             arm.ci95Mbps = GetCi95(arm.dropThroughputsMbps);
+            arm.radiatedPowerDb = 10 * std::log10(arm.radiatedPower);
+            arm.meanPowerW = arm.energyJ / arm.GetTotalS();
+            arm.bitsPerJoule = arm.GetBitsPerJoule();
             FindUserFigures(arm, m_task.settings.coverageBps / 1e6);
         }
         return std::move(m_arms);

@@ -34,8 +34,9 @@ struct Arm : PimArmResult
     AttributeValues attributes;
     uint32_t dropsWithoutPower{0};
     uint64_t outages{0};
-    double energyJ{0}; //!< NaN where powers are only relative to the noise.
-    Time duration;     //!< Of one drop.
+    double energyJ{0};       //!< NaN where powers are only relative to the noise.
+    double radiatedPower{0}; //!< As in DropResult, over all drops.
+    Time duration;           //!< Of one drop.
 
     /** @return the simulated time of all drops */
     double GetTotalS() const;

@@ -105,6 +105,11 @@ TryBaseline(const PimComparison& settings, const Scenario& scenario, const Arm& 
                                                           << " separates users by zero forcing");
         return std::nullopt;
     }
+    if (AnyCell(baseline.cells, std::not_fn(&CellFacts::SeeksSumRate)))
+    {
+        NS_LOG_INFO("No trial, since the objective is not the throughput");
+        return std::nullopt;
+    }
     if (AnyCell(baseline.cells, &CellFacts::hasMinRate))
     {
         NS_LOG_INFO("No trial, since WMMSE cannot hold a minimum rate");

@@ -39,32 +39,38 @@ ListGivenFlags(const pim::Experiment& experiment, const PimCommandLine& cmd)
             flags.push_back(flag);
         }
     }
+    const std::vector<std::string> surfaceFlags = experiment.surfaces.ListChosen();
+    flags.insert(flags.end(), surfaceFlags.begin(), surfaceFlags.end());
     return flags;
 }
 
 std::vector<pim::Need>
 ListNeedsOfFlags(const pim::Experiment& experiment)
 {
-    const auto& arms = experiment.arms;
-    const bool hasPilots =
-        experiment.IsEstimated() || std::find(arms.begin(), arms.end(), "codebook") != arms.end();
-    return {
-        {experiment.users > 1, "more than one user", {"weights"}},
-        {!experiment.IsPaper() || hasPilots, "a channel that varies over the band", {"subbands"}},
-        {experiment.link == "mcs", "--link=mcs", {"PimMcsRateModel"}},
-        {experiment.link == "shannon", "--link=shannon", {"PimShannonRateModel"}},
-        {experiment.IsPaper(), "the paper's fading", {"PimIidLinkModel"}},
-        {experiment.timeSeries, "--timeSeries", {"PimFileLinkModel"}},
-        {experiment.IsStreet(), "--scenario=street", {"PimGeometricLinkModel"}},
-        {experiment.IsNetwork(),
-         "--scenario=network",
-         {"PimThreeGppLinkModel", "PimSiting", "PimColumnAntennaModel"}},
-        {experiment.HasGeometry(),
-         "--scenario=street or --scenario=network",
-         {"PimLinkModel::UpdatePeriod", "PimEnergyModel", "PimPhy::RfChainPowerW"}},
-        {false,
-         "a script of your own that uses it",
-         {"PimSpectrumLossModel::FrequencyResolution"}}};
+    const bool hasPilots = experiment.IsEstimated() || experiment.HasArm("codebook");
+    const pim::SurfaceFlags& surfaces = experiment.surfaces;
+    const bool isDispersive = surfaces.circuit || surfaces.HasStates() ||
+                              pim::IsDefaultChanged(PimMirror::GetTypeId(), "Circuit");
+    return {{experiment.users > 1, "more than one user", {"weights"}},
+            {!experiment.IsPaper() || hasPilots || isDispersive,
+             "a channel that varies over the band",
+             {"subbands"}},
+            {surfaces.IsStar(), "a STAR --surface", {"usersBehind"}},
+            {surfaces.IsActive(), "an active --surface", {"amplifierPowerDbm"}},
+            {experiment.link == "mcs", "--link=mcs", {"PimMcsRateModel"}},
+            {experiment.link == "shannon", "--link=shannon", {"PimShannonRateModel"}},
+            {experiment.IsPaper(), "the paper's fading", {"PimIidLinkModel"}},
+            {experiment.timeSeries, "--timeSeries", {"PimFileLinkModel"}},
+            {experiment.IsStreet(), "--scenario=street", {"PimGeometricLinkModel"}},
+            {experiment.IsNetwork(),
+             "--scenario=network",
+             {"PimThreeGppLinkModel", "PimSiting", "PimColumnAntennaModel"}},
+            {experiment.HasGeometry(),
+             "--scenario=street or --scenario=network",
+             {"PimLinkModel::UpdatePeriod", "PimEnergyModel", "PimPhy::RfChainPowerW"}},
+            {false,
+             "a script of your own that uses it",
+             {"PimSpectrumLossModel::FrequencyResolution"}}};
 }
 
 /** Throws if one of the attributes that PimNetwork sets itself was given a default. */

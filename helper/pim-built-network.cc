@@ -4,6 +4,7 @@
 #include "pim-built-network.h"
 
 #include "pim-blocked-mirrors.h"
+#include "pim-helper.h"
 
 #include "ns3/basic-energy-source-helper.h"
 #include "ns3/double.h"
@@ -20,9 +21,12 @@
 #include "ns3/pim-true-channel.h"
 #include "ns3/pim-warning.h"
 #include "ns3/pointer.h"
+#include "ns3/simulator.h"
+#include "ns3/string.h"
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 namespace ns3
 {
@@ -132,7 +136,11 @@ BuiltNetwork::AddNode(Ptr<Node> node)
             m_hubs.push_back(device);
         }
     }
-    if (node->GetObject<PimMirror>())
+    if (node->GetObject<PimRelay>())
+    {
+        m_relays.Add(node);
+    }
+    else if (node->GetObject<PimMirror>())
     {
         m_mirrors.Add(node);
     }
@@ -211,7 +219,7 @@ BuiltNetwork::CheckMirrors(const ArmKind& arm) const
     {
         tuned += baseStation->GetMac()->GetCell()->mirrors.size();
     }
-    if (arm.hasMirrors && tuned == 0)
+    if (arm.hasMirrors && tuned == 0 && !(arm.use == ArmKind::RELAYS && m_relays.GetN() > 0))
     {
         throw PimError("No cell has a mirror in the arm ",
                        arm.name,
@@ -226,6 +234,69 @@ BuiltNetwork::CheckMirrors(const ArmKind& arm) const
              " mirrors belong to a cell. No cell tunes the others, in any arm. Pass their nodes to "
              "PimHelper::Install.");
     }
+}
+
+void
+BuiltNetwork::UseMirrors(const ArmKind& arm)
+{
+    m_hasPlates = arm.use == ArmKind::PLATES;
+    for (const auto& baseStation : m_baseStations)
+    {
+        for (const Ptr<PimMirror>& mirror : baseStation->GetMac()->GetCell()->mirrors)
+        {
+            const auto node = mirror->GetObject<Node>();
+            if (m_hasPlates)
+            {
+                mirror->SetAttribute("WhenOff", StringValue("Plate"));
+                mirror->SetEnabled(false);
+            }
+            else if (arm.use == ArmKind::RELAYS && !node->GetObject<PimRelay>())
+            {
+                PimHelper::InstallRelay(node, baseStation);
+                m_relays.Add(node);
+            }
+        }
+    }
+    const NodeContainer all = std::exchange(m_mirrors, {});
+    for (auto node = all.Begin(); node != all.End(); ++node)
+    {
+        if (!(*node)->GetObject<PimRelay>())
+        {
+            m_mirrors.Add(*node);
+        }
+    }
+    for (const auto* devices : {&m_baseStations, &m_users})
+    {
+        for (size_t i = 0; m_relays.GetN() > 0 && i < devices->size(); ++i)
+        {
+            (*devices)[i]->TraceConnectWithoutContext("RxBlock",
+                                                      MakeCallback(&BuiltNetwork::NoteBlock, this));
+        }
+    }
+}
+
+void
+BuiltNetwork::NoteBlock(const PimBlock& block)
+{
+    m_arrivedBytes += block.lost ? 0 : block.bytes;
+}
+
+uint64_t
+BuiltNetwork::CountForwardedBytes() const
+{
+    uint64_t bytes = 0;
+    for (auto node = m_relays.Begin(); node != m_relays.End(); ++node)
+    {
+        bytes += (*node)->GetObject<PimRelay>()->GetForwardedBytes();
+    }
+    return bytes;
+}
+
+double
+BuiltNetwork::GetRelayedShare() const
+{
+    const double forwardedBytes = CountForwardedBytes() - m_earlierForwardedBytes;
+    return m_arrivedBytes > 0 ? forwardedBytes / m_arrivedBytes : 0;
 }
 
 void
@@ -268,7 +339,8 @@ BuiltNetwork::MeterEnergy()
     {
         nodes[baseStation->GetNode()->GetId()] = baseStation->GetNode();
     }
-    for (auto node = m_mirrors.Begin(); node != m_mirrors.End(); ++node)
+    const NodeContainer sites(m_mirrors, m_relays);
+    for (auto node = sites.Begin(); node != sites.End(); ++node)
     {
         nodes[(*node)->GetId()] = *node;
     }
@@ -290,6 +362,44 @@ BuiltNetwork::MeterEnergy()
         const auto& models = PimNodeParts::Get(node)->energyModels;
         m_energyModels.insert(m_energyModels.end(), models.begin(), models.end());
     }
+}
+
+void
+BuiltNetwork::MeterRadiation()
+{
+    const auto note = MakeCallback(&BuiltNetwork::NoteRadiation, this);
+    for (const auto& baseStation : m_baseStations)
+    {
+        baseStation->GetPhy()->TraceConnectWithoutContext("TxPowerW", note);
+    }
+    for (auto node = m_relays.Begin(); node != m_relays.End(); ++node)
+    {
+        (*node)->GetObject<PimRelay>()->GetDevice()->GetPhy()->TraceConnectWithoutContext(
+            "TxPowerW",
+            note);
+    }
+    for (auto node = m_mirrors.Begin(); node != m_mirrors.End(); ++node)
+    {
+        (*node)->GetObject<PimMirror>()->TraceConnectWithoutContext("OutputPowerW", note);
+    }
+}
+
+void
+BuiltNetwork::NoteRadiation(double beforeW, double nowW)
+{
+    const Time now = Simulator::Now();
+    m_radiatedJ += m_radiatingW * (now - std::exchange(m_radiationChangedAt, now)).GetSeconds();
+    m_radiatingW = std::max(m_radiatingW - beforeW, 0.0) + nowW;
+}
+
+double
+BuiltNetwork::GetRadiatedEnergy() const
+{
+    const PimNetDevice& first = *m_baseStations.front();
+    const double unitW =
+        GetLossModel(first)->GetLinkModel()->HasGeometry() ? 1e-3 : first.GetPhy()->GetUserNoiseW();
+    return (m_radiatedJ + m_radiatingW * (Simulator::Now() - m_radiationChangedAt).GetSeconds()) /
+           unitW;
 }
 
 double
@@ -332,6 +442,10 @@ BuiltNetwork::GetObjects() const
     {
         objects.emplace_back((*node)->GetObject<PimMirror>());
     }
+    for (auto node = m_relays.Begin(); node != m_relays.End(); ++node)
+    {
+        objects.emplace_back((*node)->GetObject<PimRelay>());
+    }
     return objects;
 }
 
@@ -341,8 +455,13 @@ BuiltNetwork::HasLostPower() const
     const auto isOff = [](const auto& device) { return !device->IsLinkUp(); };
     return std::any_of(m_baseStations.begin(), m_baseStations.end(), isOff) ||
            std::any_of(m_users.begin(), m_users.end(), isOff) ||
-           std::any_of(m_mirrors.Begin(), m_mirrors.End(), [](const Ptr<Node>& node) {
-               return !node->GetObject<PimMirror>()->IsEnabled();
+           std::any_of(m_relays.Begin(),
+                       m_relays.End(),
+                       [&](const Ptr<Node>& node) {
+                           return isOff(node->GetObject<PimRelay>()->GetDevice());
+                       }) ||
+           std::any_of(m_mirrors.Begin(), m_mirrors.End(), [this](const Ptr<Node>& node) {
+               return !m_hasPlates && !node->GetObject<PimMirror>()->IsEnabled();
            });
 }
 
@@ -408,6 +527,10 @@ BuiltNetwork::ResetCounts()
     {
         m_earlierHandovers[index] = CountHandovers(*m_users[index]);
     }
+    m_radiatedJ = 0;
+    m_radiationChangedAt = Simulator::Now();
+    m_arrivedBytes = 0;
+    m_earlierForwardedBytes = CountForwardedBytes();
 }
 
 std::vector<double>

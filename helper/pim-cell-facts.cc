@@ -108,11 +108,14 @@ DescribeElements(const std::vector<CellFacts>& cells)
     {
         return "";
     }
-    std::string text =
-        "\n" + DescribeWords(cells, [](const CellFacts& cell) {
-            return (cell.phaseBits > 0 ? std::to_string(cell.phaseBits) + "-bit" : "continuous") +
-                   " phases";
-        });
+    std::string text = "\n" + DescribeWords(cells, [](const CellFacts& cell) {
+                           const bool hasStates =
+                               cell.hardware.find("states from ") != std::string::npos;
+                           return (cell.phaseBits > 0 ? std::to_string(cell.phaseBits) + "-bit"
+                                   : hasStates        ? "listed"
+                                                      : "continuous") +
+                                  " phases";
+                       });
     text += ", reflection loss " + DescribeNumbers(cells, &CellFacts::reflectionLossDb) + " dB";
     if (const auto tiled =
             SelectCells(cells, [](const CellFacts& cell) { return cell.groupSize > 1; });
@@ -128,6 +131,96 @@ DescribeElements(const std::vector<CellFacts>& cells)
     return text + (intervalMs == "0" ? "" : ", tuned every " + intervalMs + " ms");
 }
 
+std::string
+DescribeKind(const PimMirror& mirror)
+{
+    const auto get = [&mirror](const char* attribute) {
+        const double value = Read<DoubleValue>(mirror, attribute).Get();
+        return DescribeRange(value, value);
+    };
+    const std::string amplifiers = get("AmplifierPowerDbm") + " dBm, gain up to " +
+                                   get("AmplifierMaxGainDb") + " dB, noise figure " +
+                                   get("AmplifierNoiseFigureDb") + " dB";
+    switch (mirror.GetKind())
+    {
+    case PimSurfaceKind::STAR_COUPLED:
+        return "STAR with coupled phases";
+    case PimSurfaceKind::STAR_INDEPENDENT:
+        return "STAR with independent phases";
+    case PimSurfaceKind::STAR_SWITCHED:
+        return "STAR with switched elements";
+    case PimSurfaceKind::ACTIVE:
+        return "active: " + amplifiers;
+    case PimSurfaceKind::ACTIVE_COMMON:
+        return "active with one gain for all elements: " + amplifiers;
+    default:
+        return "";
+    }
+}
+
+std::string
+DescribeResponse(const PimMirror& mirror)
+{
+    for (const auto& [attribute, what] :
+         {std::pair{"AmplitudeTable", "amplitudes from "}, {"States", "states from "}})
+    {
+        if (const std::string source = Read<StringValue>(mirror, attribute).Get(); !source.empty())
+        {
+            return what + source;
+        }
+    }
+    return Read<BooleanValue>(mirror, "Circuit").Get() ? "circuit elements"
+           : mirror.GetElement().response              ? "elements of the scenario's own"
+                                                       : "";
+}
+
+/** @return the parts that are not empty */
+std::string
+JoinGiven(std::vector<std::string> parts)
+{
+    parts.erase(std::remove(parts.begin(), parts.end(), ""), parts.end());
+    return Join(parts, "; ");
+}
+
+bool
+HasOwnBudget(const PimRelay& relay)
+{
+    return Read<StringValue>(relay, "PowerBudget").Get() == "Own";
+}
+
+std::string
+DescribeRelay(const PimRelay& relay)
+{
+    const auto get = [&relay](const char* attribute) {
+        return Read<DoubleValue>(relay, attribute).Get();
+    };
+    std::ostringstream text;
+    text << "half duplex, one antenna of " << get("AntennaGainDb") << " dBi, noise figure "
+         << get("NoiseFigureDb") << " dB, ";
+    if (get("FirstHopShare") > 0)
+    {
+        text << "first hop " << 100 * get("FirstHopShare") << "% of the time, ";
+    }
+    if (HasOwnBudget(relay))
+    {
+        text << get("TxPowerDbm") << " dBm of its own";
+    }
+    else
+    {
+        text << "shares the base station's power";
+    }
+    return text.str();
+}
+
+/** @return a line with what some cells have in a member, or nothing */
+std::string
+DescribeText(const std::vector<CellFacts>& cells, const char* title, std::string CellFacts::*text)
+{
+    const auto described =
+        SelectCells(cells, [text](const CellFacts& cell) { return !(cell.*text).empty(); });
+    return described.empty() ? "" : title + DescribeWords(described, std::mem_fn(text));
+}
+
 } // namespace
 
 CellFacts::CellFacts(const PimNetDevice& baseStation)
@@ -137,10 +230,19 @@ CellFacts::CellFacts(const PimNetDevice& baseStation)
     users = cell.users.GetN();
     antennas = cell.array ? CountAntennas(*cell.array) : 1;
     userAntennas = cell.userAntennas;
-    mirrors = cell.mirrors.size();
     for (const Ptr<PimMirror>& mirror : cell.mirrors)
     {
-        elements += mirror->GetElementCount();
+        if (!mirror->GetObject<PimRelay>())
+        {
+            ++mirrors;
+            elements += mirror->GetElementCount();
+            addsPower = addsPower || (mirror->IsActive() && mirror->IsEnabled());
+        }
+    }
+    for (const Ptr<PimRelay>& own : mac.GetRelays())
+    {
+        relay = relays++ == 0 ? DescribeRelay(*own) : relay;
+        addsPower = addsPower || HasOwnBudget(*own);
     }
     frequencyHz = GetMiddleHz(cell.frequenciesHz);
     bandwidthHz = cell.bandwidthHz;
@@ -148,7 +250,8 @@ CellFacts::CellFacts(const PimNetDevice& baseStation)
     fixedUplinkShare = Read<DoubleValue>(mac, "FixedUplinkShare").Get();
 
     const PimPhy& phy = *baseStation.GetPhy();
-    const auto model = DynamicCast<PimChannel>(phy.GetChannel())->GetLossModel()->GetLinkModel();
+    const auto lossModel = DynamicCast<PimChannel>(phy.GetChannel())->GetLossModel();
+    const auto model = lossModel->GetLinkModel();
     channelId = phy.GetChannel()->GetId();
     linkModel = model->GetInstanceTypeId().GetName();
     hasGeometry = model->HasGeometry();
@@ -165,6 +268,7 @@ CellFacts::CellFacts(const PimNetDevice& baseStation)
     scheduler =
         Read<PointerValue>(controller, "Scheduler").GetObject()->GetInstanceTypeId().GetName();
     mirrorMode = Read<StringValue>(controller, "MirrorMode").Get();
+    objective = Read<StringValue>(controller, "Objective").Get();
     isZeroForcing = Read<StringValue>(controller, "Precoder").Get() == "Zf";
     isEstimated = Read<StringValue>(controller, "ChannelKnowledge").Get() == "Estimated";
     const std::string minRates = Read<StringValue>(controller, "MinRates").Get();
@@ -181,10 +285,15 @@ CellFacts::CellFacts(const PimNetDevice& baseStation)
     baseStationEvm = phy.GetEvm(false);
     userEvm = phy.GetEvm(true);
     rfChainPowerW = Read<DoubleValue>(phy, "RfChainPowerW").Get();
-    if (!cell.mirrors.empty())
+    if (mirrors > 0)
     {
-        phaseBits = Read<UintegerValue>(*cell.mirrors.front(), "PhaseBits").Get();
-        reflectionLossDb = Read<DoubleValue>(*cell.mirrors.front(), "ReflectionLossDb").Get();
+        const PimMirror& first = *cell.mirrors.front();
+        const bool bouncesTwice = mirrors > 1 && Read<BooleanValue>(*lossModel, "TwoBounces").Get();
+        hardware = JoinGiven({DescribeKind(first),
+                              DescribeResponse(first),
+                              bouncesTwice ? "paths over two in a row" : ""});
+        phaseBits = Read<UintegerValue>(first, "PhaseBits").Get();
+        reflectionLossDb = Read<DoubleValue>(first, "ReflectionLossDb").Get();
     }
 }
 
@@ -198,6 +307,12 @@ bool
 CellFacts::IsProportionalFair() const
 {
     return scheduler == "ns3::PimProportionalFairScheduler";
+}
+
+bool
+CellFacts::SeeksSumRate() const
+{
+    return objective == "SumRate";
 }
 
 std::string
@@ -252,9 +367,12 @@ std::string
 DescribeControl(const std::vector<CellFacts>& cells)
 {
     const auto getScheduler = [](const CellFacts& cell) {
-        return cell.IsProportionalFair() ? "proportional fair"
-               : cell.IsRoundRobin()     ? "round robin"
-                                         : cell.scheduler;
+        return cell.objective == "MaxMin"       ? "max-min rate"
+               : cell.objective == "MinPower"   ? "least power for the minimum rates"
+               : cell.objective == "Efficiency" ? "most bits for each joule"
+               : cell.IsProportionalFair()      ? "proportional fair"
+               : cell.IsRoundRobin()            ? "round robin"
+                                                : cell.scheduler;
     };
     const auto getPrecoder = [](const CellFacts& cell) {
         return cell.isZeroForcing ? "zero forcing" : "WMMSE";
@@ -280,7 +398,9 @@ DescribeImpairments(const std::vector<CellFacts>& cells)
                                   : "";
     return split + DescribeTransmitters(cells) +
            DescribeElements(
-               SelectCells(cells, [](const CellFacts& cell) { return cell.mirrors > 0; }));
+               SelectCells(cells, [](const CellFacts& cell) { return cell.mirrors > 0; })) +
+           DescribeText(cells, "\nmirrors: ", &CellFacts::hardware) +
+           DescribeText(cells, "\nrelay: ", &CellFacts::relay);
 }
 
 } // namespace pim

@@ -29,7 +29,7 @@ struct CellFacts
     uint32_t users;
     uint32_t antennas;
     uint32_t userAntennas{1};
-    uint32_t mirrors;
+    uint32_t mirrors{0};  //!< Without those that relays have replaced.
     uint32_t elements{0}; //!< Over its mirrors.
     uint32_t channelId;
     double frequencyHz;
@@ -58,9 +58,16 @@ struct CellFacts
     double rfChainPowerW;
     uint32_t phaseBits{0}; //!< This and the next are those of its first mirror.
     double reflectionLossDb{0};
+    uint32_t relays{0};
+    std::string relay; //!< Its first relay, in words.
+    bool addsPower{
+        false}; //!< An active mirror or a relay radiates beyond the base station's budget.
+    std::string hardware;  //!< Its first mirror's kind and element in words; empty if ideal.
+    std::string objective; //!< As the attribute spells it.
 
     bool IsRoundRobin() const;
     bool IsProportionalFair() const;
+    bool SeeksSumRate() const;
 };
 
 /** @return whether a member or a function of CellFacts is true for some cell */
@@ -84,11 +91,11 @@ std::string DescribeMirrors(const std::vector<CellFacts>& cells);
 /** @return the carrier, power, bandwidth and rate model */
 std::string DescribeRadio(const std::vector<CellFacts>& cells);
 
-/** @return the scheduler, the precoder and what the base station knows */
+/** @return the scheduler or the objective, the precoder and what the base station knows */
 std::string DescribeControl(const std::vector<CellFacts>& cells);
 
-/** @return a line each for a fixed TDD split, the radios and the mirrors, unless they are ideal.
- * Each opens with \n. */
+/** @return a line each for a fixed TDD split, the radios, the mirrors and the relays, unless they
+ * are ideal. Each opens with \n. */
 std::string DescribeImpairments(const std::vector<CellFacts>& cells);
 
 /** @return "3", or "2 to 5" */

@@ -162,7 +162,7 @@ pim::Compare(const PimComparison& given, const Scenario& scenario, const PimComm
 void
 PimComparison::AddFlags(PimCommandLine& cmd)
 {
-    cmd.AddText("arms", "Any of off, random, codebook and optimized", arms);
+    cmd.AddText("arms", "Any of " + pim::ListArmNames(), arms);
     cmd.AddCount("drops",
                  drops > 0 ? "Independent runs of each arm"
                            : "Independent runs of each arm: 5, or the file's",

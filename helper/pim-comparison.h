@@ -27,9 +27,13 @@ namespace ns3
  */
 struct PimDrop
 {
-    std::string arm;        //!< off, random, codebook or optimized.
-    bool hasMirrors{false}; //!< Whether to install the mirrors. Build all else alike in every arm.
-    uint32_t index{0};      //!< From 0. Drops of the same index are paired.
+    std::string arm; //!< One of PimComparison::arms.
+    /**
+     * Whether to install the mirrors. Build all else alike in every arm. It is true in the arms
+     * plate and relay too, where the comparison switches them off or puts relays in their places.
+     */
+    bool hasMirrors{false};
+    uint32_t index{0}; //!< From 0. Drops of the same index are paired.
 
     /** The first of 500,000 random streams that are yours to assign, and the same in every arm. */
     int64_t stream{0};
@@ -90,6 +94,15 @@ struct PimArmResult
     double coverageShare{NAN}; //!< Of the users: those with at least PimComparison::coverageBps.
     double helpedShare{NAN};   //!< Those who got over 10% more than in the arm off.
     double harmedShare{NAN};   //!< Those who got over 10% more in the arm off.
+
+    /** What the base stations, active mirrors and relays radiate on average: in dBm, or without
+     * geometry in dB above the users' noise. */
+    double radiatedPowerDb{NAN};
+    /** What the base stations, mirrors and relays draw. This and the next are NaN without geometry.
+     */
+    double meanPowerW{NAN};
+    double bitsPerJoule{NAN};
+    double relayedShare{0}; //!< Of the bytes that arrived: those that a relay forwarded.
 };
 
 /**
@@ -125,10 +138,11 @@ class PimComparison
   public:
     using Builder = std::function<void(const PimDrop&)>;
 
-    std::string arms{"off,random,optimized"}; //!< Any of off, random, codebook and optimized.
-    uint32_t drops{5};                        //!< For each arm.
-    Time duration{Seconds(1)};                //!< Of each drop: a whole number of frames.
-    std::string traffic{"udp"};               //!< udp, tcp, or ftp for files.
+    /** Any of off, plate, random, codebook, statistics, optimized and relay. */
+    std::string arms{"off,random,optimized"};
+    uint32_t drops{5};          //!< For each arm.
+    Time duration{Seconds(1)};  //!< Of each drop: a whole number of frames.
+    std::string traffic{"udp"}; //!< udp, tcp, or ftp for files.
     double loadBps{0};          //!< The payload for each user. 0 is a full buffer, or 4e6 for ftp.
     std::string output;         //!< The result file. Empty for none.
     Time warmUp;                //!< Whole frames that each drop runs before its duration counts.

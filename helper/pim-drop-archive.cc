@@ -156,7 +156,12 @@ class DropArchive
                              userEvm,
                              rfChainPowerW,
                              phaseBits,
-                             reflectionLossDb);
+                             reflectionLossDb,
+                             relays,
+                             relay,
+                             addsPower,
+                             hardware,
+                             objective);
     }
 
     void Transfer(DropDraws& draws)
@@ -184,6 +189,8 @@ class DropArchive
                              outages,
                              outageShare,
                              trainingShare,
+                             radiatedPower,
+                             relayedShare,
                              energyJ);
     }
 

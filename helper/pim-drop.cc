@@ -10,6 +10,7 @@
 
 #include "ns3/config.h"
 #include "ns3/log.h"
+#include "ns3/pim-text.h"
 #include "ns3/pim-training-time.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
@@ -25,9 +26,12 @@ namespace
 {
 
 constexpr ArmKind ARM_KINDS[] = {{"off", false, "Fixed", 0},
-                                 {"random", true, "Random", 1},
-                                 {"codebook", true, "Codebook", 2},
-                                 {"optimized", true, "Optimized", 3}};
+                                 {"plate", true, "Fixed", 1, ArmKind::PLATES},
+                                 {"random", true, "Random", 2},
+                                 {"codebook", true, "Codebook", 3},
+                                 {"statistics", true, "Statistics", 5},
+                                 {"optimized", true, "Optimized", 6},
+                                 {"relay", true, "Fixed", 4, ArmKind::RELAYS}};
 
 void
 CheckCells(const std::vector<CellFacts>& cells, const ArmKind& arm, const PimComparison& settings)
@@ -122,6 +126,7 @@ Measure(const ArmTask& task, uint32_t index, int64_t cellStream, const ProgressC
     const PimComparison& settings = task.settings;
     BuiltNetwork network;
     network.CheckMirrors(FindArmKind(task.arm));
+    network.UseMirrors(FindArmKind(task.arm));
     if (task.triesProportionalFair)
     {
         network.UseProportionalFair();
@@ -148,6 +153,7 @@ Measure(const ArmTask& task, uint32_t index, int64_t cellStream, const ProgressC
     {
         network.MeterEnergy();
     }
+    network.MeterRadiation();
     PimTraffic traffic(network.GetDevices(),
                        {settings.traffic == "tcp" ? PimProtocol::TCP : PimProtocol::UDP,
                         settings.loadBps,
@@ -184,6 +190,8 @@ Measure(const ArmTask& task, uint32_t index, int64_t cellStream, const ProgressC
     result.flows = traffic.GetStats();
     ReadUsers(settings, network, result);
     network.ReadOutages(result);
+    result.radiatedPower = network.GetRadiatedEnergy() / settings.duration.GetSeconds();
+    result.relayedShare = network.GetRelayedShare();
     result.lostPower = network.HasLostPower();
     result.energyJ = network.GetEnergyJ() - warmUpJ;
     result.draws.lastPlaces = network.GetPlaces();
@@ -191,6 +199,17 @@ Measure(const ArmTask& task, uint32_t index, int64_t cellStream, const ProgressC
 }
 
 } // namespace
+
+std::string
+ListArmNames()
+{
+    std::vector<std::string> names;
+    for (const ArmKind& kind : ARM_KINDS)
+    {
+        names.emplace_back(kind.name);
+    }
+    return Join({names.begin(), names.end() - 1}) + " and " + names.back();
+}
 
 const ArmKind&
 FindArmKind(const std::string& name)
@@ -202,9 +221,7 @@ FindArmKind(const std::string& name)
             return kind;
         }
     }
-    throw PimError("--arms has \"",
-                   name,
-                   "\". List any of off, random, codebook and optimized, with commas.");
+    throw PimError("--arms has \"", name, "\". List any of ", ListArmNames(), ", with commas.");
 }
 
 DropResult

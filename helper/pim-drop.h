@@ -21,10 +21,25 @@ namespace pim
 struct ArmKind
 {
     const char* name;
-    bool hasMirrors;
+    bool hasMirrors; //!< The scenario builds them, even if they are then switched off.
     const char* mirrorMode;
     int effort; //!< The higher, the longer a drop takes.
+
+    enum Use
+    {
+        TUNED,  //!< As the mode says.
+        PLATES, //!< They have no power.
+        RELAYS  //!< One takes the place of each.
+    } use{TUNED};
+
+    bool Tunes() const
+    {
+        return hasMirrors && use == TUNED;
+    }
 };
+
+/** @return "off, random ... and relay", for messages */
+std::string ListArmNames();
 
 /** @return the arm of this name. Throws if there is none. */
 const ArmKind& FindArmKind(const std::string& name);
@@ -93,7 +108,9 @@ struct DropResult
     uint64_t outages{0};
     double outageShare{0}; //!< This and the next are of the sums over the cells.
     double trainingShare{0};
-    double energyJ{0}; //!< NaN where powers are only relative to the noise.
+    double radiatedPower{0}; //!< The mean, in the unit of CellFacts::powerDb but not in dB.
+    double relayedShare{0};  //!< Of the bytes that arrived, in both directions.
+    double energyJ{0};       //!< NaN where powers are only relative to the noise.
 };
 
 /**

@@ -21,14 +21,6 @@ namespace pim
 namespace
 {
 
-/** @return a flag's choice as the attribute spells it */
-StringValue
-Capitalize(std::string choice)
-{
-    choice.front() = std::toupper(choice.front());
-    return {choice};
-}
-
 /** A flag that is open, or at the optimiser's default, leaves the attribute to the user. */
 void
 Configure(PimHelper& pim, const Experiment& experiment, const PimDrop& drop)
@@ -54,13 +46,20 @@ Configure(PimHelper& pim, const Experiment& experiment, const PimDrop& drop)
                                                   : "ns3::PimRoundRobinScheduler");
     if (!experiment.knowledge.empty())
     {
-        pim.SetControllerAttribute("ChannelKnowledge", Capitalize(experiment.knowledge));
+        pim.SetControllerAttribute("ChannelKnowledge",
+                                   StringValue(Capitalize(experiment.knowledge)));
     }
     if (!experiment.tuningInterval.IsZero())
     {
         pim.SetControllerAttribute("TuningInterval", TimeValue(experiment.tuningInterval));
     }
-    if (experiment.groupSize != 0 && drop.arm == "optimized")
+    if (!experiment.objective.empty())
+    {
+        pim.SetControllerAttribute("Objective", StringValue(Capitalize(experiment.objective)));
+    }
+    experiment.surfaces.Apply(pim);
+    if ((experiment.groupSize != 0 && drop.arm == "optimized") ||
+        (experiment.hasGivenTiles && drop.arm == "statistics"))
     {
         pim.SetControllerAttribute("GroupSize", UintegerValue(experiment.groupSize));
     }
@@ -82,7 +81,7 @@ Configure(PimHelper& pim, const Experiment& experiment, const PimDrop& drop)
     // The trial of the baseline changes the default, too.
     if (!IsDefaultChanged(PimController::GetTypeId(), "Precoder"))
     {
-        pim.SetControllerAttribute("Precoder", Capitalize(solver.precoder));
+        pim.SetControllerAttribute("Precoder", StringValue(Capitalize(solver.precoder)));
     }
     if (solver.bits != SolverFlags::OPEN)
     {
@@ -91,7 +90,7 @@ Configure(PimHelper& pim, const Experiment& experiment, const PimDrop& drop)
     ObjectFactory optimizer("ns3::PimMmOptimizer");
     if (solver.optimizer != defaults.optimizer)
     {
-        optimizer.Set("Method", Capitalize(solver.optimizer));
+        optimizer.Set("Method", StringValue(Capitalize(solver.optimizer)));
     }
     if (solver.starts != defaults.starts)
     {

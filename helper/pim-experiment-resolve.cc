@@ -101,6 +101,60 @@ Experiment::RefuseMisplacedFlags() const
     Refuse(IsNetwork() && !exportPath.empty(), "export", needsOneCell);
     Refuse(!file && !layout.empty(), "layout", "applies only to --channels.");
     Refuse(!file && timeSeries, "timeSeries", "applies only to --channels.");
+
+    Refuse(!objective.empty() && objective != "sumRate" && !scheduler.empty(),
+           "scheduler",
+           "applies only to the sum rate, since any other objective chooses its users itself.");
+    Refuse(objective == "efficiency" && !HasGeometry(),
+           "objective=efficiency",
+           "needs powers in watts, which only --scenario=street and --scenario=network have.");
+}
+
+void
+Experiment::CheckSurfaces() const
+{
+    if (!surfaces.amplitudes.empty() + !surfaces.states.empty() + surfaces.circuit > 1)
+    {
+        throw PimError("--amplitudes, --states and --circuit each say how an element reflects. "
+                       "Give one of them.");
+    }
+    Refuse(surfaces.HasStates() && solver.bits != SolverFlags::OPEN && solver.bits > 0,
+           "bits",
+           "does not apply to a list of states, which are the only settings.");
+    Refuse(!surfaces.usersBehind.empty() && HasGeometry(),
+           "usersBehind",
+           "does not apply to the street or the network, whose users have their places.");
+    Refuse(surfaces.twoBounces && IsStreet(),
+           "twoBounces",
+           "would add nothing in the street, whose mirrors lie in one plane.");
+    if (surfaces.IsActive() && !HasGeometry())
+    {
+        throw PimError("An active surface needs powers in watts, to set its amplifiers against the "
+                       "base station. Use --scenario=street or --scenario=network.");
+    }
+    if (surfaces.IsStar() && (IsStreet() || (!HasGeometry() && !surfaces.HasUsersBehind())))
+    {
+        Warn("No user is behind the STAR surface, so it can do no better than a passive one. ",
+             IsStreet() ? "pim-surfaces has users on both sides." : "Give --usersBehind.");
+    }
+}
+
+void
+Experiment::CheckRelayArm() const
+{
+    if (!HasGeometry())
+    {
+        throw PimError("The arm relay needs path loss and powers in watts. Use --scenario=street "
+                       "or --scenario=network.");
+    }
+    constexpr auto notWithRelay = "cannot be combined with the arm relay.";
+    Refuse(userAntennas > 1, "userAntennas", notWithRelay);
+    Refuse(solver.minRate > 0, "minRate", notWithRelay);
+    Refuse(scheduler == "rr", "scheduler=rr", notWithRelay);
+    Refuse(!objective.empty() && objective != "sumRate", "objective", notWithRelay);
+    Refuse(!exportPath.empty() && arms.back() == "relay",
+           "export",
+           "writes the last arm, and a file cannot hold a relay.");
 }
 
 void
@@ -242,7 +296,7 @@ Experiment::ResolveControl()
     }
     if (solver.bits == SolverFlags::OPEN && !IsDefaultChanged(PimMirror::GetTypeId(), "PhaseBits"))
     {
-        solver.bits = IsPractical() ? PRACTICAL_PHASE_BITS : 0;
+        solver.bits = IsPractical() && !surfaces.HasStates() ? PRACTICAL_PHASE_BITS : 0;
     }
     if (IsPractical())
     {
@@ -268,8 +322,8 @@ Experiment::ResolveRun(PimComparison& comparison)
             MilliSeconds(comparison.traffic == "ftp" ? run.fileDurationMs : run.durationMs);
     }
     duration = comparison.duration;
-    const bool trains = IsPractical() && IsEstimated() && !tuningInterval.IsZero() &&
-                        std::find(arms.begin(), arms.end(), "optimized") != arms.end();
+    const bool trains =
+        IsPractical() && IsEstimated() && !tuningInterval.IsZero() && HasArm("optimized");
     if (trains && duration.GetTimeStep() % tuningInterval.GetTimeStep() != 0)
     {
         Warn("A drop of ",
@@ -330,6 +384,12 @@ Experiment::Resolve(PimComparison& comparison, const PimCommandLine& cmd)
     RefuseMisplacedFlags();
     FillIn(impairments, IsNetwork() ? "practical" : "none");
     OpenShownDefaults(comparison, cmd);
+    CheckSurfaces();
+    if (HasArm("relay"))
+    {
+        CheckRelayArm();
+    }
+    hasGivenTiles = groupSize != 0;
     if (!exportPath.empty())
     {
         CheckExportPath(exportPath);

@@ -11,6 +11,8 @@
 #include "ns3/pim-limits.h"
 #include "ns3/string.h"
 
+#include <algorithm>
+
 namespace ns3
 {
 
@@ -51,6 +53,14 @@ constexpr FlagAttribute FLAG_ATTRIBUTES[] = {
     {"ns3::PimController", "GroupSize", "groupSize", false},
     {"ns3::PimController", "TuningInterval", "tuningInterval", false},
     {"ns3::PimMirror", "PhaseBits", "bits", false},
+    {"ns3::PimMirror", "AmplitudeTable", "amplitudes", false},
+    {"ns3::PimMirror", "States", "states", false},
+    {"ns3::PimMirror", "Circuit", "circuit", false},
+    {"ns3::PimMirror", "Kind", "surface", false},
+    {"ns3::PimMirror", "UsersBehind", "usersBehind", false},
+    {"ns3::PimMirror", "AmplifierPowerDbm", "amplifierPowerDbm", false},
+    {"ns3::PimSpectrumLossModel", "TwoBounces", "twoBounces", false},
+    {"ns3::PimController", "Objective", "objective", false},
     {"ns3::PimMmOptimizer", "Method", "optimizer", false},
     {"ns3::PimMmOptimizer", "Starts", "starts", false}};
 
@@ -167,7 +177,12 @@ Experiment::AddTo(PimCommandLine& cmd, PimComparison& comparison)
                 "How often the mirror is tuned: 10 ms, or what the file says or training needs",
                 tuningInterval,
                 MicroSeconds(1));
+    cmd.AddChoice("objective",
+                  "What users, phases and powers are chosen for; minPower meets --minRate: sumRate",
+                  objective,
+                  {"sumRate", "maxMin", "minPower", "efficiency"});
     solver.AddTo(cmd);
+    surfaces.AddTo(cmd);
     cmd.AddOutput("export",
                   "Write the channels and plans of the last arm's first drop to this file",
                   exportPath);
@@ -205,6 +220,12 @@ bool
 Experiment::IsPractical() const
 {
     return impairments == "practical";
+}
+
+bool
+Experiment::HasArm(const std::string& arm) const
+{
+    return std::find(arms.begin(), arms.end(), arm) != arms.end();
 }
 
 uint32_t

@@ -9,6 +9,7 @@
 #include "pim-impairments.h"
 #include "pim-network.h"
 #include "pim-solver-flags.h"
+#include "pim-surface-flags.h"
 
 #include <cmath>
 #include <optional>
@@ -50,7 +51,9 @@ struct Experiment
     std::string knowledge;
     uint32_t groupSize{0};
     Time tuningInterval;
+    std::string objective;
     SolverFlags solver;
+    SurfaceFlags surfaces;
     std::string exportPath;
     std::string pcapPrefix;
 
@@ -58,6 +61,7 @@ struct Experiment
     std::optional<PimFileChannels> channels;
     std::vector<std::string> arms;
     Time duration;
+    bool hasGivenTiles{false}; //!< groupSize is the user's, and not what the training needs.
     uint32_t optimizerThreads{1};
     double fixedUplinkShare{0}; //!< This and the next are left to their attributes if they are 0.
     uint32_t maxRetransmissions{0};
@@ -84,6 +88,8 @@ struct Experiment
     bool HasGeometry() const;
     bool IsPractical() const;
 
+    bool HasArm(const std::string& arm) const;
+
     /** @return the elements of all mirrors of one cell */
     uint32_t CountCellElements() const;
 
@@ -95,6 +101,8 @@ struct Experiment
 
   private:
     void RefuseMisplacedFlags() const;
+    void CheckSurfaces() const;
+    void CheckRelayArm() const;
     void OpenShownDefaults(PimComparison& comparison, const PimCommandLine& cmd);
     void ResolveFile(uint32_t& drops);
     void ResolveStreet();

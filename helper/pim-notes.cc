@@ -180,7 +180,8 @@ NoteOptimising(const Outcome& outcome)
     const double off = FindMbps(outcome, "off");
     const double random = FindMbps(outcome, "random");
     const double optimized = FindMbps(outcome, "optimized");
-    if (!(random > 0) || std::isnan(optimized) || HasFiles(outcome.settings))
+    if (!(random > 0) || std::isnan(optimized) || HasFiles(outcome.settings) ||
+        !outcome.arms[0].cells[0].SeeksSumRate())
     {
         return "";
     }
@@ -195,6 +196,45 @@ NoteOptimising(const Outcome& outcome)
                FormatFixed(100 * (optimized - random) / off, 1) + " points are due to optimising.";
     }
     return "Optimising adds " + FormatPercent(optimized / random - 1, 1) + " to random phases.";
+}
+
+std::string
+NoteObjective(const Outcome& outcome)
+{
+    const CellFacts& cell = outcome.arms[0].cells[0];
+    if (cell.SeeksSumRate() || outcome.arms.size() == 1)
+    {
+        return "";
+    }
+    return std::string("The objective is not the throughput, so its gain is not the mirror's "
+                       "merit. Compare ") +
+           (cell.objective == "MaxMin"     ? "the throughput together with the fairness."
+            : cell.objective == "MinPower" ? "the radiated power, among the arms without outage."
+                                           : "the bits for each joule.");
+}
+
+std::string
+NoteAddedPower(const Outcome& outcome)
+{
+    std::vector<std::string> names;
+    for (const Arm& arm : outcome.arms)
+    {
+        if (AnyCell(arm.cells, &CellFacts::addsPower))
+        {
+            names.push_back(arm.arm);
+        }
+    }
+    const auto hasSamePower = [&outcome](const Arm& arm) {
+        return arm.cells[0].powerDb == outcome.arms[0].cells[0].powerDb;
+    };
+    if (names.empty() || names.size() == outcome.arms.size() ||
+        !std::all_of(outcome.arms.begin(), outcome.arms.end(), hasSamePower))
+    {
+        return "";
+    }
+    return "The arms are not at equal total power: amplifiers or relays add their own to the base "
+           "station's in " +
+           Join(names) + ". Compare what the arms radiate.";
 }
 
 std::string
@@ -417,6 +457,20 @@ NoteUnfinishedFiles(const Outcome& /* outcome */, const Arm& arm)
 }
 
 std::string
+NoteRelay(const Outcome& /* outcome */, const Arm& arm)
+{
+    if (!AnyCell(arm.cells, &CellFacts::relays))
+    {
+        return "";
+    }
+    return "In the arm " + arm.arm +
+           (arm.relayedShare > 0
+                ? ", the relays forwarded " + FormatPercent(arm.relayedShare, 1) +
+                      " of the bytes. A user takes one only where that beats its direct link."
+                : ", no user took a relay, since the direct links were always the better choice.");
+}
+
+std::string
 NoteLostPower(const Outcome& /* outcome */, const Arm& arm)
 {
     return arm.dropsWithoutPower == 0
@@ -473,6 +527,8 @@ FindNotes(const Outcome& outcome)
                                NoteEqualDrops,
                                NoteIgnoredMode,
                                NoteOptimising,
+                               NoteObjective,
+                               NoteAddedPower,
                                NoteKnowledge,
                                NoteBaseline,
                                NoteTopMcs,
@@ -485,7 +541,8 @@ FindNotes(const Outcome& outcome)
     {
         notes.push_back(onTable(outcome));
     }
-    for (const auto onArm : {NoteTraining, NoteUnfinishedFiles, NoteLostPower, NoteUnserved})
+    for (const auto onArm :
+         {NoteRelay, NoteTraining, NoteUnfinishedFiles, NoteLostPower, NoteUnserved})
     {
         for (const Arm& arm : outcome.arms)
         {

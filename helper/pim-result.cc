@@ -185,8 +185,10 @@ DescribeArm(const Arm& arm)
     json["outages"] = arm.outages;
     json["topMcsShare"] = arm.GetTopMcsShare();
     json["trainingShare"] = GetMean(arm.dropTrainingShares);
+    json["relayedShare"] = arm.relayedShare;
     json["unservedShare"] = GetMean(arm.dropUnservedShares);
-    json["meanPowerW"] = arm.energyJ / arm.GetTotalS();
+    json["radiatedPowerDb"] = arm.radiatedPowerDb;
+    json["meanPowerW"] = arm.meanPowerW;
     json["bitsPerJoule"] = arm.GetBitsPerJoule();
     DescribeFlow(json, arm.total);
     DescribeUserFigures(json, arm);

@@ -58,7 +58,7 @@ DescribeRun(const PimComparison& settings, const Scenario& scenario, const std::
     for (const Arm& arm : arms)
     {
         all.insert(all.end(), arm.cells.begin(), arm.cells.end());
-        if (arm.hasMirrors)
+        if (AnyCell(arm.cells, &CellFacts::mirrors))
         {
             withMirrors.insert(withMirrors.end(), arm.cells.begin(), arm.cells.end());
         }
@@ -89,15 +89,30 @@ DescribeRun(const PimComparison& settings, const Scenario& scenario, const std::
            scenario.remark + DescribeImpairments(all);
 }
 
+/** A column of width 0 is left out. */
 void
 PrintRow(std::ostream& out, const std::vector<std::string>& entries, const std::vector<int>& widths)
 {
-    const size_t columns = widths.size();
-    for (size_t column = 0; column < columns; ++column)
+    for (size_t column = 0; column < widths.size(); ++column)
     {
-        out << (column == 0 ? std::left : std::right) << std::setw(widths[column] - 1)
-            << entries[column] << (column + 1 < columns ? " " : "\n");
+        if (widths[column] > 0)
+        {
+            out << (column == 0 ? "" : " ") << (column == 0 ? std::left : std::right)
+                << std::setw(widths[column] - 1) << entries[column];
+        }
     }
+    out << "\n";
+}
+
+int
+GetNameWidth(const std::vector<Arm>& arms)
+{
+    int width = 10;
+    for (const Arm& arm : arms)
+    {
+        width = std::max<int>(width, arm.arm.size() + 1);
+    }
+    return width;
 }
 
 /** @return one, or enough for three digits where every arm has less than 10 Mbit/J */
@@ -120,7 +135,7 @@ PrintUserTable(std::ostream& out, const PimComparison& settings, const std::vect
         << (HasFiles(settings) ? " with a file, by user-perceived throughput" : "")
         << ". Covered: " << settings.coverageBps / 1e6
         << " Mbit/s or more. Helped, harmed: by over " << 100 * CLEAR_USER_GAIN << "%.\n";
-    const std::vector<int> widths{10, 8, 15, 9, 15, 9, 15, 8, 7, 7};
+    const std::vector<int> widths{GetNameWidth(arms), 8, 15, 9, 15, 9, 15, 8, 7, 7};
     PrintRow(out,
              {"mirror",
               "5% user",
@@ -172,19 +187,42 @@ FormatFixed(double value, int decimals)
 void
 PrintArms(std::ostream& out, const std::vector<Arm>& arms)
 {
-    std::vector<int> widths{10, 19, 17, 9, 8, 10, 8};
-    if (std::isfinite(arms.front().energyJ))
-    {
-        widths.push_back(9);
-    }
+    const bool hasEnergy = std::isfinite(arms.front().energyJ);
+    const bool withPower = std::any_of(arms.begin(), arms.end(), [](const Arm& arm) {
+        return AnyCell(arm.cells, [](const CellFacts& cell) {
+            return cell.relays > 0 || cell.addsPower || !cell.SeeksSumRate();
+        });
+    });
+    const std::vector<int> widths{GetNameWidth(arms),
+                                  19,
+                                  17,
+                                  9,
+                                  8,
+                                  10,
+                                  8,
+                                  hasEnergy ? 9 : 0,
+                                  withPower ? 10 : 0,
+                                  withPower && hasEnergy ? 9 : 0};
     // Minimum rates that are set during a run show only by their outages.
     const bool withOutage = std::any_of(arms.begin(), arms.end(), [](const Arm& arm) {
         return arm.outages > 0 || AnyCell(arm.cells, &CellFacts::hasMinRate);
     });
     PrintRow(out,
-             {"mirror", "throughput", "gain", "delay", "p99", "fairness", "outage", "energy"},
+             {"mirror",
+              "throughput",
+              "gain",
+              "delay",
+              "p99",
+              "fairness",
+              "outage",
+              "energy",
+              "radiated",
+              "drawn"},
              widths);
-    PrintRow(out, {"", "Mbit/s, 95%", "%", "ms", "ms", "Jain", "%", "Mbit/J"}, widths);
+    PrintRow(
+        out,
+        {"", "Mbit/s, 95%", "%", "ms", "ms", "Jain", "%", "Mbit/J", hasEnergy ? "dBm" : "dB", "W"},
+        widths);
     for (const Arm& arm : arms)
     {
         PrintRow(
@@ -196,7 +234,9 @@ PrintArms(std::ostream& out, const std::vector<Arm>& arms)
              FormatFixed(1e3 * arm.total.delaysS.GetQuantile(0.99), 1),
              FormatFixed(GetMean(arm.dropFairness), 3),
              withOutage ? FormatFixed(100 * GetMean(arm.dropOutageShares), 1) : "-",
-             FormatFixed(arm.GetBitsPerJoule() / 1e6, CountEnergyDecimals(arms))},
+             FormatFixed(arm.GetBitsPerJoule() / 1e6, CountEnergyDecimals(arms)),
+             FormatFixed(arm.radiatedPowerDb, 1),
+             FormatFixed(arm.meanPowerW, 2)},
             widths);
     }
 }

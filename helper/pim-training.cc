@@ -4,6 +4,7 @@
 #include "pim-training.h"
 
 #include "pim-defaults.h"
+#include "pim-drop.h"
 #include "pim-experiment.h"
 #include "pim-practical.h"
 
@@ -72,8 +73,16 @@ GetTrainingS(const Experiment& experiment, const std::string& arm)
                                      : GetDefault<UintegerValue>(CONTROLLER, "GroupSize");
         rounds = 1 + std::ceil(experiment.CountCellElements() / groupSize);
     }
+    else if (arm == "statistics" && experiment.IsEstimated())
+    {
+        rounds = CountTrackingRounds(experiment.users,
+                                     experiment.mirrors,
+                                     experiment.CountCellElements());
+    }
     const double switchS =
-        arm == "off" ? 0 : GetDefault<TimeValue>("ns3::PimMirror", "SwitchingDelay").GetSeconds();
+        !FindArmKind(arm).Tunes()
+            ? 0
+            : GetDefault<TimeValue>("ns3::PimMirror", "SwitchingDelay").GetSeconds();
     const double pilotsS = GetPilotsS(experiment);
     return GetTuningAirtimeS(rounds, pilotsS, switchS) + (experiment.IsEstimated() ? pilotsS : 0);
 }
@@ -164,7 +173,9 @@ ChooseTraining(Experiment& experiment)
         return "";
     }
     std::string chosen;
-    if (findLongest() == "optimized" && experiment.IsEstimated() && experiment.groupSize == 0 &&
+    if (experiment.HasArm("optimized") && !DoesTrainingFit(experiment, "optimized") &&
+        (findLongest() == "optimized" || findLongest() == "statistics") &&
+        experiment.IsEstimated() && experiment.groupSize == 0 &&
         !IsDefaultChanged(PimController::GetTypeId(), "GroupSize"))
     {
         ChooseGroupSize(experiment);
@@ -184,7 +195,7 @@ ChooseTraining(Experiment& experiment)
 std::string
 AdviseOnTraining(const Experiment& experiment, const std::string& arm)
 {
-    if (arm == "off" || DoPilotsTake(experiment, 0.5))
+    if (!FindArmKind(arm).Tunes() || DoPilotsTake(experiment, 0.5))
     {
         return std::string("Lower --users") +
                (experiment.userAntennas > 1 ? ", --userAntennas" : "") +
@@ -196,6 +207,10 @@ AdviseOnTraining(const Experiment& experiment, const std::string& arm)
     if (arm == "optimized" && experiment.IsEstimated())
     {
         return raise + " --tuningInterval or --groupSize.";
+    }
+    if (arm == "statistics" && experiment.IsEstimated())
+    {
+        return raise + " --tuningInterval, or lower --users.";
     }
     return raise + " --tuningInterval, or lower " +
            (arm == "codebook" ? "--ns3::PimController::BeamsPerSweep."

@@ -26,27 +26,41 @@ ListNeeds(const Scenario& scenario,
     const auto has = [&arms](const char* arm) {
         return std::find(arms.begin(), arms.end(), arm) != arms.end();
     };
-    const bool hasMirror = std::any_of(arms.begin(), arms.end(), [](const std::string& arm) {
-        return FindArmKind(arm).hasMirrors;
+    const bool tunes = std::any_of(arms.begin(), arms.end(), [](const std::string& arm) {
+        return FindArmKind(arm).Tunes();
     });
+    const bool hasMirror = tunes || has("plate");
     const bool takesTurns = AnyCell(cells, [](const CellFacts& cell) {
         return !cell.IsProportionalFair() && cell.users > cell.antennas;
     });
     const bool isEstimated = AnyCell(cells, &CellFacts::isEstimated);
+    const char* needsMirror = "an arm with a mirror in --arms";
+    const char* needsTuning = hasMirror ? "an arm whose mirror has power" : needsMirror;
     std::vector<Need> needs{
-        {hasMirror,
-         "an arm with a mirror in --arms",
-         {"elements",
-          "mirrors",
-          "bits",
-          "PimMirror",
-          "PimEnergyModel::ElementPowerW",
+        {hasMirror || has("relay"),
+         needsMirror,
+         {"mirrors",
           "PimGeometricLinkModel::IncidentLossModel",
           "PimGeometricLinkModel::ReflectedLossModel"}},
-        {hasMirror || takesTurns,
-         "an arm with a mirror in --arms",
-         {"tuningInterval", "PimController::TuningInterval"}},
-        {has("optimized"),
+        {hasMirror,
+         needsMirror,
+         {"elements", "twoBounces", "PimMirror", "PimSpectrumLossModel::TwoBounces"}},
+        {tunes,
+         needsTuning,
+         {"bits",
+          "amplitudes",
+          "states",
+          "circuit",
+          "surface",
+          "usersBehind",
+          "amplifierPowerDbm",
+          "PimMirror::PhaseBits",
+          "PimMirror::SwitchingDelay",
+          "PimMirror::Kind",
+          "PimEnergyModel::ElementPowerW"}},
+        {has("relay") || AnyCell(cells, &CellFacts::relays), "relay in --arms", {"PimRelay"}},
+        {tunes || takesTurns, needsTuning, {"tuningInterval", "PimController::TuningInterval"}},
+        {has("optimized") || has("statistics"),
          "optimized in --arms",
          {"optimizer",
           "starts",

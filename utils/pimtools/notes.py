@@ -22,6 +22,7 @@ MEASUREMENTS = [
     (r"(Many files were unfinished in the arm) (?P<arms>\w+): \S+%", rf"\1 {ARMS}"),
     (r"(Too few files were finished .*?): \d+ in one arm", r"\1"),
     (r"codebook pays \S+ of the airtime", "codebook pays airtime"),
+    (r"the relays forwarded \S+ of the bytes", "the relays forwarded some of the bytes"),
 ]
 MOST_VALUES = 6
 

@@ -17,7 +17,9 @@ THROUGHPUT = "throughputMbps"
 USER_PERCENTILES = {"p5UserMbps": "5% user", "medianUserMbps": "median user",
                     "p95UserMbps": "95% user"}
 COMPARISONS = [("random", "off"), ("optimized", "off"), ("optimized", "random"),
-               ("codebook", "off"), ("optimized", "codebook")]
+               ("codebook", "off"), ("optimized", "codebook"), ("plate", "off"),
+               ("statistics", "off"), ("optimized", "statistics"), ("relay", "off"),
+               ("optimized", "relay")]
 
 
 def name_point(flags: list[str], point: Point) -> str:
@@ -105,7 +107,7 @@ class Study:
     @cached_property
     def main_comparison(self) -> Optional[tuple[str, str]]:
         """The best of the arms over the least."""
-        ranks = ["optimized", "codebook", "random", "off"]
+        ranks = ["optimized", "statistics", "codebook", "relay", "random", "plate", "off"]
         ranked = sorted(self.comparisons,
                         key=lambda pair: (ranks.index(pair[0]), -ranks.index(pair[1])))
         return ranked[0] if ranked else None

@@ -10,18 +10,21 @@ class Style(NamedTuple):
     pattern: int = 0  # Which of DASHES for a line, and of HATCHES for a bar.
 
 
-DASHES = ["-", "--", ":", "-."]
-HATCHES = ["", "///", "...", "xxx"]
+DASHES = ["-", "--", ":", "-.", (0, (8, 2))]
+HATCHES = ["", "///", "...", "xxx", "ooo"]
 
 ARM_NAMES = {"off": "no mirror", "random": "random phases", "optimized": "optimised",
-             "codebook": "codebook"}
-# Okabe and Ito's colours, which colour-blind readers can tell apart, and then three of Tol's.
+             "codebook": "codebook", "plate": "unpowered plate",
+             "statistics": "phases from statistics", "relay": "relay"}
+# Okabe and Ito's colours, which colour-blind readers can tell apart, and Tol's where those run out.
 ARM_STYLES = {"off": Style("#0072B2", "o"), "random": Style("#E69F00", "s"),
-              "optimized": Style("#009E73", "^"), "codebook": Style("#D55E00", "v")}
+              "optimized": Style("#009E73", "^"), "codebook": Style("#D55E00", "v"),
+              "plate": Style("#AA4499", "h"), "statistics": Style("#44AA99", "d"),
+              "relay": Style("#661100", "H")}
 OTHER_STYLES = [Style("#CC79A7", "D"), Style("#56B4E9", "P"), Style("#000000", "X"),
                 Style("#888888", "*"), Style("#882255", "<"), Style("#999933", ">"),
                 Style("#332288", "p")]
-BASELINE_PATTERNS = {"off": 0, "random": 1, "codebook": 2}
+BASELINE_PATTERNS = {"off": 0, "random": 1, "codebook": 2, "relay": 3, "statistics": 4}
 
 
 def name_comparison(arm: str, base: str) -> str:
