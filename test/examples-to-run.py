@@ -13,6 +13,9 @@ cpp_examples = [
     ("pim-compare --scenario=network --sites=1 --users=2 --elements=16 --drops=1 --duration=20ms",
      "True", "False"),
     ("pim-own-scenario --side=8 --drops=2 --duration=20ms", "True", "True"),
+    ("pim-compare --scenario=street --txPowerDbm=-10 --elements=64 --drops=1 --duration=20ms"
+     " --arms=plate,statistics,relay --traffic=tcp", "True", "True"),
+    ("pim-surfaces --side=4 --duration=20ms", "True", "True"),
     ("pim-own-optimizer --duration=20ms", "True", "True"),
     ("pim-agent --duration=100ms", "True", "True"),
     ("pim-two-cells --duration=20ms", "True", "True"),

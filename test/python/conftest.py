@@ -2,9 +2,11 @@
 """What the tests of the programs and the Python tools share."""
 
 import functools
+import json
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -30,3 +32,25 @@ def stand_in(tmp_path, monkeypatch):
     path.write_text(f"#!{sys.executable} -S\n{source}")
     path.chmod(0o755)
     return path
+
+
+@pytest.fixture
+def attempt(locate, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda flags: subprocess.run([locate("pim-compare"), *flags.split(), "--output=a.json"],
+                                        capture_output=True, text=True)
+
+
+@pytest.fixture
+def compare(attempt, tmp_path):
+    """Gives a function that runs pim-compare, whose table and result must have the same notes."""
+    def run(flags):
+        done = attempt(flags)
+        assert done.returncode == 0, done.stderr
+        result = json.loads((tmp_path / "a.json").read_text())
+        heading, table, *below = done.stdout.split("\n\n")
+        assert "".join(below).splitlines() == result["notes"]
+        return SimpleNamespace(
+            heading=heading, table=table, notes=" ".join(result["notes"]), errors=done.stderr,
+            parameters=result["parameters"], **{arm["mirror"]: arm for arm in result["arms"]})
+    return run

@@ -1,11 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """What pim-compare tells its reader, and what it chooses and refuses."""
 
-import json
 import math
 import re
-import subprocess
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,28 +10,6 @@ import pytest
 PILOT_MS = 0.035714
 SMALL = "--users=2 --antennas=4 --elements=8 --drops=2 --duration=20ms --bandwidth=1MHz "
 STREET = "--scenario=street --users=2 --antennas=4 --subbands=1 --drops=1 --bandwidth=1MHz "
-
-
-@pytest.fixture
-def attempt(locate, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    return lambda flags: subprocess.run([locate("pim-compare"), *flags.split(), "--output=a.json"],
-                                        capture_output=True, text=True)
-
-
-@pytest.fixture
-def compare(attempt, tmp_path):
-    """Gives a function that runs pim-compare, whose table and result must have the same notes."""
-    def run(flags):
-        done = attempt(flags)
-        assert done.returncode == 0, done.stderr
-        result = json.loads((tmp_path / "a.json").read_text())
-        heading, table, *below = done.stdout.split("\n\n")
-        assert "".join(below).splitlines() == result["notes"]
-        return SimpleNamespace(
-            heading=heading, table=table, notes=" ".join(result["notes"]), errors=done.stderr,
-            parameters=result["parameters"], **{arm["mirror"]: arm for arm in result["arms"]})
-    return run
 
 
 def save_channels(*direct):
