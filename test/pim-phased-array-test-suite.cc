@@ -144,10 +144,12 @@ PIM_TEST(g_suite, ThreeGpp, "Without a mirror, the mean gain is that of ns-3's 3
         {
             pim.AssignStreams({}, 20 * drop);
             own += GetGain(*model, signal, base, user);
+            const Radio fresh(user.node, 1, 2, 3); // ns-3.48 lets a pair of arrays have one model.
+            fresh.Aim(base.node, false);
             stock += GetGain(*MakeStockModel<ThreeGppChannelModel>(condition, 20 * drop + 10),
                              signal,
                              base,
-                             user);
+                             fresh);
         }
         PIM_EXPECT_NEAR(ToDb(own / drops),
                         ToDb(stock / drops) +
