@@ -178,7 +178,7 @@ Experiment::AddTo(PimCommandLine& cmd, PimComparison& comparison)
                 tuningInterval,
                 MicroSeconds(1));
     cmd.AddChoice("objective",
-                  "What users, phases and powers are chosen for; minPower meets --minRate: sumRate",
+                  "What users, phases and powers are chosen for; minPower meets minRate: sumRate",
                   objective,
                   {"sumRate", "maxMin", "minPower", "efficiency"});
     solver.AddTo(cmd);
