@@ -198,6 +198,20 @@ PIM_TEST(g_suite, Alignment, "users whose strongest modes are alike turn away fr
     }
 }
 
+PIM_TEST(g_suite, SharedMode, "proportional fair serves two users whose strongest mode is the same")
+{
+    PimMatrix direct(4, 2);
+    direct(0, 0) = direct(2, 0) = 3;
+    direct(1, 1) = 0.01;
+    direct(3, 1) = 2;
+    TestCell cell({{}, {}, direct}, 2);
+    cell.pim.SetScheduler("ns3::PimProportionalFairScheduler");
+    cell.Run(MilliSeconds(200));
+    // Proportional fair maximises the product of the rates.
+    const double product = std::log2(1 + 9 * SNR / 2) * std::log2(1 + 4 * SNR / 2);
+    PIM_EXPECT_NEAR(cell.GetRate(0) * cell.GetRate(1) / product, 1, 0.02, "");
+}
+
 PIM_TEST(g_suite, ManyStreams, "the default queue holds what eight streams carry in a frame")
 {
     TestCell cell(MakeModes(std::vector<double>(8, 1e5)), 8);

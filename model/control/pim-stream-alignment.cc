@@ -25,6 +25,21 @@ namespace
 constexpr int MAX_ALIGNMENT_SWEEPS = 6;
 constexpr double LEAST_SWEEP_GAIN = 0.003;
 
+/** Users may share their strongest mode. If any combiners separate them, almost all do. */
+solver::MimoStreams
+Scatter(solver::MimoStreams streams)
+{
+    for (solver::MimoStream& stream : streams)
+    {
+        for (Eigen::Index mode = 0; mode < stream.combiner.size(); ++mode)
+        {
+            stream.combiner[mode] = std::polar(1.0, (stream.user + 1.0) * mode);
+        }
+        stream.combiner.normalize();
+    }
+    return streams;
+}
+
 /** Turns each combiner in turn, until a sweep over them gains little. */
 void
 TurnAllCombiners(solver::StreamSet& set)
@@ -116,6 +131,10 @@ AlignStreams(const Demand& demand,
             }
         }
         solver::StreamSet aligned(subband, streams);
+        if (aligned.IsSingular())
+        {
+            aligned = solver::StreamSet(subband, Scatter(streams));
+        }
         TurnAllCombiners(aligned);
         PimMatrix& shares = allShares.emplace_back(streams.size(), modeGains.GetRows());
         for (size_t i = 0; i < rows.size(); ++i)

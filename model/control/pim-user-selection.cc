@@ -90,7 +90,7 @@ UserSelection::UserSelection(const std::vector<PimCandidate>& candidates,
         }
         progress.offered = progress.alone.streams;
         progress.split = streams;
-        streams += progress.offered;
+        streams += candidate.maxStreams;
     }
     m_storage.resize(gains.size() * streams * 2 * m_antennas);
     auto* next = m_storage.data();
@@ -100,7 +100,7 @@ UserSelection::UserSelection(const std::vector<PimCandidate>& candidates,
         splits.reserve(streams);
         for (size_t index = 0; index < candidates.size(); ++index)
         {
-            for (size_t stream = 0; stream < m_progress[index].offered; ++stream)
+            for (size_t stream = 0; stream < candidates[index].maxStreams; ++stream)
             {
                 std::copy_n(&subband(stream * users + candidates[index].user, 0), m_antennas, next);
                 const double power = SquaredNorm(next, m_antennas);
@@ -131,32 +131,18 @@ UserSelection::IsSeparable(size_t index)
     {
         return false;
     }
+    const size_t remaining = m_candidates[index].maxStreams - progress.chosen;
     bool separable = true;
     for (auto& splits : m_splits)
     {
         Split& own = splits[progress.split];
-        for (size_t step = progress.projected; step < m_chosen.size(); ++step)
+        for (size_t mode = 0; mode < remaining; ++mode)
         {
-            const Split& chosen = splits[m_chosenSplits[step]];
-            std::complex<double> share = 0;
-            for (size_t m = 0; m < m_antennas; ++m)
-            {
-                share += Multiply(own.residual[m], std::conj(chosen.residual[m]));
-            }
-            for (size_t i = 0; m_uplink && i < step; ++i)
-            {
-                share += Multiply(own.coefficients[i], std::conj(chosen.coefficients[i]));
-            }
-            share /= chosen.residualPower;
-            for (size_t m = 0; m < m_antennas; ++m)
-            {
-                own.residual[m] -= Multiply(share, chosen.residual[m]);
-            }
-            for (size_t i = 0; i < step; ++i)
-            {
-                own.coefficients[i] -= Multiply(share, chosen.coefficients[i]);
-            }
-            own.coefficients[step] = share;
+            Project(splits[progress.split + mode], splits, progress.projected);
+        }
+        if (remaining > 1 && progress.projected < m_chosen.size())
+        {
+            TurnToResidual(&own, remaining);
         }
         own.residualPower = SquaredNorm(own.residual, m_antennas) +
                             (m_uplink ? 1 + SquaredNorm(own.coefficients, m_chosen.size()) : 0);
@@ -164,6 +150,58 @@ UserSelection::IsSeparable(size_t index)
     }
     progress.projected = m_chosen.size();
     return separable;
+}
+
+void
+UserSelection::Project(Split& own, const std::vector<Split>& splits, size_t firstStep) const
+{
+    for (size_t step = firstStep; step < m_chosen.size(); ++step)
+    {
+        const Split& chosen = splits[m_chosenSplits[step]];
+        std::complex<double> share = 0;
+        for (size_t m = 0; m < m_antennas; ++m)
+        {
+            share += Multiply(own.residual[m], std::conj(chosen.residual[m]));
+        }
+        for (size_t i = 0; m_uplink && i < step; ++i)
+        {
+            share += Multiply(own.coefficients[i], std::conj(chosen.coefficients[i]));
+        }
+        share /= chosen.residualPower;
+        for (size_t m = 0; m < m_antennas; ++m)
+        {
+            own.residual[m] -= Multiply(share, chosen.residual[m]);
+        }
+        for (size_t i = 0; i < step; ++i)
+        {
+            own.coefficients[i] -= Multiply(share, chosen.coefficients[i]);
+        }
+        own.coefficients[step] = share;
+    }
+}
+
+void
+UserSelection::TurnToResidual(Split* rows, size_t count) const
+{
+    // Each row's residual is followed by its coefficients, and those by the next row.
+    PimMatrix all(count, 2 * m_antennas);
+    std::copy_n(rows->residual, count * 2 * m_antennas, all.GetData());
+    PimMatrix residuals = all;
+    for (size_t row = 0; !m_uplink && row < count; ++row)
+    {
+        std::fill_n(&residuals(row, m_antennas), m_antennas, 0.0);
+    }
+    const PimMatrix turns = FindStrongestDirections(residuals, count);
+    std::copy_n(MultiplyMatrices(turns, all).GetData(), count * 2 * m_antennas, rows->residual);
+    std::vector<double> powers(count);
+    for (size_t i = 0; i < count * count; ++i)
+    {
+        powers[i / count] += std::norm(turns.GetData()[i]) * rows[i % count].power;
+    }
+    for (size_t row = 0; row < count; ++row)
+    {
+        rows[row].power = powers[row];
+    }
 }
 
 std::vector<size_t>
@@ -406,7 +444,6 @@ UserSelection::Choose(size_t index)
     Progress& progress = m_progress[index];
     m_chosenSplits.push_back(progress.split++);
     ++progress.chosen;
-    progress.projected = 0;
 }
 
 double

@@ -32,7 +32,9 @@ double GetBeamFactor(const PimCandidate& candidate);
  * SINR. Indices count the candidates, and there is a weight for each.
  *
  * A candidate with several streams offers one row after the other, up to the rank that is best for
- * it alone. So it can be chosen several times, and what is said of chosen users holds for streams.
+ * it alone. Each is the combination of its remaining modes that the chosen rows leave most of,
+ * since the planner will align the streams. So it can be chosen several times, and what is said of
+ * chosen users holds for streams.
  */
 class UserSelection
 {
@@ -93,7 +95,7 @@ class UserSelection
         uint32_t offered{1};  //!< The streams that it may still reach.
         uint32_t chosen{0};   //!< The streams that it has.
         size_t split{0};      //!< Of the stream that it offers now.
-        size_t projected{0};  //!< On how many of the chosen that stream is.
+        size_t projected{0};  //!< On how many of the chosen its remaining modes are.
         double efficiency{0}; //!< Its rate on one stream alone, over its capacity.
     };
 
@@ -106,6 +108,12 @@ class UserSelection
 
     /** @param idle how many of the chosen carry nothing already, and may go on so */
     Growth Grow(const std::vector<double>& weights, size_t idle);
+
+    /** Splits a row over the chosen rows from this one on. */
+    void Project(Split& own, const std::vector<Split>& splits, size_t firstStep) const;
+
+    /** Mixes some consecutive rows of one candidate so that the first has the greatest residual. */
+    void TurnToResidual(Split* rows, size_t count) const;
 
     /** Cuts the set back to one user. */
     void KeepOnly(size_t index, size_t streams);
