@@ -107,6 +107,24 @@ PIM_TEST(g_suite, TurnsAway, "power that the mirror cannot take goes to the dire
                     "");
 }
 
+PIM_TEST(g_suite,
+         TopMcs,
+         "a user keeps the fastest MCS if the direct path can make up for the budget")
+{
+    for (const double budget : {30.0, 60.0, 100.0})
+    {
+        PimHops hops = MakeOneElement(2);
+        hops.h1(0, 0) = 5;
+        hops.hd(0, 1) = 100;
+        AmplifiedCell cell(hops, budget);
+        cell.pim.SetRateModel("ns3::PimMcsRateModel");
+        cell.pim.SetPhyAttribute("SnrDb", DoubleValue(40));
+        const PimBlock& block = cell.Send(false).at(3);
+        PIM_EXPECT_NEAR(block.format.rate, 10 * 948 / 1024.0, 1e-9, budget);
+        PIM_EXPECT_NEAR(cell.output / budget, 1, 0.01, budget);
+    }
+}
+
 PIM_TEST(g_suite, ManyUsers, "any plan's SINRs come true, so the mirror never had to back off")
 {
     for (int variant = 0; variant < 16; ++variant)

@@ -152,6 +152,7 @@ PlanWithinBudgets(
     // By duality, all budgets together are one budget on wᴴ·Q·w, where Q is their sum by their
     // prices. In the coordinates that make Q the identity, the problem is the usual one.
     std::vector<double> prices(amplifiers.size());
+    double used = 1; // Of that one budget, by the last plan.
     const auto planAtPrices = [&](double tightening) {
         const double unit = tightening / std::accumulate(prices.begin(), prices.end(), 1.0);
         std::vector<PimMatrix> bases;
@@ -174,6 +175,7 @@ PlanWithinBudgets(
             turned.push_back(MultiplyMatrices(gains[subband], bases.back()));
         }
         StreamPlan plan = makePlan(priced, turned);
+        used = GetPlanPower(plan);
         for (size_t subband = 0; subband < plan.precoders.size(); ++subband)
         {
             plan.precoders[subband] = MultiplyMatrices(bases[subband], plan.precoders[subband]);
@@ -193,9 +195,10 @@ PlanWithinBudgets(
         while (high > BUDGET_PRICE_PRECISION * low)
         {
             prices[i] = std::sqrt(low * high);
-            plan = planAtPrices(1);
-            (GetLoad(demand, amplifiers[i], plan) > 1 ? low : high) = prices[i];
+            (GetLoad(demand, amplifiers[i], planAtPrices(1)) > 1 ? low : high) = prices[i];
         }
+        prices[i] = high;
+        plan = planAtPrices(1);
     }
     // The prices are not exact, so some budget is still exceeded a little.
     for (double tightening = 1, slack = 1e-5;; slack *= 4)
@@ -209,7 +212,7 @@ PlanWithinBudgets(
         {
             return plan;
         }
-        plan = planAtPrices(tightening *= excess * (1 + slack));
+        plan = planAtPrices(tightening *= excess * (1 + slack) / used);
     }
 }
 
