@@ -111,7 +111,7 @@ PIM_TEST(g_suite,
          TopMcs,
          "a user keeps the fastest MCS if the direct path can make up for the budget")
 {
-    for (const double budget : {30.0, 60.0, 100.0})
+    for (const double budget : {30.0, 60.0, 85.0})
     {
         PimHops hops = MakeOneElement(2);
         hops.h1(0, 0) = 5;

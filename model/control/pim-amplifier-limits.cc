@@ -24,7 +24,7 @@ namespace
 constexpr double BUDGET_TOLERANCE = 1 + 1e-7;
 
 /** The range in which the price of a budget, against that of the base station's, is sought. */
-constexpr double LEAST_BUDGET_PRICE = 1e-4;
+constexpr double LEAST_BUDGET_PRICE = 1e-15;
 constexpr double MAX_BUDGET_PRICE = 1e6;
 constexpr double BUDGET_PRICE_PRECISION = 1.001;
 
