@@ -3,7 +3,8 @@
 
 // Where does a larger mirror, or a faster user, stop paying? Runs the street with channels that
 // are known for free, and with channels that are estimated from pilots and a frame old. Each kind
-// of knowledge has its own curve without a mirror, so that like is compared with like.
+// of knowledge has its own curve without a mirror, so that like is compared with like. Phases from
+// statistics go with the estimated channels, and need no training for each element.
 
 #include "ns3/core-module.h"
 #include "ns3/pim-module.h"
@@ -24,6 +25,7 @@ struct Curve
     std::string arm;
     bool isEstimated;
     uint32_t groupSize;
+    int64_t tuningsInInterval{1};
 };
 
 struct Study
@@ -44,7 +46,8 @@ struct Study
         pim.SetArrayAttribute("NumRows", UintegerValue(1));
         pim.SetArrayAttribute("NumColumns", UintegerValue(8));
         pim.SetRateModel("ns3::PimMcsRateModel");
-        pim.SetControllerAttribute("TuningInterval", TimeValue(tuningInterval));
+        pim.SetControllerAttribute("TuningInterval",
+                                   TimeValue(tuningInterval / curve.tuningsInInterval));
         pim.SetControllerAttribute("GroupSize", UintegerValue(curve.groupSize));
         if (curve.isEstimated)
         {
@@ -64,7 +67,7 @@ struct Study
                const std::vector<double>& values,
                const std::vector<Curve>& curves)
     {
-        std::cout << std::setw(30) << "";
+        std::cout << std::setw(32) << "";
         for (const Number value : values)
         {
             std::cout << std::setw(8) << value;
@@ -73,7 +76,7 @@ struct Study
         bool hasGaps = false;
         for (const Curve& curve : curves)
         {
-            std::cout << '\n' << std::left << std::setw(30) << curve.label << std::right;
+            std::cout << '\n' << std::left << std::setw(32) << curve.label << std::right;
             Json points{{"label", curve.label}};
             const bool isFlat = curve.arm == "off" && std::is_integral_v<Number>; // No elements.
             PimArmResult result;
@@ -164,6 +167,8 @@ main(int argc, char* argv[])
     const Curve known{"mirror, known", "optimized", false, 1};
     const Curve single{"mirror, estimated singly", "optimized", true, 1};
     const Curve grouped{"mirror, estimated in fours", "optimized", true, 4};
+    const Curve statistics{"mirror, statistics", "statistics", true, 1};
+    const Curve tracking{"mirror, statistics 10x as often", "statistics", true, 1, 10};
     std::cout << "street: K=4, M=8, " << study.txPowerDbm << " dBm, " << comparison.drops
               << " drops of " << comparison.duration.GetSeconds()
               << " s\n\nMbit/s against speed in m/s, N=1024\n"
@@ -174,7 +179,9 @@ main(int argc, char* argv[])
         {"xLabel", "Speed (m/s)"},
         {"yLabel", "Throughput (Mbit/s)"},
         {"curves",
-         study.Sweep(&PimStreet::speedMps, speedsMps, {offKnown, offEstimated, known, single})}};
+         study.Sweep(&PimStreet::speedMps,
+                     speedsMps,
+                     {offKnown, offEstimated, known, single, statistics, tracking})}};
     std::cout << "\nMbit/s against elements, walking\n";
     const Json bySize{{"name", "elements"},
                       {"title", "Street, walking users"},
@@ -183,7 +190,7 @@ main(int argc, char* argv[])
                       {"curves",
                        study.Sweep(&PimStreet::elements,
                                    sizes,
-                                   {offKnown, offEstimated, known, single, grouped})},
+                                   {offKnown, offEstimated, known, single, grouped, tracking})},
                       {"xScale", "log"}};
     cmd.WriteResult(output, Json{{"figures", {bySpeed, bySize}}}.dump());
     std::cout << "\nTo draw the figures: utils/plot " << output << '\n';

@@ -85,7 +85,9 @@ def test_mobility_charges_a_pilot_for_each_group_and_frame(run):
     shares = {label: y[0] / (4 * TOP_MCS_MBPS) for label, y in by_speed.items()}
     assert shares == pytest.approx(
         {"no mirror, known": 1, "mirror, known": 1, "no mirror, estimated": 1 - PILOT_MS,
-         "mirror, estimated singly": (1 - PILOT_MS) * (1 - 1025 * PILOT_MS / 100)}, abs=0.015)
+         "mirror, estimated singly": (1 - PILOT_MS) * (1 - 1025 * PILOT_MS / 100),
+         "mirror, statistics": (1 - PILOT_MS) * (1 - 13 * PILOT_MS / 100),
+         "mirror, statistics 10x as often": (1 - PILOT_MS) * (1 - 13 * PILOT_MS / 10)}, abs=0.015)
 
 
 def test_mobility_shows_what_speed_and_size_do(run):
@@ -99,6 +101,7 @@ def test_mobility_shows_what_speed_and_size_do(run):
     assert small == pytest.approx(1, abs=0.05) and large > small + 0.05
     # Training 1,024 elements one by one leaves 39% of the interval.
     assert by_size["mirror, estimated singly"][1] < 0.45 * by_size["mirror, known"][1]
+    assert by_speed["mirror, statistics"][1] > 2 * by_speed["mirror, estimated singly"][1]
 
 
 @pytest.mark.skipif(not shutil.which("valgrind"), reason="needs Valgrind")
