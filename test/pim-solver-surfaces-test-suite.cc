@@ -211,6 +211,10 @@ DrawSurfaces(pim::SolverDrops& random, PimElement element, int drop)
     for (size_t k = 0; k < users; ++k)
     {
         problem.weights.push_back(random.DrawNumber(0.5, 2));
+        if (drop % 11 < 4 && problem.userAntennas == 1)
+        {
+            problem.maxSinrs.push_back(random.DrawNumber(2, 60));
+        }
         problem.minRates.push_back(problem.objective == PimObjective::MIN_POWER ? 1.5 : 0);
         problem.surfaces[1].userSides.push_back(
             element.IsStar() && k % 2 == 0 ? PimSide::TRANSMITTED : PimSide::REFLECTED);
@@ -450,6 +454,22 @@ PIM_TEST(g_suite, ActiveObjectives, "power and gain match a search over both, fo
         const PimSolution solution = PimSolve(problem);
         NS_TEST_EXPECT_MSG_EQ(FindFault(problem, solution), "", "trial " << trial);
         PIM_EXPECT_NEAR(solution.merit, best, 0.005 * best, "trial " << trial);
+    }
+}
+
+PIM_TEST(g_suite,
+         UnequalBudgets,
+         "an active surface keeps minimum rates, however its budget compares")
+{
+    pim::SolverDrops random;
+    for (const auto& [ownW, amplifiedW] : {std::pair{1e-8, 1e12}, {1e14, 1e-6}})
+    {
+        PimProblem problem = MakeProblem(DrawUnitHops(random, 1, 4), ToDb(ownW));
+        problem.objective = PimObjective::MIN_POWER;
+        problem.minRates = {2};
+        problem.surfaces = {{4, {0, {1.0}, nullptr, Kind::ACTIVE, {amplifiedW, 1}}}};
+        const PimSolution solution = PimSolve(problem); // One of the two budgets is far too small.
+        NS_TEST_EXPECT_MSG_EQ((solution.status == PimStatus::INFEASIBLE), true, ownW << " W");
     }
 }
 

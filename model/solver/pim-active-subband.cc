@@ -19,8 +19,9 @@ namespace pim::solver
 namespace
 {
 
-constexpr double MAX_TILT = 20;         //!< Beyond it, one of the budgets no longer counts.
+constexpr double TILT_MARGIN = 20; //!< So far beyond equal weights, one budget no longer counts.
 constexpr double LOAD_TOLERANCE = 1e-8; //!< An overdraft that ends the search for the balance.
+constexpr double MAX_SHORTFALL = 1e-6;  //!< A share of the power that minimum rates may lack.
 constexpr double FULL_BUDGET = 1 - 1e-6;
 constexpr double HELD_LOAD_TOLERANCE = 2e-3;
 constexpr double MAX_TILT_STEP = 3;
@@ -73,6 +74,7 @@ class BalancedSubband : public ActiveSubband
           m_whitened(std::move(whitened)),
           m_input(ToEigen(m_amplifiers.inputs[subband])),
           m_output(ToEigen(m_amplifiers.outputs[subband])),
+          m_evenTilt(-std::log(m_amplifiers.costRatio)),
           m_derivative(m_channel)
     {
     }
@@ -123,6 +125,12 @@ class BalancedSubband : public ActiveSubband
     std::vector<double> MeasureSinrs(const SubbandSolution& beams,
                                      const Eigen::MatrixXcd& precoder) const;
 
+    /** @return how far the tilt may go from 0, in the direction of a sign */
+    double GetMaxTilt(double sign) const
+    {
+        return std::max(sign * m_evenTilt, 0.0) + TILT_MARGIN;
+    }
+
     /** @return the share of the whitened budget that the last outcome spends */
     double GetSpent() const
     {
@@ -134,6 +142,7 @@ class BalancedSubband : public ActiveSubband
     std::unique_ptr<SubbandSolver> m_whitened;
     const Eigen::MatrixXcd m_input;
     const Eigen::MatrixXcd m_output;
+    const double m_evenTilt; //!< That of equal weights.
 
     // Of the coefficients:
     Eigen::VectorXd m_powerGains;     //!< |φ|²
@@ -146,11 +155,12 @@ class BalancedSubband : public ActiveSubband
     Eigen::MatrixXcd m_quietAdjoint; //!< (V·H)ᴴ
     double m_tilt{0};
     double m_weight{0};              //!< w1 = 1 − w0
+    double m_budget{1};              //!< 1 − w1·b, which the noise leaves to the precoder.
     double m_markup{1};              //!< What a unit of w0·y0 + w1·y1 consumes, at the margin.
     Eigen::MatrixXcd m_loadWhitener; //!< Tᴴ, with W = T × the whitened precoder.
     Eigen::MatrixXcd m_adjoint;      //!< (V·H·T)ᴴ
     Outcome m_inner;
-    std::array<double, 2> m_loads{};
+    std::array<double, 2> m_loads{}; //!< y0, and y1 − b.
 
     bool m_holdsBalance{false};
     double m_heldTilt{0};
@@ -165,9 +175,7 @@ BalancedSubband::Restart(const std::vector<double>& shares)
     m_whitened->Restart(shares);
     m_powerGains.resize(0);
     m_acceptedTilt = 0;
-    m_heldTilt = m_problem.objective == PimObjective::MIN_POWER
-                     ? 0
-                     : std::clamp(-std::log(m_amplifiers.costRatio), -MAX_TILT, MAX_TILT);
+    m_heldTilt = m_problem.objective == PimObjective::MIN_POWER ? 0 : m_evenTilt;
 }
 
 Eigen::MatrixXcd
@@ -232,14 +240,14 @@ BalancedSubband::AssessAt(double tilt)
     m_markup = m_holdsBalance || tilt == 0
                    ? 1
                    : (1 + ratio) / (1 + costRatio) * std::exp(std::max(-tilt, 0.0));
-    const double budget = 1 - m_weight * m_noiseLoad;
-    if (!(budget > 0))
+    m_budget = 1 / (1 + ratio) + m_weight * (1 - m_noiseLoad);
+    if (!(m_budget > 0))
     {
         m_inner = {};
         return;
     }
-    Eigen::MatrixXcd constraint = m_weight / budget * m_load;
-    constraint.diagonal().array() += 1 / (1 + ratio) / budget;
+    Eigen::MatrixXcd constraint = m_weight / m_budget * m_load;
+    constraint.diagonal().array() += 1 / (1 + ratio) / m_budget;
     m_loadWhitener = GetWhitener(std::move(constraint));
     m_adjoint = Times(m_loadWhitener, m_quietAdjoint);
     if (!m_adjoint.allFinite())
@@ -249,14 +257,14 @@ BalancedSubband::AssessAt(double tilt)
     }
     SetToAdjoint(m_adjoint, m_whitened->GetChannel());
     m_whitened->HoldPowers(m_isHeld);
-    m_whitened->SetPrice(m_price * m_markup * budget);
+    m_whitened->SetPrice(m_price * m_markup * m_budget);
     m_inner = m_whitened->Assess();
 }
 
 void
 BalancedSubband::ComputeLoads()
 {
-    m_loads = {0, m_noiseLoad};
+    m_loads = {};
     if (m_inner.regime == Regime::SINGULAR)
     {
         return;
@@ -277,10 +285,14 @@ BalancedSubband::FindBalance()
 {
     AssessAt(0);
     ComputeLoads();
-    const size_t overdrawn = m_loads[1] > m_loads[0];
-    const double sign = overdrawn ? 1 : -1;
+    const auto getShare = [this](bool isAmplified) {
+        return isAmplified ? m_loads[1] / (1 - m_noiseLoad) : m_loads[0];
+    };
+    const bool weighsAmplifiers = getShare(true) > getShare(false);
+    const double sign = weighsAmplifiers ? 1 : -1;
     const auto getExcess = [&] {
-        const double excess = m_loads[overdrawn] - std::max(m_loads[1 - overdrawn], 1.0);
+        const double excess =
+            getShare(weighsAmplifiers) - std::max(getShare(!weighsAmplifiers), 1.0);
         return std::abs(excess) < LOAD_TOLERANCE ? 0 : excess / (1 + std::abs(excess));
     };
     const auto tryDistance = [&](double distance) {
@@ -291,7 +303,7 @@ BalancedSubband::FindBalance()
     double near = 0;
     double nearExcess = getExcess();
     double far = sign * m_acceptedTilt > 0.01 ? sign * m_acceptedTilt : 1;
-    while (nearExcess > 0 && near < MAX_TILT)
+    while (nearExcess > 0 && near < GetMaxTilt(sign))
     {
         const double farExcess = tryDistance(far);
         if (farExcess < 0)
@@ -309,7 +321,7 @@ BalancedSubband::FindBalance()
         }
         near = far;
         nearExcess = farExcess;
-        far = std::min(2 * far + 1, MAX_TILT);
+        far = std::min(2 * far + 1, GetMaxTilt(sign));
     }
 }
 
@@ -332,12 +344,11 @@ BalancedSubband::Assess()
     Outcome outcome = m_inner;
     if (outcome.regime >= Regime::LIMITED)
     {
-        const double unspent = (1 - m_weight * m_noiseLoad) * (1 - GetSpent());
-        outcome.power = 1 - m_markup * unspent;
-        if (m_markup == 1 && GetSpent() < 1) // The same, without cancelling for small powers.
-        {
-            outcome.power = GetSpent() + (1 - GetSpent()) * m_weight * m_noiseLoad;
-        }
+        const double costRatio = m_amplifiers.costRatio;
+        outcome.power =
+            m_holdsBalance || m_tilt == 0
+                ? m_budget * GetSpent() + m_weight * m_noiseLoad
+                : (m_loads[0] + costRatio * (m_loads[1] + m_noiseLoad)) / (1 + costRatio);
     }
     return outcome;
 }
@@ -350,12 +361,13 @@ BalancedSubband::Rebalance()
         return false;
     }
     ComputeLoads();
-    const auto [own, amplified] = m_loads;
+    const double own = m_loads[0];
+    const double amplified = m_loads[1] + m_noiseLoad;
     const double before = m_heldTilt;
     const bool isOverdrawn = std::max(own, amplified) > 1 + HELD_LOAD_TOLERANCE;
     const auto shift = [&](double step, double ratio) {
         m_heldTilt += std::clamp(step * std::log(ratio), -MAX_TILT_STEP, MAX_TILT_STEP);
-        m_heldTilt = std::clamp(m_heldTilt, -MAX_TILT, MAX_TILT);
+        m_heldTilt = std::clamp(m_heldTilt, -GetMaxTilt(-1), GetMaxTilt(1));
     };
     const double least = std::numeric_limits<double>::min();
     if (GetSpent() == 1)
@@ -374,8 +386,7 @@ const SplitMatrix&
 BalancedSubband::Differentiate(double factor)
 {
     // At the balance, it and the precoder can count as fixed. G is the whitened ∂/∂H, transposed.
-    const double budget = 1 - m_weight * m_noiseLoad;
-    const double powerPrice = factor * m_markup * budget;
+    const double powerPrice = factor * m_markup * m_budget;
     const bool savesPower = m_inner.regime == Regime::SATURATED;
     const Eigen::MatrixXcd g =
         ToAdjoint(m_whitened->Differentiate(savesPower ? powerPrice : factor)).conjugate();
@@ -390,7 +401,7 @@ BalancedSubband::Differentiate(double factor)
         GetRowForms(m_input, AdjointTimes(m_loadWhitener, Times(sent, m_loadWhitener)));
     byLoad.array() += budgetPrice * m_amplifiers.noise;
     m_byPower =
-        -m_weight / budget * byLoad -
+        -m_weight / m_budget * byLoad -
         GetRowForms(m_output, AdjointTimes(m_noiseWhitener, Times(received, m_noiseWhitener)));
     return m_derivative;
 }
@@ -432,6 +443,11 @@ BalancedSubband::Finish()
     const double amplified =
         m_powerGains.dot(Times(m_input, precoder).rowwise().squaredNorm()) / (1 - m_noiseLoad);
     const double scale = 1 / std::sqrt(std::max({1.0, precoder.squaredNorm(), amplified}));
+    const std::vector<double>& minSinrs = m_problem.demands.minSinrs;
+    if (scale * scale<1 - MAX_SHORTFALL&& * std::max_element(minSinrs.begin(), minSinrs.end())> 0)
+    {
+        beams.regime = Regime::INFEASIBLE;
+    }
     beams.sinrs = MeasureSinrs(beams, scale * whitened);
     SetToAdjoint(scale * precoder.adjoint(), beams.precoder);
 

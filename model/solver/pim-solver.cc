@@ -516,7 +516,9 @@ Search::Run(size_t start)
     }
     const Score score = RefineWithBudgets(phases, progress);
     const bool aims = isFirst && m_given.phasesRad.empty();
-    if (aims && ChoosesUsers() && hasSubsets && score.regime == Regime::LIMITED)
+    // The efficiency saves power by leaving users out, so it matters which the mirror serves.
+    const bool favoursSome = hasSubsets || m_problem.objective == PimObjective::EFFICIENCY;
+    if (aims && ChoosesUsers() && favoursSome && score.regime == Regime::LIMITED)
     {
         Result result{score, start, Finish(phases)};
         AimAtNeglectedUsers(result, relaxed.value_or(score), progress);
