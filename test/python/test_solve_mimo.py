@@ -127,6 +127,7 @@ def test_linear_combiners_match_joint_decoding(solve, kind):
         shares.append([
             weights @ flat["rates"] / max(run_wmmse(channels, weights, random) for _ in range(4)),
             weights @ tuned["rates"] / max(run_lbfgs(hops, weights, random) for _ in range(4))])
+    print(f"\n{kind}: {np.mean(shares, 0).round(3)}, at least {np.min(shares, 0).round(3)}")
     assert np.mean(shares, 0) == pytest.approx(1, abs=0.005)
 
 
