@@ -442,9 +442,10 @@ BalancedSubband::Finish()
     const Eigen::MatrixXcd precoder = AdjointTimes(m_loadWhitener, whitened);
     const double amplified =
         m_powerGains.dot(Times(m_input, precoder).rowwise().squaredNorm()) / (1 - m_noiseLoad);
-    const double scale = 1 / std::sqrt(std::max({1.0, precoder.squaredNorm(), amplified}));
+    const double load = std::max({1.0, precoder.squaredNorm(), amplified});
+    const double scale = 1 / std::sqrt(load);
     const std::vector<double>& minSinrs = m_problem.demands.minSinrs;
-    if (scale * scale<1 - MAX_SHORTFALL&& * std::max_element(minSinrs.begin(), minSinrs.end())> 0)
+    if (load > 1 + MAX_SHORTFALL && *std::max_element(minSinrs.begin(), minSinrs.end()) > 0)
     {
         beams.regime = Regime::INFEASIBLE;
     }
