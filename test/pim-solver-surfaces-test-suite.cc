@@ -291,16 +291,26 @@ PIM_TEST(g_suite, OneUser, "real elements reach the best sum of one user's paths
 {
     // For each direction of the sum, every element goes as far along it as it can.
     pim::SolverDrops random;
-    for (const PimElement& element :
-         {MakeNarrow(), MakeNarrow(2), MakeCircuit(), MakeThreeStates()})
+    std::vector<PimElement> elements{MakeNarrow(), MakeThreeStates(), MakeNarrow(2), MakeCircuit()};
+    for (size_t i = 0; i < 2; ++i)
+    {
+        elements.push_back(elements[i]);
+        elements.back().kind = Kind::STAR_COUPLED;
+    }
+    for (const PimElement& element : elements)
     {
         PimProblem problem = MakeProblem(random.DrawHops(1, 1, 100), 0);
-        problem.surfaces = {{100, element}};
+        problem.surfaces = {
+            {100, element, {element.IsStar() ? PimSide::TRANSMITTED : PimSide::REFLECTED}}};
         problem.frequenciesHz = {DESIGN_HZ};
         std::vector<std::complex<double>> reachable;
         for (int degrees = 0; degrees < 360; degrees += 2)
         {
             reachable.push_back(element.Reflect(element.Quantize(degrees * DEGREE)));
+            if (element.IsStar()) // It transmits with either sign.
+            {
+                reachable.push_back(-reachable.back());
+            }
         }
         double best = 0;
         for (int degrees = 0; degrees < 360; ++degrees)
@@ -475,8 +485,7 @@ PIM_TEST(g_suite,
 
 PIM_TEST(g_suite, TwoBounces, "two mirrors in a row add up all their paths")
 {
-    // Lines of sight. A path over the second mirror alone is stronger at scattered phases, but
-    // needs other phases there and is weaker at its best.
+    // Lines of sight, with and without a path over the second mirror alone.
     constexpr uint32_t N = 64;
     pim::SolverDrops random;
     for (const double single : {0.0, 0.4 * N})
@@ -514,6 +523,30 @@ PIM_TEST(g_suite, TwoBounces, "two mirrors in a row add up all their paths")
     }
 }
 
+PIM_TEST(g_suite, HiddenBounce, "a path over two mirrors is found, though it is weaker at first")
+{
+    // User 0 has the first mirror alone, and is the stronger only while the phases are scattered.
+    constexpr uint32_t N = 64;
+    pim::SolverDrops random;
+    for (int drop = 0; drop < 4; ++drop)
+    {
+        PimProblem problem = MakeProblem(DrawUnitHops(random, 2, 2 * N), -70, WMMSE);
+        PimHops& hops = problem.subbands[0];
+        for (size_t n = 0; n < N; ++n)
+        {
+            hops.h2(0, n) *= 0.5 * N;
+            hops.h2(0, N + n) = hops.h2(1, n) = hops.h1(N + n, 0) = 0;
+        }
+        const PimHops ends = DrawUnitHops(random, 1, N);
+        problem.surfaces = {{N, {}}, {N, {}}};
+        problem.mirrorHops = {{0, 1, {Multiply(ends.h1, ends.h2)}}};
+        PIM_EXPECT_NEAR(PimSolve(problem).sumRate,
+                        std::log2(1 + 1e-7 * std::pow(N, 4)),
+                        1e-3,
+                        "drop " << drop);
+    }
+}
+
 PIM_TEST(g_suite, Statistics, "channel samples as subbands give the phases of the mean channel")
 {
     pim::SolverDrops random;
@@ -547,6 +580,9 @@ PIM_TEST(g_suite, BarePhases, "phases alone get a sensible split and gain")
                     0,
                     "a passive surface lets nothing through");
     problem.surfaces = {{8, {0, {1.0}, nullptr, Kind::ACTIVE, {64, 1}}}};
+    PimMatrix beam(1, 2); // The mirror gets twice what two antennas would send it evenly.
+    beam(0, 0) = beam(0, 1) = M_SQRT1_2;
+    problem.subbands[0].h1 = Multiply(problem.subbands[0].h1, beam);
     PIM_EXPECT_NEAR(SolveAt(problem, alignedRad).setting.gains.at(7),
                     2,
                     1e-3,

@@ -27,57 +27,113 @@ constexpr int FEW_MEASURED_STATES = 16;
 constexpr size_t FEW_VARIABLES = 32;
 constexpr int RANGE_STEPS = 8;
 
-/** Gives one variable another value, if that raises the score. @return whether it did */
-bool
-TryValue(Objective& objective, PaddedVector& phases, size_t variable, double value, Score& score)
+/** The phases as they improve, one variable at a time. */
+class Sweeper
 {
-    const Score next = objective.EvaluateChange(phases, variable, value);
-    if (!next.Gains(score, ROUNDING))
+  public:
+    Sweeper(Objective& objective, PaddedVector& phases)
+        : m_objective(objective),
+          m_map(objective.GetMap()),
+          m_phases(phases),
+          m_trial(phases),
+          m_score(objective.Evaluate(phases))
     {
-        return false;
+        objective.Accept();
+        objective.KeepChannels();
     }
-    objective.Accept();
-    objective.KeepChannels();
-    phases[variable] = value;
-    score = next;
-    return true;
+
+    const Score& GetScore() const
+    {
+        return m_score;
+    }
+
+    void Improve(size_t variable);
+
+  private:
+    /** Keeps m_trial if it raises the score, and otherwise resets it. @return whether it did */
+    bool Try(size_t variable);
+
+    /** Tries another value for a variable, with either sign of m_split. */
+    bool TryValue(size_t variable, double value);
+
+    /** Lets the continuous phase of a real element jump. */
+    void ImproveInRange(size_t variable);
+
+    /** Moves a variable among its states, which are all tried if there are only so few. */
+    void ImproveOnGrid(size_t variable, int few);
+
+    Objective& m_objective;
+    const PhaseMap& m_map;
+    PaddedVector& m_phases;
+    PaddedVector m_trial;
+    Score m_score;
+    std::optional<size_t> m_split; //!< Whose sign may change together with the present variable.
+};
+
+bool
+Sweeper::Try(size_t variable)
+{
+    const Score next = m_objective.EvaluateChange(m_phases, m_trial, variable);
+    const bool gains = next.Gains(m_score, ROUNDING);
+    if (gains)
+    {
+        m_objective.Accept();
+        m_objective.KeepChannels();
+        m_score = next;
+    }
+    for (const size_t g : {variable, m_split.value_or(variable)})
+    {
+        m_phases[g] = m_trial[g] = gains ? m_trial[g] : m_phases[g];
+    }
+    return gains;
 }
 
-/** Lets the continuous phase of a real element jump. */
-void
-ImproveInRange(Objective& objective, PaddedVector& phases, size_t variable, Score& score)
+bool
+Sweeper::TryValue(size_t variable, double value)
 {
-    const Domain& domain = objective.GetMap().GetDomain(variable);
-    if (objective.GetMap().GetSize() <= FEW_VARIABLES)
+    m_trial[variable] = value;
+    const bool gains = value != m_phases[variable] && Try(variable);
+    if (!m_split)
+    {
+        return gains;
+    }
+    m_trial[variable] = value;
+    m_trial[*m_split] = -m_phases[*m_split];
+    return Try(variable) || gains;
+}
+
+void
+Sweeper::ImproveInRange(size_t variable)
+{
+    const Domain& domain = m_map.GetDomain(variable);
+    if (m_map.GetSize() <= FEW_VARIABLES)
     {
         const bool isLimited = std::isfinite(domain.min);
         const double first = isLimited ? domain.min : 0;
         const double last = isLimited ? domain.max : 2 * M_PI;
         for (int step = 0; step <= RANGE_STEPS; ++step)
         {
-            const double value = std::min(first + (last - first) * step / RANGE_STEPS, last);
-            TryValue(objective, phases, variable, value, score);
+            TryValue(variable, std::min(first + (last - first) * step / RANGE_STEPS, last));
         }
     }
-    else if (const double value = phases[variable]; value == domain.min || value == domain.max)
+    else if (const double value = m_phases[variable]; value == domain.min || value == domain.max)
     {
-        TryValue(objective, phases, variable, value == domain.min ? domain.max : domain.min, score);
+        TryValue(variable, value == domain.min ? domain.max : domain.min);
     }
 }
 
-/** Moves one variable among its states for as long as that raises the score. */
 void
-ImproveOnGrid(Objective& objective, PaddedVector& phases, size_t variable, int few, Score& score)
+Sweeper::ImproveOnGrid(size_t variable, int few)
 {
-    const std::vector<double>& states = objective.GetMap().GetDomain(variable).states;
+    const std::vector<double>& states = m_map.GetDomain(variable).states;
     const int levels = states.size();
     const auto tryLevel = [&](int level) {
-        return TryValue(objective, phases, variable, states[(level + levels) % levels], score);
+        return TryValue(variable, states[(level + levels) % levels]);
     };
-    const int start = FindNearestState(states, phases[variable]);
+    const int start = FindNearestState(states, m_phases[variable]);
     if (levels <= few)
     {
-        for (int offset = 1; offset < levels; ++offset)
+        for (int offset = m_split ? 0 : 1; offset < levels; ++offset)
         {
             tryLevel(start + offset);
         }
@@ -97,42 +153,44 @@ ImproveOnGrid(Objective& objective, PaddedVector& phases, size_t variable, int f
     }
 }
 
+void
+Sweeper::Improve(size_t variable)
+{
+    // A coupled element transmits a quarter of a turn ahead or behind. No slope leads from one to
+    // the other, and either may suit another phase better.
+    m_split = m_map.IsLayered() ? m_map.FindCoupledSplit(variable) : std::nullopt;
+    const Domain& domain = m_map.GetDomain(variable);
+    const bool isReal = m_map.GetSurfaces()[domain.surface].element.response != nullptr;
+    if (!domain.states.empty())
+    {
+        ImproveOnGrid(variable, isReal ? FEW_MEASURED_STATES : FEW_LEVELS);
+    }
+    else if (isReal && domain.IsPhase())
+    {
+        ImproveInRange(variable);
+    }
+}
+
 } // namespace
 
 Score
 SearchGrid(Objective& objective, PaddedVector& phases, Progress& progress)
 {
-    const PhaseMap& map = objective.GetMap();
-    Score score = objective.Evaluate(phases);
-    objective.Accept();
-    objective.KeepChannels();
+    Sweeper sweeper(objective, phases);
     while (!progress.IsOver())
     {
-        const Score before = score;
-        for (size_t g = 0; g < map.GetSize(); ++g)
+        const Score before = sweeper.GetScore();
+        for (size_t g = 0; g < objective.GetMap().GetSize(); ++g)
         {
-            const Domain& domain = map.GetDomain(g);
-            const bool isReal = map.GetSurfaces()[domain.surface].element.response != nullptr;
-            if (map.IsDiscrete(g))
-            {
-                ImproveOnGrid(objective,
-                              phases,
-                              g,
-                              isReal ? FEW_MEASURED_STATES : FEW_LEVELS,
-                              score);
-            }
-            else if (isReal && domain.IsPhase())
-            {
-                ImproveInRange(objective, phases, g, score);
-            }
+            sweeper.Improve(g);
         }
-        progress.Count(score, phases);
-        if (!score.Gains(before, SWEEP_TOLERANCE))
+        progress.Count(sweeper.GetScore(), phases);
+        if (!sweeper.GetScore().Gains(before, SWEEP_TOLERANCE))
         {
             break;
         }
     }
-    return score;
+    return sweeper.GetScore();
 }
 
 } // namespace pim::solver

@@ -9,7 +9,6 @@
 
 #include <cmath>
 #include <limits>
-#include <utility>
 
 namespace ns3
 {
@@ -364,15 +363,15 @@ Objective::ChangePath(size_t path)
 }
 
 Score
-Objective::EvaluateChange(PaddedVector& phases, size_t variable, double value)
+Objective::EvaluateChange(const PaddedVector& kept, const PaddedVector& changed, size_t variable)
 {
     for (size_t s = 0; s < m_subbands.size(); ++s)
     {
         m_subbands[s]->GetChannel() = m_keptChannels[s];
     }
-    for (const auto& [frequency, path, kept] : m_replaced)
+    for (const auto& [frequency, path, value] : m_replaced)
     {
-        m_reflections[frequency].Set(0, path, kept);
+        m_reflections[frequency].Set(0, path, value);
     }
     m_replaced.clear();
     const PhaseMap& map = GetMap();
@@ -381,10 +380,8 @@ Objective::EvaluateChange(PaddedVector& phases, size_t variable, double value)
     {
         for (size_t f = 0; f < m_changes.size(); ++f)
         {
-            const double keptValue = std::exchange(phases[variable], value);
-            m_changes[f] = map.GetCoefficient(*path, phases, f);
-            phases[variable] = keptValue;
-            m_changes[f] -= map.GetCoefficient(*path, phases, f);
+            m_changes[f] =
+                map.GetCoefficient(*path, changed, f) - map.GetCoefficient(*path, kept, f);
         }
         ChangePath(*path);
     }

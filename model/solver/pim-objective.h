@@ -112,12 +112,12 @@ class Objective
     void KeepChannels();
 
     /**
-     * @param phases those of the kept channels. They are left as they were.
-     * @param variable the one to change
-     * @param value its new one
+     * @param kept the phases of the kept channels
+     * @param changed the same, but for variables that act on the paths of one
+     * @param variable that one
      * @return the score, without the cost of combining all paths again
      */
-    Score EvaluateChange(PaddedVector& phases, size_t variable, double value);
+    Score EvaluateChange(const PaddedVector& kept, const PaddedVector& changed, size_t variable);
 
     /** @return the answer for a setting that the hardware can take */
     PimSolution Finish(PimSetting setting);

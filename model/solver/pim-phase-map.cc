@@ -216,6 +216,18 @@ PhaseMap::ListMembers()
         [this](uint32_t variable, uint32_t path) { m_members[--m_firstMember[variable]] = path; });
 }
 
+std::optional<size_t>
+PhaseMap::FindCoupledSplit(size_t variable) const
+{
+    const Domain& domain = GetDomain(variable);
+    if (domain.role != Role::PHASE ||
+        m_surfaces[domain.surface].element.kind != PimSurfaceKind::STAR_COUPLED)
+    {
+        return std::nullopt;
+    }
+    return *m_layerOf[*GetMembers(variable).first];
+}
+
 bool
 PhaseMap::HasDiscretePhases() const
 {

@@ -92,6 +92,9 @@ class PhaseMap
                 m_members.data() + m_firstMember[variable + 1]};
     }
 
+    /** @return the variable of the split, if this one is a phase of a coupled STAR surface */
+    std::optional<size_t> FindCoupledSplit(size_t variable) const;
+
     bool HasDiscretePhases() const;
     bool HasContinuousPhases() const;
     bool HasVaryingAmplitude() const;

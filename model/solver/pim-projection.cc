@@ -20,10 +20,16 @@ constexpr size_t RANGE_SAMPLES = 64;
 constexpr size_t SECTORS = 256;
 constexpr size_t COMMON_TURNS = 32;
 
-/** @return for each sector of directions the best nominal phase, or nothing if any phase is exact
- */
-std::vector<double>
-ListBestPhases(const PimElement& element, const std::vector<double>& frequenciesHz)
+/** The nominal phase whose coefficient goes farthest in some direction. */
+struct Farthest
+{
+    double phaseRad{0};
+    double distance{-INFINITY};
+};
+
+/** @return that for each sector of directions, or nothing if any phase is exact */
+std::vector<Farthest>
+ListFarthest(const PimElement& element, const std::vector<double>& frequenciesHz)
 {
     if (HasIdealPhases(element))
     {
@@ -35,16 +41,12 @@ ListBestPhases(const PimElement& element, const std::vector<double>& frequencies
     {
         candidatesRad.push_back(reach.firstRad + reach.spanRad * i / RANGE_SAMPLES);
     }
-    const auto directions = [] {
-        std::vector<std::complex<double>> phasors(SECTORS);
-        for (size_t sector = 0; sector < SECTORS; ++sector)
-        {
-            phasors[sector] = std::polar(1.0, 2 * M_PI * (sector + 0.5) / SECTORS);
-        }
-        return phasors;
-    }();
-    std::vector<double> bestRad(SECTORS);
-    std::vector<double> farthest(SECTORS, -INFINITY);
+    std::vector<std::complex<double>> directions(SECTORS);
+    for (size_t sector = 0; sector < SECTORS; ++sector)
+    {
+        directions[sector] = std::polar(1.0, 2 * M_PI * (sector + 0.5) / SECTORS);
+    }
+    std::vector<Farthest> farthest(SECTORS);
     for (const double phaseRad : candidatesRad)
     {
         std::complex<double> sum;
@@ -56,14 +58,36 @@ ListBestPhases(const PimElement& element, const std::vector<double>& frequencies
         {
             const double along =
                 sum.real() * directions[sector].real() + sum.imag() * directions[sector].imag();
-            if (along > farthest[sector])
+            if (along > farthest[sector].distance)
             {
-                farthest[sector] = along;
-                bestRad[sector] = phaseRad;
+                farthest[sector] = {phaseRad, along};
             }
         }
     }
-    return bestRad;
+    return farthest;
+}
+
+/** Sets a phase, and the sign of a split that is coupled to it, for the direction of an ideal one.
+ */
+void
+ProjectPhase(const PhaseMap& map,
+             const std::vector<Farthest>& farthest,
+             const PaddedVector& ideal,
+             double turnRad,
+             size_t variable,
+             PaddedVector& phases)
+{
+    const size_t sector = ToTurns(ideal[variable] + turnRad) * SECTORS;
+    phases[variable] = farthest[sector].phaseRad;
+    if (const auto split = map.FindCoupledSplit(variable))
+    {
+        // The opposite phase with the opposite split transmits alike, and reflects the wrong way.
+        const Farthest& opposite = farthest[(sector + SECTORS / 2) % SECTORS];
+        const double overlap = -std::cos(2 * ideal[*split]);
+        const bool flips = overlap > 0 && overlap * opposite.distance > farthest[sector].distance;
+        phases[variable] = flips ? opposite.phaseRad : phases[variable];
+        phases[*split] = flips ? -ideal[*split] : ideal[*split];
+    }
 }
 
 /** Gives each side of a switched surface its share of the amplitude, from those that lean to it. */
@@ -95,26 +119,27 @@ ProjectOntoHardware(Objective& objective, PaddedVector& phases)
 {
     const PhaseMap& map = objective.GetMap();
     map.FoldSplits(phases);
-    std::vector<std::vector<double>> bestPhasesRad;
+    std::vector<std::vector<Farthest>> farthest;
     for (size_t s = 0; s < map.GetSurfaces().size(); ++s)
     {
         AssignSides(map, s, phases);
-        bestPhasesRad.push_back(
-            ListBestPhases(map.GetSurfaces()[s].element, map.GetFrequenciesHz()));
+        farthest.push_back(ListFarthest(map.GetSurfaces()[s].element, map.GetFrequenciesHz()));
     }
     const PaddedVector ideal = phases;
     const auto project = [&](Role role, size_t turn) {
+        const double turnRad = 2 * M_PI * turn / COMMON_TURNS;
         bool isInexact = false;
         for (size_t g = 0; g < map.GetSize(); ++g)
         {
-            if (const Domain& domain = map.GetDomain(g); domain.role == role)
+            const Domain& domain = map.GetDomain(g);
+            if (domain.role == role && farthest[domain.surface].empty())
             {
-                const std::vector<double>& bestRad = bestPhasesRad[domain.surface];
-                const double targetRad = ideal[g] + 2 * M_PI * turn / COMMON_TURNS;
-                phases[g] = bestRad.empty()
-                                ? targetRad
-                                : bestRad[static_cast<size_t>(ToTurns(targetRad) * SECTORS)];
-                isInexact = isInexact || !bestRad.empty();
+                phases[g] = ideal[g] + turnRad;
+            }
+            else if (domain.role == role)
+            {
+                ProjectPhase(map, farthest[domain.surface], ideal, turnRad, g, phases);
+                isInexact = true;
             }
         }
         return isInexact;
