@@ -439,7 +439,7 @@ PIM_TEST(g_suite, Export, "an export's hops and plan give the channel of a plate
     const PimHops saved = ReadChannels(folder.GetPath("run.csv")).drops.at(0).at(0);
     NS_TEST_EXPECT_MSG_EQ((saved.h2 == hops.h2 && saved.hd == PimMatrix(1, 1)), true, "not in Hd");
     NS_TEST_EXPECT_MSG_GT(
-        CountOccurrences(ReadWholeFile(folder.GetPath("run.plans.csv")), "3.14159"),
+        CountOccurrences(ReadWholeFile(folder.GetPath("run.plans.csv")), "4.71238"),
         3,
         "its phase");
 }

@@ -309,7 +309,8 @@ PimElement::GetCoefficients(const PimSetting& setting, double frequencyHz, PimSi
 PimElement
 PimElement::GetUnpowered() const
 {
-    static const auto metal = PimMakeStateResponse({PimMeasuredState{{-1.0}}});
+    // The paths over a sheet of elements add up to −j times the image, and metal gives −1 times it.
+    static const auto metal = PimMakeStateResponse({PimMeasuredState{{std::complex(0.0, -1.0)}}});
     Check();
     return {0, {*std::max_element(amplitudes.begin(), amplitudes.end())}, metal};
 }

@@ -138,7 +138,7 @@ struct PimElement
                                                       PimSide side = PimSide::REFLECTED) const;
 
     /**
-     * @return what is left without power: a passive metal plate, whose only state is the phase π.
+     * @return what is left without power: a passive metal plate, whose only state is −j.
      * It keeps the largest of the amplitudes.
      */
     PimElement GetUnpowered() const;

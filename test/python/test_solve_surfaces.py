@@ -123,7 +123,7 @@ def test_the_answer_is_true_and_as_good_as_scipy(solve, surface, objective):
 def test_a_plate_and_absolute_powers(solve):
     h1, h2, hd, _ = save_hops(np.random.default_rng(1))
     answer = solve("--mirror=plate --objective=maxMin --txPowerDbm=-50 --noiseDbm=-60")[1]
-    channel = hd - h2 @ h1
+    channel = hd - 1j * h2 @ h1
     cost = np.linalg.inv(channel @ channel.conj().T).trace().real
     assert answer["rates"] == pytest.approx([np.log2(1 + 10 / cost)] * K)
     assert answer["transmitPowerW"] == pytest.approx(1e-8)
