@@ -137,6 +137,44 @@ PIM_TEST(g_suite,
     }
 }
 
+PIM_TEST(g_suite, Window, "A STAR mirror with equal phases passes a wave without turning it")
+{
+    const Vector toBase = pim::Unit({0.7, -0.4, -0.6});
+    for (const double side : {1, -1})
+    {
+        TestScene scene(GEOMETRIC, CARRIER_HZ);
+        const auto mirror = AddMirror(scene, {0, 0, 0}, {side, 0, 0}, "Dual", 0.4);
+        mirror->SetAttribute("Up", VectorValue({0.2, 1, 1}));
+        mirror->SetAttribute("Kind", StringValue("StarIndependent"));
+        mirror->SetSetting({std::vector(32, 0.0), std::vector(32, 1.0)});
+        const auto base = MakeCross(M_PI / 4);
+        const auto user = MakeCross(0.2);
+        AddCellWithArrays(scene, Scale(toBase, 3000), base, {Scale(toBase, -2000)}, user);
+
+        const Complex path = PLATE * toBase.x / (3000 * 2000) * pim::Phasor(-5000 / WAVELENGTH_M);
+        PimMatrix expected(2, 2);
+        for (uint8_t i = 0; i < 4; ++i)
+        {
+            expected(i / 2, i % 2) = path * Dot(GetFieldVector(*user, toBase, i / 2),
+                                                GetFieldVector(*base, Scale(toBase, -1), i % 2));
+        }
+        PIM_EXPECT_NEAR(pim::RelativeDifference(GetReflection(scene), expected), 0, 1e-3, side);
+    }
+    // Antennas that are matched to each other are also matched to elements that lean their way.
+    TestScene scene(GEOMETRIC, CARRIER_HZ);
+    AddMirror(scene, {0, 0, 0}, {1, 0, 0}, "Single", -M_PI / 4)
+        ->SetAttribute("Kind", StringValue("StarCoupled"));
+    AddCellWithArrays(scene,
+                      {300, 0, 0},
+                      MakeRow(1, M_PI / 4),
+                      {{-200, 0, 0}},
+                      MakeRow(1, -M_PI / 4));
+    PIM_EXPECT_NEAR(std::abs(GetReflection(scene)(0, 0)) * 300 * 200 / PLATE,
+                    std::sqrt(0.5),
+                    1e-4,
+                    "half the power");
+}
+
 PIM_TEST(g_suite,
          Rank,
          "A line of sight has rank 2 by polarisation, and over a mirror only if that has two")

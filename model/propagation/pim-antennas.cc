@@ -53,17 +53,20 @@ FieldPattern::FieldPattern(const PimHopEnd& end, Slant slant)
         const double slantRad = end.mirror->GetPolarizationSlantRad();
         m_mirrorUp = end.mirror->GetUp();
         m_mirrorField = {std::cos(slantRad), std::sin(slantRad)};
+        m_starNormal = end.mirror->IsStar() ? end.mirror->GetNormal() : Vector();
     }
 }
 
 Fields
 FieldPattern::GetFields(const Vector& direction) const
 {
-    Fields fields{m_mirrorUp ? GetMirrorField(direction) : Field{1, 0}};
+    // An element that leans to the right when seen from the front leans to the left from behind.
+    const double sign = m_mirrorUp && Dot(direction, m_starNormal) < 0 ? -1 : 1;
+    Fields fields{m_mirrorUp ? GetMirrorField(direction, sign) : Field{1, 0}};
     if (m_mirrorUp && m_polarisations == 2)
     {
         std::tie(fields[1].phi, fields[1].theta) =
-            GetCrossedField({fields[0].phi, fields[0].theta});
+            GetCrossedField({sign * fields[0].phi, sign * fields[0].theta});
     }
     for (uint8_t i = 0; m_array && i < m_polarisations; ++i)
     {
@@ -77,8 +80,9 @@ FieldPattern::GetFields(const Vector& direction) const
 }
 
 Field
-FieldPattern::GetMirrorField(const Vector& direction) const
+FieldPattern::GetMirrorField(const Vector& direction, double phiSign) const
 {
+    const Field own{m_mirrorField.theta, phiSign * m_mirrorField.phi};
     // The scene's θ and φ are the mirror's own, turned by the angle ψ of TR 38.901, 7.1-11.
     const Vector radial = Unit(direction);
     const Vector phi =
@@ -89,10 +93,10 @@ FieldPattern::GetMirrorField(const Vector& direction) const
     const double length = std::sqrt(cosine * cosine + sine * sine);
     if (length == 0) // Along the surface, where nothing is reflected.
     {
-        return m_mirrorField;
+        return own;
     }
-    return {(cosine * m_mirrorField.theta - sine * m_mirrorField.phi) / length,
-            (sine * m_mirrorField.theta + cosine * m_mirrorField.phi) / length};
+    return {(cosine * own.theta - sine * own.phi) / length,
+            (sine * own.theta + cosine * own.phi) / length};
 }
 
 FacingFields::FacingFields(const PimHopEnd& fromEnd, const PimHopEnd& toEnd, Slant slant)

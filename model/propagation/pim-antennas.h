@@ -62,14 +62,15 @@ class FieldPattern
     Fields GetFields(const Vector& direction) const;
 
   private:
-    /** @return the field of a mirror's first polarisation */
-    Field GetMirrorField(const Vector& direction) const;
+    /** @return the field of a mirror's first polarisation, with its own φ multiplied by a sign */
+    Field GetMirrorField(const Vector& direction, double phiSign) const;
 
     const PhasedArrayModel* m_array;
     uint8_t m_polarisations;
     bool m_isMadeVertical;
     std::optional<Vector> m_mirrorUp; //!< Only if the polarisation turns with the mirror.
     Field m_mirrorField;              //!< In the mirror's own θ and φ, whose pole is Up.
+    Vector m_starNormal;              //!< Zero unless the mirror has two sides.
 };
 
 /** @return an end's fields in one direction. A single antenna is vertical and isotropic. */
