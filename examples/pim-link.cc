@@ -180,12 +180,18 @@ main(int argc, char* argv[])
     cmd.ReserveAttribute("ns3::PimSpectrumLossModel::TwoBounces", "secondMirrorAt");
     cmd.Parse(argc, argv);
     const bool hasSecond = !std::isnan(secondAt.x);
-    if ((beam && output.empty()) || (hasSecond && (surface != "passive" || !setting.empty())))
+    if (beam && output.empty())
+    {
+        throw PimError("--beam needs --output=FILE, which utils/plot then draws.");
+    }
+    if (hasSecond && (surface != "passive" || !setting.empty()))
     {
         throw PimError(
-            beam && output.empty()
-                ? "--beam needs --output=FILE, which utils/plot then draws."
-                : "--secondMirrorAt tunes two passive mirrors. Leave out --surface and --setting.");
+            "--secondMirrorAt tunes two passive mirrors. Leave out --surface and --setting.");
+    }
+    if (surface == "plate" && !setting.empty())
+    {
+        throw PimError("A plate has no setting. Leave out --setting or --surface=plate.");
     }
 
     const NodeContainer nodes(MakeNode(tx), MakeNode(rx), MakeNode(mirrorAt));

@@ -5,7 +5,9 @@
 #include "pim-test-tools.h"
 
 #include "ns3/pim-element-file.h"
+#include "ns3/pim-mirror.h"
 #include "ns3/pim-touchstone.h"
+#include "ns3/string.h"
 
 using namespace ns3;
 using namespace ns3::pim;
@@ -145,6 +147,25 @@ PIM_TEST(g_suite, Gaps, "only a gap of more than twice every other step is out o
     NS_TEST_EXPECT_MSG_EQ(read({0, 90, 180}).GetReach().IsFull(), true, "exactly twice");
     NS_TEST_EXPECT_MSG_EQ(read({0, 10, 180, 190}).GetReach().IsFull(), true, "two gaps");
     NS_TEST_EXPECT_MSG_EQ(read({30}).GetReach().IsFull(), true, "one point");
+}
+
+PIM_TEST(g_suite,
+         IdleColumns,
+         "a setting's column that the mirror's kind has no use for is refused")
+{
+    const auto read = [](const char* kind, const std::string& column) {
+        const auto mirror = CreateObject<PimMirror>();
+        mirror->SetAttribute("Rows", StringValue("1"));
+        mirror->SetAttribute("Columns", StringValue("1"));
+        mirror->SetAttribute("Kind", StringValue(kind));
+        return mirror->ReadSetting(
+            PimTestFolder().Write("setting.csv", "phaseDeg," + column + "\n0,1\n"));
+    };
+    PIM_EXPECT_ERROR(read("Passive", "transmittedShare"), "only a STAR mirror");
+    PIM_EXPECT_ERROR(read("Active", "transmittedPhaseDeg"), "only a STAR mirror");
+    PIM_EXPECT_ERROR(read("StarCoupled", "gainDb"), "only an active mirror");
+    NS_TEST_EXPECT_MSG_EQ(read("StarSwitched", "transmittedShare").transmittedShares.at(0), 1, "");
+    PIM_EXPECT_NEAR(read("ActiveCommon", "gainDb").gains.at(0), 1.122, 1e-3, "1 dB");
 }
 
 PIM_TEST(g_suite, Settings, "a setting is read in order or by place, as phases or as states")

@@ -259,7 +259,20 @@ PimMirror::ReadSetting(const std::string& path) const
         const double designHz = m_states[i].frequenciesHz.empty() ? 0 : GetDesignFrequencyHz();
         statesRad[i] = PimMakeStateResponse({m_states[i]}, designHz)->GetReach().statesRad[0];
     }
-    return pim::ReadSetting(path, m_rows, GetElementCount() / m_rows, statesRad);
+    PimSetting setting = pim::ReadSetting(path, m_rows, GetElementCount() / m_rows, statesRad);
+    if (!IsStar() && !(setting.transmittedShares.empty() && setting.transmittedPhasesRad.empty()))
+    {
+        throw PimError(path,
+                       ": it sets a transmission, which only a STAR mirror has; change the "
+                       "mirror's Kind, or remove the transmitted share and phase");
+    }
+    if (!IsActive() && !setting.gains.empty())
+    {
+        throw PimError(path,
+                       ": it sets gains, which only an active mirror has; change the mirror's "
+                       "Kind, or remove the column gainDb");
+    }
+    return setting;
 }
 
 } // namespace ns3
