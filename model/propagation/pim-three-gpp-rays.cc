@@ -5,6 +5,7 @@
 
 #include "pim-stand-ins.h"
 
+#include "ns3/double.h"
 #include "ns3/pim-compat.h"
 #include "ns3/pim-kernels.h"
 #include "ns3/three-gpp-channel-model.h"
@@ -57,7 +58,12 @@ class RaySource : public WithTableHook<ThreeGppChannelModel>
         SetFrequency(m_tableCarrierHz);
         m_terminalHeightM = std::clamp(terminal->GetPosition().z, 1.5, 22.5);
         AssignStreams(draws.GetStream());
-        const auto unused = CreateObject<UniformPlanarArray>();
+        // Later releases keep a bit for each pair of arrays that were ever made, so all draws share
+        // one. It is turned because they assert that a new model meets an array that has changed.
+        static const auto unused = CreateObject<UniformPlanarArray>();
+        static bool isTurned = false;
+        isTurned = !isTurned;
+        unused->SetAttribute("BearingAngle", DoubleValue(isTurned));
         GetChannel(site, terminal, unused, unused);
 
         Rays rays;
