@@ -164,6 +164,66 @@ PIM_TEST(g_suite, Limit, "the output stays within the budget, for signal and noi
                     "the second");
 }
 
+PIM_TEST(g_suite, Output, "the output has an array's beam, and does not grow with the subbands")
+{
+    for (const uint32_t subbands : {1, 4})
+    {
+        // The user is in line with the mirror, so the beam of four antennas meets both.
+        ActiveScene scene(100, 4);
+        scene.pim.SetPhyAttribute("Subbands", UintegerValue(subbands));
+        scene.Install({50, 0, 0});
+        const PimBlock block = scene.Run(0, false);
+        const double incidentW = 4e-3 * GetFreeSpaceGain(100);
+        PIM_EXPECT_NEAR(scene.peakW / (ELEMENTS * GAIN * (incidentW + INPUT_NOISE_W)),
+                        1,
+                        1e-3,
+                        subbands);
+        PIM_EXPECT_NEAR(block.ownCellW / GetNoiseAtW(50), 1, 1e-3, "its noise, " << subbands);
+    }
+}
+
+PIM_TEST(g_suite, Changes, "after a change of hardware, both cells hear a mirror that began so")
+{
+    const pim::CapturedWarnings warnings;
+    for (const auto& change : {std::pair("AmplifierNoiseFigureDb", "20"),
+                               {"AmplifierPowerDbm", "-10"},
+                               {"AmplifierMaxGainDb", "70"},
+                               {"Circuit", "true"},
+                               {"Kind", "StarCoupled"},
+                               {"Enabled", "false"}})
+    {
+        const auto run = [&change](bool isLate) {
+            ActiveScene scene(100);
+            const auto apply = [&] {
+                scene.mirror->SetAttribute(change.first, StringValue(change.second));
+            };
+            scene.mirror->SetAttribute("WhenOff", StringValue("Plate"));
+            scene.Install();
+            scene.Add(pim::MakeNodeAt({60, -80, 0}), pim::MakeNodeAt({59, -79, 0}));
+            if (!isLate)
+            {
+                apply();
+            }
+            for (const int endMs : {500, 1000})
+            {
+                scene.Fill(0, false);
+                scene.Fill(1, false);
+                scene.logs[0].downlink.clear();
+                scene.logs[1].downlink.clear();
+                pim::TestScene::RunUntil(MilliSeconds(endMs));
+                apply();
+            }
+            return std::array{scene.logs[0].downlink.at(0), scene.logs[1].downlink.at(0)};
+        };
+        const auto early = run(false);
+        const auto late = run(true);
+        for (size_t cell = 0; cell < 2; ++cell)
+        {
+            PIM_EXPECT_NEAR(late[cell].sinrDb, early[cell].sinrDb, 1e-6, change.first << cell);
+        }
+    }
+}
+
 PIM_TEST(g_suite, Refusals, "what cannot carry the noise refuses an active mirror")
 {
     const IgnoredLeaks leaks;

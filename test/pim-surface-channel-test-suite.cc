@@ -190,6 +190,10 @@ PIM_TEST(g_suite, Plate, "a large plate without power gives the image of the tra
                     10 * std::log10(freespace::GetFreeSpaceGain(imageM)),
                     0.1,
                     "Friis's gain");
+    PIM_EXPECT_NEAR(std::arg(-GetBounce(scene) * Phasor(imageM * 3.5e9 / LIGHT_SPEED_MPS)),
+                    0,
+                    0.03,
+                    "metal reverses the image's sign");
     NS_TEST_EXPECT_MSG_EQ((scene.GetHops()->front().hd == scene.GetGains()->front()),
                           true,
                           "in Hd");
