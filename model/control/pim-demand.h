@@ -36,6 +36,7 @@ struct Demand
 
     /** The active mirrors as they stand in a frame. Null without any, and in a tuning. */
     const std::vector<Amplifier>* amplifiers{nullptr};
+    std::vector<double> amplifierBudgetsW; //!< Theirs, which outlast the frame.
 
     const std::vector<Flow*>* flows{nullptr}; //!< Each user's.
     double blockSymbols{0};                   //!< Of one stream.

@@ -402,6 +402,7 @@ FramePlanner::DoesLastDownlinkHold() const
     const Schedule& last = m_lastDownlink;
     if (!last.plan || !AreAlike(now.set, last.set) || !(now.gains == last.gains) ||
         now.demand.txPowersW != last.demand.txPowersW ||
+        now.demand.amplifierBudgetsW != last.demand.amplifierBudgetsW ||
         now.demand.goal.objective == PimObjective::EFFICIENCY)
     {
         return false;

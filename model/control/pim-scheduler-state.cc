@@ -255,6 +255,10 @@ SchedulerState::MakeDemand(bool uplink, size_t subbands, bool isForFrame) const
     if (isForFrame && !m_estimator.GetAmplifiers().empty())
     {
         demand.amplifiers = &m_estimator.GetAmplifiers();
+        for (const Amplifier& amplifier : *demand.amplifiers)
+        {
+            demand.amplifierBudgetsW.push_back(amplifier.budgetW);
+        }
         std::vector<std::vector<double>> noisesW(subbands);
         for (size_t subband = 0; subband < subbands; ++subband)
         {
