@@ -127,7 +127,10 @@ PIM_TEST(g_suite, Reach, "a wide gap is out of reach, and bits lie within the ra
                     1e-12,
                     "one bit takes the ends");
     PIM_EXPECT_NEAR(std::abs(MakeNarrow().Reflect(45 * DEGREE)), 0.9, 1e-12, "between two rows");
-    PIM_EXPECT_NEAR(std::abs(MakeCircuit().GetUnpowered().Reflect(1) + std::complex(0.0, 1.0)), 0, 1e-12, "a plate");
+    PIM_EXPECT_NEAR(std::abs(MakeCircuit().GetUnpowered().Reflect(1) + std::complex(0.0, 1.0)),
+                    0,
+                    1e-12,
+                    "a plate");
 }
 
 PIM_TEST(g_suite, Measured, "measured states follow frequency, and bad ones are refused")

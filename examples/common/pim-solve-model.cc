@@ -4,6 +4,7 @@
 #include "pim-solve-model.h"
 
 #include "ns3/pim-element-file.h"
+#include "ns3/pim-element-flags.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
 #include "ns3/pim-warning.h"
@@ -18,14 +19,8 @@ namespace pim
 namespace
 {
 
-// In the order of PimObjective and of PimSurfaceKind.
+// In the order of PimObjective.
 const std::vector<std::string> OBJECTIVE_NAMES{"sumRate", "maxMin", "minPower", "efficiency"};
-const std::vector<std::string> KIND_NAMES{"passive",
-                                          "starCoupled",
-                                          "starIndependent",
-                                          "starSwitched",
-                                          "active",
-                                          "activeCommon"};
 
 template <typename Enum>
 Enum
@@ -176,13 +171,7 @@ SolveModel::AddTo(PimCommandLine& cmd)
                   1e9);
     cmd.AddNumber("userPowerW", "What each user consumes", powerModel.userPowerW, 0, 1e9);
     cmd.AddNumber("elementPowerW", "What each element consumes", powerModel.elementPowerW, 0, 1e9);
-    cmd.AddText("amplitudes", "A table of the elements' amplitude against phase", amplitudes);
-    cmd.AddText("states",
-                "The only states of an element: a table, or a folder or list of Touchstone files",
-                states);
-    cmd.AddSwitch("circuit",
-                  "Each element is a varactor's circuit, which depends on frequency",
-                  circuit);
+    AddElementFlags(cmd, amplitudes, states, circuit);
     cmd.AddNumber("frequency",
                   "The carrier, for an element that depends on it",
                   frequencyHz,
@@ -198,7 +187,7 @@ SolveModel::AddTo(PimCommandLine& cmd)
     cmd.AddChoice("surface",
                   "Whether the mirror also transmits (STAR) or amplifies",
                   surface,
-                  KIND_NAMES);
+                  ListSurfaceNames());
     cmd.AddList("usersBehind",
                 "The users on the mirror's far side, from 0, as in 1,3",
                 usersBehind,
@@ -260,7 +249,7 @@ SolveModel::MakeProblem(const ChannelSet& channels, size_t users, uint32_t bits)
 
     PimElement element = ReadElement(*this);
     element.bits = bits;
-    element.kind = ToEnum<PimSurfaceKind>(KIND_NAMES, surface);
+    element.kind = ToEnum<PimSurfaceKind>(ListSurfaceNames(), surface);
     if (element.kind != PimSurfaceKind::PASSIVE && channels.mirrorElements.size() > 1)
     {
         throw PimError("The file has ",

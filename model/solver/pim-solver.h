@@ -173,8 +173,8 @@ struct PimSolverOptions
     std::function<void(double, const std::vector<double>&)> onIteration;
 
     /**
-     * A warm start with more than phases, in place of startPhasesRad. Lists that it lacks get their
-     * defaults, except an active surface's gains: those get the best common value, even with NONE.
+     * A warm start with more than phases, in place of startPhasesRad. Even with NONE, missing gains
+     * get the best common value, and missing shares favour the users' side if they have only one.
      */
     PimSetting startSetting{};
 };

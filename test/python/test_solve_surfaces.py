@@ -86,7 +86,8 @@ def run_slsqp(surface, objective, hops, random):
     level = {"maxMin": free, "minPower": (TARGET, TARGET)}.get(objective, (0, 0))
     start = np.r_[0, random.uniform(*(RANGE_RAD if surface == "range" else (0, 2 * np.pi)), N),
                   random.uniform(0.3, 1.2, 2 * N), random.normal(0, 0.25, 2 * M * K)]
-    bounds = [level] + [RANGE_RAD if surface == "range" else free] * N + [free] * (2 * N + 2 * M * K)
+    bounds = [level] + [RANGE_RAD if surface == "range" else free] * N
+    bounds += [free] * (len(start) - len(bounds))
     found = minimize(get_loss, start, method="SLSQP", bounds=bounds,
                      constraints={"type": "ineq", "fun": get_slack}, options={"ftol": 1e-5})
     return get_merit(objective, *unpack(found.x)) * (get_slack(found.x).min() > -1e-4)
