@@ -537,7 +537,7 @@ PIM_TEST(g_suite, HiddenBounce, "a path over two mirrors is found, though it is 
         PimHops& hops = problem.subbands[0];
         for (size_t n = 0; n < N; ++n)
         {
-            hops.h2(0, n) *= 0.5 * N;
+            hops.h2(0, n) *= 0.9 * N;
             hops.h2(0, N + n) = hops.h2(1, n) = hops.h1(N + n, 0) = 0;
         }
         const PimHops ends = DrawUnitHops(random, 1, N);
