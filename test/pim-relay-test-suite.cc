@@ -347,6 +347,23 @@ PIM_TEST(g_suite, TwoFarUsers, "Two far users have half of the relay's time each
     }
 }
 
+PIM_TEST(g_suite, FairDirectLinks, "Two users both take the relay, though direct links would do")
+{
+    for (const bool uplink : {false, true})
+    {
+        // A direct link carries three quarters of what the relay does.
+        RelayScene scene(30, {{80, 10, 0}, {80, -10, 0}});
+        scene.pim.SetPhyAttribute("UserTxPowerDbm", DoubleValue(30));
+        scene.InstallRelay();
+        scene.Saturate(uplink, 100);
+        const double alone = SearchBestRate(GetSightSnr(80, 10), GetSightSnr(10, 5));
+        for (const uint32_t user : {0, 1})
+        {
+            PIM_EXPECT_NEAR(scene.GetRate(user, uplink) / alone, 0.5, 0.015, "user " << user);
+        }
+    }
+}
+
 PIM_TEST(g_suite, NearAndFar, "The base station goes on serving a near user during both hops")
 {
     RelayScene scene(0, {{4, 6, 0}, {85, 5, 0}});

@@ -568,14 +568,24 @@ RelayPlanner::Plan(bool uplink, std::vector<RelayRoute> routes) const
     std::stable_sort(gains.begin(), gains.end(), [](const auto& a, const auto& b) {
         return a.first > b.first;
     });
+    // A user in the controller's plan gains less than one outside it, but need displace nobody.
+    std::array<bool, 2> hasTried{};
+    std::optional<RelayTurn> best;
+    double bestWorth = 0;
     for (const auto& [gain, route] : gains)
     {
+        bool& isKindTried = hasTried[plannedRates[route->user] > 0];
+        if (isKindTried)
+        {
+            continue;
+        }
         const RelaySplit split = SplitHops(route->link, direct.symbols);
         // An uplink whose queue is short has been given just the time that the relay needs.
         if (!isOfUse(*route, split.rate) && split.rate < route->link.wantedBits / direct.symbols)
         {
             continue;
         }
+        isKindTried = true;
         TurnSearch search(m_parts, direct, scale, *route);
         search.TryAlone(split);
         const bool savesPower = !uplink && search.bestWorth * SAME_WORTH >= directWorth &&
@@ -585,17 +595,22 @@ RelayPlanner::Plan(bool uplink, std::vector<RelayRoute> routes) const
         {
             search.TryShared(m_negligibleShare);
         }
-        const bool isBetter = search.bestWorth > SAME_WORTH * directWorth || savesPower;
+        const bool isBetter = (search.bestWorth > SAME_WORTH * directWorth || savesPower) &&
+                              search.bestWorth > bestWorth;
         NS_LOG_INFO("Cell " << m_parts.setup.baseStationId << ": user " << route->user
-                            << (isBetter ? " takes" : " does not take") << " relay " << route->relay
+                            << (isBetter ? " could take" : " skips") << " relay " << route->relay
                             << " in the " << (uplink ? "uplink" : "downlink")
                             << ". Alone it would have " << split.rate << " bit/s/Hz for "
                             << split.GetMeanPowerW() << " W, or " << aloneRates[route->user]
                             << " directly. The frame is worth " << search.bestWorth << " against "
                             << directWorth);
-        return isBetter && search.bestWorth > 0 ? std::optional(search.best) : std::nullopt;
+        if (isBetter)
+        {
+            best = std::move(search.best);
+            bestWorth = search.bestWorth;
+        }
     }
-    return std::nullopt;
+    return best;
 }
 
 } // namespace pim
