@@ -10,7 +10,8 @@ import os
 import sys
 import time
 
-flags = {"elements": "4", "label": "", "channels": "", "export": "", "fail": "", "output": ""}
+flags = {"elements": "4", "label": "", "channels": "", "states": "", "export": "", "fail": "",
+         "output": ""}
 if sys.argv[1].startswith("--Print"):
     print("".join(f"    --{name}:  [{value}]\n" for name, value in flags.items()))
     sys.exit()
@@ -26,6 +27,8 @@ if flags["fail"] == str(run):
 if flags["channels"]:
     with open(flags["channels"]) as channels:
         elements = float(channels.read())
+if flags["states"] and not all(map(os.path.exists, flags["states"].split(","))):
+    sys.exit("error: no such states")
 if flags["export"]:
     with open(flags["export"], "w") as export:
         export.write(str(run))

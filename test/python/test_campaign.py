@@ -110,6 +110,17 @@ def test_other_builds_and_parameters_are_not_mixed_in(stand_in, monkeypatch):
     assert len(list_starts()) == 1
 
 
+@pytest.mark.parametrize("states", ["cell", "cell/0.s1p,cell/1.s1p", "{}/cell"])
+def test_other_states_are_not_mixed_in(stand_in, states):
+    Path("cell").mkdir()
+    for name in ("0.s1p", "1.s1p"):
+        Path("cell", name).write_text(name)
+    command = [stand_in, "--runs", "1", "--states=" + states.format(Path.cwd())]
+    campaign(*command)
+    Path("cell/1.s1p").write_text("measured again")
+    assert "fixed flags" in campaign(*command, status=1)
+
+
 def read_files(folder):
     return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
 

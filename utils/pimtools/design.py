@@ -21,7 +21,9 @@ from .launch import UTILS
 from .worker import NS3_VARIABLES, hash_build, hash_file
 
 MOST_RUNS = 1_000_000
-READING_FLAGS = ("channels", "amplitudes")
+READING_FLAGS = ("channels", "amplitudes", "setting", "mirrorHop")
+STATES_FLAGS = ("states", "ns3::PimMirror::States")  # A file, a list of files or a folder.
+TOUCHSTONE_NAME = r"(?i)[^.].*\.(ts|s\dp)"
 WRITING_FLAGS = ("export", "pcap")  # Their values name files to write, not inputs.
 
 
@@ -95,16 +97,28 @@ def check_flags(program: str, text: str, names: list[str]) -> None:
             raise UserError(f"--{name} is both swept and fixed")
 
 
-def find_input(name: str, value: str) -> Optional[str]:
-    """Runs start in folders of their own, so a value that names a file needs its whole path."""
+def find_inputs(name: str, value: str) -> list[str]:
+    """Runs start in folders of their own, so a value that names files needs their whole paths."""
     if name.startswith(WRITING_FLAGS):
         if "/" in value:
             raise UserError(f"--{name}={value}: every run would write this file; give a bare name, "
                             "and each run keeps its own")
-        return None
+        return []
+    if name in STATES_FLAGS:
+        paths = [value] if os.path.exists(value) else value.split(",")
+        return [os.path.abspath(path) for path in paths] if all(map(os.path.exists, paths)) else []
     is_word = re.fullmatch(r"[a-z]+|[\d.]+", value)  # A file may happen to be called "street".
     is_input = os.path.isfile(value) and (name in READING_FLAGS or not is_word)
-    return os.path.abspath(value) if is_input else None
+    return [os.path.abspath(value)] if is_input else []
+
+
+def hash_inputs(paths: list[str]) -> dict[str, str]:
+    """The checksum of each file. A folder stands for its Touchstone files."""
+    files = []
+    for path in paths:
+        files += ([os.path.join(path, name) for name in sorted(os.listdir(path))
+                   if re.fullmatch(TOUCHSTONE_NAME, name)] if os.path.isdir(path) else [path])
+    return {file: hash_file(file) for file in files}
 
 
 @dataclass
@@ -138,7 +152,8 @@ class Design:
 
     def identify(self, flags: dict[str, str]) -> dict[str, str]:
         """An input file counts by its contents."""
-        return {name: f"sha256:{hash_file(path)}" if (path := find_input(name, value)) else value
+        return {name: ",".join(f"sha256:{digest}" for digest in
+                               hash_inputs(find_inputs(name, value)).values()) or value
                 for name, value in sorted(flags.items())}
 
     def describe(self) -> Json:
@@ -154,12 +169,13 @@ class Design:
         jobs = []
         for point in itertools.product(*self.sweeps.values()):
             flags = {**self.fixed, **dict(zip(self.sweeps, point))}
-            paths = {name: find_input(name, value) for name, value in flags.items()}
-            command = [self.program, *(f"--{name}={paths[name] or flags[name]}" for name in flags)]
+            paths = {name: find_inputs(name, value) for name, value in flags.items()}
+            command = [self.program,
+                       *(f"--{name}={','.join(paths[name]) or flags[name]}" for name in flags)]
             if self.has_threads and "threads" not in flags:
                 command.append("--threads=1")  # The other cores have runs of their own.
             shared = {"build": self.build, "environment": self.environment, "timeout": timeout,
-                      "inputs": {path: hash_file(path) for path in paths.values() if path}}
+                      "inputs": hash_inputs([path for own in paths.values() for path in own])}
             identity = json.dumps([self.build, self.environment, self.identify(flags)])
             digest = hashlib.sha256(identity.encode()).hexdigest()[:16]
             jobs += [Job(point, {**shared, "command": [*command, f"--RngRun={run}"]},
