@@ -49,28 +49,29 @@ ListNeedsOfFlags(const pim::Experiment& experiment)
 {
     const bool hasPilots = experiment.IsEstimated() || experiment.HasArm("codebook");
     const pim::SurfaceFlags& surfaces = experiment.surfaces;
-    const bool isDispersive = surfaces.circuit || surfaces.HasStates() ||
-                              pim::IsDefaultChanged(PimMirror::GetTypeId(), "Circuit");
-    return {{experiment.users > 1, "more than one user", {"weights"}},
-            {!experiment.IsPaper() || hasPilots || isDispersive,
-             "a channel that varies over the band",
-             {"subbands"}},
-            {surfaces.IsStar(), "a STAR --surface", {"usersBehind"}},
-            {surfaces.IsActive(), "an active --surface", {"amplifierPowerDbm"}},
-            {experiment.link == "mcs", "--link=mcs", {"PimMcsRateModel"}},
-            {experiment.link == "shannon", "--link=shannon", {"PimShannonRateModel"}},
-            {experiment.IsPaper(), "the paper's fading", {"PimIidLinkModel"}},
-            {experiment.timeSeries, "--timeSeries", {"PimFileLinkModel"}},
-            {experiment.IsStreet(), "--scenario=street", {"PimGeometricLinkModel"}},
-            {experiment.IsNetwork(),
-             "--scenario=network",
-             {"PimThreeGppLinkModel", "PimSiting", "PimColumnAntennaModel"}},
-            {experiment.HasGeometry(),
-             "--scenario=street or --scenario=network",
-             {"PimLinkModel::UpdatePeriod", "PimEnergyModel", "PimPhy::RfChainPowerW"}},
-            {false,
-             "a script of your own that uses it",
-             {"PimSpectrumLossModel::FrequencyResolution"}}};
+    return {
+        {experiment.users > 1, "more than one user", {"weights"}},
+        {!experiment.IsPaper() || hasPilots || surfaces.MayDependOnFrequency(),
+         "a channel that varies over the band",
+         {"subbands"}},
+        {surfaces.IsStar(), "a STAR --surface", {"usersBehind", "PimEnergyModel::StarExtraPowerW"}},
+        {surfaces.IsActive(),
+         "an active --surface",
+         {"amplifierPowerDbm", "PimEnergyModel::ActiveExtraPowerW"}},
+        {experiment.link == "mcs", "--link=mcs", {"PimMcsRateModel"}},
+        {experiment.link == "shannon", "--link=shannon", {"PimShannonRateModel"}},
+        {experiment.IsPaper(), "the paper's fading", {"PimIidLinkModel"}},
+        {experiment.timeSeries, "--timeSeries", {"PimFileLinkModel"}},
+        {experiment.IsStreet(), "--scenario=street", {"PimGeometricLinkModel"}},
+        {experiment.IsNetwork(),
+         "--scenario=network",
+         {"PimThreeGppLinkModel", "PimSiting", "PimColumnAntennaModel"}},
+        {experiment.HasGeometry(),
+         "--scenario=street or --scenario=network",
+         {"PimLinkModel::UpdatePeriod", "PimEnergyModel", "PimPhy::RfChainPowerW"}},
+        {false,
+         "a script of your own that uses it",
+         {"PimSpectrumLossModel::FrequencyResolution"}}};
 }
 
 /** Throws if one of the attributes that PimNetwork sets itself was given a default. */

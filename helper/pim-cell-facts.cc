@@ -174,6 +174,16 @@ DescribeResponse(const PimMirror& mirror)
                                                        : "";
 }
 
+/** @return nothing unless the elements may depend on it */
+std::string
+DescribeCarrier(const PimMirror& mirror, double frequencyHz)
+{
+    return Read<BooleanValue>(mirror, "Circuit").Get() ||
+                   !Read<StringValue>(mirror, "States").Get().empty()
+               ? "carrier " + DescribeRange(frequencyHz / 1e9, frequencyHz / 1e9) + " GHz"
+               : "";
+}
+
 /** @return the parts that are not empty */
 std::string
 JoinGiven(std::vector<std::string> parts)
@@ -291,6 +301,7 @@ CellFacts::CellFacts(const PimNetDevice& baseStation)
         const bool bouncesTwice = mirrors > 1 && Read<BooleanValue>(*lossModel, "TwoBounces").Get();
         hardware = JoinGiven({DescribeKind(first),
                               DescribeResponse(first),
+                              hasGeometry ? "" : DescribeCarrier(first, frequencyHz),
                               bouncesTwice ? "paths over two in a row" : ""});
         phaseBits = Read<UintegerValue>(first, "PhaseBits").Get();
         reflectionLossDb = Read<DoubleValue>(first, "ReflectionLossDb").Get();

@@ -127,7 +127,7 @@ PimImpairments
 Experiment::GetImpairments() const
 {
     PimImpairments practical;
-    practical.frequencyHz = HasGeometry() ? frequencyHz : practical.frequencyHz;
+    practical.frequencyHz = frequencyHz != 0 ? frequencyHz : practical.frequencyHz;
     practical.bandwidthHz = bandwidthHz;
     // Without geometry a channel holds for a tuning interval, and then tells nothing of the next.
     practical.elements = HasGeometry() ? CountCellElements() : 0;
@@ -182,6 +182,10 @@ Experiment::InstallCell(PimHelper& pim, const PimDrop& drop) const
     else
     {
         InstallPaper(pim, *this, mirrorNodes);
+    }
+    if (!IsStreet() && frequencyHz != 0)
+    {
+        pim.SetPhyAttribute("Frequency", DoubleValue(frequencyHz));
     }
     pim.SetPhyAttribute(IsStreet() ? "BaseStationTxPowerDbm" : "SnrDb",
                         DoubleValue(IsStreet() ? txPowerDbm : snrDb));

@@ -91,7 +91,10 @@ Experiment::RefuseMisplacedFlags() const
            "snrDb",
            "does not apply to the street or the network, whose power is --txPowerDbm.");
     Refuse(!HasGeometry() && !std::isnan(txPowerDbm), "txPowerDbm", needsGeometry);
-    Refuse(!HasGeometry() && frequencyHz != 0, "frequency", needsGeometry);
+    Refuse(!HasGeometry() && frequencyHz != 0 && !surfaces.MayDependOnFrequency(),
+           "frequency",
+           "applies only to --scenario=street and --scenario=network, or with --circuit or "
+           "--states.");
     Refuse(!HasGeometry() && !std::isnan(speedMps), "speed", needsGeometry);
     Refuse(!IsNetwork() && sites != 0, "sites", needsNetwork);
     Refuse(!IsNetwork() && !environment.empty(), "environment", needsNetwork);

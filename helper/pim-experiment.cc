@@ -132,7 +132,7 @@ Experiment::AddTo(PimCommandLine& cmd, PimComparison& comparison)
                   300,
                   "dB");
     cmd.AddNumber("frequency",
-                  "For street and network, the carrier: 3.5 GHz",
+                  "For street, network, circuit and states, the carrier: 3.5 GHz",
                   frequencyHz,
                   5e8,
                   1e11,

@@ -138,7 +138,9 @@ NoteEqualDrops(const Outcome& outcome)
     }
     for (const Arm& arm : outcome.arms)
     {
-        if (isConstant(arm.dropThroughputsMbps) && isConstant(arm.dropSinrsDb))
+        // The least power gives every channel the same rates and SINRs.
+        if (isConstant(arm.dropThroughputsMbps) && isConstant(arm.dropSinrsDb) &&
+            arm.cells[0].objective != "MinPower")
         {
             return "All drops of the arm " + arm.arm +
                    " gave the same result, so its interval of 0 says nothing about other places or "
@@ -466,8 +468,9 @@ NoteRelay(const Outcome& /* outcome */, const Arm& arm)
     return "In the arm " + arm.arm +
            (arm.relayedShare > 0
                 ? ", the relays forwarded " + FormatPercent(arm.relayedShare, 1) +
-                      " of the bytes. A user takes one only where that beats its direct link."
-                : ", no user took a relay, since the direct links were always the better choice.");
+                      " of the bytes. A user takes one only where that carries more than its "
+                      "direct link, or as much with less power."
+                : ", no user took a relay, since none did better than the direct links.");
 }
 
 std::string

@@ -112,6 +112,12 @@ SurfaceFlags::HasStates() const
 }
 
 bool
+SurfaceFlags::MayDependOnFrequency() const
+{
+    return circuit || HasStates() || IsDefaultChanged(PimMirror::GetTypeId(), "Circuit");
+}
+
+bool
 SurfaceFlags::IsStar() const
 {
     return GetKind().rfind("Star", 0) == 0;

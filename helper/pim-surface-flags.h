@@ -42,6 +42,7 @@ struct SurfaceFlags
 
     // By the flag, or else by the default of its attribute:
     bool HasStates() const;
+    bool MayDependOnFrequency() const;
     bool IsStar() const;
     bool IsActive() const;
     bool HasUsersBehind() const;

@@ -142,6 +142,31 @@ def test_least_power_shows_in_the_table(compare, tmp_path):
     assert run.optimized["radiatedPowerDb"] == pytest.approx(10 * np.log10(15 / 4), abs=0.1)
 
 
+def test_least_power_is_not_taken_for_equal_drops(compare):
+    run = compare("--users=2 --antennas=4 --drops=2 --duration=30ms --arms=random "
+                  "--objective=minPower --minRate=9")
+    assert "gave the same result" not in run.notes
+
+
+@pytest.mark.parametrize("flags", ["--amplitudes=a.csv", "--surface=starCoupled --usersBehind=1"])
+def test_a_flag_that_changes_the_plate_is_not_called_idle(compare, tmp_path, flags):
+    (tmp_path / "a.csv").write_text("phaseDeg,amplitude\n0,0.2\n90,0.3\n180,0.3\n270,0.2\n")
+    plain, run = compare(SMALL + "--arms=plate"), compare(SMALL + "--arms=plate " + flags)
+    assert run.plate["throughputMbps"] < plain.plate["throughputMbps"]
+    assert "has no effect" not in run.errors
+
+
+def test_measured_states_need_no_geometry_for_their_carrier(compare, attempt, tmp_path):
+    for name, phase_deg in (("a", 0), ("b", 180)):
+        (tmp_path / f"{name}.s1p").write_text(f"# GHz S MA\n27 1 {phase_deg}\n29 1 {phase_deg}\n")
+    flags = SMALL + "--arms=optimized "
+    assert attempt(flags + "--states=a.s1p,b.s1p").returncode == 1
+    run = compare(flags + "--states=a.s1p,b.s1p --frequency=28GHz")
+    assert "carrier 28 GHz" in run.heading
+    assert run.optimized["throughputMbps"] == pytest.approx(
+        compare(flags + "--bits=1").optimized["throughputMbps"], rel=0.03)
+
+
 @pytest.mark.parametrize("flags, words", [
     ("--circuit", "circuit elements"), ("--states=a.csv", "states from a.csv"),
     ("--amplitudes=a.csv", "amplitudes from a.csv"),
@@ -175,6 +200,8 @@ def test_refusals(attempt, flags, words):
 
 @pytest.mark.parametrize("flags, words", [
     ("--arms=plate --circuit", "--circuit has no effect"),
+    ("--arms=plate --ns3::PimMirror::Circuit=true", "Circuit has no effect"),
+    ("--arms=random --ns3::PimEnergyModel::ActiveExtraPowerW=1", "It needs an active --surface"),
     ("--arms=relay --elements=16", "--elements has no effect"),
     ("--arms=off --ns3::PimRelay::AntennaGainDb=3", "It needs relay in --arms"),
     ("--arms=random --amplifierPowerDbm=3", "It needs an active --surface"),
