@@ -4,6 +4,7 @@
 #include "pim-surface-flags.h"
 
 #include "pim-defaults.h"
+#include "pim-element-flags.h"
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
@@ -27,18 +28,11 @@ Capitalize(std::string choice)
 void
 SurfaceFlags::AddTo(PimCommandLine& cmd)
 {
-    cmd.AddText("amplitudes", "A table of the elements' amplitude against phase", amplitudes);
-    cmd.AddText("states",
-                "The only states of an element: a table, or a folder or list of Touchstone files",
-                states);
-    cmd.AddSwitch("circuit",
-                  "Each element is a varactor's circuit, which depends on frequency",
-                  circuit);
-    cmd.AddChoice(
-        "surface",
-        "Whether a mirror also transmits (STAR) or amplifies: passive",
-        surface,
-        {"passive", "starCoupled", "starIndependent", "starSwitched", "active", "activeCommon"});
+    AddElementFlags(cmd, amplitudes, states, circuit);
+    cmd.AddChoice("surface",
+                  "Whether a mirror also transmits (STAR) or amplifies: passive",
+                  surface,
+                  ListSurfaceNames());
     cmd.AddText("usersBehind",
                 "For STAR in paper and files, the users on the far side, from 0, as in 1,3",
                 usersBehind);
