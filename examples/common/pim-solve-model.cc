@@ -10,6 +10,7 @@
 #include "ns3/pim-warning.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace ns3
 {
@@ -299,6 +300,17 @@ SolveModel::ReadMirrorHops(const ChannelSet& channels, PimProblem& problem) cons
                        " drops of ",
                        channels.drops[0].size(),
                        ".");
+    }
+    std::vector<uint32_t> ends = channels.mirrorElements;
+    std::partial_sum(ends.begin(), ends.end(), ends.begin());
+    if (ends.size() > 1 && std::count(ends.begin(), ends.end(), first.GetColumns()) == 0)
+    {
+        throw PimError(mirrorHop,
+                       ": Hd has ",
+                       first.GetColumns(),
+                       " columns, but the first mirror of --channels has ",
+                       ends[0],
+                       " elements. Give a column for each; the hop may be transposed.");
     }
     problem.surfaces.push_back(problem.surfaces[0]);
     problem.surfaces[0].elements = first.GetColumns();

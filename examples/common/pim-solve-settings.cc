@@ -42,6 +42,7 @@ ListNeeds(const SolveTask& task)
              "a mirror that is not off",
              {"amplitudes", "usersBehind", "mirrorHop"}},
             {isPowered, "a mirror that has power", {"states", "circuit", "surface"}},
+            {isPowered || !element.response, "a mirror that has power", {"amplitudes"}},
             {element.DependsOnFrequency(),
              "--circuit, or states that depend on frequency",
              {"frequency", "bandwidth"}},
@@ -52,6 +53,9 @@ ListNeeds(const SolveTask& task)
             {searches, "a mirror to optimise, or --precoder=wmmse", {"starts"}},
             {restarts || task.channels.drops.size() > 1, "several drops or starts", {"threads"}},
             {task.problem.minRates.size() > 1, "more than one user", {"weights"}},
+            {task.problem.objective != PimObjective::MIN_POWER,
+             "an --objective other than minPower",
+             {"weights"}},
             {!task.hasFile || drawsPhases || restarts,
              "something random, such as --mirror=random or several starts",
              {"RngRun", "RngSeed"}}};

@@ -141,9 +141,20 @@ def test_a_plate_and_absolute_powers(solve):
     ("--mirrorHop=hops.npz", 1, "8 together"),
     ("--txPowerDbm=10", 1, "go together"),
     ("--objective=minPower", 1, "Give a minimum rate"),
+    ("--objective=minPower --minRate=1 --weights=1,2", 0, "--weights has no effect"),
+    ("--mirror=plate --amplitudes=range.csv", 0, "--amplitudes has no effect"),
     ("--maxGainDb=10", 0, "--maxGainDb has no effect"),
     ("--frequency=3GHz", 0, "--frequency has no effect")])
 def test_flags_that_cannot_work_are_named(solve, flags, status, message):
     save_hops(np.random.default_rng(1))
     done, _ = solve(flags)
     assert done.returncode == status and message in done.stderr
+
+
+def test_a_transposed_hop_between_unequal_mirrors_is_refused(solve):
+    h1, h2, _, _ = save_hops(np.random.default_rng(1))
+    np.savez("hops.npz", H1=h1, H2=h2, mirrorElements=[3, 5])
+    np.savez("between.npz", Hd=np.ones((5, 3)))
+    assert solve("--mirrorHop=between.npz")[0].returncode == 0
+    np.savez("between.npz", Hd=np.ones((3, 5)))
+    assert "may be transposed" in solve("--mirrorHop=between.npz")[0].stderr
