@@ -592,6 +592,33 @@ PIM_TEST(g_suite, BarePhases, "phases alone get a sensible split and gain")
                     "the budget is spent");
 }
 
+PIM_TEST(g_suite,
+         WeakSide,
+         "zero forcing keeps a channel to the users on a STAR surface's weak side")
+{
+    pim::SolverDrops random;
+    for (const Kind kind : {Kind::STAR_SWITCHED, Kind::STAR_COUPLED, Kind::STAR_INDEPENDENT})
+    {
+        for (size_t drop = 0; drop < 24; ++drop)
+        {
+            // Only user 0 is worth any power, and nobody has a direct path.
+            const size_t users = 2 + drop % 2;
+            const bool isWeakBehind = drop % 4 < 2;
+            PimProblem problem = MakeProblem(random.DrawHops(users, 3, 6), -10);
+            PimMatrix& h2 = problem.subbands[0].h2;
+            std::for_each(&h2(1, 0), &h2(0, 0) + 6 * users, [](auto& entry) { entry *= 0.01; });
+            PimElement element = drop < 12 ? MakeNarrow() : MakeThreeStates();
+            element.kind = kind;
+            std::vector sides(users, isWeakBehind ? PimSide::TRANSMITTED : PimSide::REFLECTED);
+            sides[0] = isWeakBehind ? PimSide::REFLECTED : PimSide::TRANSMITTED;
+            problem.surfaces = {{6, element, sides}};
+            NS_TEST_EXPECT_MSG_GT(PimSolve(problem).rates[0],
+                                  0,
+                                  "kind " << static_cast<int>(kind) << ", drop " << drop);
+        }
+    }
+}
+
 PIM_TEST(g_suite, Refusals, "combinations that do not work are refused by name")
 {
     pim::SolverDrops random;

@@ -7,6 +7,8 @@
 #include "pim-multi-antenna.h"
 #include "pim-precoding.h"
 
+#include "ns3/pim-kernels.h"
+
 #include <cmath>
 #include <limits>
 
@@ -26,6 +28,25 @@ constexpr int AIMING_STEPS = 3; //!< Through a hop of rank one, the first is nea
 
 constexpr int MAX_PRICE_STEPS = 100;
 constexpr double PRICE_TOLERANCE = 1e-6; //!< The efficiency's error is about its square.
+
+/** What a change leaves of a row's power is a rounding error, if it is below this share. */
+constexpr double CANCELLED_SHARE = 1e-20;
+
+/** Clears the rows that have lost their last path, so that zero forcing does not count on them. */
+void
+ClearCancelledRows(const SplitMatrix& before, SplitMatrix& channel)
+{
+    const auto dot = GetKernels().dot;
+    const size_t size = 2 * channel.GetWidth();
+    for (size_t row = 0; row < channel.GetRows(); ++row)
+    {
+        if (dot(channel.Re(row), channel.Re(row), size) <
+            CANCELLED_SHARE * dot(before.Re(row), before.Re(row), size))
+        {
+            std::fill_n(channel.Re(row), size, 0.0);
+        }
+    }
+}
 
 /** @return ∂/∂H of the squared norm of some rows of H */
 SplitMatrix
@@ -384,6 +405,10 @@ Objective::EvaluateChange(const PaddedVector& kept, const PaddedVector& changed,
                 map.GetCoefficient(*path, changed, f) - map.GetCoefficient(*path, kept, f);
         }
         ChangePath(*path);
+    }
+    for (size_t s = 0; s < m_subbands.size() && (map.IsLayered() || map.HasResponses()); ++s)
+    {
+        ClearCancelledRows(m_keptChannels[s], m_subbands[s]->GetChannel());
     }
     for (size_t s = 0; s < m_activeSubbands.size(); ++s)
     {

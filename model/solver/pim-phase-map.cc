@@ -279,7 +279,9 @@ PhaseMap::GetLayerFactor(const PathRun& run, double value) const
     }
     if (run.side == PimSide::REFLECTED)
     {
-        return {std::cos(value), -std::sin(value)};
+        // A share that rounds to 1 reflects nothing, though no cosine is exactly 0.
+        const double sine = std::sin(value);
+        return {sine * sine < 1 ? std::cos(value) : 0, -sine};
     }
     const std::complex<double> turn =
         element.kind == PimSurfaceKind::STAR_COUPLED ? std::complex(0.0, 1.0) : 1.0;

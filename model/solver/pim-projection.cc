@@ -92,8 +92,9 @@ ProjectPhase(const PhaseMap& map,
 
 /** Gives each side of a switched surface its share of the amplitude, from those that lean to it. */
 void
-AssignSides(const PhaseMap& map, size_t surface, PaddedVector& phases)
+AssignSides(const ScaledProblem& problem, size_t surface, PaddedVector& phases)
 {
+    const PhaseMap& map = problem.map;
     std::vector<std::pair<double, size_t>> splits;
     double transmitting = 0;
     for (size_t g = 0; g < map.GetSize(); ++g)
@@ -104,6 +105,17 @@ AssignSides(const PhaseMap& map, size_t surface, PaddedVector& phases)
             splits.emplace_back(phases[g], g);
             transmitting += std::sin(phases[g]) / (std::sin(phases[g]) + std::cos(phases[g]));
         }
+    }
+    if (problem.precoder == PimPrecoder::ZF && splits.size() > 1)
+    {
+        // Even users without power must be separable, which can take an element for each. The
+        // search moves one element at a time, so it would not get there from fewer.
+        const std::vector<PimSide>& sides = map.GetSurfaces()[surface].userSides;
+        const size_t behind = std::count(sides.begin(), sides.end(), PimSide::TRANSMITTED);
+        const size_t most = splits.size() >= problem.users ? problem.users : 1;
+        transmitting = std::clamp<double>(transmitting,
+                                          std::min(behind, most),
+                                          splits.size() - std::min(problem.users - behind, most));
     }
     std::sort(splits.rbegin(), splits.rend());
     for (size_t i = 0; i < splits.size(); ++i)
@@ -122,7 +134,7 @@ ProjectOntoHardware(Objective& objective, PaddedVector& phases)
     std::vector<std::vector<Farthest>> farthest;
     for (size_t s = 0; s < map.GetSurfaces().size(); ++s)
     {
-        AssignSides(map, s, phases);
+        AssignSides(objective.GetProblem(), s, phases);
         farthest.push_back(ListFarthest(map.GetSurfaces()[s].element, map.GetFrequenciesHz()));
     }
     const PaddedVector ideal = phases;
