@@ -619,6 +619,27 @@ PIM_TEST(g_suite,
     }
 }
 
+PIM_TEST(g_suite, LoudAmplifiers, "a larger budget for the amplifiers does not lower the rate")
+{
+    pim::SolverDrops random;
+    for (size_t drop = 0; drop < 4; ++drop)
+    {
+        // Over a line of sight the surface carries one stream, so the other needs the direct path.
+        PimHops hops = DrawUnitHops(random, 2, 32);
+        hops.h1 = Multiply(hops.h1, DrawUnitHops(random, 1, 4).h2);
+        hops.hd = random.DrawHops(1, 4, 2).h1;
+        Scale(hops.hd, 5);
+        std::fill_n(&hops.hd(1, 0), 4, 0.0);
+        PimProblem problem = MakeProblem(hops, 0);
+        const auto getRate = [&](double budgetW) {
+            problem.surfaces = {{32, {0, {1.0}, nullptr, Kind::ACTIVE, {budgetW, 1}}}};
+            return PimSolve(problem).sumRate;
+        };
+        const double modestRate = getRate(100);
+        NS_TEST_EXPECT_MSG_GT(getRate(1e8), 0.99 * modestRate, "drop " << drop);
+    }
+}
+
 PIM_TEST(g_suite, Refusals, "combinations that do not work are refused by name")
 {
     pim::SolverDrops random;

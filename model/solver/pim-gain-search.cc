@@ -45,6 +45,25 @@ ReviveGains(const PhaseMap& map, PaddedVector& phases)
     }
 }
 
+double
+FindQuietGain(const ScaledAmplifiers& amplifiers)
+{
+    double loudest = 0;
+    for (const PimMatrix& output : amplifiers.outputs)
+    {
+        for (size_t row = 0; row < output.GetColumns(); ++row)
+        {
+            double noise = 0;
+            for (size_t n = 0; n < output.GetRows(); ++n)
+            {
+                noise += std::norm(output(n, row));
+            }
+            loudest = std::max(loudest, noise);
+        }
+    }
+    return loudest > 0 ? 1 / std::sqrt(loudest) : INFINITY;
+}
+
 Score
 FitGains(Objective& objective, PaddedVector& phases)
 {

@@ -22,6 +22,9 @@ Score FitGains(Objective& objective, PaddedVector& phases);
 /** Raises gains that have all but vanished, since no slope would bring them back. */
 void ReviveGains(const PhaseMap& map, PaddedVector& phases);
 
+/** @return the largest common gain at which the amplifiers at most double each antenna's noise */
+double FindQuietGain(const ScaledAmplifiers& amplifiers);
+
 } // namespace pim::solver
 
 } // namespace ns3

@@ -42,6 +42,9 @@ constexpr double REVISION_TOLERANCE = 1e-4;
 
 constexpr int MAX_BALANCE_ROUNDS = 16;
 
+/** So far above the quiet gain, the amplifiers' noise drowns the users' own. */
+constexpr double LOUD_GAIN_RATIO = 3;
+
 /** @return the random numbers of one start */
 SplitMix
 MakeGenerator(uint64_t seed, uint64_t start)
@@ -169,6 +172,12 @@ class Search
 
     /** The same, while the balance between the two budgets of an active surface is found. */
     Score RefineWithBudgets(PaddedVector& phases, Progress& progress);
+
+    /** Searches from other phases, unobserved, and offers the result. */
+    void SearchAgain(PaddedVector& phases, size_t start, Progress& progress);
+
+    /** Searches again from low gains, if the first search began with the users deafened. */
+    void StartQuietly(size_t start, Progress& progress);
 
     /** Searches again, with two mirrors first turned to the path over both. */
     void AimOverMirrorHops(size_t start, Progress& progress);
@@ -376,6 +385,35 @@ Search::RefineWithBudgets(PaddedVector& phases, Progress& progress)
 }
 
 void
+Search::SearchAgain(PaddedVector& phases, size_t start, Progress& progress)
+{
+    Progress unseen{0, progress.limit, {}};
+    Approach(phases, std::nullopt, unseen);
+    const Score score = RefineWithBudgets(phases, unseen);
+    if (progress.observer && Improves(score, start))
+    {
+        progress.observer(score, phases);
+    }
+    Offer(score, start, phases);
+    progress.iterations += unseen.iterations;
+}
+
+void
+Search::StartQuietly(size_t start, Progress& progress)
+{
+    // Under loud noise the direct paths do not count, so no slope leads to the streams on them.
+    const double gain = FindQuietGain(*m_problem.amplifiers);
+    if (m_problem.shape.rows > 1 && m_problem.GetStartGain() > LOUD_GAIN_RATIO * gain)
+    {
+        SplitMix generator = MakeGenerator(1, 0);
+        m_objective.Restart({});
+        PaddedVector phases = DrawPhases(generator);
+        m_problem.map.StartLayers(phases, gain);
+        SearchAgain(phases, start, progress);
+    }
+}
+
+void
 Search::AimOverMirrorHops(size_t start, Progress& progress)
 {
     // At scattered phases, a path over two mirrors is much farther from its best than one over one.
@@ -393,18 +431,10 @@ Search::AimOverMirrorHops(size_t start, Progress& progress)
         {
             break;
         }
-        Progress unseen{0, progress.limit, {}};
         m_objective.Restart({});
         PaddedVector phases = DrawPhases(generator);
         m_objective.AimOver(hop, phases);
-        Approach(phases, std::nullopt, unseen);
-        const Score score = RefineWithStreams(phases, unseen);
-        if (progress.observer && Improves(score, start))
-        {
-            progress.observer(score, phases);
-        }
-        Offer(score, start, phases);
-        progress.iterations += unseen.iterations;
+        SearchAgain(phases, start, progress);
     }
 }
 
@@ -534,6 +564,10 @@ Search::Run(size_t start)
     if (aims)
     {
         AimOverMirrorHops(start, progress);
+    }
+    if (aims && m_problem.amplifiers)
+    {
+        StartQuietly(start, progress);
     }
     m_iterations += progress.iterations;
 }
