@@ -67,21 +67,22 @@ WhitenFurther(Gains& whiteners, size_t subbands, const GetCovariance& getCovaria
     return growth;
 }
 
-/** @return the share of an amplifier's spare output that a downlink at a power of 1 takes */
-double
-GetLoad(const Demand& demand, const Amplifier& amplifier, const StreamPlan& plan)
+/** @return by subband, the share of an amplifier's spare output that a downlink of power 1 takes */
+std::vector<double>
+GetLoads(const Demand& demand, const Amplifier& amplifier, const StreamPlan& plan)
 {
-    double gain = 0;
+    const double scale = demand.txPowersW.front() / GetSpareW(amplifier);
+    std::vector<double> loads(amplifier.grams.size());
     for (size_t subband = 0; subband < plan.precoders.size(); ++subband)
     {
         const PimMatrix& precoder = plan.precoders[subband];
         const PimMatrix weighted = MultiplyMatrices(amplifier.grams[subband], precoder);
         for (size_t antenna = 0; antenna < precoder.GetRows() && !precoder.IsEmpty(); ++antenna)
         {
-            gain += MultiplyRows(weighted, precoder, antenna).real() / plan.precoders.size();
+            loads[subband] += scale * MultiplyRows(weighted, precoder, antenna).real();
         }
     }
-    return gain * demand.txPowersW.front() / GetSpareW(amplifier);
+    return loads;
 }
 
 } // namespace
@@ -151,14 +152,16 @@ PlanWithinBudgets(
     }
     // By duality, all budgets together are one budget on wᴴ·Q·w, where Q is their sum by their
     // prices. In the coordinates that make Q the identity, the problem is the usual one.
-    std::vector<double> prices(amplifiers.size());
+    // As in the solver, each subband has its even part of every budget, and so prices of its own.
+    std::vector<std::vector<double>> prices(gains.size(), std::vector<double>(amplifiers.size()));
     double used = 1; // Of that one budget, by the last plan.
     const auto planAtPrices = [&](double tightening) {
-        const double unit = tightening / std::accumulate(prices.begin(), prices.end(), 1.0);
         std::vector<PimMatrix> bases;
         std::vector<PimMatrix> turned;
         for (size_t subband = 0; subband < gains.size(); ++subband)
         {
+            const std::vector<double>& own = prices[subband];
+            const double unit = tightening / std::accumulate(own.begin(), own.end(), 1.0);
             PimMatrix weights;
             for (size_t i = 0; i < amplifiers.size(); ++i)
             {
@@ -168,7 +171,7 @@ PlanWithinBudgets(
                 AddScaled(weights,
                           amplifiers[i].grams[subband],
                           unit * (consumed +
-                                  prices[i] * demand.txPowersW.front() / GetSpareW(amplifiers[i])));
+                                  own[i] * demand.txPowersW.front() / GetSpareW(amplifiers[i])));
             }
             AddToDiagonal(weights, unit);
             bases.push_back(Adjoint(MakeWhitener(weights)));
@@ -186,18 +189,27 @@ PlanWithinBudgets(
     StreamPlan plan = planAtPrices(1);
     for (size_t i = 0; i < amplifiers.size(); ++i)
     {
-        if (GetLoad(demand, amplifiers[i], plan) <= BUDGET_TOLERANCE)
+        std::vector<double> loads = GetLoads(demand, amplifiers[i], plan);
+        if (*std::max_element(loads.begin(), loads.end()) <= BUDGET_TOLERANCE)
         {
             continue;
         }
-        double low = LEAST_BUDGET_PRICE;
-        double high = MAX_BUDGET_PRICE;
-        while (high > BUDGET_PRICE_PRECISION * low)
+        // A bisection in all subbands at once. Each price lies between high ÷ span and high.
+        std::vector<double> highs(gains.size(), MAX_BUDGET_PRICE);
+        for (double span = MAX_BUDGET_PRICE / LEAST_BUDGET_PRICE; span > BUDGET_PRICE_PRECISION;)
         {
-            prices[i] = std::sqrt(low * high);
-            (GetLoad(demand, amplifiers[i], planAtPrices(1)) > 1 ? low : high) = prices[i];
+            span = std::sqrt(span);
+            for (size_t subband = 0; subband < gains.size(); ++subband)
+            {
+                prices[subband][i] = highs[subband] / span;
+            }
+            loads = GetLoads(demand, amplifiers[i], planAtPrices(1));
+            for (size_t subband = 0; subband < gains.size(); ++subband)
+            {
+                highs[subband] = loads[subband] > 1 ? highs[subband] : prices[subband][i];
+                prices[subband][i] = highs[subband];
+            }
         }
-        prices[i] = high;
         plan = planAtPrices(1);
     }
     // The prices are not exact, so some budget is still exceeded a little.
@@ -206,7 +218,8 @@ PlanWithinBudgets(
         double excess = GetPlanPower(plan);
         for (const Amplifier& amplifier : amplifiers)
         {
-            excess = std::max(excess, GetLoad(demand, amplifier, plan));
+            const std::vector<double> loads = GetLoads(demand, amplifier, plan);
+            excess = std::max(excess, std::reduce(loads.begin(), loads.end()) / loads.size());
         }
         if (excess <= BUDGET_TOLERANCE)
         {
