@@ -12,7 +12,6 @@
 #include "ns3/pim-channel-estimator.h"
 #include "ns3/pim-channel-probe.h"
 #include "ns3/pim-mac.h"
-#include "ns3/pim-problem-channel.h"
 #include "ns3/pim-true-channel.h"
 
 #include <map>
@@ -191,29 +190,8 @@ struct Solutions
         }
         standing = PimSolve(problem, options);
         best = PimSolve(problem);
-        plannedRates.assign(2, 0);
-        for (size_t subband = 0; subband < 4; ++subband)
-        {
-            const PimMatrix heard =
-                pim::MultiplyMatrices(pim::CombineHops(problem, standing.setting, subband),
-                                      precoders.at(subband));
-            const auto noisesW = pim::GetAmplifierNoisesW(problem, standing.setting, subband);
-            for (const size_t user : {0, 1})
-            {
-                const double restW =
-                    problem.noisePowerW + noisesW[user] + std::norm(heard(user, 1 - user));
-                plannedRates[user] += std::log2(1 + std::norm(heard(user, user)) / restW) / 4;
-            }
-        }
     }
 
-    void NotePlan(const PimPlan& plan)
-    {
-        precoders = plan.precoders;
-    }
-
-    std::vector<PimMatrix> precoders;
-    std::vector<double> plannedRates; //!< Of those precoders, by the solver's model.
     PimSolution standing;
     PimSolution best;
 };
@@ -236,6 +214,7 @@ PIM_TEST(g_suite, SolversSinr, "On a wide band, the PHY meets the solver's SINR 
         {{"Kind", "Active"}, {"Circuit", "true"}, {"AmplifierMaxGainDb", "25"}},
         {{"Kind", "ActiveCommon"}, {"AmplifierMaxGainDb", "25"}},
         {{"Kind", "Active"}, {"Circuit", "true"}, {"AmplifierPowerDbm", "-15"}},
+        {{"Kind", "ActiveCommon"}, {"AmplifierPowerDbm", "-15"}},
         {{"Circuit", "true"}, {"Rows", "6"}}};
     for (const Attributes& surface : surfaces)
     {
@@ -252,18 +231,12 @@ PIM_TEST(g_suite, SolversSinr, "On a wide band, the PHY meets the solver's SINR 
         constexpr double bandwidthHz = 100e6;
         Widen(cell, bandwidthHz, 4);
         Solutions solutions;
-        // A budget holds in each subband for the solver, but over the whole band for a frame.
-        const bool isBudgetSpent = surface.count("AmplifierPowerDbm") > 0;
         cell.configure = [before = cell.configure](PimHelper& pim) {
             before(pim);
             pim.SetScheduler("ns3::PimRoundRobinScheduler");
         };
         cell.observe = [&, before = cell.observe](const NetDeviceContainer& devices) {
             before(devices);
-            DynamicCast<PimNetDevice>(devices.Get(0))
-                ->GetController()
-                ->TraceConnectWithoutContext("Plan",
-                                             MakeCallback(&Solutions::NotePlan, &solutions));
             Simulator::Schedule(MicroSeconds(1500),
                                 &Solutions::Solve,
                                 &solutions,
@@ -275,13 +248,11 @@ PIM_TEST(g_suite, SolversSinr, "On a wide band, the PHY meets the solver's SINR 
         NS_TEST_ASSERT_MSG_EQ(blocks.size(), 2, Describe(surface) << "serves both in one frame");
         for (const PimBlock& block : blocks)
         {
-            const std::vector<double>& rates =
-                isBudgetSpent ? solutions.plannedRates : solutions.standing.rates;
-            const double solvedDb = ToDb(std::exp2(rates[block.user]) - 1);
+            const double solvedDb = ToDb(std::exp2(solutions.standing.rates[block.user]) - 1);
             PIM_EXPECT_NEAR(block.sinrDb, solvedDb, 0.01, Describe(surface) << "at the PHY");
             PIM_EXPECT_NEAR(block.predictedSinrDb, solvedDb, 0.01, Describe(surface) << "planned");
         }
-        NS_TEST_EXPECT_MSG_GT(solutions.plannedRates[0] + solutions.plannedRates[1],
+        NS_TEST_EXPECT_MSG_GT(solutions.standing.sumRate,
                               0.98 * solutions.best.sumRate,
                               Describe(surface) << "is tuned");
     }
@@ -389,6 +360,75 @@ PIM_TEST(g_suite, ActiveBudgets, "An active surface has Zhang and Dai's SNR in b
             PIM_EXPECT_NEAR(GetLastSinrDb(cell), expectedDb, 0.1, name << ", round robin");
         }
     }
+}
+
+/** Keeps the uplink queues of all users full. */
+void
+FillUplinks(const NetDeviceContainer& devices)
+{
+    for (uint32_t i = 1; i < devices.GetN(); ++i)
+    {
+        const auto user = DynamicCast<PimNetDevice>(devices.Get(i));
+        while (!user->GetQueue()->IsFull(0))
+        {
+            user->Send(Create<Packet>(500), devices.Get(0)->GetAddress(), 0x88b5);
+        }
+    }
+    Simulator::Schedule(MilliSeconds(1), &FillUplinks, devices);
+}
+
+PIM_TEST(g_suite, SmallBudget, "An active mirror that is too weak to help costs no sender its rate")
+{
+    for (const char* mode : {"Optimized", "Statistics", "Random"})
+    {
+        for (const char* scheduler :
+             {"ns3::PimProportionalFairScheduler", "ns3::PimRoundRobinScheduler"})
+        {
+            for (const bool hasDownlink : {false, true})
+            {
+                // The last user stands before the mirror, and drives it far harder than the others.
+                LoadedCell cell = MakeCell({IN_FRONT, {85, -20, 1.5}, {60, 34, 1.5}},
+                                           {{"Kind", "Active"}, {"AmplifierPowerDbm", "-90"}});
+                cell.side = 4;
+                cell.blockageDb = 30;
+                cell.ricianFactorDb = 10;
+                cell.duration = MilliSeconds(60);
+                cell.uplink = !hasDownlink;
+                Configure(cell, {}, {{"MirrorMode", mode}});
+                cell.configure = [=, before = cell.configure](PimHelper& pim) {
+                    before(pim);
+                    pim.SetScheduler(scheduler);
+                };
+                cell.observe = [](const NetDeviceContainer& devices) {
+                    Simulator::Schedule(MicroSeconds(999), &FillUplinks, devices);
+                };
+                const std::vector<double> withBps = cell.Run().throughputsBps;
+                cell.mirrors.clear();
+                const std::vector<double> withoutBps = cell.Run().throughputsBps;
+                for (size_t user = 0; user < withBps.size(); ++user)
+                {
+                    NS_TEST_EXPECT_MSG_GT(withBps[user],
+                                          0.93 * withoutBps[user],
+                                          mode << ", " << scheduler << ", downlink " << hasDownlink
+                                               << ", user " << user);
+                }
+            }
+        }
+    }
+}
+
+PIM_TEST(g_suite, ScatteredLoad, "Gains from statistics leave room for the scattered power")
+{
+    // With one antenna, the base station cannot turn away from the mirror.
+    LoadedCell cell = MakeCell({IN_FRONT}, {{"Kind", "Active"}, {"AmplifierPowerDbm", "-70"}});
+    cell.antennas = 1;
+    cell.side = 4;
+    cell.blockageDb = 20;
+    cell.ricianFactorDb = -10;
+    Configure(cell, {}, {{"MirrorMode", "Statistics"}});
+    const double withDb = GetLastSinrDb(cell);
+    cell.mirrors.clear();
+    NS_TEST_EXPECT_MSG_GT(withDb, GetLastSinrDb(cell) - 0.5, "beside no mirror");
 }
 
 PIM_TEST(g_suite, TwoPlates, "A user who is reached only over two mirrors gets two plates' gain")

@@ -24,6 +24,12 @@ namespace
 constexpr double LEAST_GAIN_SHARE = 1e-6;
 constexpr int GAIN_BITS = 12;
 
+/** To make room for senders, the gains fall in steps of 1 dB, at most this often. */
+constexpr int MAX_LOWERINGS = 60;
+
+/** A rate in nats below which it no longer matters to a user how little it would get. */
+constexpr double USELESS_RATE = 0.05;
+
 /** @return the receiver's own noise and external interference; infinite without power to send */
 double
 GetReceiverNoiseW(const Demand& demand, size_t subband, uint32_t user)
@@ -61,12 +67,15 @@ struct AmplifiedLink
                 const PimMatrix& toUsers = amplifier.toUsers[subband];
                 const double loadW =
                     demand.uplink
-                        ? GetUplinkLoadW(toUsers, index)
+                        ? GetUplinkLoadW(toUsers, index, gains.GetColumns())
                         : demand.txPowersW[user] *
                               GetQuotient(row, MultiplyMatrices(amplifier.grams[subband], beam));
                 const double spareW =
                     std::max(amplifier.budgetW / powerGain - amplifier.idleOutputW, 0.0);
-                powerShare = loadW > spareW ? std::min(powerShare, spareW / loadW) : powerShare;
+                if (heedsBudgets && loadW > spareW)
+                {
+                    powerShare = std::min(powerShare, spareW / loadW);
+                }
                 noise += powerGain * amplifier.noiseW * GetRowPower(toUsers, index) / ownNoiseW;
             }
             if (demand.uplink) // MMSE combining rejects some of it.
@@ -79,25 +88,95 @@ struct AmplifiedLink
         return losses;
     }
 
-    /** @return what a mirror gives out of the signals that are sent together with a row's */
-    double GetUplinkLoadW(const PimMatrix& toUsers, size_t index) const
+    /**
+     * Those who drive the mirror harder than a row give way first, so they count only as much.
+     * @param antennas of the base station, which hears no more users at once
+     * @return what a mirror gives out of the signals that are sent together with a row's
+     */
+    double GetUplinkLoadW(const PimMatrix& toUsers, size_t index, size_t antennas) const
     {
         const size_t userAntennas = toUsers.GetRows() / users.size();
-        double loadW = 0;
+        const auto getDriveW = [&](size_t row) {
+            return demand.txPowersW[users[row / userAntennas]] * GetRowPower(toUsers, row);
+        };
+        const double ownW = getDriveW(index);
+        if (!sendTogether || users.size() == 1)
+        {
+            return ownW;
+        }
+        double othersW = 0;
         for (size_t row = index % userAntennas; row < toUsers.GetRows(); row += userAntennas)
         {
-            if (sendTogether || row == index)
-            {
-                loadW += demand.txPowersW[users[row / userAntennas]] * GetRowPower(toUsers, row);
-            }
+            othersW += row == index ? 0 : std::min(getDriveW(row), ownW);
         }
-        return loadW;
+        return ownW + othersW * (std::min(antennas, users.size()) - 1) / (users.size() - 1);
     }
 
-    const std::vector<Amplifier>& amplifiers;
+    std::vector<Amplifier> amplifiers;
     const Demand& demand;
     std::vector<uint32_t> users;
     bool sendTogether;
+    bool heedsBudgets{true};
+};
+
+/** The channel of a cascade's users, as a factor on all gains of a setting changes it. */
+class GainTrials
+{
+  public:
+    /** @param users the demand's index of each of the cascade's users, who all send at once */
+    GainTrials(const Cascade& cascade,
+               const Demand& demand,
+               std::vector<uint32_t> users,
+               PimSetting setting,
+               bool heedsBudgets)
+        : m_link{cascade.GetAmplifiers(setting), demand, std::move(users), true, heedsBudgets},
+          m_atOne(cascade.GetGains(setting))
+    {
+        setting.gains.assign(setting.gains.size(), 0);
+        m_without = cascade.GetGains(setting);
+    }
+
+    /** @return the gains with the amplifiers' losses */
+    std::vector<PimMatrix> GetGains(double factor) const
+    {
+        std::vector<PimMatrix> gains = m_without;
+        for (size_t subband = 0; subband < gains.size(); ++subband)
+        {
+            PimMatrix& own = gains[subband];
+            AddScaled(own, m_without[subband], -factor);
+            AddScaled(own, m_atOne[subband], factor);
+            const std::vector<double> losses = m_link.GetLosses(own, subband, factor * factor);
+            for (size_t row = 0; row < losses.size(); ++row)
+            {
+                ScaleRow(own, row, losses[row]);
+            }
+        }
+        return gains;
+    }
+
+    /** @return each user's rate in nats, summed over its antennas as if they did not interfere */
+    std::vector<double> GetRates(double factor) const
+    {
+        const std::vector<PimMatrix> gains = GetGains(factor);
+        std::vector<double> rates(m_link.users.size());
+        const size_t userAntennas = gains.front().GetRows() / rates.size();
+        for (size_t subband = 0; subband < gains.size(); ++subband)
+        {
+            for (size_t row = 0; row < gains[subband].GetRows(); ++row)
+            {
+                const size_t i = row / userAntennas;
+                const double scale = m_link.demand.scales[subband][m_link.users[i]];
+                rates[i] +=
+                    std::log1p(scale * scale * GetRowPower(gains[subband], row)) / gains.size();
+            }
+        }
+        return rates;
+    }
+
+  private:
+    AmplifiedLink m_link;
+    std::vector<PimMatrix> m_atOne;
+    std::vector<PimMatrix> m_without;
 };
 
 } // namespace
@@ -133,15 +212,17 @@ SpendBudgets(const Cascade& cascade,
         {
             continue;
         }
-        double outputW = amplifier->idleOutputW;
+        double downlinkW = 0;
+        double uplinkW = 0;
         for (const PimMatrix& subband : amplifier->fromBaseStation)
         {
-            outputW += baseStationW * SquaredNorm(subband) / amplifier->fromBaseStation.size();
+            downlinkW += baseStationW * SquaredNorm(subband) / amplifier->fromBaseStation.size();
         }
         for (size_t row = 0; row < rowPowersW.size(); ++row)
         {
-            outputW += rowPowersW[row] * GetMeanRowPower(amplifier->toUsers, row);
+            uplinkW += rowPowersW[row] * GetMeanRowPower(amplifier->toUsers, row);
         }
+        const double outputW = amplifier->idleOutputW + std::max(downlinkW, uplinkW);
         std::fill_n(&setting.gains[cascade.GetFirstElement(surface)],
                     surfaces[surface].elements,
                     std::min(std::sqrt(amplifier->budgetW / outputW),
@@ -173,44 +254,65 @@ FitGain(const Cascade& cascade,
         PimSetting& setting)
 {
     SpendBudgets(cascade, 0, {}, setting);
-    const double largest = *std::max_element(setting.gains.begin(), setting.gains.end());
-    const size_t elements = setting.gains.size();
-    setting.gains.assign(elements, 0);
-    const std::vector<PimMatrix> without = cascade.GetGains(setting);
-    setting.gains.assign(elements, 1);
-    const std::vector<PimMatrix> atOne = cascade.GetGains(setting);
-    const std::vector<Amplifier> amplifiers = cascade.GetAmplifiers(setting);
-    const AmplifiedLink link{amplifiers, demand, users, true};
-    const uint32_t userAntennas = cascade.GetProblem().userAntennas;
-
-    std::vector<PimMatrix> gains;
+    const std::vector<PimSurface>& surfaces = cascade.GetProblem().surfaces;
+    const auto active = std::find_if(surfaces.begin(), surfaces.end(), [](const auto& surface) {
+        return surface.element.IsActive();
+    });
+    const double largest = setting.gains[cascade.GetFirstElement(active - surfaces.begin())];
+    setting.gains.assign(setting.gains.size(), 1);
+    const GainTrials trials(cascade, demand, users, setting, true);
     const auto getCost = [&](double logGain) {
-        const double gain = std::exp(logGain);
-        gains = without;
-        double nats = 0;
-        for (size_t subband = 0; subband < gains.size(); ++subband)
-        {
-            PimMatrix& own = gains[subband];
-            AddScaled(own, without[subband], -gain);
-            AddScaled(own, atOne[subband], gain);
-            const std::vector<double> losses = link.GetLosses(own, subband, gain * gain);
-            for (size_t row = 0; row < losses.size(); ++row)
-            {
-                ScaleRow(own, row, losses[row]);
-                const double scale = demand.scales[subband][users[row / userAntennas]];
-                nats += std::log1p(scale * scale * GetRowPower(own, row));
-            }
-        }
-        return -nats;
+        const std::vector<double> rates = trials.GetRates(std::exp(logGain));
+        return -std::reduce(rates.begin(), rates.end());
     };
     const double best = boost::math::tools::brent_find_minima(getCost,
                                                               std::log(LEAST_GAIN_SHARE * largest),
                                                               std::log(largest),
                                                               GAIN_BITS)
                             .first;
-    getCost(best);
-    setting.gains.assign(elements, std::exp(best));
-    return gains;
+    setting.gains.assign(setting.gains.size(), std::exp(best));
+    return trials.GetGains(std::exp(best));
+}
+
+void
+MakeRoomForSenders(const Cascade& cascade, const std::vector<Demand>& demands, PimSetting& setting)
+{
+    if (!demands.back().uplink || demands.back().candidates.empty())
+    {
+        return;
+    }
+    const auto getFactor = [](size_t step) { return std::pow(10, -0.05 * step); };
+    const size_t userAntennas = cascade.GetProblem().userAntennas;
+    std::vector<double> utilities(MAX_LOWERINGS + 1);
+    for (const Demand& demand : demands)
+    {
+        std::vector<uint32_t> users;
+        for (const PimCandidate& candidate : demand.candidates)
+        {
+            users.push_back(candidate.user);
+        }
+        if (users.empty())
+        {
+            continue;
+        }
+        // A downlink need not give way to the budget, since its precoders can turn from the mirror.
+        const GainTrials trials(cascade.Select(users), demand, users, setting, demand.uplink);
+        for (size_t step = 0; step < utilities.size(); ++step)
+        {
+            const std::vector<double> rates = trials.GetRates(getFactor(step));
+            for (size_t i = 0; i < rates.size(); ++i)
+            {
+                const double enough = userAntennas * std::log1p(demand.candidates[i].maxSinr);
+                utilities[step] += std::log(USELESS_RATE + std::min(rates[i], enough));
+            }
+        }
+    }
+    const double factor =
+        getFactor(std::max_element(utilities.begin(), utilities.end()) - utilities.begin());
+    for (double& gain : setting.gains)
+    {
+        gain *= factor;
+    }
 }
 
 void

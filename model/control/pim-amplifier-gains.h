@@ -28,7 +28,8 @@ PimMatrix GetUplinkNoise(const std::vector<Amplifier>& amplifiers,
                          double powerGain = 1);
 
 /**
- * Gives each active mirror the one gain at which it just keeps within its budget.
+ * Gives each active mirror the one gain at which it just keeps within its budget, in whichever
+ * direction drives it harder.
  * @param baseStationW all of which is taken to be beamed at the mirror
  * @param rowPowersW what each antenna of each user sends; may be empty
  */
@@ -56,6 +57,15 @@ std::vector<PimMatrix> FitGain(const Cascade& cascade,
                                const Demand& demand,
                                const std::vector<uint32_t>& users,
                                PimSetting& setting);
+
+/**
+ * Gains that suit the users whom they were tuned for can force others to send with less power. This
+ * lowers all gains together, as far as that raises the product of all candidates' rates.
+ * @param demands of the downlink and the uplink
+ */
+void MakeRoomForSenders(const Cascade& cascade,
+                        const std::vector<Demand>& demands,
+                        PimSetting& setting);
 
 /**
  * In an uplink the amplifiers' noise meets H1, and their budget H2, which is the other way round

@@ -82,6 +82,45 @@ RepeatSubbands(Demand& demand, size_t samples)
     repeat(demand.modeFinder.baseStationWhiteners);
 }
 
+/** @return the gains that keep the budgets under this beam, and when all users with data send */
+std::vector<double>
+GetSafeGains(const Cascade& cascade,
+             const ControlSetup& setup,
+             double baseStationW,
+             PimSetting setting)
+{
+    std::vector<double> sentW;
+    for (const Flow* uplink : setup.flows[1])
+    {
+        sentW.insert(sentW.end(),
+                     setup.userAntennas,
+                     uplink->HasData() ? uplink->GetTxPowerW() / setup.userAntennas : 0);
+    }
+    SpendBudgets(cascade, baseStationW, sentW, setting);
+    return setting.gains;
+}
+
+/**
+ * Scattered power drives the amplifiers too, and no precoder turns it away. This lowers gains that
+ * were found for the lines of sight. Of the truth it takes only the mirror's total input power.
+ */
+void
+AllowForScattering(const Cascade& sight,
+                   const Cascade& truth,
+                   const ControlSetup& setup,
+                   PimSetting& setting)
+{
+    const double baseStationW = setup.HasData(false) ? setup.flows[0].front()->GetTxPowerW() : 0;
+    const std::vector<double> believed = GetSafeGains(sight, setup, baseStationW, setting);
+    const std::vector<double> safe = GetSafeGains(truth, setup, baseStationW, setting);
+    for (size_t n = 0; n < setting.gains.size(); ++n)
+    {
+        // The input power that a gain allows goes as 1/gain², and the scattered part adds to it.
+        const double scattered = std::max(std::pow(safe[n], -2) - std::pow(believed[n], -2), 0.0);
+        setting.gains[n] /= std::sqrt(1 + scattered * std::pow(setting.gains[n], 2));
+    }
+}
+
 } // namespace
 
 TuningProcedure::TuningProcedure(const Context& context,
@@ -254,10 +293,10 @@ TuningProcedure::WithSafeGains(PimSetting setting) const
 {
     if (m_context.bank.CountActive() > 0)
     {
-        SpendBudgets(GetTrueCascade(),
-                     m_context.setup.flows[0].front()->GetTxPowerW(),
-                     {},
-                     setting);
+        setting.gains = GetSafeGains(GetTrueCascade(),
+                                     m_context.setup,
+                                     m_context.setup.flows[0].front()->GetTxPowerW(),
+                                     setting);
     }
     return setting;
 }
@@ -363,6 +402,7 @@ TuningProcedure::Search()
     const std::vector<uint32_t> users = state.RankUsersWithData();
     std::vector<Demand> demands;
     DuplexGains gains;
+    Hops hops;
     if (sweeps)
     {
         gains.fill(std::make_shared<const std::vector<PimMatrix>>(m_sweep->GetBestGains()));
@@ -379,9 +419,9 @@ TuningProcedure::Search()
                      users.end(),
                      std::back_inserter(aimedAt),
                      [this](uint32_t user) { return !m_context.reach.IsBackingOff(user); });
-        const Hops hops = m_method.mode == PimController::STATISTICS
-                              ? statistics.GetSamples()
-                              : estimator.EstimateHops(bank.GetTrainedGroups());
+        hops = m_method.mode == PimController::STATISTICS
+                   ? statistics.GetSamples()
+                   : estimator.EstimateHops(bank.GetTrainedGroups());
         demands = OpenDemands(hops->size());
         m_tuner->Begin(*m_paths, hops, m_method.optimizer, aimedAt, demands);
         gains = m_tuner->GetAimedGains();
@@ -390,10 +430,20 @@ TuningProcedure::Search()
     {
         AddCandidates(demand, *gains[demand.uplink], users);
     }
-    const Result result =
+    Result result =
         state.TakesTrials() ? SearchWithTrials(demands, gains) : SearchForGrants(demands, gains);
     if (!result.setting.phasesRad.empty())
     {
+        if (!sweeps && bank.CountActive() > 0)
+        {
+            const Cascade believed =
+                bank.MakeCascade(*m_paths, hops, setup.frequenciesHz, setup.userAntennas);
+            MakeRoomForSenders(believed, demands, result.setting);
+            if (m_method.mode == PimController::STATISTICS)
+            {
+                AllowForScattering(believed, GetTrueCascade(), setup, result.setting);
+            }
+        }
         const bool uplink = demands.front().candidates.empty();
         const std::vector<PimMatrix> chosen =
             sweeps ? m_sweep->GetGains(result.setting) : *m_tuner->GetGains(result.setting)[uplink];
