@@ -94,6 +94,16 @@ PIM_TEST(g_suite, OneElement, "the noise and the budget meet opposite hops in th
     }
 }
 
+PIM_TEST(g_suite, NoiseTakesBudget, "gains that leave nothing for the signal bring a warning")
+{
+    for (const double budget : {GAIN * GAIN / 2, GAIN * GAIN * 2})
+    {
+        AmplifiedCell cell(MakeOneElement(), budget);
+        cell.Send(false);
+        NS_TEST_EXPECT_MSG_EQ(cell.warnings.Has("own noise"), (budget < GAIN * GAIN), budget);
+    }
+}
+
 PIM_TEST(g_suite, TurnsAway, "power that the mirror cannot take goes to the direct path")
 {
     PimHops hops = MakeOneElement(2);

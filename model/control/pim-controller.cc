@@ -390,6 +390,17 @@ PimController::PlanFrame(Time available, double maxUplinkShare, Time fixedUplink
                                               fixedUplink,
                                               parts.tuning.GetUntunedUsers());
     frame.ages = parts.estimator.Ages();
+    for (const pim::Amplifier& amplifier : parts.estimator.GetAmplifiers())
+    {
+        if (amplifier.idleOutputW >= amplifier.budgetW)
+        {
+            parts.warn("amplifier noise",
+                       "In the cell of node ",
+                       parts.setup.baseStationId,
+                       ", an active mirror's own noise takes its whole budget, so the devices send "
+                       "almost nothing towards it. Lower its gains, or raise AmplifierPowerDbm.");
+        }
+    }
     std::vector<uint32_t> outages;
     for (const bool uplink : {true, false})
     {
