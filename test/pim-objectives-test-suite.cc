@@ -68,6 +68,21 @@ struct MeteredCell : public TestCell
         return hops;
     }
 
+    /** Lets the channel go through these hops in a circle, with so many steps in all. */
+    void Play(const std::vector<PimHops>& hops, Time step, size_t steps)
+    {
+        auto channels = std::make_shared<pim::ChannelSet>();
+        for (size_t i = 0; i < steps; ++i)
+        {
+            channels->drops.push_back({Scale(hops[i % hops.size()], std::sqrt(NOISE_W))});
+        }
+        const auto model = CreateObject<PimFileLinkModel>();
+        model->SetAttribute("TimeSeries", BooleanValue(true));
+        model->SetAttribute("CoherenceTime", TimeValue(step));
+        model->SetChannels(channels);
+        pim.SetLinkModel(model);
+    }
+
     void Measure(Time duration, double loadBps = 0)
     {
         if (!controller)
@@ -283,6 +298,35 @@ PIM_TEST(g_suite,
     }
 }
 
+PIM_TEST(g_suite, MaxMinFading, "users in Rayleigh fading are served when their channel is best")
+{
+    // By symmetry, the optimum serves the strongest of the four. Level leads would give a third.
+    double rate = 0;
+    for (double gain = 0.005; gain < 20; gain += 0.01)
+    {
+        rate += std::log2(1 + gain) * std::pow(-std::expm1(-gain), 3) * std::exp(-gain) * 0.01;
+    }
+    TestCell cell(4, 1, 0);
+    cell.pim.SetPhyAttribute("SnrDb", DoubleValue(0));
+    cell.pim.SetControllerAttribute("Objective", StringValue("MaxMin"));
+    cell.Run(Seconds(5));
+    for (uint32_t user = 0; user < 4; ++user)
+    {
+        PIM_EXPECT_NEAR(cell.GetRate(user) / rate, 1, 0.2, user);
+    }
+}
+
+PIM_TEST(g_suite, MaxMinLongFade, "a fade that outlasts the averaging window is not waited out")
+{
+    MeteredCell cell(MakeSharedHops({255, 255}), "MaxMin");
+    cell.Play({MakeSharedHops({255, 255}), MakeSharedHops({255, 3})}, MilliSeconds(400), 2);
+    cell.pim.SetControllerAttribute("TuningInterval", TimeValue(MilliSeconds(100)));
+    cell.Measure(MilliSeconds(800));
+    const double rate = (1 / (1.0 / 8 + 1.0 / 8) + 1 / (1.0 / 8 + 1.0 / 2)) / 2;
+    PIM_EXPECT_NEAR(cell.rates[0] / rate, 1, 0.03, "");
+    PIM_EXPECT_NEAR(cell.rates[1] / rate, 1, 0.03, "");
+}
+
 /** @return three blocked users who must take turns of the mirror, and one out of reach */
 LoadedCell
 MakeBlockedCell(const char* objective, const char* rateModel, double minRate = 0)
@@ -458,6 +502,35 @@ PIM_TEST(g_suite,
         PIM_EXPECT_NEAR(cell.rates[1], 1.02 * minRate, 0.03, minRate);
         NS_TEST_EXPECT_MSG_EQ(cell.warnings.Has("leaves user 1"), (minRate == 0), minRate);
     }
+}
+
+PIM_TEST(g_suite, EfficiencyFading, "power follows the fading as water-filling over time does")
+{
+    // A mean SNR of 0 dB for a radiated power that costs as much as the two devices' 0.2 W.
+    constexpr double snrPerW = 10;
+    std::vector<PimHops> fades;
+    std::vector<double> snrsPerW;
+    for (int i = 0; i < 10; ++i)
+    {
+        snrsPerW.push_back(-snrPerW * std::log((i * 3 % 10 + 0.5) / 10));
+        fades.push_back(MakeSharedHops({snrsPerW.back()}));
+    }
+    double best = 0;
+    for (double levelW = 0.01; levelW < 1; levelW *= 1.01)
+    {
+        double rate = 0;
+        double consumedW = 0;
+        for (const double snr : snrsPerW)
+        {
+            rate += std::log2(std::max(levelW * snr, 1.0));
+            consumedW += 0.2 + 2 * std::max(levelW - 1 / snr, 0.0);
+        }
+        best = std::max(best, rate / consumedW);
+    }
+    MeteredCell cell(fades.front(), "Efficiency");
+    cell.Play(fades, MilliSeconds(10), 200);
+    cell.Measure(Seconds(2));
+    PIM_EXPECT_NEAR(cell.GetRatePerW() / best, 1, 0.1, "");
 }
 
 PIM_TEST(g_suite, Refusals, "an objective that cannot hold is refused by name")

@@ -43,6 +43,9 @@ struct Goal
     double pace{1};       //!< Under least power, the factor on all rates that makes up for errors.
     double worth{1};      //!< Of an ordinary plan, beside the uplink's weighted sum rate.
 
+    /** The weighted rate for each watt over the recent frames; 0 if each frame stands alone. */
+    double meanEfficiency{0};
+
     bool IsSumRate() const
     {
         return objective == PimObjective::SUM_RATE;

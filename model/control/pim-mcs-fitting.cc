@@ -17,22 +17,20 @@ namespace
 {
 
 /** SINRs up to so many dB above and below the solver's are tried. */
-constexpr int FITTING_RANGE_DB = 5;
+constexpr int FITTING_RANGE_DB = 10;
 
 /** A rate that is exactly an MCS's must not be rounded up to the next. */
 constexpr double JUST_BELOW = 1 - 1e-9;
 
-/** @return the weighted rate for each watt that the cell consumes */
 double
-GetEfficiency(const Demand& demand, const ScheduledSet& set, const StreamPlan& plan)
+SumGoalRates(const ScheduledSet& set, const StreamPlan& plan)
 {
     double rate = 0;
     for (const Member& member : set)
     {
         rate += member.goalWeight * GetUserRate(plan, member);
     }
-    return rate /
-           demand.goal.powerModel.GetConsumedW(GetPlanPower(plan) * demand.txPowersW.front(), 0, 0);
+    return rate;
 }
 
 } // namespace
@@ -49,7 +47,11 @@ FitToRateModel(const Demand& demand,
         return plan;
     }
     // One step of Dinkelbach's method: at this price of power, each user can choose for itself.
-    const double efficiency = GetEfficiency(demand, set, plan);
+    // The price is that of the whole run. A frame's own ratio would spend most in fades.
+    const double consumedW =
+        demand.goal.powerModel.GetConsumedW(GetPlanPower(plan) * demand.txPowersW.front(), 0, 0);
+    const double efficiency = demand.goal.meanEfficiency > 0 ? demand.goal.meanEfficiency
+                                                             : SumGoalRates(set, plan) / consumedW;
     const double price =
         efficiency * demand.txPowersW.front() / demand.goal.powerModel.amplifierEfficiency;
     const std::vector<double> powers = GetMeanStreamPowers(plan);
@@ -88,8 +90,10 @@ FitToRateModel(const Demand& demand,
     Demand leastPower = demand;
     leastPower.goal.objective = PimObjective::MIN_POWER;
     StreamPlan other = MakePlan(leastPower, precoder, gains, fitted);
-    const bool isBetter =
-        other.users.size() == plan.users.size() && GetEfficiency(demand, set, other) > efficiency;
+    const auto getGain = [&](const StreamPlan& tried) {
+        return SumGoalRates(set, tried) - price * GetPlanPower(tried);
+    };
+    const bool isBetter = other.users.size() == plan.users.size() && getGain(other) > getGain(plan);
     return isBetter ? std::move(other) : std::move(plan);
 }
 

@@ -37,6 +37,15 @@ constexpr double OFF_BEAM_TURNS = 4;
 /** A user who waits for so many tuning intervals, and has no turn to come, is starved. */
 constexpr double STARVED_TURNS = 8;
 
+/** Of the averaging window. A longer mean would starve a user throughout a slow fade. */
+constexpr double FADING_MEAN_SHARE = 0.5;
+
+/** The efficiency of the whole run is a mean over so many of GetMemoryFrames. */
+constexpr double SPANS_IN_MEAN = 5;
+
+/** A rate further from its mean counts as only so far, which bounds the wait in a long fade. */
+constexpr double MAX_FADING_FACTOR = 10;
+
 /** No power reaches this rate, and its SINR is still finite. */
 constexpr double UNREACHED_RATE = 200;
 
@@ -141,6 +150,32 @@ ServiceLeads::GetMaxLag() const
     return windowFrames + std::max(windowFrames, m_users.size() * m_turnFrames) / 2;
 }
 
+double
+ServiceLeads::GetMemoryFrames() const
+{
+    return std::max(m_setup.GetWindowFrames(), 10 * m_turnFrames);
+}
+
+void
+ServiceLeads::AverageBestRate(const Standing& standing, Claim& claim, bool isForFrame)
+{
+    UserState& user = m_users[standing.user];
+    const double rate = claim.bestRate;
+    if (isForFrame && (!standing.awaitsMirror || standing.aimedSnr > 0))
+    {
+        const double span = std::max(FADING_MEAN_SHARE * m_setup.GetWindowFrames(), 1.0);
+        user.framesInMean = std::min(user.framesInMean + 1, span);
+        user.meanBestRate += (rate - user.meanBestRate) / user.framesInMean;
+    }
+    user.fadingFactor = 1;
+    if (user.meanBestRate > 0)
+    {
+        user.fadingFactor =
+            std::clamp(rate / user.meanBestRate, 1 / MAX_FADING_FACTOR, MAX_FADING_FACTOR);
+        claim.bestRate = rate / user.fadingFactor;
+    }
+}
+
 void
 ServiceLeads::BeginFrame()
 {
@@ -157,8 +192,7 @@ ServiceLeads::BeginFrame()
     const double airFrames = std::exchange(m_lastAirFrames, 0);
     if (std::isfinite(least))
     {
-        const double kept =
-            std::exp(-frames / std::max(m_setup.GetWindowFrames(), 10 * m_turnFrames));
+        const double kept = std::exp(-frames / GetMemoryFrames());
         m_airFrames = kept * m_airFrames + airFrames;
         m_allFrames = kept * m_allFrames + frames;
     }
@@ -203,6 +237,10 @@ ServiceLeads::SetGoal(Demand& demand, const std::vector<Standing>& standings, bo
         claim.bestSnr = std::max(standing.snr, standing.aimedSnr);
         const double topSinr = flow.GetSufficientSinr(INFINITY, m_setup.GetSymbols(m_setup.frame));
         claim.bestRate = std::log1p(std::min(claim.bestSnr, topSinr)) / M_LN2;
+        if (goal.objective == PimObjective::MAX_MIN)
+        {
+            AverageBestRate(standing, claim, isForFrame);
+        }
         // At the edge of reach, each lost block puts a user out of it for a while.
         if (standing.awaitsMirror || claim.bestSnr >= flow.GetMinSinr())
         {
@@ -225,6 +263,12 @@ ServiceLeads::SetGoal(Demand& demand, const std::vector<Standing>& standings, bo
     {
         // The fixed powers are also drawn during pilots, training and the uplink.
         goal.powerModel.staticPowerW *= m_allFrames / std::max(m_airFrames, 1e-3 * m_allFrames);
+        if (isForFrame && IsOnlyForBits(demand) && m_busySums.frames > 0)
+        {
+            goal.meanEfficiency =
+                m_busySums.weightedRate / m_busySums.frames /
+                goal.powerModel.GetConsumedW(m_busySums.sentW / m_busySums.frames, 0, 0);
+        }
         return;
     }
     goal.leadFrames = m_turnFrames;
@@ -323,8 +367,12 @@ ServiceLeads::RankLeaders(Demand& demand,
         const double neededRate = demand.neededRates[standing.user];
         const double turnRate =
             std::min(isMaxMin ? claim.bestRate : claim.weight / claim.timeShare, neededRate);
+        // A user in a fade waits for a better channel, as under proportional fair. To keep the
+        // leads level in every fade would give most of the time to whoever can use it least.
+        const double headStart =
+            m_setup.GetWindowFrames() / slowness * std::log(m_users[standing.user].fadingFactor);
         const double place =
-            claim.lead + handicap +
+            claim.lead + handicap - headStart +
             (isForFrame ? 1 : m_turnFrames) * turnRate * m_users[standing.user].leadPerRate / 2;
         const bool isLight = isMaxMin ? candidate->urgency < 1 : neededRate < standing.minRate;
         const bool waits =
@@ -341,9 +389,44 @@ ServiceLeads::RankLeaders(Demand& demand,
     }
 }
 
+bool
+ServiceLeads::IsOnlyForBits(const Demand& demand) const
+{
+    return !demand.amplifiers &&
+           std::all_of(m_users.begin(), m_users.end(), [](const UserState& user) {
+               return user.minRate == 0;
+           });
+}
+
+void
+ServiceLeads::SumEfficiency(const Schedule& schedule)
+{
+    const StreamPlan& plan = *schedule.plan;
+    const auto isLeftWithData = [&plan](const Allocation& allocation) {
+        return allocation.hasStream && !allocation.EmptiesQueue(plan);
+    };
+    if (std::none_of(schedule.allocations.begin(), schedule.allocations.end(), isLeftWithData))
+    {
+        return;
+    }
+    double rate = 0;
+    for (const Member& member : schedule.set)
+    {
+        rate += member.goalWeight * GetUserRate(plan, member);
+    }
+    const double kept = 1 - 1 / (SPANS_IN_MEAN * GetMemoryFrames());
+    m_busySums = {kept * m_busySums.frames + 1,
+                  kept * m_busySums.weightedRate + rate,
+                  kept * m_busySums.sentW + GetPlanPower(plan)};
+}
+
 void
 ServiceLeads::NotePlan(Schedule& schedule)
 {
+    if (m_setup.objective == PimObjective::EFFICIENCY && IsOnlyForBits(schedule.demand))
+    {
+        SumEfficiency(schedule);
+    }
     m_lastAirFrames = schedule.symbols / m_setup.GetSymbols(m_setup.frame);
     const bool isAtFullPower =
         GetPlanPower(*schedule.plan) > FULL_POWER_SHARE * schedule.demand.txPowersW.front();
@@ -353,7 +436,9 @@ ServiceLeads::NotePlan(Schedule& schedule)
         UserState& user = m_users[allocation.user];
         const uint32_t number = m_setup.userNumbers[allocation.user];
         user.isBacklogged = user.isInReach && !allocation.EmptiesQueue(*schedule.plan);
-        if (m_setup.objective != PimObjective::MAX_MIN && user.minRate == 0 &&
+        // Lost blocks leave a user waiting too, but they are not the objective's doing.
+        const bool isPassedOver = !allocation.hasStream && !schedule.plan->users.empty();
+        if (m_setup.objective != PimObjective::MAX_MIN && user.minRate == 0 && isPassedOver &&
             user.framesUnserved >= STARVED_TURNS * m_turnFrames)
         {
             m_warn("starved",

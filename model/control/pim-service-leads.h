@@ -76,13 +76,28 @@ class ServiceLeads
         double longestWaitFrames{0}; //!< Of a packet, since its queue was last emptied.
         double framesUnserved{0};
         double framesMissed{0};
+        double meanBestRate{0}; //!< Over the fading, under max-min.
+        double framesInMean{0};
+        double fadingFactor{1}; //!< Its best rate now, over that mean.
     };
+
+    /** Replaces a claim's best rate by its mean, which says what a user's bits cost in time. */
+    void AverageBestRate(const Standing& standing, Claim& claim, bool isForFrame);
 
     /** Finds what each user needs if they are served one at a time, for the least power. */
     void SetTargets(Demand& demand, const std::vector<Standing>& standings, bool isForFrame);
 
     /** Puts the candidates in the order in which they should be served. */
     void RankLeaders(Demand& demand, const std::vector<Standing>& standings, bool isForFrame) const;
+
+    /** @return whether the base station's power is spent on nothing but the weighted rates */
+    bool IsOnlyForBits(const Demand& demand) const;
+
+    /** Adds a frame to the sums behind Goal::meanEfficiency, unless it empties the queues. */
+    void SumEfficiency(const Schedule& schedule);
+
+    /** @return how many frames a mean needs to span several turns of the mirror */
+    double GetMemoryFrames() const;
 
     /** @return the most frames by which a user can fall behind its given rate */
     double GetMaxLag() const;
@@ -96,6 +111,13 @@ class ServiceLeads
     double m_airFrames;
     double m_allFrames;
     double m_lastAirFrames{0};
+
+    struct
+    {
+        double frames{0};
+        double weightedRate{0};
+        double sentW{0};
+    } m_busySums;
 
     double m_meanLead{0}; //!< By the users' shares of the time, so that taking turns leaves it be.
     WarnOnce m_warn;
