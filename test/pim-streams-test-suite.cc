@@ -165,7 +165,9 @@ PIM_TEST(g_suite, Alignment, "users whose strongest modes are alike turn away fr
     for (size_t i = 0; i < 8; ++i)
     {
         // These phases of the antennas change no rate, but a missing conjugate would.
-        direct(i / 2, i % 2) = rows[i / 2][i % 2] * std::polar(1.0, 1.0 * (i / 2) + 2.0 * (i % 2));
+        const size_t row = i / 2;
+        const size_t column = i % 2;
+        direct(row, column) = rows[row][column] * std::polar(1.0, row + 2.0 * column);
     }
     const auto turn = [&](size_t first, int degrees) {
         const std::complex<double> u = std::polar(1.0, degrees * M_PI / 180);

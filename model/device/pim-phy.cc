@@ -280,7 +280,10 @@ PimPhy::Send(pim::Gains precoders,
     Simulator::Schedule(duration, &PimPhy::SetTxPower, this, 0.0);
     // The channel reads the cell only now.
     const auto own = cell;
-    cell = ends ? std::move(ends) : own;
+    if (ends)
+    {
+        cell = std::move(ends);
+    }
     m_channel->StartTx(signal);
     cell = own;
 }
