@@ -79,18 +79,6 @@ NullRow(PimMatrix& gains, uint32_t row)
     }
 }
 
-/** @return what a downlink plan radiates */
-double
-GetRadiatedW(const StreamPlan& plan)
-{
-    double sumW = 0;
-    for (const PimMatrix& subband : plan.precoders)
-    {
-        sumW += SquaredNorm(subband) / plan.precoders.size();
-    }
-    return sumW;
-}
-
 /**
  * Under proportional fair, a frame is worth about 1 to each user. Other cells do not foresee a
  * turn, so a user of theirs loses its block once the relay adds about as much as its usual
@@ -418,7 +406,7 @@ class TurnSearch
         m_scale.AddRates(turn.beside, 1 - share, rates);
         rates[turn.user] = m_route.link.Combine(share, first, second, m_direct.symbols);
         const double harm =
-            m_uplink ? 0 : GetHarm(m_route, (1 - share) * GetRadiatedW(*turn.access));
+            m_uplink ? 0 : GetHarm(m_route, (1 - share) * GetPlanPower(*turn.access));
         const double worth = rates[turn.user] > 0 ? m_scale.GetWorth(rates) - harm : 0;
         if (worth > bestWorth)
         {
@@ -589,7 +577,7 @@ RelayPlanner::Plan(bool uplink, std::vector<RelayRoute> routes) const
         TurnSearch search(m_parts, direct, scale, *route);
         search.TryAlone(split);
         const bool savesPower = !uplink && search.bestWorth * SAME_WORTH >= directWorth &&
-                                split.GetMeanPowerW() < GetRadiatedW(*direct.plan);
+                                split.GetMeanPowerW() < GetPlanPower(*direct.plan);
         const auto& candidates = direct.demand.candidates;
         if (gain > 0 && candidates.size() > (Find(candidates, route->user) ? 1 : 0))
         {

@@ -124,24 +124,6 @@ CombineHops(const PimProblem& problem, const PimSetting& setting, size_t subband
     return channel;
 }
 
-std::vector<double>
-GetAmplifierNoisesW(const PimProblem& problem, const PimSetting& setting, size_t subband)
-{
-    const PimHops& hops = problem.subbands.at(subband);
-    std::vector<double> noisesW(solver::GetShape(hops).rows);
-    for (const SetSurface& set : SetSurfaces(problem, setting, subband))
-    {
-        const PimElement& element = set.surface.element;
-        for (size_t row = 0; element.IsActive() && row < noisesW.size(); ++row)
-        {
-            noisesW[row] += element.amplifiers.GetReceivedNoiseW(
-                set.GetCoefficients(row / problem.userAntennas),
-                &hops.h2(row, set.first));
-        }
-    }
-    return noisesW;
-}
-
 double
 GetAmplifierOutputW(const PimProblem& problem,
                     const PimSetting& setting,

@@ -25,11 +25,6 @@ PimSetting RealizeSetting(const PimProblem& problem, const PimSetting& setting);
  */
 PimMatrix CombineHops(const PimProblem& problem, const PimSetting& setting, size_t subband);
 
-/** @return the amplifiers' noise at each row of H, in watts over the whole band */
-std::vector<double> GetAmplifierNoisesW(const PimProblem& problem,
-                                        const PimSetting& setting,
-                                        size_t subband);
-
 /**
  * @return what the active surfaces would give out over the whole band, if every subband were like
  * this one and had this precoder
