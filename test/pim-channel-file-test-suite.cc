@@ -4,6 +4,7 @@
 #include "pim-test-folder.h"
 #include "pim-test-tools.h"
 
+#include "ns3/pim-array-writer.h"
 #include "ns3/pim-array-file.h"
 #include "ns3/pim-channel-file.h"
 

@@ -60,6 +60,33 @@ RefuseUnfinishedExport()
                    " too");
 }
 
+const ArrayFile::Variable*
+ArrayFile::Find(const std::string& name) const
+{
+    const auto found = variables.find(name);
+    return found == variables.end() ? nullptr : &found->second;
+}
+
+std::string
+GetStackName(const std::string& name)
+{
+    std::string stack;
+    bool isIndex = false;
+    for (const char c : name)
+    {
+        isIndex = c == '(' || c == '{' || (isIndex && c != ')' && c != '}');
+        if (!isIndex || c < '0' || c > '9')
+        {
+            stack += c;
+        }
+        else if (stack.back() != ':')
+        {
+            stack += ':';
+        }
+    }
+    return stack;
+}
+
 } // namespace pim
 
 } // namespace ns3

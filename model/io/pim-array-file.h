@@ -50,7 +50,7 @@ void CheckFormatVersion(double version);
  */
 [[noreturn]] void RefuseUnfinishedExport();
 
-/** A variable of any of the three formats. */
+/** The values of a variable. */
 struct Array
 {
     Shape shape;
@@ -59,43 +59,81 @@ struct Array
     bool isColumnMajor{false}; //!< The first index runs fastest, as in MATLAB.
 };
 
-/** Named arrays whose shapes are known before their values are read. Errors omit the path. */
+/**
+ * Named arrays whose shapes are known before their values are read. Errors omit the path.
+ *
+ * What is nested has a flat name, as MATLAB writes it: `s.H`, `s(2).H`, `A{2}` in a row or column
+ * of cells, and `A{1,2}` in a matrix of them. An HDF5 dataset in a group is `group.H`.
+ */
 class ArrayFile
 {
   public:
     struct Variable
     {
         Shape shape;
-        std::string unusable; //!< Why it is no array of numbers. Empty if it is one.
-        uint32_t line{0};     //!< Of its last entry in a CSV.
+        std::string unusable;    //!< Why it is no array of numbers, as "is text". Else empty.
+        uint32_t line{0};        //!< Of its last entry in a CSV.
+        bool isComplex{false};   //!< As stored. The imaginary parts may still be zero.
+        bool isContainer{false}; //!< An unusable struct, cell or group whose contents are listed.
+
+        /** From Find, if the name is no key of `variables`: the keys that it stands for. */
+        std::vector<std::string> parts{};
     };
 
     virtual ~ArrayFile() = default;
 
-    /** Reads a usable variable that is not empty, once. The caller has checked its size. */
+    /**
+     * Finds a key of `variables`, another spelling of one (`A{1,2}` for `A{2}`, `/group/H`), or a
+     * stack. In the stacks `A{:}`, `A{2,:}` and `s(:).H`, each colon adds an axis at the end, the
+     * innermost first. `vertcat(A{:})` and `horzcat(A{:})` join along the first of those colons by
+     * rows or columns instead. A stack whose parts do not fit together is unusable.
+     * @return nullptr if there is none. The pointer lasts as long as the file.
+     */
+    virtual const Variable* Find(const std::string& name) const;
+
+    /**
+     * Reads a usable variable that is not empty, by any name that Find takes. A CSV's can be read
+     * only once.
+     * @throws PimError if it is damaged, or has more than MAX_ENTRIES entries
+     */
     virtual Array Read(const std::string& name) = 0;
 
+    /** All that the file holds, usable or not. */
     std::map<std::string, Variable> variables;
+
+    /** Drops come last, trailing axes of length one are left out, and indices count from 1. */
+    bool hasMatlabAxes{false};
 };
 
-/** Variables to write, in this order. */
-using NamedArrays = std::vector<std::pair<std::string, Array>>;
+/** @return the stack that a name belongs to, as `s(:).A{:,:}` for `s(3).A{1,2}`, or the name */
+std::string GetStackName(const std::string& name);
 
-// Each throws a PimError that names the package, if the module was built without it.
+enum class Container
+{
+    CSV,
+    NPY,
+    NPZ,
+    MAT,
+    HDF5
+};
+
+/**
+ * @return the container that the first bytes show, or else the extension. Any other file is CSV.
+ * @throws PimError if it is unreadable, or of a known kind that is not read, such as a pickle
+ */
+Container IdentifyContainer(const std::string& path);
+
+/** Opens a file of any container. The one variable of a .npy is named after the file's stem. */
+std::unique_ptr<ArrayFile> OpenArrays(const std::string& path);
+
+/** @throws PimError that names the package, if the module was built without libzip */
 void RequireZip();
-void RequireMatio();
 
 std::unique_ptr<ArrayFile> OpenNpz(const std::string& path);
 std::unique_ptr<ArrayFile> OpenMat(const std::string& path);
 
 /** Each name in the column `link` becomes an array, with the axes drop, subband, row and column. */
 std::unique_ptr<ArrayFile> OpenCsv(const std::string& path);
-
-/** The arrays must be row-major. */
-void WriteNpz(const std::string& path, const NamedArrays& arrays);
-
-/** The arrays must be column-major. */
-void WriteMat(const std::string& path, const NamedArrays& arrays);
 
 } // namespace pim
 

@@ -1,6 +1,7 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
+#include "pim-array-writer.h"
 #include "pim-channel-file.h"
 #include "pim-channel-shapes.h"
 #include "pim-csv-table.h"

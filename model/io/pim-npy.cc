@@ -21,8 +21,6 @@ namespace pim
 namespace
 {
 
-constexpr std::string_view MAGIC = "\x93NUMPY";
-
 uint64_t
 DecodeBits(const char* bytes, size_t size, bool isBigEndian)
 {
@@ -32,15 +30,6 @@ DecodeBits(const char* bytes, size_t size, bool isBigEndian)
         bits = bits << 8 | static_cast<unsigned char>(bytes[isBigEndian ? i : size - 1 - i]);
     }
     return bits;
-}
-
-void
-AppendLittleEndian(std::string& bytes, uint64_t bits, size_t size)
-{
-    for (size_t i = 0; i < size; ++i)
-    {
-        bytes += static_cast<char>(bits >> 8 * i);
-    }
 }
 
 [[noreturn]] void
@@ -96,7 +85,7 @@ NpyReader::NpyReader(Source source, uint64_t totalBytes)
 {
     char start[12];
     m_source(start, 8);
-    if (std::string_view(start, MAGIC.size()) != MAGIC || start[6] < 1 || start[6] > 3)
+    if (std::string_view(start, NPY_MAGIC.size()) != NPY_MAGIC || start[6] < 1 || start[6] > 3)
     {
         RefuseHeader();
     }
@@ -128,6 +117,7 @@ NpyReader::ParseHeader(const std::string& header)
     }
     m_isBigEndian = code[0] == '>';
     m_kind = code[1];
+    m_variable.isComplex = m_kind == 'c';
     m_itemBytes = std::stoul(std::string(code.substr(2)));
 
     const auto order = FindValue(header, "fortran_order");
@@ -198,34 +188,6 @@ NpyReader::Read()
         }
     }
     return array;
-}
-
-std::string
-FormatNpy(const Array& array)
-{
-    std::string header = array.isComplex ? "{'descr': '<c16'" : "{'descr': '<f8'";
-    header += ", 'fortran_order': False, 'shape': (";
-    for (const uint64_t length : array.shape)
-    {
-        header += std::to_string(length) + ", ";
-    }
-    header += "), }";
-    header.append(63 - (10 + header.size()) % 64, ' ') +=
-        '\n'; // The values start on a multiple of 64.
-
-    std::string bytes(MAGIC);
-    AppendLittleEndian(bytes, 1, 2); // Version 1.0.
-    AppendLittleEndian(bytes, header.size(), 2);
-    bytes += header;
-    bytes.reserve(bytes.size() + array.values.size() * (array.isComplex ? 16 : 8));
-    for (const auto& value : array.values)
-    {
-        uint64_t bits[2];
-        std::memcpy(bits, &value, sizeof(bits));
-        AppendLittleEndian(bytes, bits[0], 8);
-        AppendLittleEndian(bytes, bits[1], array.isComplex ? 8 : 0);
-    }
-    return bytes;
 }
 
 } // namespace pim

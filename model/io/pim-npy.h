@@ -7,12 +7,15 @@
 #include "pim-array-file.h"
 
 #include <functional>
+#include <string_view>
 
 namespace ns3
 {
 
 namespace pim
 {
+
+constexpr std::string_view NPY_MAGIC = "\x93NUMPY";
 
 /** Reads one array in NumPy's .npy format, versions 1 to 3. */
 class NpyReader
@@ -41,9 +44,6 @@ class NpyReader
     bool m_isBigEndian{false};
     bool m_isColumnMajor{false};
 };
-
-/** @return a row-major array as the bytes of a .npy file */
-std::string FormatNpy(const Array& array);
 
 } // namespace pim
 

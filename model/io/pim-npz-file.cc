@@ -3,11 +3,8 @@
 
 #include "pim-array-file.h"
 #include "pim-npy.h"
-#include "pim-output-file.h"
 
 #include "ns3/pim-error.h"
-
-#include <list>
 
 #ifdef PIM_HAVE_ZIP
 #include <zip.h>
@@ -108,39 +105,6 @@ OpenNpz(const std::string& path)
     return std::make_unique<NpzFile>(path);
 }
 
-void
-WriteNpz(const std::string& path, const NamedArrays& arrays)
-{
-    OutputFile file(path);
-    std::list<std::string> members; // libzip reads them when it closes the archive.
-    Archive archive(zip_open(file.GetDraftPath().c_str(), ZIP_CREATE | ZIP_TRUNCATE, nullptr),
-                    zip_discard);
-    if (!archive)
-    {
-        throw PimError("cannot write ", path, ": a .npz must be an ordinary file");
-    }
-    for (const auto& [name, array] : arrays)
-    {
-        const std::string& bytes = members.emplace_back(FormatNpy(array));
-        zip_source_t* source = zip_source_buffer(archive.get(), bytes.data(), bytes.size(), 0);
-        const auto index = zip_file_add(archive.get(), (name + ".npy").c_str(), source, 0);
-        if (index < 0)
-        {
-            zip_source_free(source);
-            throw PimError("cannot write ", path, ": ", zip_strerror(archive.get()));
-        }
-        // Fading does not compress, and a fixed date gives the same run the same bytes.
-        zip_set_file_compression(archive.get(), index, ZIP_CM_STORE, 0);
-        zip_file_set_mtime(archive.get(), index, 1000000000, 0);
-    }
-    if (zip_close(archive.get()) != 0)
-    {
-        throw PimError("cannot write ", path, ": ", zip_strerror(archive.get()));
-    }
-    static_cast<void>(archive.release()); // zip_close has freed it.
-    file.Commit();
-}
-
 #else
 
 void
@@ -155,12 +119,6 @@ OpenNpz(const std::string&)
 {
     RequireZip();
     return nullptr;
-}
-
-void
-WriteNpz(const std::string&, const NamedArrays&)
-{
-    RequireZip();
 }
 
 #endif
