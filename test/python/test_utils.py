@@ -175,8 +175,10 @@ def test_check_local_names_refuses_an_opened_namespace(tmp_path):
     assert "using namespace" in out and status == 1
 
 
-def test_check_local_names_knows_the_headers(tmp_path):
-    write_script(tmp_path / "helper/pim-a.h", "std::string Same(double x);")
+@pytest.mark.parametrize("declaration", [
+    "std::string Same(double x);", "struct Same\n{\n};", "using Same = int;"])
+def test_check_local_names_knows_the_headers(tmp_path, declaration):
+    write_script(tmp_path / "helper/pim-a.h", declaration)
     write_script(tmp_path / "helper/pim-b.cc", "namespace\n{\nvoid\nSame(int x)\n} // namespace")
     out, _, status = call(sys.executable, UTILS / "check-local-names", tmp_path)
     assert "Same is also in pim-a.h" in out and status == 1
