@@ -41,6 +41,8 @@ if(NOT pim_build_type STREQUAL "debug")
       set_property(SOURCE ${unit} APPEND PROPERTY COMPILE_OPTIONS -O2)
     endif()
   endforeach()
+  # The suites spend their time in the library, and compile twice as fast like this.
+  set_property(SOURCE ${pim_test_sources} APPEND PROPERTY COMPILE_OPTIONS -Og)
 endif()
 
 build_lib(

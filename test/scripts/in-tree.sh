@@ -53,9 +53,11 @@ EOF
     rsync --checksum "$work/pimuser-script.cc" scratch/
 }
 
-# CMake is driven directly because ./ns3 refuses to run as root.
+# CMake is driven directly because ./ns3 refuses to run as root. At -Og, ns-3 builds in half the
+# time. The module's library sets its own level.
 configure() {
     cmake -S . -B cmake-cache -G Ninja -DCMAKE_BUILD_TYPE=default -DNS3_ASSERT=ON -DNS3_LOG=ON \
+        "-DCMAKE_CXX_FLAGS_RELWITHDEBINFO=-Og -DNDEBUG" \
         -DNS3_WARNINGS_AS_ERRORS=OFF -DNS3_EXAMPLES=ON -DNS3_TESTS=ON \
         -DNS3_ENABLED_MODULES="pim;pimuser;config-store" -DNS3_FILTER_MODULE_EXAMPLES_AND_TESTS=pim
 }

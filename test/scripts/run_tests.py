@@ -48,9 +48,10 @@ def count_pytest(output: str, verdict: str) -> int:
 
 def list_jobs(programs: Path, kinds: list[str]) -> list[Job]:
     jobs = []
-    if "python" in kinds:  # The longest starts first.
-        command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider"]
-        jobs.append(Job("pytest", command + [str(TESTS / "python")], count_pytest))
+    if "python" in kinds:  # These are the longest, so they start first.
+        command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--basetemp=tmp"]
+        for source in sorted(TESTS.glob("python/test_*.py")):
+            jobs.append(Job(source.name, [*command, str(source)], count_pytest))
     if "suites" in kinds:
         for source in sorted(TESTS.glob("*-test-suite.cc")):
             jobs.append(Job(source.stem, [str(programs / source.stem), "--verbose"], count_cases))
