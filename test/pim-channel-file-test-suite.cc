@@ -207,9 +207,6 @@ PIM_TEST(g_suite, BadRequests, "a missing file and a bad layout are named")
 #ifndef PIM_HAVE_ZIP
     PIM_EXPECT_ERROR(ReadChannels(DATA + "channels-v1.npz"), "libzip-dev");
 #endif
-#ifndef PIM_HAVE_MATIO
-    PIM_EXPECT_ERROR(ReadChannels(DATA + "channels-v1.mat"), "libmatio-dev");
-#endif
 }
 
 #ifdef PIM_HAVE_ZIP

@@ -9,7 +9,7 @@
 
 #include <algorithm>
 #include <charconv>
-#include <cstring>
+#include <filesystem>
 #include <set>
 
 namespace ns3
@@ -21,173 +21,357 @@ namespace pim
 namespace
 {
 
-uint64_t
-DecodeBits(const char* bytes, size_t size, bool isBigEndian)
-{
-    uint64_t bits = 0;
-    for (size_t i = 0; i < size; ++i)
-    {
-        bits = bits << 8 | static_cast<unsigned char>(bytes[isBigEndian ? i : size - 1 - i]);
-    }
-    return bits;
-}
+constexpr uint64_t MAX_NPY_HEADER_BYTES = 1 << 20;
 
 [[noreturn]] void
-RefuseHeader()
+RefuseNpyHeader()
 {
-    throw PimError("its NumPy header is damaged; save the file again with numpy.savez");
+    throw PimError("its NumPy header is damaged; save the file again");
 }
 
-/** @return the header, which is a Python dictionary, from the value of a key onwards */
-std::string_view
-FindValue(std::string_view header, const std::string& key)
+/** Takes Python's literals from the front of a text. */
+class PythonText
 {
-    const size_t start = std::min(header.find("'" + key + "'"), header.find('"' + key + '"'));
-    const size_t colon = header.find(':', start);
-    if (colon == std::string_view::npos || Trim(header.substr(colon + 1)).empty())
+  public:
+    explicit PythonText(std::string_view text)
+        : m_text(text)
     {
-        RefuseHeader();
     }
-    return Trim(header.substr(colon + 1));
-}
 
-Shape
-ParseShape(std::string_view text)
-{
-    const size_t close = text.find(')');
-    if (text[0] != '(' || close == std::string_view::npos)
+    /** @return whether this came next */
+    bool Take(std::string_view word)
     {
-        RefuseHeader();
+        m_text = Trim(m_text);
+        const bool isNext = m_text.substr(0, word.size()) == word;
+        m_text.remove_prefix(isNext ? word.size() : 0);
+        return isNext;
     }
-    auto parts = Split(text.substr(1, close - 1), ',');
-    if (parts.back().empty())
+
+    void Expect(std::string_view word)
     {
-        parts.pop_back();
-    }
-    Shape shape;
-    for (const auto& part : parts)
-    {
-        const char* last = part.data() + part.size();
-        const auto [end, error] = std::from_chars(part.data(), last, shape.emplace_back());
-        // Python 2 wrote long integers as 3L.
-        if (error != std::errc() || (end != last && std::string_view(end) != "L"))
+        if (!Take(word))
         {
-            RefuseHeader();
+            RefuseNpyHeader();
         }
     }
-    return shape;
+
+    std::string TakeString()
+    {
+        Take("u"); // Of Python 2.
+        const size_t end = Take("'")    ? m_text.find('\'')
+                           : Take("\"") ? m_text.find('"')
+                                        : m_text.npos;
+        if (end == m_text.npos)
+        {
+            RefuseNpyHeader();
+        }
+        const std::string text(m_text.substr(0, end));
+        m_text.remove_prefix(end + 1);
+        return text;
+    }
+
+    Shape TakeShape()
+    {
+        Shape shape;
+        for (Expect("("); !Take(")"); Take(","))
+        {
+            const auto [end, error] =
+                std::from_chars(m_text.data(), m_text.data() + m_text.size(), shape.emplace_back());
+            if (error != std::errc())
+            {
+                RefuseNpyHeader();
+            }
+            m_text.remove_prefix(end - m_text.data());
+            Take("L"); // Of Python 2.
+        }
+        return shape;
+    }
+
+  private:
+    std::string_view m_text;
+};
+
+/** One field of each record. A plain array has one, without a name. */
+struct NpyField
+{
+    std::string name;
+    std::string code; //!< Such as <c16.
+    Shape shape;
+    uint64_t offset{0};
+    uint64_t bytes{0};
+};
+
+/** @return how a number, or each part of a complex one, is stored; of kind 0 if it is no number */
+NumberType
+GetNpyType(const std::string& code)
+{
+    const std::set<std::string> numeric{"f2",
+                                        "f4",
+                                        "f8",
+                                        "c8",
+                                        "c16",
+                                        "i1",
+                                        "i2",
+                                        "i4",
+                                        "i8",
+                                        "u1",
+                                        "u2",
+                                        "u4",
+                                        "u8",
+                                        "b1"};
+    if (code.find_first_of("<>|") != 0 || numeric.count(code.substr(1)) == 0)
+    {
+        return {};
+    }
+    const size_t bytes = std::stoul(code.substr(2));
+    return {code[1] == 'c'   ? 'f'
+            : code[1] == 'b' ? 'u'
+                             : code[1],
+            code[1] == 'c' ? bytes / 2 : bytes,
+            code[0] == '>'};
+}
+
+/** Where the values of a .npy are. */
+struct NpyRecords
+{
+    std::function<ByteReader::Source()> open;
+    uint64_t start{0};
+    uint64_t dataBytes{0};
+    uint64_t recordBytes{0};
+    Shape shape;
+    bool isColumnMajor{false};
+
+    Array Read(const NpyField& field, const Shape& wholeShape) const
+    {
+        const uint64_t count = CountEntries(shape);
+        if (CountEntries({count, recordBytes}) != dataBytes)
+        {
+            const bool isLonger = dataBytes / recordBytes > count;
+            throw PimError("its header claims ",
+                           FormatShape(shape),
+                           " entries, but it holds ",
+                           dataBytes / recordBytes,
+                           isLonger ? "; save one array in each .npy, or use numpy.savez"
+                                    : "; the file is cut short or damaged");
+        }
+        const NumberType type = GetNpyType(field.code);
+        const uint64_t perRecord = CountEntries(field.shape);
+        // The array grows with the bytes that really arrive: an archive's sizes may be wrong too.
+        Array array{wholeShape, {}, field.code[1] == 'c', isColumnMajor};
+        ByteReader bytes(open());
+        bytes.Skip(start);
+        for (uint64_t record = 0; record < count; ++record)
+        {
+            bytes.Skip(field.offset);
+            for (uint64_t i = 0; i < perRecord; ++i)
+            {
+                const double real = bytes.ReadNumber(type);
+                array.values.emplace_back(real, array.isComplex ? bytes.ReadNumber(type) : 0);
+            }
+            bytes.Skip(recordBytes - field.offset - field.bytes);
+        }
+        bytes.SkipRest();
+        return array;
+    }
+};
+
+/** @return the header, which is a Python dictionary, from the value of a key onwards */
+PythonText
+FindNpyValue(std::string_view header, const std::string& key)
+{
+    // The fields of a structured array may have a key's name, but no colon after it.
+    for (const char quote : {'\'', '"'})
+    {
+        const std::string quoted = quote + key + quote;
+        for (size_t at = header.find(quoted); at != header.npos; at = header.find(quoted, at + 1))
+        {
+            if (PythonText value(header.substr(at + quoted.size())); value.Take(":"))
+            {
+                return value;
+            }
+        }
+    }
+    RefuseNpyHeader();
+}
+
+/** @return the fields without their places; none if they are nested or have titles */
+std::vector<NpyField>
+ParseNpyFields(PythonText text)
+{
+    if (!text.Take("["))
+    {
+        return {{"", text.TakeString(), {}}};
+    }
+    std::vector<NpyField> fields;
+    for (; !text.Take("]"); text.Take(","))
+    {
+        NpyField& field = fields.emplace_back();
+        text.Expect("(");
+        if (text.Take("("))
+        {
+            return {};
+        }
+        field.name = text.TakeString();
+        text.Expect(",");
+        if (text.Take("["))
+        {
+            return {};
+        }
+        field.code = text.TakeString();
+        field.shape = text.Take(",") ? text.TakeShape() : Shape();
+        text.Expect(")");
+    }
+    if (fields.size() == 2 && AreComplexParts(fields[0].name, fields[1].name) &&
+        fields[0].code == fields[1].code && fields[0].shape.empty() && fields[1].shape.empty())
+    {
+        if (const NumberType type = GetNpyType(fields[0].code); type.kind == 'f' && type.bytes > 2)
+        {
+            return {{"", fields[0].code[0] + ("c" + std::to_string(2 * type.bytes)), {}}};
+        }
+    }
+    return fields;
+}
+
+/** Gives each field its place. @return the size of a record, or 0 if it holds Python objects */
+uint64_t
+PlaceNpyFields(std::vector<NpyField>& fields)
+{
+    uint64_t offset = 0;
+    for (NpyField& field : fields)
+    {
+        const std::string& code = field.code;
+        if (code.size() >= 2 && code[1] == 'O')
+        {
+            return 0;
+        }
+        uint64_t size = 0;
+        if (code.size() < 3 ||
+            std::from_chars(&code[2], code.data() + code.size(), size).ec != std::errc())
+        {
+            RefuseNpyHeader();
+        }
+        field.offset = offset;
+        field.bytes = CountEntries({CountEntries(field.shape), size, code[1] == 'U' ? 4U : 1U});
+        if (field.bytes > UINT32_MAX)
+        {
+            RefuseNpyHeader();
+        }
+        offset += field.bytes;
+    }
+    return std::max<uint64_t>(offset, 1);
+}
+
+void
+AddNpyField(NestedArrays& arrays,
+            const std::string& name,
+            const std::shared_ptr<const NpyRecords>& records,
+            const NpyField& field)
+{
+    if (field.code[1] == 'U' || field.code[1] == 'S')
+    {
+        arrays.AddUnusable(name, "is text");
+    }
+    else if (GetNpyType(field.code).kind == 0)
+    {
+        arrays.AddUnusable(name,
+                           "has the NumPy type " + Quote(field.code) +
+                               "; save it as one array of complex128 or float64");
+    }
+    else if (records->isColumnMajor && !field.shape.empty())
+    {
+        arrays.AddUnusable(name, "is an array within records in Fortran order; save it alone");
+    }
+    else
+    {
+        Shape shape = records->shape;
+        shape.insert(shape.end(), field.shape.begin(), field.shape.end());
+        arrays.AddArray(name, shape, field.code[1] == 'c', [=] {
+            return records->Read(field, shape);
+        });
+    }
 }
 
 } // namespace
 
-NpyReader::NpyReader(Source source, uint64_t totalBytes)
-    : m_source(std::move(source))
-{
-    char start[12];
-    m_source(start, 8);
-    if (std::string_view(start, NPY_MAGIC.size()) != NPY_MAGIC || start[6] < 1 || start[6] > 3)
-    {
-        RefuseHeader();
-    }
-    const size_t lengthBytes = start[6] == 1 ? 2 : 4;
-    m_source(start + 8, lengthBytes);
-    const uint64_t length = DecodeBits(start + 8, lengthBytes, false);
-    if (length > (1 << 20) || 8 + lengthBytes + length > totalBytes)
-    {
-        RefuseHeader();
-    }
-    std::string header(length, ' ');
-    m_source(header.data(), length);
-    m_dataBytes = totalBytes - 8 - lengthBytes - length;
-    ParseHeader(header);
-}
-
 void
-NpyReader::ParseHeader(const std::string& header)
+AddNpy(NestedArrays& arrays,
+       const std::string& name,
+       const std::function<ByteReader::Source()>& open,
+       uint64_t totalBytes)
 {
-    const auto type = FindValue(header, "descr");
-    const auto code = type.substr(1, type.find(type[0], 1) - 1); // Such as <c16.
-    const std::set<std::string_view>
-        numeric{"f4", "f8", "c8", "c16", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"};
-    if (code.find_first_of("<>|") != 0 || numeric.count(code.substr(1)) == 0)
+    ByteReader bytes(open());
+    const std::string start = bytes.ReadText(NPY_MAGIC.size() + 2);
+    if (start.compare(0, NPY_MAGIC.size(), NPY_MAGIC) != 0 || start[6] < 1 || start[6] > 3)
     {
-        m_variable.unusable =
-            "has the NumPy type " + Quote(code) + "; save it as one array of complex128 or float64";
+        RefuseNpyHeader();
+    }
+    const uint64_t length = bytes.ReadBits(start[6] == 1 ? 2 : 4, false);
+    if (length > MAX_NPY_HEADER_BYTES || bytes.GetPosition() + length > totalBytes)
+    {
+        RefuseNpyHeader();
+    }
+    const std::string header = bytes.ReadText(length);
+    auto fields = ParseNpyFields(FindNpyValue(header, "descr"));
+    if (fields.empty())
+    {
+        arrays.AddUnusable(name,
+                           "has nested NumPy fields; save each as an array, with numpy.savez");
         return;
     }
-    m_isBigEndian = code[0] == '>';
-    m_kind = code[1];
-    m_variable.isComplex = m_kind == 'c';
-    m_itemBytes = std::stoul(std::string(code.substr(2)));
-
-    const auto order = FindValue(header, "fortran_order");
-    m_isColumnMajor = order.substr(0, 4) == "True";
-    if (!m_isColumnMajor && order.substr(0, 5) != "False")
+    const auto records = std::make_shared<NpyRecords>();
+    records->recordBytes = PlaceNpyFields(fields);
+    if (records->recordBytes == 0)
     {
-        RefuseHeader();
+        arrays.AddUnusable(name,
+                           "holds pickled Python objects; save a dict d with numpy.savez(file, "
+                           "**d), and a list of arrays with numpy.save(file, numpy.stack(list))");
+        return;
     }
-    m_variable.shape = ParseShape(FindValue(header, "shape"));
-}
-
-const ArrayFile::Variable&
-NpyReader::GetVariable() const
-{
-    return m_variable;
-}
-
-double
-NpyReader::Decode(const char* bytes, size_t size) const
-{
-    const uint64_t bits = DecodeBits(bytes, size, m_isBigEndian);
-    if (m_kind == 'u')
+    records->open = open;
+    records->start = bytes.GetPosition();
+    records->dataBytes = totalBytes - records->start;
+    records->shape = FindNpyValue(header, "shape").TakeShape();
+    PythonText order = FindNpyValue(header, "fortran_order");
+    records->isColumnMajor = order.Take("True");
+    if (!records->isColumnMajor)
     {
-        return bits;
+        order.Expect("False");
     }
-    if (m_kind == 'i')
+    if (fields.size() == 1 && fields[0].name.empty())
     {
-        const uint64_t sign = uint64_t{1} << (8 * size - 1);
-        return static_cast<int64_t>((bits ^ sign) - sign);
+        AddNpyField(arrays, name, records, fields[0]);
+        return;
     }
-    if (size == sizeof(float))
+    arrays.AddGroup(name, "a structured array");
+    for (const NpyField& field : fields)
     {
-        const uint32_t shortBits = bits;
-        float value;
-        std::memcpy(&value, &shortBits, sizeof(value));
-        return value;
-    }
-    double value;
-    std::memcpy(&value, &bits, sizeof(value));
-    return value;
-}
-
-Array
-NpyReader::Read()
-{
-    const uint64_t count = CountEntries(m_variable.shape);
-    if (CountEntries({count, m_itemBytes}) != m_dataBytes)
-    {
-        throw PimError("its header claims ",
-                       FormatShape(m_variable.shape),
-                       " entries, but it holds ",
-                       m_dataBytes / m_itemBytes,
-                       "; the file is cut short or damaged");
-    }
-    Array array{m_variable.shape, {}, m_kind == 'c', m_isColumnMajor};
-    const size_t partBytes = array.isComplex ? m_itemBytes / 2 : m_itemBytes;
-    // The array grows with the bytes that really arrive: the archive's sizes may be wrong too.
-    std::vector<char> block(1 << 16);
-    for (uint64_t left = m_dataBytes; left > 0; left -= block.size())
-    {
-        block.resize(std::min<uint64_t>(left, block.size()));
-        m_source(block.data(), block.size());
-        for (size_t i = 0; i < block.size(); i += m_itemBytes)
+        if (!field.name.empty()) // The others are padding.
         {
-            array.values.emplace_back(Decode(&block[i], partBytes),
-                                      array.isComplex ? Decode(&block[i + partBytes], partBytes)
-                                                      : 0);
+            AddNpyField(arrays, name + '.' + field.name, records, field);
         }
     }
-    return array;
+}
+
+std::unique_ptr<ArrayFile>
+OpenNpy(const std::string& path)
+{
+    const BinaryFile file(path);
+    const std::string name = std::filesystem::path(path).stem().string();
+    auto arrays = std::make_unique<NestedArrays>();
+    arrays->TryToAdd(name, [&] {
+        AddNpy(
+            *arrays,
+            name,
+            [file] { return file.Slice(0, file.GetSize()); },
+            file.GetSize());
+    });
+    // There is nothing else in the file for which to go on.
+    if (const auto& variable = arrays->variables.at(name);
+        !variable.unusable.empty() && !variable.isContainer)
+    {
+        throw PimError("it ", variable.unusable);
+    }
+    return arrays;
 }
 
 } // namespace pim

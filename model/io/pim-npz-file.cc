@@ -1,10 +1,11 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "pim-array-file.h"
 #include "pim-npy.h"
 
 #include "ns3/pim-error.h"
+
+#include <set>
 
 #ifdef PIM_HAVE_ZIP
 #include <zip.h>
@@ -21,76 +22,24 @@ namespace pim
 namespace
 {
 
-using Archive = std::unique_ptr<zip_t, decltype(&zip_discard)>;
-
-class NpzFile : public ArrayFile
+/** The source must not outlive the archive. */
+ByteReader::Source
+OpenZipMember(zip_t* archive, zip_uint64_t index)
 {
-  public:
-    explicit NpzFile(const std::string& path)
-        : m_archive(zip_open(path.c_str(), ZIP_RDONLY, nullptr), zip_discard)
+    zip_file_t* opened = zip_fopen_index(archive, index, 0);
+    if (!opened)
     {
-        if (!m_archive)
-        {
-            throw PimError(
-                "it is cut short, damaged, or not a .npz file; save it with numpy.savez");
-        }
-        for (zip_int64_t i = 0; i < zip_get_num_entries(m_archive.get(), 0); ++i)
-        {
-            const char* member = zip_get_name(m_archive.get(), i, 0);
-            std::string name = member ? member : "";
-            if (name.size() <= 4 || name.substr(name.size() - 4) != ".npy")
-            {
-                continue;
-            }
-            name.resize(name.size() - 4);
-            if (!m_indices.emplace(name, i).second)
-            {
-                throw PimError("it holds ", name, " twice; save it again with numpy.savez");
-            }
-            try
-            {
-                variables[name] = Open(name).GetVariable();
-            }
-            catch (const PimError& error)
-            {
-                variables[name].unusable = std::string("cannot be read: ") + error.what();
-            }
-        }
+        throw PimError(zip_strerror(archive));
     }
-
-    Array Read(const std::string& name) override
-    {
-        Array array = Open(name).Read();
-        // libzip compares the checksum when it meets the end.
-        if (char extra; zip_fread(m_member.get(), &extra, 1) != 0)
+    return [member = std::shared_ptr<zip_file_t>(opened, zip_fclose)](char* buffer, size_t size) {
+        const zip_int64_t count = zip_fread(member.get(), buffer, size);
+        if (count < 0) // Also for a wrong checksum, at the end.
         {
-            throw PimError("its checksum is wrong; the file is damaged");
+            RefuseDamagedFile();
         }
-        return array;
-    }
-
-  private:
-    NpyReader Open(const std::string& name)
-    {
-        zip_stat_t stat;
-        m_member.reset(zip_fopen_index(m_archive.get(), m_indices.at(name), 0));
-        if (!m_member || zip_stat_index(m_archive.get(), m_indices.at(name), 0, &stat) != 0)
-        {
-            throw PimError(zip_strerror(m_archive.get()));
-        }
-        const auto source = [this](char* buffer, size_t size) {
-            if (zip_fread(m_member.get(), buffer, size) != static_cast<zip_int64_t>(size))
-            {
-                throw PimError("the file is cut short or damaged");
-            }
-        };
-        return {source, stat.size};
-    }
-
-    Archive m_archive;
-    std::unique_ptr<zip_file_t, decltype(&zip_fclose)> m_member{nullptr, zip_fclose};
-    std::map<std::string, zip_uint64_t> m_indices;
-};
+        return static_cast<size_t>(count);
+    };
+}
 
 } // namespace
 
@@ -102,7 +51,43 @@ RequireZip()
 std::unique_ptr<ArrayFile>
 OpenNpz(const std::string& path)
 {
-    return std::make_unique<NpzFile>(path);
+    const std::shared_ptr<zip_t> archive(zip_open(path.c_str(), ZIP_RDONLY, nullptr), zip_discard);
+    if (!archive)
+    {
+        throw PimError("it is cut short, damaged, or not a .npz file; save it with numpy.savez");
+    }
+    auto arrays = std::make_unique<NestedArrays>();
+    std::set<std::string> members;
+    for (zip_int64_t i = 0; i < zip_get_num_entries(archive.get(), 0); ++i)
+    {
+        zip_stat_t stat;
+        if (zip_stat_index(archive.get(), i, 0, &stat) != 0 || *stat.name == '\0')
+        {
+            RefuseDamagedFile();
+        }
+        const std::string member = stat.name;
+        const bool isNpy = member.size() > 4 && member.substr(member.size() - 4) == ".npy";
+        const std::string name = member.substr(0, member.size() - (isNpy ? 4 : 0));
+        if (!members.insert(member).second)
+        {
+            throw PimError("it holds ", name, " twice; save it again with numpy.savez");
+        }
+        arrays->TryToAdd(name, [&] {
+            if (isNpy)
+            {
+                AddNpy(
+                    *arrays,
+                    name,
+                    [archive, i] { return OpenZipMember(archive.get(), i); },
+                    stat.size);
+            }
+            else if (member.back() != '/')
+            {
+                arrays->AddUnusable(name, "is not a .npy file");
+            }
+        });
+    }
+    return arrays;
 }
 
 #else

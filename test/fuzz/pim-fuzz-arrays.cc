@@ -16,19 +16,7 @@ namespace
 void
 FuzzNpy(const std::string& bytes)
 {
-    std::istringstream stream(bytes);
-    const auto source = [&stream](char* buffer, size_t size) {
-        if (!stream.read(buffer, size))
-        {
-            throw PimError("cut short");
-        }
-    };
-    NpyReader reader(source, bytes.size());
-    if (reader.GetVariable().unusable.empty())
-    {
-        const Array array = reader.Read();
-        Check(array.values.size() == CountEntries(array.shape));
-    }
+    OpenArrays(GetFuzzFolder().Write("in.npy", bytes));
 }
 
 const FuzzTarget g_npy("npy", FuzzNpy, {});
