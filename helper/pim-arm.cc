@@ -110,6 +110,7 @@ AddDrop(Arm& arm, const DropResult& drop, const PimComparison& settings)
     }
     arm.total.Add(total);
     arm.attributes.insert(drop.attributes.begin(), drop.attributes.end());
+    arm.exports.insert(arm.exports.end(), drop.exports.begin(), drop.exports.end());
     arm.dropsWithoutPower += drop.lostPower;
     arm.cells.insert(arm.cells.end(), drop.cells.begin(), drop.cells.end());
     arm.dropCells.push_back(drop.cells.size());

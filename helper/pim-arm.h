@@ -32,6 +32,7 @@ struct Arm : PimArmResult
         unservedDrops; //!< For each user: those in which none of its data arrived.
     PimFlowStats total;
     AttributeValues attributes;
+    std::vector<ExportReport> exports;
     uint32_t dropsWithoutPower{0};
     uint64_t outages{0};
     double energyJ{0};       //!< NaN where powers are only relative to the noise.

@@ -108,6 +108,17 @@ ResolveSettings(PimComparison settings, const pim::Scenario& scenario)
     return settings;
 }
 
+std::vector<pim::ExportReport>
+ListExports(const std::vector<pim::Arm>& arms)
+{
+    std::vector<pim::ExportReport> reports;
+    for (const pim::Arm& arm : arms)
+    {
+        reports.insert(reports.end(), arm.exports.begin(), arm.exports.end());
+    }
+    return reports;
+}
+
 } // namespace
 
 std::vector<PimArmResult>
@@ -156,6 +167,7 @@ pim::Compare(const PimComparison& given, const Scenario& scenario, const PimComm
     const std::vector<std::string> notes = FindNotes({settings, scenario, arms, previews});
     PrintNotes(std::cout, notes);
     WriteArms(settings, cmd, arms, notes);
+    CheckExports(ListExports(arms), " The results are whole, and only the export is lost.");
     return {arms.begin(), arms.end()};
 }
 
@@ -230,7 +242,9 @@ PimComparison::RunArm(const std::string& arm, const Builder& build)
 {
     const pim::WarningFilter once(&m_warnings);
     const pim::Scenario scenario{"", build};
-    return pim::RunArm({ResolveSettings(*this, scenario), scenario, arm});
+    const pim::Arm result = pim::RunArm({ResolveSettings(*this, scenario), scenario, arm});
+    pim::CheckExports(result.exports);
+    return result;
 }
 
 } // namespace ns3

@@ -174,6 +174,11 @@ class DropArchive
         PIM_TRANSFER_MEMBERS(layout, baseStations, mirrors);
     }
 
+    void Transfer(ExportReport& report)
+    {
+        PIM_TRANSFER_MEMBERS(report, path, error, txPowerDbm, noiseDbm);
+    }
+
     void Transfer(DropResult& drop)
     {
         PIM_TRANSFER_MEMBERS(drop,
@@ -191,7 +196,8 @@ class DropArchive
                              trainingShare,
                              radiatedPower,
                              relayedShare,
-                             energyJ);
+                             energyJ,
+                             exports);
     }
 
     std::stringstream& m_bytes;

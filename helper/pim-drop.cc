@@ -101,6 +101,7 @@ Preview(const ArmTask& task, const BuiltNetwork& network, DropResult& result)
         // The places of the built-in network's mirrors are not the user's to mend.
         network.WarnOfBlockedMirrors(!(task.scenario.hasFlags && result.hasGateway));
     }
+    ForeseeExports(task.settings);
 }
 
 void
@@ -178,6 +179,7 @@ Measure(const ArmTask& task, uint32_t index, int64_t cellStream, const ProgressC
     // Before the next frame begins, whose training would count without its interval's data.
     Simulator::Schedule(end, [&] { result.trainingShare = network.GetTrainingShare(); });
     ScheduleProgress(end, onProgress);
+    SetExportEnd(end);
     PimTraffic::Run(end);
     if (Simulator::Now() != end + TimeStep(1))
     {
@@ -239,10 +241,14 @@ RunDrop(const ArmTask& task, uint32_t index, const ProgressCallback& onProgress)
     {
         const int64_t cellStream = Build(task, index);
         isolation.CheckSeed();
+        if (task.isPreview || task.isTrial)
+        {
+            CancelExports();
+        }
         DropResult result = Measure(task, index, cellStream, onProgress);
         if (!task.isPreview)
         {
-            // It writes the exports, and so may throw. A preview has nothing to export.
+            result.exports = FinishExports();
             Simulator::Destroy();
         }
         return result;

@@ -6,6 +6,7 @@
 
 #include "pim-attribute-values.h"
 #include "pim-cell-facts.h"
+#include "pim-export.h"
 #include "pim-processes.h"
 #include "pim-scenario.h"
 
@@ -111,6 +112,7 @@ struct DropResult
     double radiatedPower{0}; //!< The mean, in the unit of CellFacts::powerDb but not in dB.
     double relayedShare{0};  //!< Of the bytes that arrived, in both directions.
     double energyJ{0};       //!< NaN where powers are only relative to the noise.
+    std::vector<ExportReport> exports;
 };
 
 /**

@@ -213,12 +213,12 @@ Experiment::Build(const PimDrop& drop) const
     {
         devices = InstallCell(pim, drop);
     }
-    const bool isRecorded = drop.index == 0 && !drop.isTrial;
-    if (isRecorded && !exportPath.empty() && drop.arm == arms.back())
+    // A trial writes no export, but finds one that would be too large.
+    if (drop.index == 0 && !exportPath.empty() && drop.arm == arms.back())
     {
         pim.EnableExport(exportPath, devices.Get(0));
     }
-    if (isRecorded && !pcapPrefix.empty())
+    if (drop.index == 0 && !drop.isTrial && !pcapPrefix.empty())
     {
         pim.EnablePcap(pcapPrefix + "-" + drop.arm, devices);
     }

@@ -3,21 +3,26 @@
 
 #include "pim-export.h"
 
+#include "pim-comparison.h"
+#include "pim-export-forecast.h"
 #include "pim-file-clashes.h"
 
 #include "ns3/log.h"
 #include "ns3/pim-algebra.h"
-#include "ns3/pim-channel-file.h"
+#include "ns3/pim-channel-writer.h"
 #include "ns3/pim-element-file.h"
 #include "ns3/pim-error.h"
-#include "ns3/pim-limits.h"
+#include "ns3/pim-mac.h"
 #include "ns3/pim-surface-response.h"
+#include "ns3/pim-text.h"
 #include "ns3/pim-true-channel.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
 
 #include <algorithm>
 #include <cmath>
+#include <list>
+#include <utility>
 
 namespace ns3
 {
@@ -59,27 +64,92 @@ class Recorder : public SimpleRefCount<Recorder>
   public:
     Recorder(std::string path, PimMac& mac, TrueChannel& trueChannel)
         : m_path(std::move(path)),
-          m_controller(*mac.GetController()),
+          m_mac(mac),
           m_cell(mac.GetCell()),
           m_downlinks(mac.GetFlows(false)),
           m_trueChannel(trueChannel.shared_from_this()),
           m_paths(m_cell->GetPaths(trueChannel))
     {
-        m_channels.userAntennas = m_cell->userAntennas;
-        for (const auto& mirror : m_cell->mirrors)
+    }
+
+    const std::string& GetPath() const
+    {
+        return m_path;
+    }
+
+    void NoteChannelUse()
+    {
+        Record([this] { AddChannels(); });
+    }
+
+    void NotePlan(const PimPlan& plan)
+    {
+        Record([&] {
+            AddChannels();
+            m_writer->AddPlan(MakeRecord(plan));
+        });
+    }
+
+    void SetEnd(Time end)
+    {
+        m_end = end;
+    }
+
+    void Cancel()
+    {
+        m_isOver = true;
+        m_writer.reset();
+    }
+
+    void Foresee(const PimComparison& settings, std::list<ExportForecast>& forecasts)
+    {
+        forecasts.emplace_back(m_path, m_mac, *GetHops(), settings);
+    }
+
+    /** @return nothing if it was cancelled, or has been finished before */
+    std::optional<ExportReport> Finish()
+    {
+        if (m_isOver && m_error.empty())
         {
-            m_channels.mirrorElements.push_back(mirror->GetElementCount());
+            return std::nullopt;
+        }
+        Attempt([this] { Write(); });
+        Cancel();
+        return ExportReport{m_path,
+                            std::exchange(m_error, ""),
+                            10 * std::log10(m_powerW) + 30,
+                            10 * std::log10(m_noiseW) + 30};
+    }
+
+  private:
+    /** Takes a step unless the export is over. An error ends the export, but not the run. */
+    void Attempt(const std::function<void()>& step)
+    {
+        try
+        {
+            if (!m_isOver)
+            {
+                step();
+            }
+        }
+        catch (const std::runtime_error& error)
+        {
+            m_error = error.what();
+            m_error += !m_error.empty() && m_error.back() == '.' ? "" : ".";
+            Cancel();
         }
     }
 
-    /** The interval is asked for each time, since it can change until the first frame. */
-    void NoteChannelUse()
+    void Record(const std::function<void()>& step)
     {
-        m_channels.tuningIntervalS = m_controller.GetTuningInterval().GetSeconds();
-        AddChannels();
+        Attempt(step);
+        if (!m_error.empty())
+        {
+            m_warn("failed", "The export is given up, and the run goes on: ", m_error);
+        }
     }
 
-    void AddChannels()
+    Hops GetHops() const
     {
         CheckExportable(m_path, *m_cell, *m_trueChannel);
         MirrorStates states = m_trueChannel->GetMirrorStates();
@@ -87,40 +157,92 @@ class Recorder : public SimpleRefCount<Recorder>
         {
             states[m_trueChannel->FindMirror(mirror)] = nullptr; // Not even a plate is part of Hd.
         }
-        const Hops hops = m_paths->GetHops(m_cell->mirrors, states);
+        return m_paths->GetHops(m_cell->mirrors, states);
+    }
+
+    /** The settings can change until the first frame. */
+    void Begin(const std::vector<PimHops>& sample)
+    {
+        m_powerW = m_downlinks.front()->GetTxPowerW();
+        m_noiseW = m_downlinks.front()->GetNoiseW();
+        m_start = m_lastAt = Simulator::Now();
+        ChannelSet settings;
+        settings.snrDb = 10 * std::log10(m_powerW / m_noiseW);
+        settings.tuningIntervalS = m_mac.GetController()->GetTuningInterval().GetSeconds();
+        settings.userAntennas = m_cell->userAntennas;
+        for (const auto& mirror : m_cell->mirrors)
+        {
+            settings.mirrorElements.push_back(mirror->GetElementCount());
+        }
+        m_writer.emplace(m_path, settings, sample);
+    }
+
+    /** A channel is written when the next one comes, since one of the same instant replaces it. */
+    void AddChannels()
+    {
+        const Hops hops = GetHops();
+        if (!m_writer)
+        {
+            Begin(*hops);
+        }
         std::vector<double> scales = GetScales();
         if (hops == m_last && scales == m_lastScales)
         {
             return;
         }
+        if (m_lastAt.GetSeconds() < Simulator::Now().GetSeconds())
+        {
+            WriteLast();
+            WarnOfGrowth();
+        }
         m_last = hops;
         m_lastScales = std::move(scales);
-        for (const PimHops& subband : *hops)
-        {
-            Count(subband.h1);
-            Count(subband.h2);
-            Count(subband.hd);
-        }
-        const double nowS = Simulator::Now().GetSeconds();
-        if (m_channels.timesS.empty() || m_channels.timesS.back() < nowS)
-        {
-            m_channels.timesS.push_back(nowS);
-            m_channels.drops.emplace_back();
-        }
-        m_channels.drops.back() = *hops;
+        m_lastAt = Simulator::Now();
+    }
+
+    void WriteLast()
+    {
+        std::vector<PimHops> scaled;
         for (size_t user = 0; user < m_lastScales.size(); ++user)
         {
             if (m_lastScales[user] != 1)
             {
-                Scale(m_channels.drops.back(), user, m_lastScales[user]);
+                if (scaled.empty())
+                {
+                    scaled = *m_last;
+                }
+                Scale(scaled, user, m_lastScales[user]);
             }
+        }
+        m_writer->AddDrop(scaled.empty() ? *m_last : scaled, m_lastAt.GetSeconds());
+    }
+
+    /** Looks ahead once, when enough has been written to show the pace. */
+    void WarnOfGrowth()
+    {
+        constexpr double TELLING_FILL = 0.1;
+        const ExportSize& size = m_writer->GetSize();
+        if (size.GetFill() < TELLING_FILL || std::exchange(m_hasLookedAhead, true))
+        {
+            return;
+        }
+        const double fullS =
+            m_start.GetSeconds() + (Simulator::Now() - m_start).GetSeconds() / size.GetFill();
+        if (fullS < m_end.GetSeconds())
+        {
+            Warn("At this pace, the export to ",
+                 m_path,
+                 " is lost if the run goes past about ",
+                 std::round(fullS * 1e3) / 1e3,
+                 " s, since ",
+                 size.DescribeLimit(),
+                 ".");
         }
     }
 
-    void AddPlan(const PimPlan& plan)
+    PlanRecord MakeRecord(const PimPlan& plan) const
     {
-        AddChannels();
-        PlanRecord& record = m_plans.emplace_back();
+        PlanRecord record;
         record.timeS = Simulator::Now().GetSeconds();
         for (const auto& mirror : m_cell->mirrors)
         {
@@ -144,7 +266,6 @@ class Recorder : public SimpleRefCount<Recorder>
             PimMatrix& precoder =
                 record.precoders.emplace_back(antennas, m_cell->CountUserAntennas());
             std::vector<double>& sinrs = record.sinrs.emplace_back(m_cell->CountUserAntennas());
-            Count(precoder);
             for (size_t stream = 0, column = 0; stream < plan.users.size(); ++stream)
             {
                 // A user has a column for each of its antennas, and its streams take the first.
@@ -159,31 +280,26 @@ class Recorder : public SimpleRefCount<Recorder>
                 }
             }
         }
+        return record;
     }
 
     void Write()
     {
-        if (m_channels.drops.empty())
+        if (!m_writer)
         {
             throw PimError("There is nothing to export to ",
                            m_path,
                            ": the cell sent no frame. Give it traffic.");
         }
-        NS_LOG_INFO("Writes " << m_channels.drops.size() << " channels and " << m_plans.size()
-                              << " plans to " << m_path);
-        WriteChannels(m_path, m_channels, m_plans);
+        WriteLast();
+        NS_LOG_INFO("Writes " << m_writer->GetSize().GetDrops() << " channels of "
+                              << m_writer->GetSize().GetBytes() << " bytes in all to " << m_path);
+        m_writer->Commit();
     }
 
-  private:
     /** @return each user's factor on the amplitude of its gains */
-    std::vector<double> GetScales()
+    std::vector<double> GetScales() const
     {
-        if (!m_channels.snrDb)
-        {
-            m_powerW = m_downlinks.front()->GetTxPowerW();
-            m_noiseW = m_downlinks.front()->GetNoiseW();
-            m_channels.snrDb = 10 * std::log10(m_powerW / m_noiseW);
-        }
         std::vector<double> scales;
         scales.reserve(m_downlinks.size());
         for (const Flow* flow : m_downlinks)
@@ -215,45 +331,38 @@ class Recorder : public SimpleRefCount<Recorder>
         }
     }
 
-    void Count(const PimMatrix& matrix)
-    {
-        m_entries += matrix.GetRows() * matrix.GetColumns();
-        if (m_entries > MAX_ENTRIES)
-        {
-            throw PimError("The export to ",
-                           m_path,
-                           " passed ",
-                           MAX_ENTRIES,
-                           " gains after ",
-                           Simulator::Now().GetSeconds(),
-                           " s. Export a shorter run, or raise the link model's UpdatePeriod.");
-        }
-    }
-
     std::string m_path;
-    const PimController& m_controller;
+    PimMac& m_mac;
     std::shared_ptr<const CellSetup> m_cell;
-    std::vector<Flow*> m_downlinks; //!< Valid while the cell runs frames.
+    std::vector<Flow*> m_downlinks; //!< Valid while the cell runs frames, as is the MAC.
     std::shared_ptr<const TrueChannel> m_trueChannel;
     std::shared_ptr<Paths> m_paths;
-    Hops m_last;
+    Hops m_last; //!< Not written yet.
     std::vector<double> m_lastScales;
+    Time m_lastAt;
+    Time m_start;
+    Time m_end{Time::Max()};
     double m_powerW{0}; //!< With the noise, the file's SNR.
     double m_noiseW{0};
     WarnOnce m_warn;
-    ChannelSet m_channels;
-    std::vector<PlanRecord> m_plans;
-    uint64_t m_entries{0};
+    std::optional<ChannelWriter> m_writer; //!< From the first frame until the export is over.
+    bool m_hasLookedAhead{false};
+    bool m_isOver{false};
+    std::string m_error; //!< Until it has been reported.
 };
 
-/** What the exports of this simulation will write when it ends. */
-std::vector<std::string> g_claimedPaths;
+/** Those of this simulation. Their events for Simulator::Destroy own them. */
+std::vector<Recorder*> g_recorders;
 
 /** Throws if the export would replace a file that the cell reads, or another export. */
 void
 ClaimPaths(const std::string& path, const CellSetup& cell, const PimLinkModel& linkModel)
 {
-    std::vector<std::string> taken = g_claimedPaths;
+    std::vector<std::string> taken;
+    for (const Recorder* recorder : g_recorders)
+    {
+        taken.insert(taken.end(), {recorder->GetPath(), GetPlansPath(recorder->GetPath())});
+    }
     StringValue input;
     if (linkModel.GetAttributeFailSafe("FileName", input))
     {
@@ -283,14 +392,21 @@ ClaimPaths(const std::string& path, const CellSetup& cell, const PimLinkModel& l
             }
         }
     }
-    g_claimedPaths.insert(g_claimedPaths.end(), written.begin(), written.end());
 }
 
 void
-WriteExport(Ptr<Recorder> recorder)
+EndExports(Ptr<Recorder> /* owned */)
 {
-    g_claimedPaths.clear();
-    recorder->Write();
+    if (std::uncaught_exceptions() > 0)
+    {
+        CancelExports(); // Half a run must not replace the old file.
+    }
+    const std::vector<ExportReport> reports = FinishExports();
+    g_recorders.clear();
+    if (std::uncaught_exceptions() == 0)
+    {
+        CheckExports(reports);
+    }
 }
 
 } // namespace
@@ -304,8 +420,77 @@ ExportCell(const std::string& path, PimMac& mac, TrueChannel& trueChannel)
     const auto recorder = Create<Recorder>(path, mac, trueChannel);
     mac.GetController()->AddChannelUseCallback(MakeCallback(&Recorder::NoteChannelUse, recorder));
     mac.GetController()->TraceConnectWithoutContext("Plan",
-                                                    MakeCallback(&Recorder::AddPlan, recorder));
-    Simulator::ScheduleDestroy(&WriteExport, recorder);
+                                                    MakeCallback(&Recorder::NotePlan, recorder));
+    g_recorders.push_back(PeekPointer(recorder));
+    Simulator::ScheduleDestroy(&EndExports, recorder);
+}
+
+void
+SetExportEnd(Time end)
+{
+    for (Recorder* recorder : g_recorders)
+    {
+        recorder->SetEnd(end);
+    }
+}
+
+void
+CancelExports()
+{
+    for (Recorder* recorder : g_recorders)
+    {
+        recorder->Cancel();
+    }
+}
+
+void
+ForeseeExports(const PimComparison& settings)
+{
+    if (g_recorders.empty())
+    {
+        return;
+    }
+    std::list<ExportForecast> forecasts;
+    for (Recorder* recorder : g_recorders)
+    {
+        recorder->Foresee(settings, forecasts);
+    }
+    PimTraffic::Run(settings.warmUp + settings.duration - Simulator::Now());
+    for (const ExportForecast& forecast : forecasts)
+    {
+        forecast.Check();
+    }
+}
+
+std::vector<ExportReport>
+FinishExports()
+{
+    std::vector<ExportReport> reports;
+    for (Recorder* recorder : g_recorders)
+    {
+        if (const std::optional<ExportReport> report = recorder->Finish())
+        {
+            reports.push_back(*report);
+        }
+    }
+    return reports;
+}
+
+void
+CheckExports(const std::vector<ExportReport>& reports, const std::string& remark)
+{
+    std::vector<std::string> errors;
+    for (const ExportReport& report : reports)
+    {
+        if (!report.error.empty())
+        {
+            errors.push_back(report.error);
+        }
+    }
+    if (!errors.empty())
+    {
+        throw PimError(Join(errors, " "), remark);
+    }
 }
 
 } // namespace pim

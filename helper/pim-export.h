@@ -4,18 +4,53 @@
 #ifndef PIM_EXPORT_H
 #define PIM_EXPORT_H
 
-#include "ns3/pim-mac.h"
+#include "ns3/nstime.h"
 
 #include <string>
+#include <vector>
 
 namespace ns3
 {
 
+class PimComparison;
+class PimMac;
+
 namespace pim
 {
 
-/** Records a cell's true channels and its plans, and writes them at Simulator::Destroy. */
+class TrueChannel;
+
+/** How an export ended. */
+struct ExportReport
+{
+    std::string path;
+    std::string error; //!< Empty if the file was written.
+    double txPowerDbm; //!< This and the next give the file's SNR.
+    double noiseDbm;
+};
+
+/**
+ * Records a cell's true channels and its plans on disk as they come. Simulator::Destroy puts the
+ * file together. An export that fails lets the simulation go on, and Simulator::Destroy throws.
+ */
 void ExportCell(const std::string& path, PimMac& mac, TrueChannel& trueChannel);
+
+// The functions below are for a comparison, and concern all exports of this simulation.
+
+/** Says when the run will end, so that an export warns only if it will be too large by then. */
+void SetExportEnd(Time end);
+
+/** Nothing is recorded or written. */
+void CancelExports();
+
+/** Runs the simulation without traffic, and throws if an export of the real run would not fit. */
+void ForeseeExports(const PimComparison& settings);
+
+/** Writes the files now, and throws nothing. */
+std::vector<ExportReport> FinishExports();
+
+/** Throws the errors, if there are any. @param remark follows them */
+void CheckExports(const std::vector<ExportReport>& reports, const std::string& remark = "");
 
 } // namespace pim
 

@@ -7,6 +7,7 @@
 #include "pim-helper.h"
 
 #include "ns3/pim-error.h"
+#include "ns3/pim-mac.h"
 #include "ns3/pim-tx-queue.h"
 
 #include <fstream>

@@ -1,10 +1,9 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "pim-array-writer.h"
-#include "pim-channel-file.h"
-#include "pim-channel-shapes.h"
-#include "pim-csv-table.h"
+#include "pim-channel-writer.h"
+
+#include "pim-csv-writer.h"
 #include "pim-output-file.h"
 #include "pim-text.h"
 
@@ -23,7 +22,7 @@ namespace pim
 namespace
 {
 
-constexpr PimMatrix PimHops::*MEMBERS[] = {&PimHops::h1, &PimHops::h2, &PimHops::hd};
+constexpr char TIMES_RULE[] = "there must be one time for each drop, rising from 0 or later";
 
 void
 Require(bool condition, const char* what)
@@ -50,180 +49,10 @@ IsFinite(const PimMatrix& matrix)
         [](auto value) { return std::isfinite(value.real()) && std::isfinite(value.imag()); });
 }
 
-/** The sizes of an export. Making one checks that the reader would take it back. */
-struct Sizes
-{
-    explicit Sizes(const ChannelSet& channels)
-    {
-        Require(!channels.drops.empty() && !channels.drops[0].empty(), "there are no channels");
-        const PimHops& first = channels.drops[0][0];
-        subbands = channels.drops[0].size();
-        elements = first.h1.IsEmpty() ? 0 : first.h1.GetRows();
-        antennas = (elements ? first.h1 : first.hd).GetColumns();
-        users = (elements ? first.h2 : first.hd).GetRows();
-        Require(antennas > 0 && users > 0, "the channels have no antennas or no users");
-        Require(channels.userAntennas > 0 && users % channels.userAntennas == 0,
-                "the rows of H2 and Hd are no whole number of users");
-
-        ChannelShapes shapes{{}, channels.drops.size(), subbands};
-        shapes.hops[0].lengths = {0, 0, elements, antennas};
-        shapes.hops[1].lengths = {0, 0, users, elements};
-        shapes.hops[2].lengths = {0, 0, first.hd.IsEmpty() ? 0 : users, antennas};
-        CheckLimits(shapes);
-        for (const auto& drop : channels.drops)
-        {
-            Require(drop.size() == subbands, "the drops differ in their number of subbands");
-            for (const auto& hops : drop)
-            {
-                for (size_t hop = 0; hop < 3; ++hop)
-                {
-                    const auto& lengths = shapes.hops[hop].lengths;
-                    Require(HasShape(hops.*MEMBERS[hop], lengths[2], lengths[3]),
-                            "the shapes of the hops do not agree");
-                    Require(IsFinite(hops.*MEMBERS[hop]), "a channel gain is not finite");
-                }
-            }
-        }
-
-        const auto& times = channels.timesS;
-        Require(
-            times.empty() ||
-                (times.size() == shapes.drops && times[0] >= 0 && std::isfinite(times.back()) &&
-                 std::adjacent_find(times.begin(),
-                                    times.end(),
-                                    [](double a, double b) { return !(a < b); }) == times.end()),
-            "there must be one time for each drop, rising from 0 or later");
-        const auto& counts = channels.mirrorElements;
-        Require(counts.empty() ||
-                    (std::accumulate(counts.begin(), counts.end(), uint64_t{0}) == elements &&
-                     std::count(counts.begin(), counts.end(), 0) == 0),
-                "the mirrors' element counts do not add up to the rows of H1");
-        Require(std::isfinite(channels.snrDb.value_or(0)), "snrDb is not finite");
-    }
-
-    uint64_t subbands;
-    uint64_t elements;
-    uint64_t antennas;
-    uint64_t users; //!< Each of their antennas counts.
-};
-
-/** Collects one matrix or vector for each drop, or plan, and subband, in a format's order of axes.
- */
-class Stack
-{
-  public:
-    /** @param inner the shape of one item. @param subbands 1 gets no axis. */
-    Stack(FileFormat format, uint64_t count, uint64_t subbands, const Shape& inner)
-    {
-        m_array.isColumnMajor = format == FileFormat::MAT;
-        m_array.isComplex = inner.size() == 2;
-        Shape outer = subbands > 1 ? Shape{count, subbands} : Shape{count};
-        m_array.shape = m_array.isColumnMajor ? inner : outer;
-        if (m_array.isColumnMajor)
-        {
-            m_array.shape.insert(m_array.shape.end(), outer.rbegin(), outer.rend());
-        }
-        else
-        {
-            m_array.shape.insert(m_array.shape.end(), inner.begin(), inner.end());
-        }
-        m_array.values.reserve(CountEntries(m_array.shape));
-    }
-
-    void Add(const PimMatrix& matrix)
-    {
-        const size_t rows = matrix.GetRows();
-        for (size_t i = 0; i < rows * matrix.GetColumns(); ++i)
-        {
-            m_array.values.push_back(m_array.isColumnMajor ? matrix(i % rows, i / rows)
-                                                           : matrix.GetData()[i]);
-        }
-    }
-
-    void Add(const std::vector<double>& vector)
-    {
-        m_array.values.insert(m_array.values.end(), vector.begin(), vector.end());
-    }
-
-    Array Take()
-    {
-        return std::move(m_array);
-    }
-
-  private:
-    Array m_array;
-};
-
-template <typename Number>
-Array
-MakeList(const std::vector<Number>& numbers)
-{
-    return {{numbers.size()}, {numbers.begin(), numbers.end()}, false};
-}
-
 Array
 MakeScalar(double number)
 {
     return {{}, {number}, false};
-}
-
-/** @return the plan, with zeros where it served nobody */
-PlanRecord
-Complete(PlanRecord plan, const Sizes& sizes, size_t phases)
-{
-    Require(plan.amplitudes.empty() || plan.amplitudes.size() == phases,
-            "a plan needs an amplitude for each phase");
-    Require(plan.phasesRad.size() == phases && (phases == 0 || phases == sizes.elements),
-            "a plan does not have one phase for each element");
-    if (plan.precoders.empty() && plan.sinrs.empty())
-    {
-        plan.precoders.assign(sizes.subbands, PimMatrix(sizes.antennas, sizes.users));
-        plan.sinrs.assign(sizes.subbands, std::vector<double>(sizes.users));
-    }
-    Require(plan.precoders.size() == sizes.subbands && plan.sinrs.size() == sizes.subbands,
-            "a plan does not cover every subband");
-    for (size_t subband = 0; subband < sizes.subbands; ++subband)
-    {
-        Require(HasShape(plan.precoders[subband], sizes.antennas, sizes.users) &&
-                    plan.sinrs[subband].size() == sizes.users,
-                "a plan needs a precoder column and a SINR for every user");
-    }
-    return plan;
-}
-
-void
-AddPlans(NamedArrays& arrays,
-         FileFormat format,
-         const Sizes& sizes,
-         const std::vector<PlanRecord>& plans)
-{
-    const size_t elements = plans[0].phasesRad.size();
-    std::vector<double> timesS;
-    Stack phases(format, plans.size(), 1, {elements});
-    Stack amplitudes(format, plans.size(), 1, {elements});
-    Stack precoders(format, plans.size(), sizes.subbands, {sizes.antennas, sizes.users});
-    Stack sinrs(format, plans.size(), sizes.subbands, {sizes.users});
-    for (const auto& record : plans)
-    {
-        const auto plan = Complete(record, sizes, elements);
-        timesS.push_back(plan.timeS);
-        phases.Add(plan.phasesRad);
-        amplitudes.Add(plan.amplitudes.empty() ? std::vector<double>(elements, 1)
-                                               : plan.amplitudes);
-        for (size_t subband = 0; subband < sizes.subbands; ++subband)
-        {
-            precoders.Add(plan.precoders[subband]);
-            sinrs.Add(plan.sinrs[subband]);
-        }
-    }
-    arrays.emplace_back("planTimesS", MakeList(timesS));
-    if (elements > 0)
-    {
-        arrays.emplace_back("planPhasesRad", phases.Take());
-        arrays.emplace_back("planAmplitudes", amplitudes.Take());
-    }
-    arrays.emplace_back("planPrecoders", precoders.Take());
-    arrays.emplace_back("planSinrs", sinrs.Take());
 }
 
 NamedArrays
@@ -243,133 +72,120 @@ MakeSettings(const ChannelSet& channels)
     {
         arrays.emplace_back(INTERVAL_NAME, MakeScalar(*channels.tuningIntervalS));
     }
-    if (!channels.mirrorElements.empty())
+    if (const auto& counts = channels.mirrorElements; !counts.empty())
     {
-        arrays.emplace_back(MIRRORS_NAME, MakeList(channels.mirrorElements));
+        arrays.push_back({MIRRORS_NAME, {{counts.size()}, {counts.begin(), counts.end()}, false}});
     }
     return arrays;
-}
-
-NamedArrays
-MakeArrays(FileFormat format,
-           const Sizes& sizes,
-           const ChannelSet& channels,
-           const std::vector<PlanRecord>& plans)
-{
-    NamedArrays arrays = MakeSettings(channels);
-    for (size_t hop = 0; hop < 3; ++hop)
-    {
-        const PimMatrix& first = channels.drops[0][0].*MEMBERS[hop];
-        if (first.IsEmpty())
-        {
-            continue;
-        }
-        Stack stack(format,
-                    channels.drops.size(),
-                    sizes.subbands,
-                    {first.GetRows(), first.GetColumns()});
-        for (const auto& drop : channels.drops)
-        {
-            for (const auto& hops : drop)
-            {
-                stack.Add(hops.*MEMBERS[hop]);
-            }
-        }
-        arrays.emplace_back(HOP_NAMES[hop], stack.Take());
-    }
-    if (!channels.timesS.empty())
-    {
-        arrays.emplace_back(TIMES_NAME, MakeList(channels.timesS));
-    }
-    if (!plans.empty())
-    {
-        AddPlans(arrays, format, sizes, plans);
-    }
-    arrays.emplace_back(SUBBANDS_NAME, MakeScalar(sizes.subbands));
-    if (format == FileFormat::MAT)
-    {
-        arrays.emplace_back(END_NAME, MakeScalar(0));
-    }
-    return arrays;
-}
-
-/** Writes one line for each entry: the start, then row, col, re and im. */
-template <typename Value>
-void
-WriteRows(std::ostream& stream,
-          const std::string& start,
-          const Value* values,
-          size_t rows,
-          size_t columns = 1)
-{
-    for (size_t i = 0; i < rows * columns; ++i)
-    {
-        stream << start + std::to_string(i / columns) + ',' + std::to_string(i % columns) + ',' +
-                      FormatNumber(std::real(values[i])) + ',' +
-                      FormatNumber(std::imag(values[i])) + '\n';
-    }
-}
-
-void
-WriteCsvChannels(std::ostream& stream, const Sizes& sizes, const ChannelSet& channels)
-{
-    const bool hasTimes = !channels.timesS.empty();
-    const bool hasSubbands = sizes.subbands > 1;
-    const auto start = [&](size_t drop, size_t subband, const std::string& link) {
-        return std::to_string(drop) + ',' +
-               (hasTimes ? FormatNumber(channels.timesS[drop]) + ',' : "") +
-               (hasSubbands ? std::to_string(subband) + ',' : "") + link + ',';
-    };
-    stream << "drop," << (hasTimes ? "timeS," : "") << (hasSubbands ? "subband," : "")
-           << "link,row,col,re,im\n";
-    for (const auto& [name, array] : MakeSettings(channels))
-    {
-        WriteRows(stream, start(0, 0, name), array.values.data(), array.values.size());
-    }
-    for (size_t drop = 0; drop < channels.drops.size(); ++drop)
-    {
-        for (size_t subband = 0; subband < sizes.subbands; ++subband)
-        {
-            for (size_t hop = 0; hop < 3; ++hop)
-            {
-                const PimMatrix& matrix = channels.drops[drop][subband].*MEMBERS[hop];
-                WriteRows(stream,
-                          start(drop, subband, HOP_NAMES[hop]),
-                          matrix.GetData(),
-                          matrix.GetRows(),
-                          matrix.GetColumns());
-            }
-        }
-        Require(stream.tellp() < static_cast<std::streamoff>(MAX_CSV_BYTES - 256),
-                "the CSV would exceed the limit of 1 GiB; use .npz or .mat");
-    }
-    stream << start(0, 0, END_NAME) << "0,0,0,0\n";
-}
-
-void
-WriteCsvPlans(std::ostream& stream, const Sizes& sizes, const std::vector<PlanRecord>& plans)
-{
-    stream << "plan,timeS,subband,quantity,row,col,re,im\n";
-    for (size_t index = 0; index < plans.size(); ++index)
-    {
-        const auto plan = Complete(plans[index], sizes, plans[0].phasesRad.size());
-        const std::string start = std::to_string(index) + ',' + FormatNumber(plan.timeS) + ',';
-        WriteRows(stream, start + "0,phaseRad,", plan.phasesRad.data(), plan.phasesRad.size());
-        WriteRows(stream, start + "0,amplitude,", plan.amplitudes.data(), plan.amplitudes.size());
-        for (size_t subband = 0; subband < sizes.subbands; ++subband)
-        {
-            const std::string place = start + std::to_string(subband);
-            WriteRows(stream,
-                      place + ",precoder,",
-                      plan.precoders[subband].GetData(),
-                      sizes.antennas,
-                      sizes.users);
-            WriteRows(stream, place + ",sinr,", plan.sinrs[subband].data(), sizes.users);
-        }
-    }
 }
 
 } // namespace
+
+ChannelWriter::Sizes::Sizes(const std::vector<PimHops>& drop)
+{
+    Require(!drop.empty(), "there are no channels");
+    const PimHops& first = drop[0];
+    subbands = drop.size();
+    elements = first.h1.IsEmpty() ? 0 : first.h1.GetRows();
+    antennas = (elements ? first.h1 : first.hd).GetColumns();
+    users = (elements ? first.h2 : first.hd).GetRows();
+    hasDirectPath = !first.hd.IsEmpty();
+    Require(antennas > 0 && users > 0, "the channels have no antennas or no users");
+}
+
+ChannelWriter::ChannelWriter(const std::string& path,
+                             const ChannelSet& settings,
+                             const std::vector<PimHops>& sample)
+    : m_path(path),
+      m_sizes(sample),
+      m_size(path, sample)
+{
+    CheckExportPath(path);
+    Require(settings.userAntennas > 0 && m_sizes.users % settings.userAntennas == 0,
+            "the rows of H2 and Hd are no whole number of users");
+    const auto& counts = settings.mirrorElements;
+    Require(counts.empty() ||
+                (std::accumulate(counts.begin(), counts.end(), uint64_t{0}) == m_sizes.elements &&
+                 std::count(counts.begin(), counts.end(), 0) == 0),
+            "the mirrors' element counts do not add up to the rows of H1");
+    Require(std::isfinite(settings.snrDb.value_or(0)), "snrDb is not finite");
+    const Container container = GetExportContainer(path);
+    m_sink = container == Container::CSV ? MakeCsvSink(path, MakeSettings(settings))
+                                         : MakeArraySink(path, container, MakeSettings(settings));
+}
+
+ChannelWriter::~ChannelWriter() = default;
+
+void
+ChannelWriter::AddDrop(const std::vector<PimHops>& drop, std::optional<double> timeS)
+{
+    const auto& [subbands, elements, antennas, users, hasDirectPath] = m_sizes;
+    Require(drop.size() == subbands, "the drops differ in their number of subbands");
+    for (const PimHops& hops : drop)
+    {
+        Require(HasShape(hops.h1, elements, antennas) && HasShape(hops.h2, users, elements) &&
+                    HasShape(hops.hd, hasDirectPath ? users : 0, antennas),
+                "the shapes of the hops do not agree");
+        Require(IsFinite(hops.h1) && IsFinite(hops.h2) && IsFinite(hops.hd),
+                "a channel gain is not finite");
+    }
+    Require(m_size.GetDrops() == 0 || timeS.has_value() == m_lastTimeS.has_value(), TIMES_RULE);
+    Require(!timeS || (*timeS >= 0 && std::isfinite(*timeS) && *timeS > m_lastTimeS.value_or(-1)),
+            TIMES_RULE);
+    m_lastTimeS = timeS;
+    m_size.Count(m_sink->AddDrop(drop, timeS));
+    if (m_size.GetFill() > 1)
+    {
+        throw PimError("cannot write ",
+                       m_path,
+                       ": ",
+                       timeS ? "at " + FormatNumber(*timeS) + " s " : "",
+                       "it became too large to open again, since ",
+                       m_size.DescribeLimit(),
+                       "; export a shorter run, ",
+                       m_size.IsTextTooLong() ? "use .npz or .mat, " : "",
+                       "or raise the link model's UpdatePeriod");
+    }
+}
+
+void
+ChannelWriter::AddPlan(PlanRecord plan)
+{
+    const auto& [subbands, elements, antennas, users, hasDirectPath] = m_sizes;
+    const size_t phases = m_phases.value_or(plan.phasesRad.size());
+    m_phases = phases;
+    Require(plan.amplitudes.empty() || plan.amplitudes.size() == phases,
+            "a plan needs an amplitude for each phase");
+    Require(plan.phasesRad.size() == phases && (phases == 0 || phases == elements),
+            "a plan does not have one phase for each element");
+    if (plan.precoders.empty() && plan.sinrs.empty()) // It served nobody.
+    {
+        plan.precoders.assign(subbands, PimMatrix(antennas, users));
+        plan.sinrs.assign(subbands, std::vector<double>(users));
+    }
+    Require(plan.precoders.size() == subbands && plan.sinrs.size() == subbands,
+            "a plan does not cover every subband");
+    for (size_t subband = 0; subband < subbands; ++subband)
+    {
+        Require(HasShape(plan.precoders[subband], antennas, users) &&
+                    plan.sinrs[subband].size() == users,
+                "a plan needs a precoder column and a SINR for every user");
+    }
+    m_sink->AddPlan(plan);
+}
+
+const ExportSize&
+ChannelWriter::GetSize() const
+{
+    return m_size;
+}
+
+void
+ChannelWriter::Commit()
+{
+    Require(m_size.GetDrops() > 0, "there are no channels");
+    m_sink->Commit();
+}
 
 std::string
 GetPlansPath(const std::string& path)
@@ -382,16 +198,20 @@ GetPlansPath(const std::string& path)
 void
 CheckExportPath(const std::string& path)
 {
-    const FileFormat format = GetFileFormat(path);
-    if (format == FileFormat::CSV && GetPlansPath(path).empty())
+    const Container container = GetExportContainer(path);
+    if (container == Container::NPZ)
     {
-        throw PimError("cannot write ", path, ": the name must end in .csv, .npz or .mat");
+        RequireZip();
     }
-    if (format != FileFormat::CSV)
+    if (container == Container::HDF5)
     {
-        (format == FileFormat::NPZ ? RequireZip : RequireMatio)();
+        RequireHdf5Writer();
     }
     const OutputFile trial(path);
+    if (container == Container::CSV)
+    {
+        const OutputFile plansTrial(GetPlansPath(path));
+    }
 }
 
 void
@@ -399,23 +219,20 @@ WriteChannels(const std::string& path,
               const ChannelSet& channels,
               const std::vector<PlanRecord>& plans)
 {
-    CheckExportPath(path);
-    const Sizes sizes(channels);
-    if (const FileFormat format = GetFileFormat(path); format != FileFormat::CSV)
+    const std::vector<double>& timesS = channels.timesS;
+    Require(!channels.drops.empty(), "there are no channels");
+    Require(timesS.empty() || timesS.size() == channels.drops.size(), TIMES_RULE);
+    ChannelWriter writer(path, channels, channels.drops[0]);
+    for (size_t drop = 0; drop < channels.drops.size(); ++drop)
     {
-        (format == FileFormat::NPZ ? WriteNpz
-                                   : WriteMat)(path, MakeArrays(format, sizes, channels, plans));
-        return;
+        writer.AddDrop(channels.drops[drop],
+                       timesS.empty() ? std::nullopt : std::optional(timesS[drop]));
     }
-    OutputFile file(path);
-    file.Write([&](std::ostream& stream) { WriteCsvChannels(stream, sizes, channels); });
-    if (!plans.empty())
+    for (const PlanRecord& plan : plans)
     {
-        OutputFile planFile(GetPlansPath(path));
-        planFile.Write([&](std::ostream& stream) { WriteCsvPlans(stream, sizes, plans); });
-        planFile.Commit();
+        writer.AddPlan(plan);
     }
-    file.Commit();
+    writer.Commit();
 }
 
 } // namespace pim

@@ -1,16 +1,12 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
+// Version 5 of MathWorks' "MAT-File Format". matio writes it only from whole arrays in memory.
+
 #include "pim-array-writer.h"
 #include "pim-output-file.h"
 
-#include "ns3/pim-error.h"
-
 #include <algorithm>
-
-#ifdef PIM_HAVE_MATIO
-#include <matio.h>
-#endif
 
 namespace ns3
 {
@@ -18,103 +14,117 @@ namespace ns3
 namespace pim
 {
 
-#ifdef PIM_HAVE_MATIO
-
 namespace
 {
 
-bool
-WriteVariable(mat_t* file, const std::string& name, const Array& array)
+enum Mat5Type : uint32_t
 {
-    std::vector<size_t> lengths(array.shape.begin(), array.shape.end());
-    lengths.resize(std::max<size_t>(lengths.size(), 2), 1);
-    std::vector<double> re;
-    std::vector<double> im;
-    for (const auto& value : array.values)
-    {
-        re.push_back(value.real());
-        im.push_back(value.imag());
-    }
-    mat_complex_split_t parts{re.data(), im.data()};
-    const std::unique_ptr<matvar_t, decltype(&Mat_VarFree)> variable(
-        Mat_VarCreate(name.c_str(),
-                      MAT_C_DOUBLE,
-                      MAT_T_DOUBLE,
-                      lengths.size(),
-                      lengths.data(),
-                      array.isComplex ? static_cast<void*>(&parts) : re.data(),
-                      MAT_F_DONT_COPY_DATA | (array.isComplex ? MAT_F_COMPLEX : 0)),
-        Mat_VarFree);
-    return variable && Mat_VarWrite(file, variable.get(), MAT_COMPRESSION_NONE) == 0;
+    MAT5_INT8 = 1,
+    MAT5_INT32 = 5,
+    MAT5_UINT32 = 6,
+    MAT5_DOUBLE = 9,
+    MAT5_MATRIX = 14
+};
+
+/** A file is in its writer's byte order, which the header states. */
+template <typename Number>
+std::string
+GetNativeBytes(const std::vector<Number>& numbers)
+{
+    return {reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(Number)};
 }
 
-/** matio does not notice a full disk, so the file is read again. */
-bool
-HoldsAll(const std::string& path, const NamedArrays& arrays)
+std::string
+FormatMat5Tag(Mat5Type type, uint32_t size)
 {
-    try
+    return GetNativeBytes<uint32_t>({type, size});
+}
+
+std::string
+FormatMat5Element(Mat5Type type, const std::string& data)
+{
+    const uint32_t size = data.size();
+    // Up to four bytes share eight with their tag.
+    std::string bytes =
+        (size <= 4 ? GetNativeBytes<uint32_t>({size << 16 | type}) : FormatMat5Tag(type, size)) +
+        data;
+    bytes.resize((bytes.size() + 7) / 8 * 8);
+    return bytes;
+}
+
+/** Writes the real parts of a complex array, or with part 1 the imaginary ones. */
+void
+WriteMat5Part(std::ostream& stream, Spool& values, size_t part)
+{
+    values.Rewind();
+    std::vector<double> block(1 << 13);
+    while (const size_t size = values.Read(block.data(), block.size() * sizeof(double)))
     {
-        const auto file = OpenMat(path);
-        file->Read(arrays.back().first);
-        return file->variables.size() == arrays.size();
+        for (size_t i = 0; i < size / (2 * sizeof(double)); ++i)
+        {
+            block[i] = block[2 * i + part];
+        }
+        stream.write(reinterpret_cast<const char*>(block.data()), size / 2);
     }
-    catch (const std::exception&)
+}
+
+void
+WriteMat5Variable(std::ostream& stream, SpooledArray& array)
+{
+    constexpr uint32_t DOUBLE_CLASS = 6;
+    constexpr uint32_t COMPLEX_FLAG = 0x800;
+    std::vector<int32_t> lengths(array.shape.begin(), array.shape.end());
+    lengths.resize(std::max<size_t>(lengths.size(), 2), 1);
+    const uint32_t flags = DOUBLE_CLASS | (array.isComplex ? COMPLEX_FLAG : 0);
+    const std::string head = FormatMat5Element(MAT5_UINT32, GetNativeBytes<uint32_t>({flags, 0})) +
+                             FormatMat5Element(MAT5_INT32, GetNativeBytes(lengths)) +
+                             FormatMat5Element(MAT5_INT8, array.name);
+    const size_t parts = array.isComplex ? 2 : 1;
+    const std::string tag = FormatMat5Tag(MAT5_DOUBLE, array.values.GetSize() / parts);
+    stream << FormatMat5Tag(MAT5_MATRIX, head.size() + parts * tag.size() + array.values.GetSize())
+           << head << tag;
+    if (!array.isComplex)
     {
-        return false;
+        array.values.CopyTo(stream);
+        return;
     }
+    WriteMat5Part(stream, array.values, 0);
+    stream << tag;
+    WriteMat5Part(stream, array.values, 1);
 }
 
 } // namespace
 
-void
-RequireMatio()
+std::string
+FormatMatHeader(bool isHdf5)
 {
+    std::string header =
+        std::string("MATLAB ") + (isHdf5 ? "7.3" : "5.0") + " MAT-file, written by pim" + '\0';
+    header.resize(124, ' ');
+    const uint16_t version = isHdf5 ? 0x200 : 0x100;
+    return header + GetNativeBytes<uint16_t>({version, 'M' << 8 | 'I'});
 }
 
 void
-WriteMat(const std::string& path, const NamedArrays& arrays)
+WriteMat(const std::string& path, SpooledArrays& arrays)
 {
-    // SciPy reads only version 5, in which a variable stays below 2 GiB.
-    const bool isLarge = std::any_of(arrays.begin(), arrays.end(), [](const auto& named) {
-        return named.second.values.size() * 16 > INT32_MAX - 1024;
-    });
+    if (std::any_of(arrays.begin(), arrays.end(), [](const SpooledArray& array) {
+            return array.values.GetSize() > MAX_MAT5_BYTES;
+        }))
+    {
+        WriteMat73(path, arrays);
+        return;
+    }
     OutputFile file(path);
-    Mat_LogInitFunc("pim", [](int, char*) {});
-    std::unique_ptr<mat_t, decltype(&Mat_Close)> mat(
-        Mat_CreateVer(file.GetDraftPath().c_str(),
-                      isLarge ? "MATLAB 7.3 MAT-file, written by pim"
-                              : "MATLAB 5.0 MAT-file, written by pim",
-                      isLarge ? MAT_FT_MAT73 : MAT_FT_MAT5),
-        Mat_Close);
-    bool isWritten = mat != nullptr;
-    for (const auto& [name, array] : arrays)
-    {
-        isWritten = isWritten && WriteVariable(mat.get(), name, array);
-    }
-    mat.reset();
-    if (!isWritten || !HoldsAll(file.GetDraftPath(), arrays))
-    {
-        throw PimError("cannot write ", path, ": matio failed; is the disk full?");
-    }
+    file.Write([&](std::ostream& stream) {
+        stream << FormatMatHeader(false);
+        for (SpooledArray& array : arrays)
+        {
+            WriteMat5Variable(stream, array);
+        }
+    });
     file.Commit();
 }
-
-#else
-
-void
-RequireMatio()
-{
-    throw PimError("this build has no .mat support; install matio (Debian: libmatio-dev) "
-                   "and build again, or use .csv");
-}
-
-void
-WriteMat(const std::string&, const NamedArrays&)
-{
-    RequireMatio();
-}
-
-#endif
 
 } // namespace pim
 

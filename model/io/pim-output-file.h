@@ -14,8 +14,18 @@ namespace ns3
 namespace pim
 {
 
+/** @return the folder for the temporary files of an output: that of the file that it replaces */
+std::string GetDraftFolder(const std::string& path);
+
+/** @return a new hidden name in that folder */
+std::string NameDraft(const std::string& path);
+
+/** Throws the PimError for an output that failed with this errno. */
+[[noreturn]] void RefuseToWrite(const std::string& path, int error);
+
 /**
- * A file that appears whole or not at all: it is written under another name, and Commit renames it.
+ * A file that appears whole or not at all: it is written as a draft, and Commit renames it. Where
+ * the system allows, the draft has no name until then, so even a killed program leaves none behind.
  * A device or a pipe, such as /dev/stdout, is written directly.
  */
 class OutputFile
@@ -27,19 +37,21 @@ class OutputFile
     OutputFile(const OutputFile&) = delete;
     OutputFile& operator=(const OutputFile&) = delete;
 
-    /** @return where a library that opens files itself must write */
-    const std::string& GetDraftPath() const;
-
-    /** Fills the draft through a stream. */
+    /** Fills the draft through a stream. The first write that fails ends it with a PimError. */
     void Write(const std::function<void(std::ostream&)>& fill);
 
     /** Gives the draft its real name. */
     void Commit();
 
   private:
+    /** @return whether a draft without a name could be made */
+    bool OpenUnnamedDraft();
+    void CloseUnnamedDraft();
+
     std::string m_path;
     std::string m_target; //!< Where symbolic links lead. Empty when there is nothing to rename.
     std::string m_draft;
+    int m_unnamed{-1}; //!< The descriptor that keeps a draft without a name alive.
 };
 
 } // namespace pim
