@@ -1,0 +1,291 @@
+// Copyright (c) 2026 The pim project
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "pim-trace-checks.h"
+
+#include "pim-text.h"
+
+#include "ns3/pim-error.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ns3
+{
+
+namespace pim
+{
+
+namespace
+{
+
+constexpr double VACUUM_SPEED_MPS = 299792458;
+constexpr double QD_SPEED_MPS = 3e8;
+constexpr double SIX_DIGITS = 5e-6; //!< The relative rounding of the text formats.
+constexpr double SIGHT_TOLERANCE_RAD = 5 * M_PI / 180;
+constexpr double SIGHT_TOLERANCE_DB = 1;
+
+/** @return by how much a file's rounding can change the distance between two positions */
+double
+GetRoundingM(const Coordinates& from, const Coordinates& to)
+{
+    return 0.002 + 4 * SIX_DIGITS * (GetSeparationM(from, {}) + GetSeparationM(to, {}));
+}
+
+/** @return the angle between a unit vector and the line from one position to another */
+double
+GetAngleToLineRad(const Coordinates& direction, const Coordinates& from, const Coordinates& to)
+{
+    double alongM = 0;
+    for (size_t axis = 0; axis < 3; ++axis)
+    {
+        alongM += direction[axis] * (to[axis] - from[axis]);
+    }
+    return std::acos(std::clamp(alongM / GetSeparationM(from, to), -1.0, 1.0));
+}
+
+/** A path that is as long as the straight line between its ends. */
+struct StraightPath
+{
+    const TracedPath* path;
+    double errorRad; //!< The larger of its two directions' angles with that line.
+};
+
+std::optional<StraightPath>
+FindStraightPath(const std::vector<TracedPath>& paths,
+                 const Coordinates& from,
+                 const Coordinates& to)
+{
+    const double distanceM = GetSeparationM(from, to);
+    const double roundingM = GetRoundingM(from, to);
+    if (distanceM * SIGHT_TOLERANCE_RAD < 2 * roundingM)
+    {
+        return std::nullopt; // The line's own direction is uncertain.
+    }
+    std::optional<StraightPath> best;
+    for (const TracedPath& path : paths)
+    {
+        if (std::abs(path.delayS * VACUUM_SPEED_MPS - distanceM) > roundingM &&
+            std::abs(path.delayS * QD_SPEED_MPS - distanceM) > roundingM)
+        {
+            continue;
+        }
+        const StraightPath straight{&path,
+                                    std::max(GetAngleToLineRad(path.fromDirection, from, to),
+                                             GetAngleToLineRad(path.toDirection, to, from))};
+        // Q-D's diffuse rays can be as short as the line of sight, but they are weaker.
+        const auto rank = [](const StraightPath& candidate) {
+            return std::pair(candidate.errorRad <= SIGHT_TOLERANCE_RAD,
+                             std::abs(candidate.path->gain));
+        };
+        if (!best || rank(straight) > rank(*best))
+        {
+            best = straight;
+        }
+    }
+    return best;
+}
+
+/** @return the lines of sight, after checking their directions */
+std::vector<TracedPath>
+FindLinesOfSight(const decltype(TracedScene::hops)& hops,
+                 const std::vector<TracedPoint>& points,
+                 std::vector<std::string>& warnings)
+{
+    std::vector<TracedPath> sights;
+    size_t astray = 0;
+    std::string example;
+    for (const auto& [pair, steps] : hops)
+    {
+        const TracedPoint& from = points[pair.first];
+        const TracedPoint& to = points[pair.second];
+        for (size_t step = 0; step < steps.size(); ++step)
+        {
+            const auto straight =
+                FindStraightPath(steps[step], from.positionsM[step], to.positionsM[step]);
+            if (straight && straight->errorRad <= SIGHT_TOLERANCE_RAD)
+            {
+                sights.push_back(*straight->path);
+            }
+            else if (straight && astray++ == 0)
+            {
+                example = "from " + from.names.front() + " to " + to.names.front() + " by " +
+                          FormatNumber(std::round(straight->errorRad * 180 / M_PI)) + " degrees";
+            }
+        }
+    }
+    const std::string finding =
+        std::to_string(astray) + " of " + std::to_string(astray + sights.size()) +
+        " lines of sight do not point at their other end, as that " + example +
+        "; angles must be in the scene's frame, in the format's units, and away from each end";
+    if (astray > sights.size())
+    {
+        throw PimError(finding);
+    }
+    if (astray > 0)
+    {
+        warnings.push_back(finding + ".");
+    }
+    return sights;
+}
+
+double
+GetExcessOverFreeSpaceDb(const TracedPath& sight, double carrierHz)
+{
+    return 20 * std::log10(std::abs(sight.gain) * 4 * M_PI * sight.delayS * carrierHz);
+}
+
+/** Drops the lines of sight that lose so much that they may pass through a wall. */
+void
+CheckSightGains(std::vector<TracedPath>& sights, double carrierHz, TracedScene& findings)
+{
+    double mostDb = -INFINITY;
+    for (const TracedPath& sight : sights)
+    {
+        mostDb = std::max(mostDb, GetExcessOverFreeSpaceDb(sight, carrierHz));
+    }
+    const std::string amount = FormatNumber(std::round(10 * std::abs(mostDb)) / 10) + " dB ";
+    const std::string freeSpace = "free space at " + FormatNumber(carrierHz / 1e9) + " GHz";
+    if (mostDb > SIGHT_TOLERANCE_DB)
+    {
+        findings.warnings.push_back(
+            "lines of sight are up to " + amount + "stronger than in " + freeSpace +
+            "; the paths hold antenna gains, or the carrier or the power sent was another.");
+    }
+    else if (!sights.empty() && mostDb < -SIGHT_TOLERANCE_DB)
+    {
+        findings.warnings.push_back(
+            "every line of sight is at least " + amount + "weaker than in " + freeSpace +
+            "; unless they all pass through walls, the paths hold antenna gains, or the carrier "
+            "or the power sent was another.");
+    }
+    const auto isWeak = [&](const TracedPath& sight) {
+        return GetExcessOverFreeSpaceDb(sight, carrierHz) < -SIGHT_TOLERANCE_DB;
+    };
+    sights.erase(std::remove_if(sights.begin(), sights.end(), isWeak), sights.end());
+}
+
+std::complex<double>
+GetCarrierTerm(const TracedPath& path, double carrierHz)
+{
+    return std::polar(1.0, -2 * M_PI * std::remainder(carrierHz * path.delayS, 1));
+}
+
+std::complex<double>
+GetCompleteGain(const TracedPath& path, PhaseConvention phases, double carrierHz)
+{
+    if (phases == PhaseConvention::WITHOUT_CARRIER)
+    {
+        return path.gain * GetCarrierTerm(path, carrierHz);
+    }
+    return phases == PhaseConvention::CONJUGATE ? std::conj(path.gain) : path.gain;
+}
+
+/** @return the format's convention, unless the lines of sight prove another */
+PhaseConvention
+JudgePhases(std::vector<TracedPath> sights, double carrierHz, TraceReader& reader)
+{
+    const auto getToleranceRad = [&](const TracedPath& sight) {
+        return SIGHT_TOLERANCE_RAD + 2 * M_PI * carrierHz * sight.delayS * SIX_DIGITS;
+    };
+    const auto isVague = [&](const TracedPath& sight) { return getToleranceRad(sight) > M_PI / 6; };
+    sights.erase(std::remove_if(sights.begin(), sights.end(), isVague), sights.end());
+
+    // A hop's other direction, or a step without motion, proves nothing new.
+    const auto isEarlier = [](const auto& a, const auto& b) { return a.delayS < b.delayS; };
+    const auto isSame = [](const auto& a, const auto& b) { return a.delayS == b.delayS; };
+    std::sort(sights.begin(), sights.end(), isEarlier);
+    sights.erase(std::unique(sights.begin(), sights.end(), isSame), sights.end());
+
+    const auto countFits = [&](PhaseConvention phases) -> size_t {
+        return std::count_if(sights.begin(), sights.end(), [&](const TracedPath& sight) {
+            // Horizontal antennas that face each other turn the sign.
+            const double errorRad = std::arg(GetCompleteGain(sight, phases, carrierHz) /
+                                             GetCarrierTerm(sight, carrierHz));
+            return std::abs(std::remainder(errorRad, M_PI)) <= getToleranceRad(sight);
+        });
+    };
+    const size_t fits = countFits(reader.phases);
+    if (fits == sights.size())
+    {
+        return reader.phases;
+    }
+    const std::pair<PhaseConvention, const char*> others[] = {
+        {PhaseConvention::COMPLETE, "already hold the carrier's delay, so they are used as given"},
+        {PhaseConvention::WITHOUT_CARRIER, "lack the carrier's delay, so it is added"},
+        {PhaseConvention::CONJUGATE, "grow with the delay, so their sign is turned"}};
+    for (const auto& [phases, finding] : others)
+    {
+        if (sights.size() >= 3 && countFits(phases) == sights.size())
+        {
+            reader.scene.warnings.push_back(
+                std::string("the lines of sight show that the phases ") + finding + ".");
+            return phases;
+        }
+    }
+    if (4 * fits < 3 * sights.size())
+    {
+        reader.scene.warnings.push_back(
+            "the phases of " + std::to_string(sights.size() - fits) + " of " +
+            std::to_string(sights.size()) + " lines of sight do not fit their delays at " +
+            FormatNumber(carrierHz / 1e9) +
+            " GHz; the paths may add up otherwise than they would at that carrier.");
+    }
+    return reader.phases;
+}
+
+} // namespace
+
+double
+GetSeparationM(const Coordinates& a, const Coordinates& b)
+{
+    return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
+}
+
+double
+GetLeastDelayS(const Coordinates& from, const Coordinates& to)
+{
+    return (0.998 * GetSeparationM(from, to) - 0.02 - GetRoundingM(from, to)) / VACUUM_SPEED_MPS;
+}
+
+void
+CheckTracedCarrier(double carrierHz)
+{
+    if (!(carrierHz >= 1e6 && carrierHz <= 1e13))
+    {
+        throw PimError("the carrier is ", carrierHz, "; give it in Hz, from 1e6 to 1e13");
+    }
+}
+
+void
+CompleteTracedHops(decltype(TracedScene::hops)& hops,
+                   const std::vector<TracedPoint>& points,
+                   std::optional<double> carrierHz,
+                   TraceReader& reader)
+{
+    std::vector<TracedPath> sights = FindLinesOfSight(hops, points, reader.scene.warnings);
+    PhaseConvention phases = reader.phases;
+    if (carrierHz)
+    {
+        CheckSightGains(sights, *carrierHz, reader.scene);
+        phases = JudgePhases(std::move(sights), *carrierHz, reader);
+    }
+    else if (phases == PhaseConvention::WITHOUT_CARRIER)
+    {
+        throw PimError("its phases need the carrier, which it does not state; give the carrier");
+    }
+    for (auto& [pair, steps] : hops)
+    {
+        for (std::vector<TracedPath>& paths : steps)
+        {
+            for (TracedPath& path : paths)
+            {
+                path.gain = GetCompleteGain(path, phases, carrierHz.value_or(0));
+            }
+        }
+    }
+}
+
+} // namespace pim
+
+} // namespace ns3
