@@ -7,14 +7,16 @@
 #include "common/pim-solve-settings.h"
 #include "common/pim-solver-drops.h"
 
-#include "ns3/pim-channel-file.h"
+#include "ns3/pim-channel-report.h"
 #include "ns3/pim-direct-path.h"
 #include "ns3/pim-limits.h"
 #include "ns3/pim-parallel.h"
 #include "ns3/pim-problem-check.h"
 #include "ns3/pim-result.h"
+#include "ns3/pim-warning.h"
 
 #include <chrono>
+#include <iomanip>
 #include <iostream>
 
 using namespace ns3;
@@ -30,9 +32,10 @@ main(int argc, char* argv[])
     pim::SolveModel model;
     pim::SolverFlags flags;
     PimCommandLine cmd(__FILE__, "Solves channels without packets.");
-    cmd.AddText("channels",
-                "A .csv, .npz or .mat file; else 10 drops of the paper's scenario",
-                path);
+    cmd.AddFiles("channels",
+                 "A NumPy, MATLAB, HDF5 or CSV file, which may be repeated; else 10 drops of the "
+                 "paper's scenario",
+                 path);
     cmd.AddText("layout", "How the file differs from the documented one, as H1=G,H2=Hr'", layout);
     cmd.AddCount("userAntennas",
                  "Antennas of each user, who has so many consecutive rows of H2 and Hd",
@@ -54,6 +57,10 @@ main(int argc, char* argv[])
     {
         channels = pim::ReadChannels(path, layout, cmd.WasGiven("userAntennas") ? userAntennas : 0);
         userAntennas = channels.userAntennas;
+    }
+    for (const std::string& warning : channels.report.warnings)
+    {
+        pim::Warn(warning);
     }
     while (path.empty() && channels.drops.size() < 10)
     {
@@ -88,6 +95,11 @@ main(int argc, char* argv[])
     {
         mirrorHops = model.ReadMirrorHops(channels, common);
     }
+
+    const std::string hint =
+        path.empty() || common.surfaces[0].element.IsActive() || !mirrorHops.empty()
+            ? ""
+            : pim::HintAtSnr(channels, model.snrDb);
 
     // The draws come first, so that the threads cannot change their order.
     const size_t drops = channels.drops.size();
@@ -127,8 +139,13 @@ main(int argc, char* argv[])
             std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
     });
 
-    std::cout << "Channels        " << (path.empty() ? "the paper's i.i.d. scenario" : path) << "\n"
-              << "Size            K=" << users << " users"
+    std::cout << "Channels        " << (path.empty() ? "the paper's i.i.d. scenario" : path)
+              << "\n";
+    for (const auto& [title, text] : pim::DescribeReport(channels.report))
+    {
+        std::cout << std::left << std::setw(16) << title << text << "\n";
+    }
+    std::cout << "Size            K=" << users << " users"
               << (userAntennas > 1 ? " of R=" + std::to_string(userAntennas) + " antennas" : "")
               << ", M=" << antennas << " antennas, N=" << elements << " elements, "
               << answers[0].solution.sinrs.size() << " subband(s), " << (hasDirectPath ? "a" : "no")
@@ -149,7 +166,17 @@ main(int argc, char* argv[])
     {
         pim::PrintSummary(common, answers);
     }
+    std::cout << hint << (hint.empty() ? "" : "\n");
     pim::Json result;
+    if (!path.empty())
+    {
+        result["channels"] = pim::ToJson(channels.report);
+        result["notes"] = channels.report.warnings;
+    }
+    if (!hint.empty())
+    {
+        result["notes"].push_back(hint);
+    }
     for (size_t drop = 0; drop < drops && !output.empty(); ++drop)
     {
         result["drops"].push_back(pim::ToJson(answers[drop]));

@@ -73,6 +73,7 @@ size_t FindMoved(const std::vector<Vector>& a, const std::vector<Vector>& b);
 
 /** Writes the result file of a comparison. It is defined beside WriteResult. */
 void WriteArms(const PimComparison& settings,
+               const Scenario& scenario,
                const PimCommandLine& cmd,
                const std::vector<Arm>& arms,
                const std::vector<std::string>& notes);

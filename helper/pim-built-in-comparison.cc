@@ -8,6 +8,9 @@
 #include "pim-scenario.h"
 #include "pim-training.h"
 
+#include "ns3/pim-channel-report.h"
+#include "ns3/pim-vector.h"
+
 #include <algorithm>
 #include <iomanip>
 #include <sstream>
@@ -68,7 +71,10 @@ ListNeedsOfFlags(const pim::Experiment& experiment)
          {"PimThreeGppLinkModel", "PimSiting", "PimColumnAntennaModel"}},
         {experiment.HasGeometry(),
          "--scenario=street or --scenario=network",
-         {"PimLinkModel::UpdatePeriod", "PimEnergyModel", "PimPhy::RfChainPowerW"}},
+         {"PimLinkModel::UpdatePeriod"}},
+        {experiment.HasAbsolutePowers(),
+         "--scenario=street or --scenario=network, or --channels with --noiseDbm",
+         {"PimEnergyModel", "PimPhy::RfChainPowerW"}},
         {false,
          "a script of your own that uses it",
          {"PimSpectrumLossModel::FrequencyResolution"}}};
@@ -104,6 +110,10 @@ DescribeChoices(const pim::Experiment& experiment, const std::string& training)
              << 100 * experiment.indoorShare << "% indoors, " << 3.6 * experiment.speedMps
              << " km/h";
     }
+    if (!std::isnan(experiment.noiseDbm))
+    {
+        text << "; " << experiment.noiseDbm << " dBm of noise";
+    }
     if (experiment.maxRetransmissions > 0)
     {
         text << "; up to " << experiment.maxRetransmissions << " retransmissions";
@@ -114,6 +124,31 @@ DescribeChoices(const pim::Experiment& experiment, const std::string& training)
              << "chosen so that training fits:" << training;
     }
     return text.str();
+}
+
+/** @return what a reader must know of the file and of its powers */
+std::vector<std::string>
+ListNotesOnFile(const pim::Experiment& experiment)
+{
+    const pim::ChannelSet& channels = experiment.channels->GetChannelSet();
+    std::vector<std::string> notes = channels.report.warnings;
+    if (!experiment.surfaces.IsActive())
+    {
+        notes.push_back(pim::HintAtSnr(channels, experiment.snrDb));
+    }
+    // Papers round the density to -174 dBm/Hz.
+    if (const double thermalDbm =
+            30 + 10 * std::log10(pim::THERMAL_NOISE_W_PER_HZ * experiment.bandwidthHz);
+        experiment.noiseDbm < thermalDbm - 0.1)
+    {
+        std::ostringstream text;
+        text << "The noise is below the thermal noise in " << experiment.bandwidthHz / 1e6
+             << " MHz, which is " << std::setprecision(4) << thermalDbm
+             << " dBm, so the throughputs are too high. Give the --bandwidth that --noiseDbm is "
+                "meant for.";
+        notes.push_back(text.str());
+    }
+    return notes;
 }
 
 } // namespace
@@ -147,6 +182,11 @@ PimBuiltInComparison::Run()
     scenario.remark = DescribeChoices(experiment, chosen);
     scenario.givenFlags = ListGivenFlags(experiment, m_cmd);
     scenario.needs = ListNeedsOfFlags(experiment);
+    if (experiment.channels)
+    {
+        scenario.channels = &experiment.channels->GetChannelSet().report;
+        scenario.notes = ListNotesOnFile(experiment);
+    }
     scenario.adviseOnTraining = [&experiment](const std::string& arm) {
         return pim::AdviseOnTraining(experiment, arm);
     };

@@ -14,6 +14,7 @@
 #include "ns3/node-list.h"
 #include "ns3/pim-algebra.h"
 #include "ns3/pim-compat.h"
+#include "ns3/pim-file-link-model.h"
 #include "ns3/pim-handover.h"
 #include "ns3/pim-node-parts.h"
 #include "ns3/pim-phy.h"
@@ -396,8 +397,9 @@ double
 BuiltNetwork::GetRadiatedEnergy() const
 {
     const PimNetDevice& first = *m_baseStations.front();
-    const double unitW =
-        GetLossModel(first)->GetLinkModel()->HasGeometry() ? 1e-3 : first.GetPhy()->GetUserNoiseW();
+    const double unitW = HasAbsolutePowers(*GetLossModel(first)->GetLinkModel())
+                             ? 1e-3
+                             : first.GetPhy()->GetUserNoiseW();
     return (m_radiatedJ + m_radiatingW * (Simulator::Now() - m_radiationChangedAt).GetSeconds()) /
            unitW;
 }

@@ -6,7 +6,7 @@
 #include "ns3/boolean.h"
 #include "ns3/double.h"
 #include "ns3/pim-compat.h"
-#include "ns3/pim-link-model.h"
+#include "ns3/pim-file-link-model.h"
 #include "ns3/pim-mac.h"
 #include "ns3/pim-net-device.h"
 #include "ns3/pim-phy.h"
@@ -93,7 +93,7 @@ DescribeTransmitters(const std::vector<CellFacts>& cells)
     };
     addPair("overhead ", &CellFacts::downlinkOverhead, &CellFacts::uplinkOverhead);
     addPair("EVM ", &CellFacts::baseStationEvm, &CellFacts::userEvm);
-    if (AnyCell(cells, &CellFacts::rfChainPowerW) && AnyCell(cells, &CellFacts::hasGeometry))
+    if (AnyCell(cells, &CellFacts::rfChainPowerW) && AnyCell(cells, &CellFacts::hasAbsolutePowers))
     {
         parts.push_back(DescribeNumbers(cells, &CellFacts::rfChainPowerW) + " W for each RF chain");
     }
@@ -265,7 +265,8 @@ CellFacts::CellFacts(const PimNetDevice& baseStation)
     channelId = phy.GetChannel()->GetId();
     linkModel = model->GetInstanceTypeId().GetName();
     hasGeometry = model->HasGeometry();
-    powerDb = Read<DoubleValue>(phy, hasGeometry ? "BaseStationTxPowerDbm" : "SnrDb").Get();
+    hasAbsolutePowers = HasAbsolutePowers(*model);
+    powerDb = Read<DoubleValue>(phy, hasAbsolutePowers ? "BaseStationTxPowerDbm" : "SnrDb").Get();
 
     const auto rates = Read<PointerValue>(mac, "RateModel").Get<PimRateModel>();
     rateModel = rates->GetInstanceTypeId().GetName();
@@ -364,8 +365,9 @@ DescribeRadio(const std::vector<CellFacts>& cells)
 {
     const std::string power = DescribeNumbers(cells, &CellFacts::powerDb);
     return (AnyCell(cells, &CellFacts::hasGeometry)
-                ? DescribeNumbers(cells, &CellFacts::frequencyHz, 1e9) + " GHz, " + power + " dBm, "
-                : power + " dB, ") +
+                ? DescribeNumbers(cells, &CellFacts::frequencyHz, 1e9) + " GHz, "
+                : "") +
+           power + (AnyCell(cells, &CellFacts::hasAbsolutePowers) ? " dBm, " : " dB, ") +
            DescribeNumbers(cells, &CellFacts::bandwidthHz, 1e6) + " MHz, " +
            DescribeWords(cells, [](const CellFacts& cell) {
                return cell.topMcs                                    ? "mcs link"

@@ -34,8 +34,9 @@ struct CellFacts
     uint32_t channelId;
     double frequencyHz;
     double bandwidthHz;
-    double powerDb; //!< In dBm with geometry, and above the noise without.
+    double powerDb; //!< In dBm with absolute powers, and otherwise above the noise.
     bool hasGeometry;
+    bool hasAbsolutePowers; //!< With geometry, or a file's absolute gains.
     bool isZeroForcing;
     bool isEstimated;
     bool hasMinRate;

@@ -8,9 +8,11 @@
 #include "pim-flag-values.h"
 
 #include "ns3/command-line.h"
+#include "ns3/pim-channel-file.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-output-file.h"
 #include "ns3/pim-text.h"
+#include "ns3/pim-warning.h"
 #include "ns3/rng-seed-manager.h"
 
 #include <algorithm>
@@ -21,6 +23,7 @@
 #include <list>
 #include <map>
 #include <set>
+#include <utility>
 
 namespace ns3
 {
@@ -193,16 +196,42 @@ struct PimCommandLine::Flags
         {
             return;
         }
-        given.insert(name);
+        const std::string earlier = given[name];
+        const bool adds = !earlier.empty() && fileLists.count(name) > 0;
+        const std::string& value = given[name] = adds     ? earlier + "," + text
+                                                 : isBare ? "true"
+                                                          : text;
         if (isOwn)
         {
-            flag->read(isBare ? "true" : text);
+            flag->read(value);
         }
         else if (name != "RngSeed" && name != "RngRun")
         {
             attributes[name] = text;
             g_attributes += " " + argument;
         }
+        if (!adds && !earlier.empty() && earlier != value)
+        {
+            overrides.push_back(
+                argument + " overrides the earlier --" + name + "=" + earlier +
+                (name == "layout" ? ". Give one, with commas between its items." : "."));
+        }
+    }
+
+    /** @return the texts that are not empty, of the outputs or of the other flags */
+    pim::FlagTexts ListTexts(bool ofOutputs) const
+    {
+        pim::FlagTexts texts = ofOutputs ? pim::FlagTexts() : attributes;
+        for (const Flag& flag : flags)
+        {
+            const Value value = flag.get();
+            if (const auto* text = std::get_if<std::string>(&value);
+                text && !text->empty() && (outputs.count(flag.name) > 0) == ofOutputs)
+            {
+                texts[flag.name] = *text;
+            }
+        }
+        return texts;
     }
 
     std::string Suggest(const std::string& typed) const
@@ -229,7 +258,9 @@ struct PimCommandLine::Flags
     CommandLine commandLine;
     std::list<Flag> flags; //!< A list, because commandLine points into it.
     std::set<std::string> outputs;
-    std::set<std::string> given;
+    std::set<std::string> fileLists;
+    std::map<std::string, std::string> given; //!< With their texts.
+    std::vector<std::string> overrides;       //!< Warnings, for when all arguments are read.
     std::map<std::string, std::string> attributes;
     std::map<std::string, std::string> reserved; //!< Attributes, with the flags that set them.
 };
@@ -351,6 +382,13 @@ PimCommandLine::AddText(const std::string& name, const std::string& help, std::s
 }
 
 void
+PimCommandLine::AddFiles(const std::string& name, const std::string& help, std::string& paths)
+{
+    AddText(name, help, paths);
+    m_flags->fileLists.insert(name);
+}
+
+void
 PimCommandLine::AddOutput(const std::string& name, const std::string& help, std::string& path)
 {
     AddText(name, help, path);
@@ -422,24 +460,33 @@ PimCommandLine::Parse(int argc, char* argv[])
             throw PimError(argv[i], ": ", error.what());
         }
     }
-    pim::FlagTexts outputs;
-    pim::FlagTexts settings;
-    for (const auto& [name, value] : GetParameters())
-    {
-        if (const auto* text = std::get_if<std::string>(&value); text && !text->empty())
-        {
-            (m_flags->outputs.count(name) ? outputs : settings)[name] = *text;
-        }
-    }
+    const pim::FlagTexts outputs = m_flags->ListTexts(true);
     for (const auto& [name, path] : outputs)
     {
         pim::OutputFile trial(path);
     }
-    pim::RefuseFileClashes(outputs, settings);
+    pim::RefuseFileClashes(outputs, m_flags->ListTexts(false));
+    for (const std::string& name : m_flags->fileLists)
+    {
+        if (WasGiven(name))
+        {
+            ProtectInputs(name, pim::ListChannelFiles(m_flags->given[name]));
+        }
+    }
     for (const auto& [attribute, flag] : m_flags->reserved)
     {
         RefuseNewDefault(attribute, flag);
     }
+    for (const std::string& warning : std::exchange(m_flags->overrides, {}))
+    {
+        pim::Warn(warning);
+    }
+}
+
+void
+PimCommandLine::ProtectInputs(const std::string& flag, const std::vector<std::string>& paths) const
+{
+    pim::RefuseOverwriting(m_flags->ListTexts(true), flag, paths);
 }
 
 bool

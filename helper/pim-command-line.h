@@ -75,6 +75,9 @@ class PimCommandLine
     /** Any text, spaces included. */
     void AddText(const std::string& name, const std::string& help, std::string& value);
 
+    /** Files to read. The flag may be repeated, and its values are joined with commas. */
+    void AddFiles(const std::string& name, const std::string& help, std::string& paths);
+
     /** A file to write. Parse refuses one that cannot be written, before the work begins. */
     void AddOutput(const std::string& name, const std::string& help, std::string& path);
 
@@ -89,8 +92,12 @@ class PimCommandLine
      */
     void ReserveAttribute(const std::string& attribute, const std::string& flag = "");
 
-    /** Reads the arguments, ns-3's own among them. */
+    /** Reads the arguments, ns-3's own among them. It warns if one overrides an earlier one. */
     void Parse(int argc, char* argv[]);
+
+    /** Throws if an output would replace one of these files, which a flag has named. After Parse.
+     */
+    void ProtectInputs(const std::string& flag, const std::vector<std::string>& paths) const;
 
     /** @return whether the user gave this flag a value. SEM gives every default that is not empty.
      */

@@ -166,7 +166,7 @@ pim::Compare(const PimComparison& given, const Scenario& scenario, const PimComm
     PrintTable(std::cout, settings, scenario, arms);
     const std::vector<std::string> notes = FindNotes({settings, scenario, arms, previews});
     PrintNotes(std::cout, notes);
-    WriteArms(settings, cmd, arms, notes);
+    WriteArms(settings, scenario, cmd, arms, notes);
     CheckExports(ListExports(arms), " The results are whole, and only the export is lost.");
     return {arms.begin(), arms.end()};
 }

@@ -135,6 +135,7 @@ class DropArchive
                              bandwidthHz,
                              powerDb,
                              hasGeometry,
+                             hasAbsolutePowers,
                              isZeroForcing,
                              isEstimated,
                              hasMinRate,

@@ -150,7 +150,7 @@ Measure(const ArmTask& task, uint32_t index, int64_t cellStream, const ProgressC
         Preview(task, network, result);
         return result;
     }
-    if (!AnyCell(result.cells, std::not_fn(&CellFacts::hasGeometry)))
+    if (!AnyCell(result.cells, std::not_fn(&CellFacts::hasAbsolutePowers)))
     {
         network.MeterEnergy();
     }

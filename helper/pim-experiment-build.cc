@@ -187,8 +187,8 @@ Experiment::InstallCell(PimHelper& pim, const PimDrop& drop) const
     {
         pim.SetPhyAttribute("Frequency", DoubleValue(frequencyHz));
     }
-    pim.SetPhyAttribute(IsStreet() ? "BaseStationTxPowerDbm" : "SnrDb",
-                        DoubleValue(IsStreet() ? txPowerDbm : snrDb));
+    pim.SetPhyAttribute(HasAbsolutePowers() ? "BaseStationTxPowerDbm" : "SnrDb",
+                        DoubleValue(HasAbsolutePowers() ? txPowerDbm : snrDb));
     const NetDeviceContainer devices = pim.Install(baseStation, userNodes, mirrorNodes);
     if (!solver.weights.empty())
     {

@@ -90,7 +90,15 @@ Experiment::RefuseMisplacedFlags() const
     Refuse(HasGeometry() && !std::isnan(snrDb),
            "snrDb",
            "does not apply to the street or the network, whose power is --txPowerDbm.");
-    Refuse(!HasGeometry() && !std::isnan(txPowerDbm), "txPowerDbm", needsGeometry);
+    Refuse(!HasGeometry() && !file && !std::isnan(txPowerDbm),
+           "txPowerDbm",
+           "applies only to --scenario=street and --scenario=network, or to --channels.");
+    Refuse(!file && !std::isnan(noiseDbm), "noiseDbm", "applies only to --channels.");
+    if (file && std::isnan(txPowerDbm) != std::isnan(noiseDbm))
+    {
+        throw PimError("With --channels, --txPowerDbm and --noiseDbm go together. Give both, or "
+                       "only --snrDb.");
+    }
     Refuse(!HasGeometry() && frequencyHz != 0 && !surfaces.MayDependOnFrequency(),
            "frequency",
            "applies only to --scenario=street and --scenario=network, or with --circuit or "
@@ -108,9 +116,10 @@ Experiment::RefuseMisplacedFlags() const
     Refuse(!objective.empty() && objective != "sumRate" && !scheduler.empty(),
            "scheduler",
            "applies only to the sum rate, since any other objective chooses its users itself.");
-    Refuse(objective == "efficiency" && !HasGeometry(),
+    Refuse(objective == "efficiency" && !HasAbsolutePowers(),
            "objective=efficiency",
-           "needs powers in watts, which only --scenario=street and --scenario=network have.");
+           "needs powers in watts, which only --scenario=street, --scenario=network and --channels "
+           "with --noiseDbm have.");
 }
 
 void
@@ -130,10 +139,11 @@ Experiment::CheckSurfaces() const
     Refuse(surfaces.twoBounces && IsStreet(),
            "twoBounces",
            "would add nothing in the street, whose mirrors lie in one plane.");
-    if (surfaces.IsActive() && !HasGeometry())
+    if (surfaces.IsActive() && !HasAbsolutePowers())
     {
         throw PimError("An active surface needs powers in watts, to set its amplifiers against the "
-                       "base station. Use --scenario=street or --scenario=network.");
+                       "base station. Use --scenario=street or --scenario=network, or give "
+                       "--channels with --txPowerDbm and --noiseDbm.");
     }
     if (surfaces.IsStar() && (IsStreet() || (!HasGeometry() && !surfaces.HasUsersBehind())))
     {
@@ -147,7 +157,8 @@ Experiment::CheckRelayArm() const
 {
     if (!HasGeometry())
     {
-        throw PimError("The arm relay needs path loss and powers in watts. Use --scenario=street "
+        throw PimError("The arm relay needs path loss from positions, and powers in watts. Use "
+                       "--scenario=street "
                        "or --scenario=network.");
     }
     constexpr auto notWithRelay = "cannot be combined with the arm relay.";
@@ -180,7 +191,12 @@ Experiment::OpenShownDefaults(PimComparison& comparison, const PimCommandLine& c
 void
 Experiment::ResolveFile(uint32_t& drops)
 {
-    channels.emplace(channelsPath, layout, userAntennas);
+    channels.emplace(
+        std::make_shared<ChannelSet>(ReadChannels(channelsPath, layout, userAntennas)));
+    for (const std::string& warning : channels->GetChannelSet().report.warnings)
+    {
+        Warn(warning);
+    }
     userAntennas = channels->GetUserAntennaCount();
     const auto adopt = [this](uint32_t& value, size_t found, const char* flag) {
         if (value != 0 && value != found)
@@ -215,10 +231,7 @@ Experiment::ResolveFile(uint32_t& drops)
                        channels->GetDropCount(),
                        ".");
     }
-    if (std::isnan(snrDb) && channels->GetSnrDb())
-    {
-        snrDb = *channels->GetSnrDb();
-    }
+    ResolveFilePowers();
     for (const std::string& arm : arms)
     {
         if (FindArmKind(arm).hasMirrors && elements == 0)
@@ -229,6 +242,22 @@ Experiment::ResolveFile(uint32_t& drops)
                            "\". Add them, or use --arms=off.");
         }
     }
+}
+
+void
+Experiment::ResolveFilePowers()
+{
+    if (!HasAbsolutePowers())
+    {
+        FillInNan(snrDb, channels->GetSnrDb().value_or(NAN));
+        return;
+    }
+    // A result's parameters have all three, and may be handed back.
+    Refuse(std::abs(snrDb - (txPowerDbm - noiseDbm)) > 1e-9,
+           "snrDb",
+           "contradicts --txPowerDbm and --noiseDbm.");
+    snrDb = txPowerDbm - noiseDbm;
+    channels->SetPowers(txPowerDbm, noiseDbm);
 }
 
 void

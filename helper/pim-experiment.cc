@@ -47,6 +47,8 @@ constexpr FlagAttribute FLAG_ATTRIBUTES[] = {
     {"ns3::PimFileLinkModel", "Layout", "layout", true},
     {"ns3::PimFileLinkModel", "Drop", "drops", true},
     {"ns3::PimFileLinkModel", "TimeSeries", "timeSeries", true},
+    {"ns3::PimFileLinkModel", "AbsoluteGains", "noiseDbm", true},
+    {"ns3::PimFileLinkModel", "NoisePowerW", "noiseDbm", true},
     {"ns3::PimController", "MinRate", "minRate", false},
     {"ns3::PimController", "Precoder", "precoder", false},
     {"ns3::PimController", "ChannelKnowledge", "knowledge", false},
@@ -139,19 +141,27 @@ Experiment::AddTo(PimCommandLine& cmd, PimComparison& comparison)
                   "Hz");
     cmd.AddNumber(
         "txPowerDbm",
-        "For street and network, a base station's power: 44, 49 in UMa, or 35 from 13 GHz",
+        "A base station's power, for a file with noiseDbm; for street and network: 44, 49 in UMa, "
+        "or 35 from 13 GHz",
         txPowerDbm,
         -100,
         100,
         "dBm");
+    cmd.AddNumber("noiseDbm",
+                  "For a file whose gains include the path loss, the noise at each antenna",
+                  noiseDbm,
+                  -200,
+                  200,
+                  "dBm");
     cmd.AddNumber("speed",
                   "For street and network, the users' speed in m/s: walking",
                   speedMps,
                   0,
                   100);
-    cmd.AddText("channels",
-                "A .csv, .npz or .mat file in place of the paper's fading",
-                channelsPath);
+    cmd.AddFiles(
+        "channels",
+        "A NumPy, MATLAB, HDF5 or CSV file in place of the paper's fading; may be repeated",
+        channelsPath);
     cmd.AddText("layout",
                 "How that file differs from the documented layout, as in H1=G,H2=Hr'",
                 layout);
@@ -214,6 +224,12 @@ bool
 Experiment::HasGeometry() const
 {
     return IsStreet() || IsNetwork();
+}
+
+bool
+Experiment::HasAbsolutePowers() const
+{
+    return HasGeometry() || !std::isnan(noiseDbm);
 }
 
 bool

@@ -42,6 +42,7 @@ struct Experiment
     double snrDb{NAN};
     double frequencyHz{0};
     double txPowerDbm{NAN};
+    double noiseDbm{NAN};
     double speedMps{NAN};
     std::string channelsPath;
     std::string layout;
@@ -86,6 +87,10 @@ struct Experiment
     bool IsStreet() const;
     bool IsNetwork() const;
     bool HasGeometry() const;
+
+    /** @return whether powers are in watts: with geometry, or with a file and its noise power */
+    bool HasAbsolutePowers() const;
+
     bool IsPractical() const;
 
     bool HasArm(const std::string& arm) const;
@@ -105,6 +110,7 @@ struct Experiment
     void CheckRelayArm() const;
     void OpenShownDefaults(PimComparison& comparison, const PimCommandLine& cmd);
     void ResolveFile(uint32_t& drops);
+    void ResolveFilePowers();
     void ResolveStreet();
     void ResolveNetwork();
     void ResolveNetworkTcp();

@@ -366,7 +366,8 @@ ClaimPaths(const std::string& path, const CellSetup& cell, const PimLinkModel& l
     StringValue input;
     if (linkModel.GetAttributeFailSafe("FileName", input))
     {
-        taken.push_back(input.Get());
+        const std::vector<std::string> files = ListChannelFiles(input.Get());
+        taken.insert(taken.end(), files.begin(), files.end());
     }
     for (const auto& mirror : cell.mirrors)
     {

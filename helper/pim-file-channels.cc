@@ -6,15 +6,18 @@
 #include "pim-defaults.h"
 #include "pim-direct-path.h"
 
+#include "ns3/boolean.h"
 #include "ns3/double.h"
 #include "ns3/log.h"
 #include "ns3/pim-channel-file.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-file-link-model.h"
+#include "ns3/pim-text.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace ns3
 {
@@ -29,12 +32,42 @@ PimFileChannels::PimFileChannels(const std::string& path, const std::string& lay
 PimFileChannels::PimFileChannels(const std::string& path,
                                  const std::string& layout,
                                  uint32_t userAntennas)
-    : m_path(path),
-      m_channels(std::make_shared<pim::ChannelSet>(pim::ReadChannels(path, layout, userAntennas)))
+    : PimFileChannels(
+          std::make_shared<pim::ChannelSet>(pim::ReadChannels(path, layout, userAntennas)))
 {
-    NS_LOG_INFO(path << " has " << GetDropCount() << " drops of " << GetSubbands(0).size()
-                     << " subbands, for " << GetUserCount() << " users, " << GetAntennaCount()
-                     << " antennas and " << GetMirrorElements().size() << " mirrors");
+    pim::AnnounceChannels(m_channels->report);
+}
+
+PimFileChannels::PimFileChannels(std::shared_ptr<const pim::ChannelSet> channels)
+    : m_path(pim::Join(channels->report.files, ",")),
+      m_channels(std::move(channels))
+{
+    NS_LOG_INFO(m_path << " has " << GetDropCount() << " drops of " << GetSubbands(0).size()
+                       << " subbands, for " << GetUserCount() << " users, " << GetAntennaCount()
+                       << " antennas and " << GetMirrorElements().size() << " mirrors");
+}
+
+const pim::ChannelSet&
+PimFileChannels::GetChannelSet() const
+{
+    return *m_channels;
+}
+
+void
+PimFileChannels::SetPowers(double txPowerDbm, double noiseDbm)
+{
+    if (!(std::abs(txPowerDbm) <= 200 && std::abs(noiseDbm) <= 200))
+    {
+        throw PimError("The powers of ",
+                       m_path,
+                       " are ",
+                       txPowerDbm,
+                       " and ",
+                       noiseDbm,
+                       " dBm. Give each from -200 to 200.");
+    }
+    m_txPowerDbm = txPowerDbm;
+    m_noiseDbm = noiseDbm;
 }
 
 uint32_t
@@ -112,7 +145,8 @@ PimFileChannels::Install(PimHelper& pim, const NodeContainer& mirrors, uint32_t 
                        " nodes for them. Give one node for each, or none.");
     }
     pim.SetPhyAttribute("Subbands", UintegerValue(GetSubbands(drop).size()));
-    if (GetSnrDb() && !pim::IsDefaultChanged(TypeId::LookupByName("ns3::PimPhy"), "SnrDb"))
+    if (!m_txPowerDbm && GetSnrDb() &&
+        !pim::IsDefaultChanged(TypeId::LookupByName("ns3::PimPhy"), "SnrDb"))
     {
         pim.SetPhyAttribute("SnrDb", DoubleValue(*GetSnrDb()));
     }
@@ -127,6 +161,12 @@ PimFileChannels::Install(PimHelper& pim, const NodeContainer& mirrors, uint32_t 
                                                                     "Drop",
                                                                     UintegerValue(drop));
     model->SetChannels(m_channels);
+    if (m_txPowerDbm)
+    {
+        pim.SetPhyAttribute("BaseStationTxPowerDbm", DoubleValue(*m_txPowerDbm));
+        model->SetAttribute("AbsoluteGains", BooleanValue(true));
+        model->SetAttribute("NoisePowerW", DoubleValue(std::pow(10, m_noiseDbm / 10 - 3)));
+    }
     pim.SetLinkModel(model);
     for (uint32_t i = 0; i < mirrors.GetN(); ++i)
     {

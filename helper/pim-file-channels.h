@@ -24,18 +24,36 @@ struct ChannelSet;
 /**
  * @ingroup pim
  *
- * The channels of one cell, read from a .csv, .npz or .mat file. Give a drop to PimSolve as
+ * The channels of one cell, read from NumPy, MATLAB, HDF5 or CSV files. Give a drop to PimSolve as
  * PimProblem::subbands, or call Install to send packets over it. Every drop has the same shapes.
- * Copies share the matrices.
+ * Copies share the matrices. What was taken for each hop, and what was left unused, is printed to
+ * std::clog.
  */
 class PimFileChannels
 {
   public:
-    /** @param layout how the file differs from the documented layout, as in "H1=G,H2=Hr'" */
+    /**
+     * @param path of a file, or of several with commas between them
+     * @param layout how they differ from the documented layout, as in "H1=G,H2=Hr'"
+     */
     explicit PimFileChannels(const std::string& path, const std::string& layout = "");
 
     /** @param userAntennas each user's consecutive rows of H2 and Hd; 0 leaves it to the file */
     PimFileChannels(const std::string& path, const std::string& layout, uint32_t userAntennas);
+
+    /** @internal Takes channels that have been read, and prints nothing. */
+    explicit PimFileChannels(std::shared_ptr<const pim::ChannelSet> channels);
+
+    /** @internal */
+    const pim::ChannelSet& GetChannelSet() const;
+
+    /**
+     * Says that the gains include the path loss. Install then sets these powers in place of an SNR,
+     * so the users send with PimPhy's UserTxPowerDbm and energy can be measured.
+     * @param txPowerDbm the most that the base station sends
+     * @param noiseDbm at each antenna over the whole band; PimPhy's noise figures add to it
+     */
+    void SetPowers(double txPowerDbm, double noiseDbm);
 
     uint32_t GetDropCount() const;
     uint32_t GetUserCount() const;
@@ -50,7 +68,10 @@ class PimFileChannels
     /** @return the transmit power above the noise, if the file states it */
     std::optional<double> GetSnrDb() const;
 
-    /** @return a drop's gains in each subband. Drops are counted from 0. */
+    /**
+     * @return a drop's gains in each subband. Drops are counted from 0. Of a cascade, only the
+     * products of H1's rows and H2's columns mean anything, so they do not serve an active mirror.
+     */
     const std::vector<PimHops>& GetSubbands(uint32_t drop) const;
 
     /** @return whether any direct gain is not 0. An export writes a missing direct path as zeros.
@@ -58,8 +79,9 @@ class PimFileChannels
     bool HasDirectPath() const;
 
     /**
-     * Makes the mirrors, and sets the helper's link model, arrays and subbands, and its SnrDb if
-     * the file states it. The caller then calls PimHelper::Install with GetUserCount users.
+     * Makes the mirrors, and sets the helper's link model, arrays and subbands, and the powers of
+     * SetPowers or else the file's SNR. The caller then calls PimHelper::Install with GetUserCount
+     * users.
      * @param mirrors a node for each of the file's mirrors, or none for the direct path alone
      * @return the ns3::PimFileLinkModel. Its attribute TimeSeries plays the later drops too.
      */
@@ -68,6 +90,8 @@ class PimFileChannels
   private:
     std::string m_path;
     std::shared_ptr<const pim::ChannelSet> m_channels;
+    std::optional<double> m_txPowerDbm;
+    double m_noiseDbm{0};
 };
 
 } // namespace ns3

@@ -53,7 +53,7 @@ ListInputs(const FlagTexts& settings)
 {
     std::vector<File> inputs;
     const auto addFiles = [&](const std::string& setting, const std::string& text, bool areStates) {
-        for (const std::string& path : areStates ? ListStateFiles(text) : std::vector{text})
+        for (const std::string& path : areStates ? ListStateFiles(text) : ListChannelFiles(text))
         {
             inputs.push_back({setting, path});
         }
@@ -119,20 +119,10 @@ ListPcapFiles(const fs::path& prefix, const std::vector<File>& others)
     return files;
 }
 
-} // namespace
-
-bool
-IsSameFile(const fs::path& a, const fs::path& b)
-{
-    std::error_code ignored;
-    return fs::exists(a, ignored) ? fs::is_regular_file(a, ignored) && fs::equivalent(a, b, ignored)
-                                  : Resolve(a) == Resolve(b);
-}
-
+/** @param files the inputs */
 void
-RefuseFileClashes(const FlagTexts& outputs, const FlagTexts& settings)
+RefuseClashes(const FlagTexts& outputs, std::vector<File> files)
 {
-    std::vector<File> files = ListInputs(settings);
     const size_t inputs = files.size();
     const auto refuse = [&](const File& output) {
         for (size_t i = 0; i < files.size(); ++i)
@@ -173,6 +163,35 @@ RefuseFileClashes(const FlagTexts& outputs, const FlagTexts& settings)
             refuse(capture);
         }
     }
+}
+
+} // namespace
+
+bool
+IsSameFile(const fs::path& a, const fs::path& b)
+{
+    std::error_code ignored;
+    return fs::exists(a, ignored) ? fs::is_regular_file(a, ignored) && fs::equivalent(a, b, ignored)
+                                  : Resolve(a) == Resolve(b);
+}
+
+void
+RefuseFileClashes(const FlagTexts& outputs, const FlagTexts& settings)
+{
+    RefuseClashes(outputs, ListInputs(settings));
+}
+
+void
+RefuseOverwriting(const FlagTexts& outputs,
+                  const std::string& flag,
+                  const std::vector<std::string>& inputs)
+{
+    std::vector<File> files;
+    for (const std::string& path : inputs)
+    {
+        files.push_back({"--" + flag, path});
+    }
+    RefuseClashes(outputs, std::move(files));
 }
 
 } // namespace pim

@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <map>
 #include <string>
+#include <vector>
 
 namespace ns3
 {
@@ -29,6 +30,11 @@ using FlagTexts = std::map<std::string, std::string>;
  * `pcap` is a prefix.
  */
 void RefuseFileClashes(const FlagTexts& outputs, const FlagTexts& settings);
+
+/** The same for files that a flag has named in some other way. */
+void RefuseOverwriting(const FlagTexts& outputs,
+                       const std::string& flag,
+                       const std::vector<std::string>& inputs);
 
 } // namespace pim
 

@@ -521,7 +521,7 @@ NoteUnserved(const Outcome& outcome, const Arm& arm)
 std::vector<std::string>
 FindNotes(const Outcome& outcome)
 {
-    std::vector<std::string> notes;
+    std::vector<std::string> notes = outcome.scenario.notes;
     for (const auto onTable : {NotePathLoss,
                                NoteDirectPath,
                                NoteUnlikeArms,

@@ -9,6 +9,7 @@
 #include "pim-statistics.h"
 #include "pim-user-statistics.h"
 
+#include "ns3/pim-channel-file.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-output-file.h"
 
@@ -213,8 +214,31 @@ DescribeArm(const Arm& arm)
 
 } // namespace
 
+Json
+ToJson(const ChannelReport& report)
+{
+    Json json;
+    json["files"] = report.files;
+    for (const auto& [name, source, files, shape, meanGainDb] : report.hops)
+    {
+        Json& hop = json[name];
+        if (!source.empty())
+        {
+            hop["source"] = source;
+            hop["file"] = files;
+            hop["shape"] = shape;
+            hop["meanGainDb"] = meanGainDb;
+        }
+    }
+    json["unused"] = report.unused;
+    json["notRead"] = report.unreadable;
+    json["warnings"] = report.warnings;
+    return json;
+}
+
 void
 WriteArms(const PimComparison& settings,
+          const Scenario& scenario,
           const PimCommandLine& cmd,
           const std::vector<Arm>& arms,
           const std::vector<std::string>& notes)
@@ -224,13 +248,18 @@ WriteArms(const PimComparison& settings,
     {
         described.push_back(DescribeArm(arm));
     }
+    Json body{{"arms", described},
+              {"notes", notes},
+              {"layouts", DescribeLayouts(arms)},
+              {"attributes", DescribeAttributes(arms)}};
+    if (scenario.channels)
+    {
+        body["channels"] = ToJson(*scenario.channels);
+    }
     // A program without the comparison's flags must state these all the same.
     WriteResult(settings.output,
                 cmd,
-                {{"arms", described},
-                 {"notes", notes},
-                 {"layouts", DescribeLayouts(arms)},
-                 {"attributes", DescribeAttributes(arms)}},
+                body,
                 {{"arms", settings.arms},
                  {"drops", settings.drops},
                  {"duration", settings.duration.GetSeconds()},

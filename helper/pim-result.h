@@ -17,6 +17,11 @@ namespace pim
 
 using Json = nlohmann::ordered_json;
 
+struct ChannelReport;
+
+/** @return the member `channels` of a result */
+Json ToJson(const ChannelReport& report);
+
 /**
  * Writes a program's result, whole or not at all: formatVersion, program, versions and parameters,
  * then the members of body. A number that is not finite becomes null. An empty path writes nothing.

@@ -13,6 +13,8 @@ namespace ns3
 namespace pim
 {
 
+struct ChannelReport;
+
 /** A scenario to compare, with what cannot be read from the cells that it builds. */
 struct Scenario
 {
@@ -26,6 +28,8 @@ struct Scenario
     std::string remark{};       //!< For the end of the heading.
     std::vector<std::string> givenFlags{};
     std::vector<Need> needs{};
+    std::vector<std::string> notes{};       //!< That are known before the run.
+    const ChannelReport* channels{nullptr}; //!< What was read from channel files, if anything.
 
     /** Gives a sentence on how to shorten an arm's training. */
     std::function<std::string(const std::string& arm)> adviseOnTraining{};

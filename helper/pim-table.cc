@@ -6,6 +6,8 @@
 #include "pim-statistics.h"
 #include "pim-user-statistics.h"
 
+#include "ns3/pim-channel-report.h"
+
 #include <algorithm>
 #include <iomanip>
 #include <sstream>
@@ -86,7 +88,8 @@ DescribeRun(const PimComparison& settings, const Scenario& scenario, const std::
     }
     const bool fits = built.size() + 2 + text.str().size() <= HEADING_COLUMNS;
     return built + (fits ? ", " : ",\n") + text.str() + "\n" + DescribeControl(all) +
-           scenario.remark + DescribeImpairments(all);
+           scenario.remark + DescribeImpairments(all) +
+           (scenario.channels ? FormatReport(*scenario.channels) : "");
 }
 
 /** A column of width 0 is left out. */

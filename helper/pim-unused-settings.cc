@@ -88,8 +88,8 @@ ListNeeds(const Scenario& scenario,
         };
         needs.push_back({AnyCell(cells, uses), "a scenario that uses this model", {model}});
     }
-    needs.push_back({AnyCell(cells, &CellFacts::hasGeometry),
-                     "a link model with geometry",
+    needs.push_back({AnyCell(cells, &CellFacts::hasAbsolutePowers),
+                     "a link model with geometry, or a file with absolute gains",
                      {"PimEnergyModel", "PimPhy::RfChainPowerW"}});
     return needs;
 }

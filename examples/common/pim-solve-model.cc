@@ -7,6 +7,7 @@
 #include "ns3/pim-element-flags.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-limits.h"
+#include "ns3/pim-text.h"
 #include "ns3/pim-warning.h"
 
 #include <algorithm>
@@ -259,6 +260,12 @@ SolveModel::MakeProblem(const ChannelSet& channels, size_t users, uint32_t bits)
                        surface,
                        " describes a single one. Give a file with one mirror.");
     }
+    if (channels.report.isCascade && (element.IsActive() || !mirrorHop.empty()))
+    {
+        throw PimError(element.IsActive() ? "An active surface" : "--mirrorHop",
+                       " needs the two hops apart, and a cascade holds only their product. Give H1 "
+                       "and H2.");
+    }
     if (element.IsActive())
     {
         element.amplifiers = MakeAmplifiers(*this, problem.noisePowerW);
@@ -277,6 +284,10 @@ std::vector<std::vector<PimMatrix>>
 SolveModel::ReadMirrorHops(const ChannelSet& channels, PimProblem& problem) const
 {
     ChannelSet file = ReadChannels(mirrorHop);
+    if (!file.report.unused.empty())
+    {
+        Warn("--mirrorHop takes only Hd, and leaves these unused: ", Join(file.report.unused), ".");
+    }
     const PimMatrix& first = file.drops[0][0].hd;
     const uint32_t elements = problem.surfaces[0].elements;
     if (first.IsEmpty() || first.GetRows() + first.GetColumns() != elements ||

@@ -5,6 +5,8 @@
 
 #include "ns3/log.h"
 #include "ns3/pim-attributes.h"
+#include "ns3/pim-file-link-model.h"
+#include "ns3/pim-vector.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -51,13 +53,19 @@ CellPowers::Update()
     }
     const double referenceW = m_phys.front()->GetUserNoiseW();
     const size_t uplinkStreams = std::min(m_phys.size() - 1, m_antennas);
+    const auto file = DynamicCast<const PimFileLinkModel>(m_linkModel);
+    const double aboveThermal =
+        file && file->GetNoisePowerW() > 0
+            ? file->GetNoisePowerW() /
+                  (THERMAL_NOISE_W_PER_HZ * GetNumber(*m_phys.front(), "Bandwidth"))
+            : 1;
     for (const Ptr<PimPhy>& phy : m_phys)
     {
         phy->maxTxPowerW =
-            m_linkModel->HasGeometry()
+            HasAbsolutePowers(*m_linkModel)
                 ? phy->GetAbsolutePowerW()
                 : referenceW * phy->GetSnr() / (phy->isBaseStation ? 1 : uplinkStreams);
-        phy->noiseW = phy->GetNoiseW();
+        phy->noiseW = phy->GetNoiseW() * aboveThermal;
         NS_LOG_INFO("Node " << phy->GetDevice()->GetNode()->GetId() << " may send "
                             << phy->maxTxPowerW << " W, and has a noise of " << phy->noiseW
                             << " W");
@@ -68,18 +76,19 @@ std::string
 CellPowers::ExplainIfUnused(const std::string& attribute, const PimLinkModel& linkModel)
 {
     const std::string since = ", since " + linkModel.GetInstanceTypeId().GetName() + " has ";
-    if (linkModel.HasGeometry())
+    if (HasAbsolutePowers(linkModel))
     {
-        return attribute != "SnrDb"
-                   ? ""
-                   : " has no effect" + since +
-                         "geometry. Set BaseStationTxPowerDbm and UserTxPowerDbm instead.";
+        return attribute != "SnrDb" ? ""
+                                    : " has no effect" + since +
+                                          (linkModel.HasGeometry() ? "geometry" : "AbsoluteGains") +
+                                          ". Set BaseStationTxPowerDbm and UserTxPowerDbm instead.";
     }
     if (attribute == "BaseStationTxPowerDbm" || attribute == "UserTxPowerDbm")
     {
-        return " has no effect" + since +
-               "no geometry. Set SnrDb instead, or call "
-               "SetLinkModel(\"ns3::PimGeometricLinkModel\").";
+        return " has no effect" + since + "no geometry. Set SnrDb instead, or " +
+               (dynamic_cast<const PimFileLinkModel*>(&linkModel)
+                    ? "that model's AbsoluteGains."
+                    : "call SetLinkModel(\"ns3::PimGeometricLinkModel\").");
     }
     return attribute != "UserNoiseFigureDb"
                ? ""

@@ -84,13 +84,13 @@ PimPhy::GetTypeId()
                           makePowerAccessor(&PimPhy::m_snrDb),
                           MakeDoubleChecker<double>(-300, 300))
             .AddAttribute("BaseStationTxPowerDbm",
-                          "With geometry, on a base station: the most that it sends, over all "
-                          "antennas.",
+                          "With geometry or a file's absolute gains, on a base station: the most "
+                          "that it sends, over all antennas.",
                           DoubleValue(30),
                           makePowerAccessor(&PimPhy::m_baseStationTxPowerDbm),
                           MakeDoubleChecker<double>(-200, 200))
             .AddAttribute("UserTxPowerDbm",
-                          "With geometry, on a user: what it sends.",
+                          "With geometry or a file's absolute gains, on a user: what it sends.",
                           DoubleValue(23),
                           makePowerAccessor(&PimPhy::m_userTxPowerDbm),
                           MakeDoubleChecker<double>(-200, 200))

@@ -17,6 +17,26 @@ namespace ns3
 namespace pim
 {
 
+/** What was taken from the files, and what was not. */
+struct ChannelReport
+{
+    struct Hop
+    {
+        std::string name;   //!< H1, H2, Hd or cascade.
+        std::string source; //!< The variable or the expression; empty if there is no such hop.
+        std::string files;  //!< That it comes from.
+        std::string shape;  //!< In one drop and subband.
+        double meanGainDb;  //!< The mean power of its entries; not finite if all are 0.
+    };
+
+    std::vector<std::string> files;
+    std::vector<Hop> hops;
+    std::vector<std::string> unused;     //!< Variables of numbers, with their shapes.
+    std::vector<std::string> unreadable; //!< The other variables, with what they are.
+    std::vector<std::string> warnings;
+    bool isCascade{false}; //!< Only the products of H1's rows and H2's columns mean anything.
+};
+
 /** What a channel file holds. Every drop and subband has the same shapes. */
 struct ChannelSet
 {
@@ -26,6 +46,7 @@ struct ChannelSet
     std::optional<double> snrDb;             //!< Pmax/σ² of the run that was exported.
     std::optional<double> tuningIntervalS;   //!< Of that run.
     uint32_t userAntennas{1}; //!< Each user has so many consecutive rows of H2 and Hd.
+    ChannelReport report{};
 };
 
 /** One plan of a simulation, for export. A user has a stream for each antenna; some are unused. */
@@ -38,12 +59,16 @@ struct PlanRecord
     std::vector<double> amplitudes{};       //!< Of the N reflection coefficients, or none.
 };
 
+/** @return the paths between the commas. A comma in the name of a file that exists is kept. */
+std::vector<std::string> ListChannelFiles(const std::string& paths);
+
 /**
- * Reads a .csv, .npz or .mat channel file.
+ * Reads one channel from files of any container. The caller must show the user its report.
+ * @param paths with commas between them; a variable of a later file overrides an earlier one
  * @param layout how the file differs from the documented layout, as in "H1=G,H2=Hr'"
  * @param userAntennas of each user, if the file does not say; 0 leaves it to the file, or at 1
  */
-ChannelSet ReadChannels(const std::string& path,
+ChannelSet ReadChannels(const std::string& paths,
                         const std::string& layout = "",
                         uint32_t userAntennas = 0);
 

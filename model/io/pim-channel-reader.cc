@@ -1,9 +1,10 @@
 // Copyright (c) 2026 The pim project
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "pim-channel-file.h"
-#include "pim-channel-shapes.h"
-#include "pim-csv-table.h"
+#include "pim-channel-reader.h"
+
+#include "pim-cascade-split.h"
+#include "pim-channel-fit.h"
 #include "pim-text.h"
 
 #include "ns3/pim-error.h"
@@ -15,6 +16,7 @@
 #include <filesystem>
 #include <numeric>
 #include <set>
+#include <utility>
 
 namespace ns3
 {
@@ -25,105 +27,170 @@ namespace pim
 namespace
 {
 
-constexpr uint64_t MAX_DEFLATE_RATIO = 1032;
+/** An exact cascade misses less, even in single precision or with four digits. */
+constexpr double ROUNDING_SHARE = 1e-6;
+
+/** Above this, a hop seems to lack its path loss. */
+constexpr double LOSSLESS_GAIN_DB = -10;
+
+/** The hops of the last file do not fit what the files before it, which it overrides, add. */
+class EarlierFileError : public PimError
+{
+  public:
+    using PimError::PimError;
+};
+
+bool
+SoundsLikePathLoss(const std::string& name)
+{
+    const std::string lower = ToLower(name);
+    const std::string last = lower.substr(lower.rfind('.') + 1);
+    return lower.find("loss") != std::string::npos || last.rfind("path", 0) == 0 ||
+           last.rfind("beta", 0) == 0 || last.rfind("pl_", 0) == 0 ||
+           (last.rfind("pl", 0) == 0 && last.size() <= 4 && last != "plot");
+}
 
 class ChannelReader
 {
   public:
-    ChannelReader(const std::string& path, Layout layout)
-        : m_format(GetFileFormat(path)),
-          m_layout(std::move(layout))
+    ChannelReader(FileVariables& variables, const Layout& layout)
+        : m_variables(variables),
+          m_layout(layout),
+          m_fitter{variables}
     {
-        CheckReadable(path);
-        m_file = m_format == FileFormat::NPZ   ? OpenNpz(path)
-                 : m_format == FileFormat::MAT ? OpenMat(path)
-                                               : OpenCsv(path);
-        if (m_format == FileFormat::CSV)
-        {
-            MatchLinks();
-        }
-        else
-        {
-            m_fileBytes = std::filesystem::file_size(path);
-        }
     }
 
     ChannelSet Read(uint32_t userAntennas)
     {
-        for (const double version : ReadNumbers(VERSION_NAME, 1))
+        CheckVersions();
+        const HopSources sources = Advised([this] { return HopSources(m_layout, m_variables); });
+        ChooseFilesForFields(sources);
+        for (const uint32_t subbands : ReadCounts(SUBBANDS_NAME, 1, MAX_SUBBANDS))
         {
-            CheckFormatVersion(version);
-            if (m_format == FileFormat::MAT && !m_file->variables.count(END_NAME))
+            m_fitter.subbands = subbands;
+        }
+        userAntennas = ReadUserAntennas(userAntennas);
+        m_fitter.userAntennas = std::max(userAntennas, 1U);
+        for (const char* name : {TIMES_NAME, MIRRORS_NAME, SNR_NAME, INTERVAL_NAME})
+        {
+            if (m_layout.stated.count(name))
+            {
+                FindField(name); // So that its variable is not taken for an overlooked hop.
+            }
+        }
+        const ChannelFit fit = Fit(sources);
+        CheckLimits(fit.shapes);
+        SettleUserAntennas(fit, userAntennas);
+        ReadSettings(fit.shapes);
+        ReadGains(sources, fit);
+        ReportVariables(sources);
+        WarnOfAddedHops(sources);
+        return std::move(m_channels);
+    }
+
+  private:
+    /** Adds advice on the layout to the action's error. */
+    template <typename Action>
+    auto Advised(const Action& action) const -> decltype(action())
+    {
+        try
+        {
+            return action();
+        }
+        catch (const PimError& error)
+        {
+            throw PimError(error.what(), ". ", AdviseOnLayout(m_fitter, m_layout));
+        }
+    }
+
+    void CheckVersions()
+    {
+        for (size_t file = 0; file < m_variables.CountFiles(); ++file)
+        {
+            const auto version = m_variables.FindIn(file, VERSION_NAME);
+            if (!version)
+            {
+                continue;
+            }
+            if (!version->about->unusable.empty() || CountEntries(version->about->shape) != 1)
+            {
+                throw PimError(VERSION_NAME, " is not one number; remove it");
+            }
+            CheckFormatVersion(m_variables.Read(*version).values[0].real());
+            if (m_variables.HasMatlabAxes(file) && !m_variables.FindIn(file, END_NAME))
             {
                 RefuseUnfinishedExport();
             }
         }
-        const auto subbands = ReadCounts(SUBBANDS_NAME, 1, MAX_SUBBANDS);
-        const auto shapes =
-            FitShapes(*m_file, m_format, m_layout, subbands.empty() ? 0 : subbands[0]);
-        CheckLimits(shapes);
-
-        ChannelSet channels;
-        ReadSettings(shapes, channels);
-        channels.userAntennas = ReadUserAntennas(shapes, userAntennas);
-        PimMatrix PimHops::*members[] = {&PimHops::h1, &PimHops::h2, &PimHops::hd};
-        std::map<std::string, Array> arrays; // H2 may be H1's variable, transposed.
-        for (const auto& hop : shapes.hops)
-        {
-            if (const auto& name = hop.source.variable; !name.empty() && !arrays.count(name))
-            {
-                arrays[name] = ReadArray(name);
-            }
-        }
-        channels.drops.assign(shapes.drops, std::vector<PimHops>(shapes.subbands));
-        for (size_t hop = 0; hop < 3; ++hop)
-        {
-            if (const auto& name = shapes.hops[hop].source.variable; !name.empty())
-            {
-                Spread(arrays[name], shapes.hops[hop], members[hop], channels);
-            }
-        }
-        return channels;
     }
 
-  private:
-    /** Letter case does not matter in a CSV. */
-    void MatchLinks()
+    /** @return the files that a source takes from, in their order */
+    static std::set<size_t> ListFiles(const HopSources& sources, std::vector<size_t> which)
     {
-        for (auto& stated : m_layout.stated)
+        std::set<size_t> files;
+        for (const size_t source : which)
         {
-            for (const auto& variable : m_file->variables)
+            const auto& expression = sources.expressions[source];
+            for (const auto& variable :
+                 expression ? expression->ListVariables() : FileVariableList())
             {
-                if (ToLower(variable.first) == ToLower(stated.second.variable))
-                {
-                    stated.second.variable = variable.first;
-                }
+                files.insert(variable.file);
             }
         }
+        return files;
     }
 
-    Array ReadArray(const std::string& name)
+    std::string NameFiles(const std::set<size_t>& files) const
     {
-        const Shape& shape = m_file->variables.at(name).shape;
+        std::vector<std::string> paths;
+        for (const size_t file : files)
+        {
+            paths.push_back(m_variables.GetPath(file));
+        }
+        return Join(paths, " and ");
+    }
+
+    ChannelFit Fit(const HopSources& sources) const
+    {
+        ChannelFit fit;
         try
         {
-            if (CountEntries(shape) / MAX_DEFLATE_RATIO > m_fileBytes)
-            {
-                throw PimError("its header claims ",
-                               FormatShape(shape),
-                               " entries, which ",
-                               m_fileBytes,
-                               " bytes cannot hold; the file is cut short or damaged");
-            }
-            if (!m_read.insert(name).second)
-            {
-                throw PimError("--layout gives it two meanings");
-            }
-            return m_file->Read(name);
+            fit = Advised([&] { return m_fitter.Fit(sources); });
         }
         catch (const PimError& error)
         {
-            throw PimError(name, ": ", error.what());
+            std::set<size_t> files = ListFiles(sources, {0, 1, CASCADE_SOURCE});
+            const bool isLastWhole = sources.HasMirror() && m_variables.CountFiles() > 1 &&
+                                     files == std::set{m_variables.CountFiles() - 1};
+            for (const FileVariable& variable : m_variables.ListOverridden(sources.taken))
+            {
+                files.insert(variable.file);
+            }
+            if (isLastWhole && files.size() == m_variables.CountFiles())
+            {
+                throw EarlierFileError(error.what());
+            }
+            throw;
+        }
+        Advised([&] { m_fitter.RefuseOverlooked(sources, fit); });
+        return fit;
+    }
+
+    /** A field goes with its file's gains, so it is not taken from a file of other gains. */
+    void ChooseFilesForFields(const HopSources& sources)
+    {
+        m_lendsFields.assign(m_variables.CountFiles(), true);
+        for (const FileVariable& variable : m_variables.ListOthers({}))
+        {
+            if ((variable.IsArray() && !IsFormatField(variable.name)) ||
+                std::count(HOP_NAMES.begin(), HOP_NAMES.end(), variable.name) > 0)
+            {
+                m_lendsFields[variable.file] = false;
+            }
+        }
+        for (const FileVariable& variable : sources.taken)
+        {
+            m_lendsFields[variable.file] = true;
         }
     }
 
@@ -131,52 +198,68 @@ class ChannelReader
     template <typename... Parts>
     [[noreturn]] static void RefuseSetting(const std::string& name, const Parts&... parts)
     {
-        throw PimError(name,
-                       " ",
-                       parts...,
-                       name == VERSION_NAME ? "" : " (--layout=" + name + "=none ignores it)");
+        throw PimError(name, " ", parts..., " (--layout=", name, "=none ignores it)");
+    }
+
+    /** @return what gives an optional field, if anything does */
+    std::optional<LayoutExpression> FindField(const std::string& name)
+    {
+        Layout::Source source = m_layout.Get(name);
+        if (!m_layout.stated.count(name))
+        {
+            source = Layout::Source();
+            for (size_t file = 0; file < m_variables.CountFiles(); ++file)
+            {
+                if (const auto found = m_variables.FindIn(file, name); found && m_lendsFields[file])
+                {
+                    if (!found->about->unusable.empty())
+                    {
+                        RefuseSetting(name, found->about->unusable);
+                    }
+                    source = Layout::Source(m_variables.GetName(*found));
+                }
+            }
+        }
+        if (source.text.empty())
+        {
+            return std::nullopt;
+        }
+        LayoutExpression expression = ParseLayoutExpression(source, m_variables);
+        const FileVariableList own = expression.ListVariables();
+        m_fitter.fields.insert(m_fitter.fields.end(), own.begin(), own.end());
+        return expression;
     }
 
     /** @return an optional real vector of at most that length */
     std::vector<double> ReadNumbers(const std::string& name, uint64_t longest)
     {
-        const std::string variable = m_layout.Get(name).variable;
-        const auto found = m_file->variables.find(variable);
-        if (found == m_file->variables.end())
-        {
-            if (m_layout.stated.count(name) && !variable.empty())
-            {
-                throw PimError("it has no ", Quote(variable), ", which --layout names");
-            }
-            return {};
-        }
-        if (!found->second.unusable.empty())
-        {
-            RefuseSetting(name, found->second.unusable);
-        }
-        const Shape& shape = found->second.shape;
-        const uint64_t count = CountEntries(shape);
-        if (count == 0)
+        const auto expression = FindField(name);
+        if (!expression || (expression->variable && CountEntries(expression->GetShape()) == 0))
         {
             return {};
-        }
-        if (count > longest || (count > 1 && std::count(shape.begin(), shape.end(), count) == 0))
-        {
-            RefuseSetting(name,
-                          "is ",
-                          FormatShape(shape),
-                          "; expected a list of at most ",
-                          longest,
-                          " number(s)");
         }
         std::vector<double> numbers;
-        for (const auto& value : ReadArray(variable).values)
+        try
         {
-            if (value.imag() != 0 || !std::isfinite(value.real()))
+            const LayoutTerm term = MakeLayoutTerm(*expression, {m_variables});
+            const uint64_t count = term.lengths[ROW_AXIS];
+            if (count > longest)
             {
-                RefuseSetting(name, "holds ", value, "; expected finite real numbers");
+                throw PimError("it has ", count, " numbers; expected at most ", longest);
             }
-            numbers.push_back(value.real());
+            for (LayoutTerm::Place place{}; place[ROW_AXIS] < count; ++place[ROW_AXIS])
+            {
+                const std::complex<double> value = term.get(place);
+                if (value.imag() != 0)
+                {
+                    throw PimError("it holds ", value, "; expected real numbers");
+                }
+                numbers.push_back(value.real());
+            }
+        }
+        catch (const PimError& error)
+        {
+            RefuseSetting(name, "cannot be used: ", error.what());
         }
         return numbers;
     }
@@ -199,8 +282,8 @@ class ChannelReader
         return counts;
     }
 
-    /** Throws unless they divide the rows. @param given by the caller, or 0 */
-    uint32_t ReadUserAntennas(const ChannelShapes& shapes, uint32_t given)
+    /** @param given by the caller, or 0. @return 0 if the file does not say either */
+    uint32_t ReadUserAntennas(uint32_t given)
     {
         const auto stated = ReadCounts(USER_ANTENNAS_NAME, 1, MAX_ANTENNAS);
         if (!stated.empty() && given != 0 && given != stated[0])
@@ -212,17 +295,31 @@ class ChannelReader
                           given,
                           "; leave that out");
         }
-        const uint32_t antennas = stated.empty() ? std::max(given, 1U) : stated[0];
-        solver::CountUsers(std::max(shapes.hops[1].lengths[2], shapes.hops[2].lengths[2]),
-                           antennas);
-        return antennas;
+        return stated.empty() ? given : stated[0];
     }
 
-    void ReadSettings(const ChannelShapes& shapes, ChannelSet& channels)
+    /** Throws unless they divide the rows. @param stated by the caller or the file, or 0 */
+    void SettleUserAntennas(const ChannelFit& fit, uint32_t stated)
+    {
+        if (stated != 0 && fit.userAntennas != 0 && stated != fit.userAntennas)
+        {
+            throw PimError("userAntennas is ",
+                           stated,
+                           ", but the axis R has the length ",
+                           fit.userAntennas,
+                           "; leave one out");
+        }
+        const auto& hops = fit.shapes.hops;
+        m_channels.userAntennas = std::max<uint64_t>({stated, fit.userAntennas, 1});
+        solver::CountUsers(std::max(hops[1].lengths[2], hops[2].lengths[2]),
+                           m_channels.userAntennas);
+    }
+
+    void ReadSettings(const ChannelShapes& shapes)
     {
         for (const double snrDb : ReadNumbers(SNR_NAME, 1))
         {
-            channels.snrDb = snrDb;
+            m_channels.snrDb = snrDb;
         }
         for (const double intervalS : ReadNumbers(INTERVAL_NAME, 1))
         {
@@ -230,10 +327,10 @@ class ChannelReader
             {
                 RefuseSetting(INTERVAL_NAME, "holds ", intervalS, "; expected 1e-9 to 1e9 seconds");
             }
-            channels.tuningIntervalS = intervalS;
+            m_channels.tuningIntervalS = intervalS;
         }
 
-        const auto& times = channels.timesS = ReadNumbers(TIMES_NAME, MAX_SNAPSHOTS);
+        const auto& times = m_channels.timesS = ReadNumbers(TIMES_NAME, MAX_SNAPSHOTS);
         if (!times.empty() && times.size() != shapes.drops)
         {
             RefuseSetting(TIMES_NAME,
@@ -258,7 +355,7 @@ class ChannelReader
         const uint64_t elements = shapes.hops[0].lengths[2];
         if (elements > 0)
         {
-            const auto& counts = channels.mirrorElements =
+            const auto& counts = m_channels.mirrorElements =
                 ReadCounts(MIRRORS_NAME, MAX_ELEMENTS, MAX_ELEMENTS);
             const uint64_t sum = std::accumulate(counts.begin(), counts.end(), uint64_t{0});
             if (!counts.empty() && sum != elements)
@@ -273,90 +370,272 @@ class ChannelReader
         }
     }
 
-    /** @return the entry at an offset, as the file's own language writes it */
-    std::string NameEntry(const std::string& name,
-                          const Shape& shape,
-                          const Shape& strides,
-                          uint64_t offset) const
+    /** @return one drop and subband of a term, with its middle axis along the columns */
+    static PimMatrix Evaluate(const LayoutTerm& term, size_t drop, size_t subband, double& power)
     {
-        const bool isMatlab = m_format == FileFormat::MAT;
-        std::vector<std::string> indices;
-        for (size_t axis = 0; axis < shape.size(); ++axis)
+        const auto& lengths = term.lengths;
+        PimMatrix matrix(lengths[ROW_AXIS], lengths[MIDDLE_AXIS] * lengths[COLUMN_AXIS]);
+        std::complex<double>* entry = matrix.GetData();
+        for (uint64_t row = 0; row < lengths[ROW_AXIS]; ++row)
         {
-            indices.push_back(std::to_string(offset / strides[axis] % shape[axis] + isMatlab));
-        }
-        return name + (isMatlab ? "(" : "[") + Join(indices) + (isMatlab ? ")" : "]");
-    }
-
-    /** Copies an array into one hop of every drop and subband. */
-    void Spread(const Array& array,
-                const HopShape& hop,
-                PimMatrix PimHops::*member,
-                ChannelSet& channels) const
-    {
-        const size_t rank = array.shape.size();
-        Shape strides(rank);
-        for (uint64_t i = 0, stride = 1; i < rank; ++i)
-        {
-            const size_t axis = array.isColumnMajor ? i : rank - 1 - i;
-            strides[axis] = stride;
-            stride *= array.shape[axis];
-        }
-        for (size_t i = 0; i < array.values.size(); ++i)
-        {
-            if (!std::isfinite(array.values[i].real()) || !std::isfinite(array.values[i].imag()))
+            for (uint64_t middle = 0; middle < lengths[MIDDLE_AXIS]; ++middle)
             {
-                throw PimError(NameEntry(hop.source.variable, array.shape, strides, i),
-                               " is ",
-                               array.values[i],
-                               "; every gain must be finite");
-            }
-        }
-        uint64_t steps[4];
-        for (size_t i = 0; i < 4; ++i)
-        {
-            steps[i] = hop.lengths[i] > 1 ? strides[hop.axes[i]] : 0;
-        }
-        for (size_t drop = 0; drop < channels.drops.size(); ++drop)
-        {
-            for (size_t subband = 0; subband < channels.drops[drop].size(); ++subband)
-            {
-                auto& matrix = channels.drops[drop][subband].*member =
-                                   PimMatrix(hop.lengths[2], hop.lengths[3]);
-                const auto* values = &array.values[drop * steps[0] + subband * steps[1]];
-                for (size_t row = 0; row < matrix.GetRows(); ++row)
+                for (uint64_t column = 0; column < lengths[COLUMN_AXIS]; ++column, ++entry)
                 {
-                    for (size_t column = 0; column < matrix.GetColumns(); ++column)
-                    {
-                        const auto value = values[row * steps[2] + column * steps[3]];
-                        matrix(row, column) = hop.source.isConjugated ? std::conj(value) : value;
-                    }
+                    *entry = term.get({drop, subband, row, middle, column});
+                    power += std::norm(*entry);
                 }
             }
         }
+        return matrix;
     }
 
-    FileFormat m_format;
-    Layout m_layout;
-    std::unique_ptr<ArrayFile> m_file;
-    uint64_t m_fileBytes{UINT64_MAX};
-    std::set<std::string> m_read;
+    /** Fills one source into every drop and subband. @return its mean power gain */
+    double Spread(const LayoutTerm& term, size_t source, const ChannelShapes& shapes)
+    {
+        const Shape inner = term.GetMatrixShape(true);
+        const uint64_t entries = CountEntries({shapes.drops, shapes.subbands, CountEntries(inner)});
+        if (entries > MAX_ENTRIES)
+        {
+            throw PimError("too many cascaded gains: ",
+                           entries,
+                           " is above the limit of ",
+                           MAX_ENTRIES);
+        }
+        term.get({}); // A file that lacks what its header claims fails before memory is taken.
+        m_channels.drops.resize(shapes.drops, std::vector<PimHops>(shapes.subbands));
+        PimMatrix PimHops::*members[] = {&PimHops::h1, &PimHops::h2, &PimHops::hd};
+        double power = 0;
+        for (size_t drop = 0; drop < shapes.drops; ++drop)
+        {
+            for (size_t subband = 0; subband < shapes.subbands; ++subband)
+            {
+                PimHops& hops = m_channels.drops[drop][subband];
+                PimMatrix matrix = Evaluate(term, drop, subband, power);
+                if (source == CASCADE_SOURCE)
+                {
+                    CheckSplit(SplitCascade(std::move(matrix), inner[2], hops), inner);
+                }
+                else
+                {
+                    hops.*members[source] = std::move(matrix);
+                }
+            }
+        }
+        if (source == CASCADE_SOURCE && !std::isfinite(power))
+        {
+            throw PimError("the cascade's power is too large to compute; scale it down");
+        }
+        return power / entries;
+    }
+
+    std::string DescribeMissedShare() const
+    {
+        std::ostringstream text;
+        text.precision(2);
+        text << "misses " << 100 * m_missedShare << "% of a user's cascaded power";
+        return text.str();
+    }
+
+    void CheckSplit(double missedShare, const Shape& shape)
+    {
+        m_missedShare = std::max(m_missedShare, missedShare);
+        if (m_missedShare > ROUNDING_SHARE && !m_layout.isSplitNearest.value_or(false))
+        {
+            throw PimError(
+                "the cascade, read as KxNxM = ",
+                FormatShape(shape),
+                ", is not H2(k,n) times H1(n,m) for any two hops: the nearest product ",
+                DescribeMissedShare(),
+                ". If its axes are in another order, name them, as in "
+                "cascade=C.axes(NMK). If it is an estimate with noise, add split=nearest "
+                "to --layout to run on that product");
+        }
+    }
+
+    void ReadGains(const HopSources& sources, const ChannelFit& fit)
+    {
+        ChannelReport& report = m_channels.report;
+        report.isCascade = m_layout.HasCascade();
+        for (const size_t source : report.isCascade ? std::vector{CASCADE_SOURCE, DIRECT_SOURCE}
+                                                    : std::vector<size_t>{0, 1, DIRECT_SOURCE})
+        {
+            ChannelReport::Hop hop{SOURCE_NAMES[source], "", "", "", -INFINITY};
+            if (const auto& term = fit.terms[source])
+            {
+                hop.source = m_layout.Get(hop.name).text;
+                hop.files = NameFiles(ListFiles(sources, {source}));
+                hop.shape = FormatShape(term->GetMatrixShape(source == CASCADE_SOURCE));
+                hop.meanGainDb = 10 * std::log10(Spread(*term, source, fit.shapes));
+            }
+            report.hops.push_back(std::move(hop));
+        }
+        if (m_missedShare > ROUNDING_SHARE)
+        {
+            report.warnings.push_back("The results are for the product of two hops that is nearest "
+                                      "to the cascade. At worst, it " +
+                                      DescribeMissedShare() + ".");
+        }
+    }
+
+    void ReportVariables(const HopSources& sources)
+    {
+        ChannelReport& report = m_channels.report;
+        FileVariableList taken = sources.taken;
+        taken.insert(taken.end(), m_fitter.fields.begin(), m_fitter.fields.end());
+        std::vector<std::vector<std::string>> overridden(m_variables.CountFiles());
+        for (const FileVariable& variable : m_variables.ListOverridden(taken))
+        {
+            overridden[variable.file].push_back(variable.name);
+        }
+        for (size_t file = 0; file < m_variables.CountFiles(); ++file)
+        {
+            report.files.push_back(m_variables.GetPath(file));
+            std::set<size_t> later;
+            for (const std::string& name : overridden[file])
+            {
+                later.insert(m_variables.Find(name)->file);
+            }
+            const auto isOwn = [file](const FileVariable& one) { return one.file == file; };
+            if (!later.empty())
+            {
+                report.warnings.push_back(NameFiles(later) + " overrides " +
+                                          Join(overridden[file]) + " of the earlier " +
+                                          report.files.back() + ".");
+            }
+            else if (std::none_of(taken.begin(), taken.end(), isOwn))
+            {
+                report.warnings.push_back("Nothing is taken from " + report.files.back() + ".");
+            }
+        }
+
+        FileVariableList unused;
+        FileVariableList unreadable;
+        for (const FileVariable& variable : m_variables.ListOthers(taken))
+        {
+            if (!IsExportRecord(variable.name))
+            {
+                (variable.about->unusable.empty() ? unused : unreadable).push_back(variable);
+            }
+        }
+        report.unused = m_variables.Describe(unused);
+        report.unreadable = m_variables.Describe(unreadable);
+        WarnOfPathLosses(sources, unused);
+    }
+
+    void WarnOfPathLosses(const HopSources& sources, FileVariableList unused)
+    {
+        const auto isOther = [](const FileVariable& variable) {
+            return !SoundsLikePathLoss(variable.name);
+        };
+        unused.erase(std::remove_if(unused.begin(), unused.end(), isOther), unused.end());
+        const auto& hops = m_channels.report.hops;
+        const bool hasLoss = std::any_of(hops.begin(), hops.end(), [](const auto& hop) {
+            return std::isfinite(hop.meanGainDb) && hop.meanGainDb < LOSSLESS_GAIN_DB;
+        });
+        const bool isScaled = std::any_of(sources.taken.begin(),
+                                          sources.taken.end(),
+                                          [&](const FileVariable& one) { return !isOther(one); });
+        if (!unused.empty() && !hasLoss && !isScaled)
+        {
+            unused.resize(std::min<size_t>(unused.size(), 8), unused.front());
+            m_channels.report.warnings.push_back(
+                "The hops seem to have no path loss, and these variables are unused: " +
+                Join(m_variables.Describe(unused)) +
+                ". If they hold it, multiply it in with --layout, as in H2=Hr*sqrt(pathGain).");
+        }
+    }
+
+    /** The last file alone may be a channel too, and the user may mean only that. */
+    void WarnOfAddedHops(const HopSources& sources)
+    {
+        const std::set<size_t> mirror = ListFiles(sources, {0, 1, CASCADE_SOURCE});
+        const std::set<size_t> direct = ListFiles(sources, {DIRECT_SOURCE});
+        const size_t last = m_variables.CountFiles() - 1;
+        if (mirror.size() != 1 || direct.size() != 1 || mirror.count(last) == direct.count(last))
+        {
+            return;
+        }
+        const bool addsDirect = mirror.count(last) > 0;
+        m_channels.report.warnings.push_back(
+            "The earlier " + NameFiles(addsDirect ? direct : mirror) + " adds " +
+            (addsDirect ? "Hd" : "the mirror's hops") + " to " + m_variables.GetPath(last) +
+            ", which is a whole channel by itself. Leave that file out if you mean the later one "
+            "alone.");
+    }
+
+    FileVariables& m_variables;
+    const Layout& m_layout;
+    ChannelFitter m_fitter;
+    std::vector<bool> m_lendsFields; //!< By file.
+    double m_missedShare{0};         //!< By the split of a cascade.
+    ChannelSet m_channels;
 };
 
-} // namespace
-
 ChannelSet
-ReadChannels(const std::string& path, const std::string& layout, uint32_t userAntennas)
+ReadChannelFiles(const std::vector<std::string>& paths, const Layout& layout, uint32_t userAntennas)
 {
-    const Layout parsed(layout);
+    std::string culprit;
     try
     {
-        return ChannelReader(path, parsed).Read(userAntennas);
+        FileVariables variables;
+        for (const std::string& path : paths)
+        {
+            culprit = path;
+            variables.Add(path, OpenArrays(path));
+        }
+        culprit = Join(paths);
+        return ReadOpenChannels(variables, layout, userAntennas);
+    }
+    catch (const EarlierFileError&)
+    {
+        ChannelSet channels = ReadChannelFiles({paths.back()}, layout, userAntennas);
+        channels.report.warnings.push_back(paths.back() + " overrides the earlier " +
+                                           Join({paths.begin(), paths.end() - 1}) +
+                                           " altogether, since their shapes do not fit together.");
+        return channels;
     }
     catch (const PimError& error)
     {
-        throw PimError(path, ": ", error.what());
+        throw PimError(culprit, ": ", error.what());
     }
+}
+
+} // namespace
+
+std::vector<std::string>
+ListChannelFiles(const std::string& paths)
+{
+    const auto exists = [&paths](size_t start, size_t end) {
+        std::error_code ignored;
+        return std::filesystem::exists(paths.substr(start, end - start), ignored);
+    };
+    std::vector<std::string> files;
+    bool isMissing = false;
+    for (size_t start = 0, end = 0; start <= paths.size(); start = end + 1)
+    {
+        const size_t shortest = std::min(paths.find(',', start), paths.size());
+        for (end = paths.size(); end > shortest && !exists(start, end);)
+        {
+            end = paths.rfind(',', end - 1);
+        }
+        // What is missing stays in one piece, for the message.
+        const bool follows = std::exchange(isMissing, !exists(start, end)) && isMissing;
+        (follows ? files.back() += "," : files.emplace_back()) += paths.substr(start, end - start);
+    }
+    return files;
+}
+
+ChannelSet
+ReadOpenChannels(FileVariables& variables, const Layout& layout, uint32_t userAntennas)
+{
+    return ChannelReader(variables, layout).Read(userAntennas);
+}
+
+ChannelSet
+ReadChannels(const std::string& paths, const std::string& layout, uint32_t userAntennas)
+{
+    return ReadChannelFiles(ListChannelFiles(paths), Layout(layout), userAntennas);
 }
 
 } // namespace pim

@@ -72,6 +72,7 @@ class CsvFile : public ArrayFile
         {
             variables[name].shape = Arrange(name, m_entries[name]);
             variables[name].line = m_entries[name].back().line;
+            variables[name].isComplex = true;
         }
         for (const auto& [drop, entry] : m_times)
         {

@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <boost/algorithm/string/predicate.hpp>
+#include <set>
 
 namespace ns3
 {
@@ -58,21 +59,80 @@ TakeOperation(std::string_view& text, Layout::Source& source)
     return true;
 }
 
+/** @return the parts between the commas, but for those within the brackets of an expression */
+std::vector<std::string>
+SplitItems(const std::string& text)
+{
+    std::vector<std::string> items;
+    int depth = 0;
+    for (const std::string& part : Split(text, ','))
+    {
+        if (depth > 0 && part.find('=') == std::string::npos)
+        {
+            items.back() += "," + part;
+        }
+        else
+        {
+            items.push_back(part);
+            depth = 0;
+        }
+        for (const char c : part)
+        {
+            depth += (c == '(' || c == '[' || c == '{') - (c == ')' || c == ']' || c == '}');
+        }
+    }
+    return items;
+}
+
+/** @return whether the item's value is the first of its two choices */
+bool
+IsFirstChoice(const std::string& key,
+              const std::string& value,
+              const char* first,
+              const char* second)
+{
+    if (value != first && value != second)
+    {
+        throw PimError("--layout has ",
+                       Quote(key + "=" + value),
+                       "; expected ",
+                       key + "=" + first + " or " + key + "=" + second);
+    }
+    return value == first;
+}
+
 } // namespace
+
+Layout::Source::Source(const std::string& written, bool isHop)
+{
+    std::string_view rest = written;
+    while (isHop && TakeOperation(rest, *this))
+    {
+        rest = Trim(rest);
+    }
+    if (rest != "none")
+    {
+        text = written;
+        variable = rest;
+    }
+}
 
 Layout::Layout(const std::string& text)
 {
     const std::vector<std::string> keys{"H1",
                                         "H2",
                                         "Hd",
+                                        CASCADE_NAME,
                                         "drops",
+                                        "split",
                                         SUBBANDS_NAME,
                                         TIMES_NAME,
                                         MIRRORS_NAME,
                                         SNR_NAME,
                                         INTERVAL_NAME,
                                         USER_ANTENNAS_NAME};
-    for (const auto& item : Split(text, ','))
+    std::set<std::string> given;
+    for (const auto& item : SplitItems(text))
     {
         if (item.empty())
         {
@@ -89,35 +149,39 @@ Layout::Layout(const std::string& text)
                            "; expected NAME=VALUE as in H1=G,H2=Hr.H, where NAME is one of ",
                            Join(keys));
         }
-        if (stated.count(*key) || (*key == "drops" && areDropsFirst))
+        if (!given.insert(*key).second)
         {
             throw PimError("--layout gives ", *key, " twice");
         }
         if (*key == "drops")
         {
-            if (sides[1] != "first" && sides[1] != "last")
-            {
-                throw PimError("--layout has ",
-                               Quote(item),
-                               "; expected drops=first or drops=last");
-            }
-            areDropsFirst = sides[1] == "first";
-            continue;
+            areDropsFirst = IsFirstChoice(*key, sides[1], "first", "last");
         }
-        Source& source = stated[*key];
-        std::string_view rest = sides[1];
-        const bool isHop = (*key)[0] == 'H';
-        while (isHop && TakeOperation(rest, source))
+        else if (*key == "split")
         {
-            rest = Trim(rest);
+            isSplitNearest = IsFirstChoice(*key, sides[1], "nearest", "exact");
         }
-        if (rest.empty())
+        else if (const Source& source = stated[*key] =
+                     Source(sides[1], (*key)[0] == 'H' || *key == CASCADE_NAME);
+                 sides[1].empty() || (source.variable.empty() && !source.text.empty()))
         {
             throw PimError("--layout has ",
                            Quote(item),
                            "; name a variable after =, or write none");
         }
-        source.variable = rest == "none" ? "" : rest;
+    }
+    for (const char* hop : {"H1", "H2"})
+    {
+        if (HasCascade() && stated.count(hop) && !stated[hop].text.empty())
+        {
+            throw PimError("--layout gives ",
+                           hop,
+                           " and a cascade, which stands for H1 and H2; leave one out");
+        }
+    }
+    if (isSplitNearest && !HasCascade())
+    {
+        throw PimError("--layout gives split, which applies only to a cascade; leave it out");
     }
 }
 
@@ -125,27 +189,32 @@ Layout::Source
 Layout::Get(const std::string& name) const
 {
     const auto found = stated.find(name);
-    return found == stated.end() ? Source{name} : found->second;
+    return found == stated.end() ? Source(name) : found->second;
+}
+
+bool
+Layout::HasCascade() const
+{
+    return stated.count(CASCADE_NAME) && !Get(CASCADE_NAME).text.empty();
 }
 
 std::string
 Layout::ToString() const
 {
-    std::string text;
+    std::vector<std::string> items;
     for (const auto& [name, source] : stated)
     {
-        text += "," + name + "=" + (source.variable.empty() ? "none" : source.variable);
-        if (source.isTransposed || source.isConjugated)
-        {
-            text += !source.isTransposed ? ".conj" : source.isConjugated ? ".H" : ".T";
-        }
-        text += source.isStatic ? ".static" : "";
+        items.push_back(name + "=" + (source.text.empty() ? "none" : source.text));
     }
     if (areDropsFirst)
     {
-        text += *areDropsFirst ? ",drops=first" : ",drops=last";
+        items.emplace_back(*areDropsFirst ? "drops=first" : "drops=last");
     }
-    return text.erase(0, 1);
+    if (isSplitNearest.value_or(false))
+    {
+        items.emplace_back("split=nearest");
+    }
+    return Join(items, ",");
 }
 
 } // namespace pim

@@ -4,8 +4,11 @@
 #include "pim-file-link-model.h"
 
 #include "ns3/boolean.h"
+#include "ns3/double.h"
 #include "ns3/log.h"
+#include "ns3/pim-channel-report.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-text.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
@@ -47,7 +50,7 @@ PimFileLinkModel::GetTypeId()
             .AddConstructor<PimFileLinkModel>()
             .AddAttribute(
                 "FileName",
-                "A .csv, .npz or .mat channel file.",
+                "A channel file, or several with commas between them.",
                 StringValue(""),
                 pim::MakeEarly<PimFileLinkModel>(MakeStringAccessor(&PimFileLinkModel::m_fileName)),
                 MakeStringChecker())
@@ -71,7 +74,20 @@ PimFileLinkModel::GetTypeId()
                           "How long each drop of a time series lasts, if the file gives no times.",
                           TimeValue(MilliSeconds(10)),
                           MakeTimeAccessor(&PimFileLinkModel::m_coherenceTime),
-                          MakeTimeChecker(TimeStep(1)));
+                          MakeTimeChecker(TimeStep(1)))
+            .AddAttribute(
+                "AbsoluteGains",
+                "Whether the gains include the path loss. PimPhy's transmit powers in dBm "
+                "then apply, and not its SnrDb.",
+                BooleanValue(false),
+                MakeBooleanAccessor(&PimFileLinkModel::m_hasAbsoluteGains),
+                MakeBooleanChecker())
+            .AddAttribute("NoisePowerW",
+                          "With AbsoluteGains: the noise at each antenna over the whole band, to "
+                          "which PimPhy's noise figures add. 0 is thermal noise.",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&PimFileLinkModel::m_noisePowerW),
+                          MakeDoubleChecker<double>(0, 1e20));
     return tid;
 }
 
@@ -86,12 +102,25 @@ PimFileLinkModel::SetChannels(std::shared_ptr<const pim::ChannelSet> channels)
 {
     m_channels = std::move(channels);
     m_starts.clear();
+    m_userAntennas = 0;
 }
 
 bool
 PimFileLinkModel::IsInUse() const
 {
     return m_channels != nullptr;
+}
+
+bool
+PimFileLinkModel::HasAbsoluteGains() const
+{
+    return m_hasAbsoluteGains;
+}
+
+double
+PimFileLinkModel::GetNoisePowerW() const
+{
+    return m_hasAbsoluteGains ? m_noisePowerW : 0;
 }
 
 const pim::ChannelSet&
@@ -105,6 +134,7 @@ PimFileLinkModel::GetChannels() const
         }
         m_channels = std::make_shared<pim::ChannelSet>(pim::ReadChannels(m_fileName, m_layout));
         NS_LOG_INFO(Describe() << " has " << m_channels->drops.size() << " drops");
+        pim::AnnounceChannels(m_channels->report);
     }
     if (m_drop >= m_channels->drops.size())
     {
@@ -259,6 +289,10 @@ PimFileLinkModel::CheckCell(uint32_t cell,
     {
         pim::WarnIfSet(m_warn, *this, "CoherenceTime", "without TimeSeries");
     }
+    if (!m_hasAbsoluteGains)
+    {
+        pim::WarnIfSet(m_warn, *this, "NoisePowerW", "without AbsoluteGains");
+    }
     const pim::ChannelSet& channels = GetChannels();
     const PimHops& hops = channels.drops[m_drop].at(0);
     // How many antennas the users really have shows only in their hops.
@@ -266,6 +300,7 @@ PimFileLinkModel::CheckCell(uint32_t cell,
     const bool isOpen = channels.userAntennas == 1 && users > 0 && rows % users == 0;
     CheckUsers(antennas, users, isOpen ? rows / users : channels.userAntennas);
     m_users = users;
+    m_userAntennas = 0;
     const std::vector<uint32_t> total{static_cast<uint32_t>(hops.h1.GetRows())};
     const auto& fileElements = channels.mirrorElements.empty() ? total : channels.mirrorElements;
     if (!elements.empty() && elements != fileElements)
@@ -297,10 +332,17 @@ PimFileLinkModel::GetHop(const PimHopEnd& from,
     const bool reflected = to.mirror && !from.isBaseStation;
     const PimHopEnd& user = reflected ? from : to;
     const size_t userAntennas = user.mirror ? 1 : user.offsets.size();
-    if (!user.mirror && m_users > 0)
+    if (!user.mirror && m_users > 0 && userAntennas != m_userAntennas)
     {
         const PimHops& first = subbands.front();
         CheckUsers(std::max(first.h1.GetColumns(), first.hd.GetColumns()), m_users, userAntennas);
+        m_userAntennas = userAntennas;
+    }
+    if (to.mirror && to.mirror->IsActive() && m_channels->report.isCascade)
+    {
+        throw PimError(Describe(),
+                       " holds a cascade, and an active mirror needs the two hops apart. Give H1 "
+                       "and H2, or make the mirror passive.");
     }
     const size_t firstRow = user.index * userAntennas;
     std::vector<PimMatrix> hop;
@@ -323,6 +365,29 @@ PimFileLinkModel::GetHop(const PimHopEnd& from,
         }
     }
     return hop;
+}
+
+bool
+pim::HasAbsolutePowers(const PimLinkModel& model)
+{
+    const auto* file = dynamic_cast<const PimFileLinkModel*>(&model);
+    return model.HasGeometry() || (file && file->HasAbsoluteGains());
+}
+
+void
+pim::AnnounceChannels(const ChannelReport& report)
+{
+    // A comparison reads the same files for each arm and drop.
+    static std::set<std::string> announced;
+    const std::string text = "Channels: " + Join(report.files) + FormatReport(report);
+    if (announced.insert(text).second)
+    {
+        std::clog << text << std::endl;
+        for (const std::string& warning : report.warnings)
+        {
+            Warn(warning);
+        }
+    }
 }
 
 } // namespace ns3

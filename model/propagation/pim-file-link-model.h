@@ -17,8 +17,9 @@ namespace ns3
 
 /**
  * @ingroup pim
- * One cell's channels from a file, which FileName and Layout describe. It holds the drop that Drop
- * names or, with TimeSeries, plays the drops one after the other.
+ * One cell's channels from files, which FileName and Layout describe. It holds the drop that Drop
+ * names or, with TimeSeries, plays the drops one after the other. The power is PimPhy's SnrDb or,
+ * with AbsoluteGains, its transmit powers in dBm.
  */
 class PimFileLinkModel : public PimLinkModel
 {
@@ -33,6 +34,11 @@ class PimFileLinkModel : public PimLinkModel
 
     /** @return whether the channels have been read */
     bool IsInUse() const;
+
+    bool HasAbsoluteGains() const;
+
+    /** @return what takes the place of thermal noise at each receiver, or 0 if nothing does */
+    double GetNoisePowerW() const;
 
     std::vector<PimMatrix> GetHop(const PimHopEnd& from,
                                   const PimHopEnd& to,
@@ -63,13 +69,27 @@ class PimFileLinkModel : public PimLinkModel
     uint32_t m_drop{0};
     bool m_timeSeries{false};
     Time m_coherenceTime;
+    bool m_hasAbsoluteGains{false};
+    double m_noisePowerW{0};
 
     mutable std::shared_ptr<const pim::ChannelSet> m_channels;
     mutable std::vector<Time> m_starts; //!< Of the drops from m_drop on.
     mutable Time m_blockLength;
-    mutable uint32_t m_users{0}; //!< Of the cell that was checked.
+    mutable uint32_t m_users{0};      //!< Of the cell that was checked.
+    mutable size_t m_userAntennas{0}; //!< With which that cell is known to match the file.
     mutable pim::WarnOnce m_warn;
 };
+
+namespace pim
+{
+
+/** @return whether the gains include the path loss, so that powers are in watts and not an SNR */
+bool HasAbsolutePowers(const PimLinkModel& model);
+
+/** Tells the user what was read from channel files, once for each reading in a process. */
+void AnnounceChannels(const ChannelReport& report);
+
+} // namespace pim
 
 } // namespace ns3
 

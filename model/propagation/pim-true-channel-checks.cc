@@ -3,6 +3,7 @@
 
 // What a TrueChannel warns of in its cells and mirrors.
 
+#include "pim-file-link-model.h"
 #include "pim-true-channel.h"
 
 #include "ns3/pim-element-file.h"
@@ -85,7 +86,7 @@ TrueChannel::WarnOfHardware(const EndpointState& state)
                        "AmplifierEfficiency"},
                       ", since its Kind is not active.");
     }
-    else if (!m_hasGeometry)
+    else if (!HasAbsolutePowers(*m_linkModel))
     {
         m_warn(
             "active without geometry",

@@ -12,6 +12,7 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 from dataclasses import dataclass
 from typing import Optional
 
@@ -21,7 +22,8 @@ from .launch import UTILS
 from .worker import NS3_VARIABLES, hash_build, hash_file
 
 MOST_RUNS = 1_000_000
-READING_FLAGS = ("channels", "amplitudes", "setting", "mirrorHop")
+READING_FLAGS = ("amplitudes", "setting")
+CHANNEL_FLAGS = ("channels", "mirrorHop", "ns3::PimFileLinkModel::FileName")  # One file or a list.
 STATES_FLAGS = ("states", "ns3::PimMirror::States")  # A file, a list of files or a folder.
 TOUCHSTONE_NAME = r"(?i)[^.].*\.(ts|s\dp)"
 WRITING_FLAGS = ("export", "pcap")  # Their values name files to write, not inputs.
@@ -47,7 +49,13 @@ def parse_flags(arguments: list[str]) -> dict[str, str]:
     for argument in arguments:
         if not (match := re.fullmatch(r"--([^=]+)(?:=(.*))?", argument, re.DOTALL)):
             raise UserError(f"{argument}: the program's flags have the form --name=value")
-        flags[match[1]] = "true" if match[2] is None else match[2]
+        name, value = match[1], "true" if match[2] is None else match[2]
+        if name == "channels" and flags.get(name):
+            value = f"{flags[name]},{value}" if value else flags[name]
+        elif flags.get(name, value) != value:
+            print(f"Warning: {argument} overrides the earlier --{name}={flags[name]}.",
+                  file=sys.stderr)
+        flags[name] = value
     return flags
 
 
@@ -97,6 +105,26 @@ def check_flags(program: str, text: str, names: list[str]) -> None:
             raise UserError(f"--{name} is both swept and fixed")
 
 
+def list_channel_files(text: str) -> list[str]:
+    """As the programs do: a comma parts two files unless it is in the name of one that exists."""
+    parts, files = text.split(","), []
+    while parts:
+        count = next((count for count in range(len(parts), 0, -1)
+                      if os.path.isfile(",".join(parts[:count]))), 0)
+        if not count:
+            return []
+        files.append(os.path.abspath(",".join(parts[:count])))
+        del parts[:count]
+    return files
+
+
+def identify_inputs(paths: list[str]) -> str:
+    """A file counts by its contents, and a .npy also by its name, which is its variable's."""
+    return ",".join(f"sha256:{digest}" + (f":{os.path.basename(path)}"
+                                          if path.lower().endswith(".npy") else "")
+                    for own in paths for path, digest in hash_inputs([own]).items())
+
+
 def find_inputs(name: str, value: str) -> list[str]:
     """Runs start in folders of their own, so a value that names files needs their whole paths."""
     if name.startswith(WRITING_FLAGS):
@@ -104,6 +132,8 @@ def find_inputs(name: str, value: str) -> list[str]:
             raise UserError(f"--{name}={value}: every run would write this file; give a bare name, "
                             "and each run keeps its own")
         return []
+    if name in CHANNEL_FLAGS:
+        return list_channel_files(value)
     if name in STATES_FLAGS:
         paths = [value] if os.path.exists(value) else value.split(",")
         return [os.path.abspath(path) for path in paths] if all(map(os.path.exists, paths)) else []
@@ -151,9 +181,7 @@ class Design:
         return max(cores // max(threads, default=1), 1)
 
     def identify(self, flags: dict[str, str]) -> dict[str, str]:
-        """An input file counts by its contents."""
-        return {name: ",".join(f"sha256:{digest}" for digest in
-                               hash_inputs(find_inputs(name, value)).values()) or value
+        return {name: identify_inputs(find_inputs(name, value)) or value
                 for name, value in sorted(flags.items())}
 
     def describe(self) -> Json:

@@ -12,7 +12,7 @@ from .statistics import Estimate, estimate_difference, estimate_gain_percent, es
 Point = tuple[str, ...]  # A value for each swept flag, as the user typed it.
 Metrics = dict[str, Optional[float]]
 
-NOT_METRICS = {"formatVersion", "versions", "parameters", "figures", "notes"}
+NOT_METRICS = {"formatVersion", "versions", "parameters", "figures", "notes", "channels"}
 THROUGHPUT = "throughputMbps"
 USER_PERCENTILES = {"p5UserMbps": "5% user", "medianUserMbps": "median user",
                     "p95UserMbps": "95% user"}
