@@ -142,9 +142,9 @@ class DeepMimoReader : public TraceReader
             const nlohmann::json& tracing = GetJsonMember(parameters, "rt_params");
             SetCarrier(GetJsonNumber(GetJsonMember(tracing, "frequency"), "frequency"));
 
-            const auto name = tracing.find("raytracer_name");
+            const nlohmann::json* name = FindJsonMember(tracing, "raytracer_name");
             const std::string tracer =
-                name != tracing.end() && name->is_string() ? ToLower(name->get<std::string>()) : "";
+                name && name->is_string() ? ToLower(name->get<std::string>()) : "";
             if (tracer.find("aerial") != std::string::npos)
             {
                 throw PimError("it comes from Aerial Omniverse, whose angles DeepMIMO stores in "
@@ -156,9 +156,9 @@ class DeepMimoReader : public TraceReader
             }
 
             // Without this, a folder of several scenarios would pass for one in motion.
-            const nlohmann::json::json_pointer scenes("/scene/num_scenes");
-            const double count =
-                parameters.contains(scenes) ? GetJsonNumber(parameters[scenes], "num_scenes") : 1;
+            const nlohmann::json* about = FindJsonMember(parameters, "scene");
+            const nlohmann::json* scenes = about ? FindJsonMember(*about, "num_scenes") : nullptr;
+            const double count = scenes ? GetJsonNumber(*scenes, "num_scenes") : 1;
             if (m_steps.front().folder != path && count != scene.steps)
             {
                 throw PimError(

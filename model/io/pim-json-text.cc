@@ -7,6 +7,8 @@
 
 #include "ns3/pim-error.h"
 
+#include <algorithm>
+
 namespace ns3
 {
 
@@ -84,11 +86,30 @@ ParseJsonObject(std::string_view text)
     throw PimError(Quote(text), " is no JSON object; use the file as the ray tracer wrote it");
 }
 
+const nlohmann::json*
+FindJsonMember(const nlohmann::json& object, const char* name)
+{
+    const auto simplify = [](std::string_view text) {
+        std::string simple = ToLower(text);
+        simple.erase(std::remove(simple.begin(), simple.end(), '_'), simple.end());
+        return simple;
+    };
+    const std::string wanted = simplify(name);
+    for (auto member = object.begin(); object.is_object() && member != object.end(); ++member)
+    {
+        if (simplify(member.key()) == wanted)
+        {
+            return &*member;
+        }
+    }
+    return nullptr;
+}
+
 const nlohmann::json&
 GetJsonMember(const nlohmann::json& object, const char* name)
 {
-    const auto member = object.find(name);
-    if (member == object.end())
+    const nlohmann::json* member = FindJsonMember(object, name);
+    if (!member)
     {
         throw PimError("it lacks \"", name, "\"; use the file as the ray tracer wrote it");
     }

@@ -19,7 +19,13 @@ namespace pim
  */
 nlohmann::json ParseJsonObject(std::string_view text);
 
-/** @return a member of an object. @throws PimError if it is absent */
+/**
+ * Names match in any case and without underscores: Q-D has both PAA_TX and paaTx.
+ * @return a member of an object, or nullptr
+ */
+const nlohmann::json* FindJsonMember(const nlohmann::json& object, const char* name);
+
+/** @return the same. @throws PimError if it is absent */
 const nlohmann::json& GetJsonMember(const nlohmann::json& object, const char* name);
 
 /** @return a value as a number. @throws PimError, with the name, unless it is one */

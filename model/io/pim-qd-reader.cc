@@ -194,15 +194,31 @@ class QdReader : public TraceReader
         }
     }
 
-    /** MATLAB writes no brackets around a single path or a single step. */
-    std::vector<double> GetJsonStep(const nlohmann::json& line, const char* name, uint32_t step)
+    void AddJsonSteps(uint32_t tx, uint32_t rx, const nlohmann::json& line, PathSink& sink)
     {
-        const nlohmann::json& value = GetJsonMember(line, name);
-        const auto isList = [](const nlohmann::json& entry) { return entry.is_array(); };
-        const bool hasSteps = value.is_array() &&
+        // MATLAB may write no brackets around a single path or a single step.
+        std::array<const nlohmann::json*, QD_FIELDS.size()> values{};
+        std::array<bool, QD_FIELDS.size()> hasSteps{};
+        for (size_t field = 0; field < values.size(); ++field)
+        {
+            const nlohmann::json& value = GetJsonMember(line, QD_FIELDS[field]);
+            const auto isList = [](const nlohmann::json& entry) { return entry.is_array(); };
+            values[field] = &value;
+            hasSteps[field] = value.is_array() &&
                               (scene.steps > 1 || std::any_of(value.begin(), value.end(), isList));
-        CheckSteps(hasSteps ? value.size() : 1, true);
-        return GetQdNumbers(hasSteps ? value[step] : value, name);
+            CheckSteps(hasSteps[field] ? value.size() : 1, true);
+        }
+        for (uint32_t step = 0; step < scene.steps; ++step)
+        {
+            QdColumns columns;
+            for (size_t field = 0; field < columns.size(); ++field)
+            {
+                const nlohmann::json& value = *values[field];
+                columns[field] =
+                    GetQdNumbers(hasSteps[field] ? value[step] : value, QD_FIELDS[field]);
+            }
+            AddStep(tx, rx, step, columns, sink);
+        }
     }
 
     void ReadJsonLines(TextRows& rows, PathSink& sink)
@@ -215,7 +231,7 @@ class QdReader : public TraceReader
                 return ToWholeNumber(GetJsonNumber(GetJsonMember(line, name), name), name);
             };
             const auto isOtherArray = [&](const char* name) {
-                return line.contains(name) && getNumber(name) != 0;
+                return FindJsonMember(line, name) && getNumber(name) != 0;
             };
             const uint32_t tx = getNumber("TX");
             const uint32_t rx = getNumber("RX");
@@ -225,15 +241,7 @@ class QdReader : public TraceReader
                 continue;
             }
             AddPair(tx, rx);
-            for (uint32_t step = 0; step < scene.steps; ++step)
-            {
-                QdColumns columns;
-                for (size_t field = 0; field < columns.size(); ++field)
-                {
-                    columns[field] = GetJsonStep(line, QD_FIELDS[field], step);
-                }
-                AddStep(tx, rx, step, columns, sink);
-            }
+            AddJsonSteps(tx, rx, line, sink);
         } while (rows.Next());
     }
 

@@ -129,7 +129,7 @@ class QdScenarioReader
                 throw PimError("it lacks the header ParameterName; use the file that Q-D read");
             }
             CheckTracedCarrier(settings["carrierFrequency"]);
-            m_mostSteps = ToWholeNumber(settings["numberOfTimeDivisions"], "numberOfTimeDivisions");
+            m_divisions = ToWholeNumber(settings["numberOfTimeDivisions"], "numberOfTimeDivisions");
         });
         scenario.carrierHz = settings["carrierFrequency"];
         scenario.durationS = settings["totalTimeDuration"];
@@ -166,7 +166,7 @@ class QdScenarioReader
             {
                 const std::vector<double> row = rows.GetNumbers(3, "those of one time step");
                 triples.push_back({row[0], row[1], row[2]});
-            } while (triples.size() < m_mostSteps && rows.Next());
+            } while (triples.size() != m_divisions && rows.Next());
         });
         return triples;
     }
@@ -183,6 +183,14 @@ class QdScenarioReader
             scenario.nodes.push_back(
                 {ReadInput(*positions),
                  rotations ? ReadInput(*rotations) : std::vector<EulerAnglesRad>(1)});
+        }
+        // Around nodes that stand still, a sensed target may move.
+        const auto hasOneRow = [](const QdNode& node) {
+            return node.positionsM.size() == 1 && node.rotations.size() == 1;
+        };
+        if (std::all_of(scenario.nodes.begin(), scenario.nodes.end(), hasOneRow))
+        {
+            scenario.steps = std::max<size_t>(m_divisions, 1);
         }
     }
 
@@ -262,7 +270,7 @@ class QdScenarioReader
 
     std::string m_folder;
     std::string m_prefix;
-    size_t m_mostSteps{SIZE_MAX};
+    size_t m_divisions{0}; //!< The time steps that the settings ask for, or 0.
 };
 
 } // namespace

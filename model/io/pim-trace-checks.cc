@@ -44,46 +44,30 @@ GetAngleToLineRad(const Coordinates& direction, const Coordinates& from, const C
     return std::acos(std::clamp(alongM / GetSeparationM(from, to), -1.0, 1.0));
 }
 
-/** A path that is as long as the straight line between its ends. */
-struct StraightPath
-{
-    const TracedPath* path;
-    double errorRad; //!< The larger of its two directions' angles with that line.
-};
-
-std::optional<StraightPath>
+/**
+ * @return the strongest path, if it is as long as the straight line. A weaker one proves nothing:
+ * Q-D's diffuse rays can be that short where the line is blocked.
+ */
+const TracedPath*
 FindStraightPath(const std::vector<TracedPath>& paths,
                  const Coordinates& from,
                  const Coordinates& to)
 {
     const double distanceM = GetSeparationM(from, to);
     const double roundingM = GetRoundingM(from, to);
-    if (distanceM * SIGHT_TOLERANCE_RAD < 2 * roundingM)
+    const bool hasDirection = distanceM * SIGHT_TOLERANCE_RAD > 2 * roundingM;
+    if (paths.empty() || !hasDirection)
     {
-        return std::nullopt; // The line's own direction is uncertain.
+        return nullptr;
     }
-    std::optional<StraightPath> best;
-    for (const TracedPath& path : paths)
-    {
-        if (std::abs(path.delayS * VACUUM_SPEED_MPS - distanceM) > roundingM &&
-            std::abs(path.delayS * QD_SPEED_MPS - distanceM) > roundingM)
-        {
-            continue;
-        }
-        const StraightPath straight{&path,
-                                    std::max(GetAngleToLineRad(path.fromDirection, from, to),
-                                             GetAngleToLineRad(path.toDirection, to, from))};
-        // Q-D's diffuse rays can be as short as the line of sight, but they are weaker.
-        const auto rank = [](const StraightPath& candidate) {
-            return std::pair(candidate.errorRad <= SIGHT_TOLERANCE_RAD,
-                             std::abs(candidate.path->gain));
-        };
-        if (!best || rank(straight) > rank(*best))
-        {
-            best = straight;
-        }
-    }
-    return best;
+    const TracedPath& strongest =
+        *std::max_element(paths.begin(), paths.end(), [](const auto& a, const auto& b) {
+            return std::norm(a.gain) < std::norm(b.gain);
+        });
+    const auto fits = [&](double speedMps) {
+        return std::abs(strongest.delayS * speedMps - distanceM) <= roundingM;
+    };
+    return fits(VACUUM_SPEED_MPS) || fits(QD_SPEED_MPS) ? &strongest : nullptr;
 }
 
 /** @return the lines of sight, after checking their directions */
@@ -101,16 +85,23 @@ FindLinesOfSight(const decltype(TracedScene::hops)& hops,
         const TracedPoint& to = points[pair.second];
         for (size_t step = 0; step < steps.size(); ++step)
         {
-            const auto straight =
-                FindStraightPath(steps[step], from.positionsM[step], to.positionsM[step]);
-            if (straight && straight->errorRad <= SIGHT_TOLERANCE_RAD)
+            const Coordinates& fromM = from.positionsM[step];
+            const Coordinates& toM = to.positionsM[step];
+            const TracedPath* straight = FindStraightPath(steps[step], fromM, toM);
+            if (!straight)
             {
-                sights.push_back(*straight->path);
+                continue;
             }
-            else if (straight && astray++ == 0)
+            const double errorRad = std::max(GetAngleToLineRad(straight->fromDirection, fromM, toM),
+                                             GetAngleToLineRad(straight->toDirection, toM, fromM));
+            if (errorRad <= SIGHT_TOLERANCE_RAD)
+            {
+                sights.push_back(*straight);
+            }
+            else if (astray++ == 0)
             {
                 example = "from " + from.names.front() + " to " + to.names.front() + " by " +
-                          FormatNumber(std::round(straight->errorRad * 180 / M_PI)) + " degrees";
+                          FormatNumber(std::round(errorRad * 180 / M_PI)) + " degrees";
             }
         }
     }
@@ -273,6 +264,11 @@ CompleteTracedHops(decltype(TracedScene::hops)& hops,
     else if (phases == PhaseConvention::WITHOUT_CARRIER)
     {
         throw PimError("its phases need the carrier, which it does not state; give the carrier");
+    }
+    if (phases == PhaseConvention::WITHOUT_CARRIER && !reader.scene.carrierHz)
+    {
+        reader.scene.notes.push_back("it states no carrier, so its phases are completed for " +
+                                     FormatNumber(*carrierHz / 1e9) + " GHz.");
     }
     for (auto& [pair, steps] : hops)
     {

@@ -48,7 +48,7 @@ OpenTrace(const std::string& path, std::optional<double> sentPowerDbm)
 {
     if (!PathExists(path))
     {
-        throw PimError(Quote(path), ": there is no such file or folder of traced paths");
+        throw PimError(path, ": there is no such file or folder of traced paths");
     }
     std::unique_ptr<TraceReader> reader = OpenInSite(path, sentPowerDbm);
     if (reader)
