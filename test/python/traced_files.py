@@ -112,7 +112,8 @@ def write_deepmimo(folder, scene, tracer="Remcom Wireless Insite", extension="np
         for tx in range(2):
             fields = np.full((len(keys), scene.points - 1, 3), np.nan)
             for rx in range(1, scene.points):
-                for i, row in enumerate(scene.list_in_degrees(step, tx, rx, "Sionna" not in tracer)):
+                rows = scene.list_in_degrees(step, tx, rx, "Sionna" not in tracer)
+                for i, row in enumerate(rows):
                     fields[:, rx - 1, i] = row
             arrays = dict(zip(keys, fields), tx_pos=scene.positions[step, [tx]],
                           rx_pos=scene.positions[step, 1:])
