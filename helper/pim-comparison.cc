@@ -12,6 +12,7 @@
 #include "ns3/pim-warning.h"
 
 #include <algorithm>
+#include <iomanip>
 #include <iostream>
 
 namespace ns3
@@ -119,6 +120,23 @@ ListExports(const std::vector<pim::Arm>& arms)
     return reports;
 }
 
+/** A file holds only an SNR, so the result keeps the powers that go with it. */
+void
+NoteExportPowers(const std::vector<pim::ExportReport>& exports, std::vector<std::string>& notes)
+{
+    for (const pim::ExportReport& report : exports)
+    {
+        if (report.error.empty() && !std::isnan(report.txPowerDbm))
+        {
+            std::ostringstream note;
+            note << std::setprecision(10) << "To play " << report.path
+                 << " with this run's powers, give --txPowerDbm=" << report.txPowerDbm
+                 << " --noiseDbm=" << report.noiseDbm << " with it.";
+            notes.push_back(note.str());
+        }
+    }
+}
+
 } // namespace
 
 std::vector<PimArmResult>
@@ -164,10 +182,12 @@ pim::Compare(const PimComparison& given, const Scenario& scenario, const PimComm
     }
     FindGains(arms);
     PrintTable(std::cout, settings, scenario, arms);
-    const std::vector<std::string> notes = FindNotes({settings, scenario, arms, previews});
+    std::vector<std::string> notes = FindNotes({settings, scenario, arms, previews});
+    const std::vector<ExportReport> exports = ListExports(arms);
+    NoteExportPowers(exports, notes);
     PrintNotes(std::cout, notes);
     WriteArms(settings, scenario, cmd, arms, notes);
-    CheckExports(ListExports(arms), " The results are whole, and only the export is lost.");
+    CheckExports(exports, " The results are whole, and only the export is lost.");
     return {arms.begin(), arms.end()};
 }
 

@@ -12,6 +12,7 @@
 #include "ns3/pim-channel-writer.h"
 #include "ns3/pim-element-file.h"
 #include "ns3/pim-error.h"
+#include "ns3/pim-file-link-model.h"
 #include "ns3/pim-mac.h"
 #include "ns3/pim-surface-response.h"
 #include "ns3/pim-text.h"
@@ -115,10 +116,7 @@ class Recorder : public SimpleRefCount<Recorder>
         }
         Attempt([this] { Write(); });
         Cancel();
-        return ExportReport{m_path,
-                            std::exchange(m_error, ""),
-                            10 * std::log10(m_powerW) + 30,
-                            10 * std::log10(m_noiseW) + 30};
+        return ExportReport{m_path, std::exchange(m_error, ""), m_txPowerDbm, m_noiseDbm};
     }
 
   private:
@@ -165,6 +163,11 @@ class Recorder : public SimpleRefCount<Recorder>
     {
         m_powerW = m_downlinks.front()->GetTxPowerW();
         m_noiseW = m_downlinks.front()->GetNoiseW();
+        if (HasAbsolutePowers(*m_trueChannel->GetLinkModel()))
+        {
+            m_txPowerDbm = 10 * std::log10(m_powerW) + 30;
+            m_noiseDbm = 10 * std::log10(m_noiseW) + 30;
+        }
         m_start = m_lastAt = Simulator::Now();
         ChannelSet settings;
         settings.snrDb = 10 * std::log10(m_powerW / m_noiseW);
@@ -344,6 +347,8 @@ class Recorder : public SimpleRefCount<Recorder>
     Time m_end{Time::Max()};
     double m_powerW{0}; //!< With the noise, the file's SNR.
     double m_noiseW{0};
+    double m_txPowerDbm{NAN};
+    double m_noiseDbm{NAN};
     WarnOnce m_warn;
     std::optional<ChannelWriter> m_writer; //!< From the first frame until the export is over.
     bool m_hasLookedAhead{false};

@@ -25,7 +25,7 @@ struct ExportReport
 {
     std::string path;
     std::string error; //!< Empty if the file was written.
-    double txPowerDbm; //!< This and the next give the file's SNR.
+    double txPowerDbm; //!< With the next, the file's SNR. NaN where powers are only relative.
     double noiseDbm;
 };
 

@@ -107,3 +107,16 @@ def test_an_export_that_would_not_open_is_refused_before_any_arm_runs(attempt, f
     assert done.returncode == 1
     assert message in done.stderr and "drops" not in done.stderr
     assert not done.stdout and not os.listdir()
+
+
+def test_the_note_gives_the_powers_that_replay_the_energy(compare):
+    run = compare(f"{STREET} --txPowerDbm=10 --link=shannon --export=a.h5")
+    power, noise = (word for word in run.notes.split() if "Dbm=" in word)
+    assert power == "--txPowerDbm=10"
+    thermal_dbm = 10 * np.log10(1.380649e-23 * 290 * 20e6) + 30
+    assert float(noise.removeprefix("--noiseDbm=")) == pytest.approx(thermal_dbm + 9, abs=1e-7)
+    played = compare("--channels=a.h5 --timeSeries --arms=optimized --drops=1 --duration=12ms "
+                     f"--link=shannon --scheduler=pf --bandwidth=20MHz {power} {noise}")
+    for figure in ("sinrDb", "bitsPerJoule"):
+        assert played.optimized[figure] == pytest.approx(run.optimized[figure], 1e-4)
+    assert "To play" not in compare("--arms=off --drops=1 --duration=2ms --export=a.csv").notes
