@@ -21,11 +21,15 @@ namespace
 {
 
 constexpr uint64_t MAT5_HEADER_BYTES = 128;
+constexpr uint32_t UINT8_TYPE = 2;
+constexpr uint32_t INT32_TYPE = 5;
 constexpr uint32_t MATRIX_TYPE = 14;
 constexpr uint32_t COMPRESSED_TYPE = 15;
 
 /** The checksum of a larger array is compared only if the array is read. */
 constexpr uint64_t ALWAYS_CHECKED_BYTES = 1 << 20;
+
+constexpr uint64_t MAX_FIELD_LIST_BYTES = 1 << 22; //!< MATLAB gives each name up to 64.
 
 enum Mat5Class
 {
@@ -58,6 +62,12 @@ struct Mat5Header
     Shape shape{0, 0};
     std::string name;
     uint64_t end{0}; //!< As its tag declares.
+
+    /** Octave gives a sparse logical matrix the header of a full one. */
+    bool MayHideSparse() const
+    {
+        return isLogical && arrayClass == UINT8_CLASS;
+    }
 };
 
 /** Reads the data elements of one variable after the other. */
@@ -176,37 +186,21 @@ class Mat5Stream
         m_bytes->Skip(ReadTag().bytes);
     }
 
-    Array ReadFull(const Mat5Header& header)
+    Array ReadValues(const Mat5Header& header)
     {
+        const Tag tag = ReadTag();
+        if (header.arrayClass == SPARSE_CLASS || (header.MayHideSparse() && tag.type == INT32_TYPE))
+        {
+            return ReadSparse(header, tag);
+        }
         Array array{header.shape, {}, header.isComplex, true};
         const uint64_t entries = CountEntries(header.shape);
-        ReadPart(ReadTag(), entries, false, array);
+        ReadPart(tag, entries, false, array);
         if (header.isComplex)
         {
             ReadPart(ReadTag(), entries, true, array);
         }
         return array;
-    }
-
-    Array ReadSparse(const Mat5Header& header)
-    {
-        Array rows;
-        Array columnStarts;
-        Array entries{{}, {}, header.isComplex};
-        Tag tag = ReadTag();
-        ReadPart(tag, CountSparse(tag), false, rows);
-        ReadPart(ReadTag(), header.shape[1] + 1, false, columnStarts);
-        tag = ReadTag();
-        if (header.isLogical && tag.bytes == rows.values.size())
-        {
-            tag.type = 2; // MATLAB writes bytes here, and may call them doubles.
-        }
-        ReadPart(tag, CountSparse(tag), false, entries);
-        if (header.isComplex)
-        {
-            ReadPart(ReadTag(), entries.values.size(), true, entries);
-        }
-        return ExpandSparse(header.shape, rows, columnStarts, entries);
     }
 
   private:
@@ -215,6 +209,31 @@ class Mat5Stream
         uint32_t type;
         uint64_t bytes;
     };
+
+    /** @param tag of the row indices, which come first */
+    Array ReadSparse(const Mat5Header& header, Tag tag)
+    {
+        if (header.shape.size() != 2 || CountEntries(header.shape) > MAX_SPARSE_ENTRIES)
+        {
+            RefuseDamagedFile();
+        }
+        Array rows;
+        Array columnStarts;
+        Array entries{{}, {}, header.isComplex};
+        ReadPart(tag, CountSparse(tag), false, rows);
+        ReadPart(ReadTag(), header.shape[1] + 1, false, columnStarts);
+        tag = ReadTag();
+        if (header.isLogical && tag.bytes == rows.values.size())
+        {
+            tag.type = UINT8_TYPE; // MATLAB writes bytes here, and may call them doubles.
+        }
+        ReadPart(tag, CountSparse(tag), false, entries);
+        if (header.isComplex)
+        {
+            ReadPart(ReadTag(), entries.values.size(), true, entries);
+        }
+        return ExpandSparse(header.shape, rows, columnStarts, entries);
+    }
 
     uint32_t ReadWord()
     {
@@ -337,10 +356,9 @@ struct Mat5Walk
             RefuseDamagedFile();
         }
         isCheckedLater = !isNested && extent.bytes > ALWAYS_CHECKED_BYTES;
-        const auto load = [walk = *this, position = stream->GetPosition(), header, isSparse] {
+        const auto load = [walk = *this, position = stream->GetPosition(), header] {
             walk.stream->Seek(walk.extent, position);
-            Array array =
-                isSparse ? walk.stream->ReadSparse(header) : walk.stream->ReadFull(header);
+            Array array = walk.stream->ReadValues(header);
             if (walk.isCheckedLater)
             {
                 walk.stream->CompareChecksum();
@@ -355,13 +373,13 @@ struct Mat5Walk
         {
             arrays.AddArray(name, header.shape, header.isComplex, load);
         }
-        return (isSparse ? 3 : 1) + (header.isComplex ? 1 : 0);
+        return header.MayHideSparse() ? 0 : (isSparse ? 3 : 1) + (header.isComplex ? 1 : 0);
     }
 
     void AddStruct(const std::string& name, const Mat5Header& header)
     {
         const uint64_t width = stream->ReadCounts(1)[0];
-        const std::string names = stream->ReadText(MAX_ARRAY_NAMES * 64);
+        const std::string names = stream->ReadText(MAX_FIELD_LIST_BYTES);
         if (!names.empty() && (width == 0 || names.size() % width != 0))
         {
             RefuseDamagedFile();

@@ -56,6 +56,14 @@ NestedArrays::TryToAdd(const std::string& name, const std::function<void()>& add
                        MAX_ARRAY_NAME_BYTES,
                        " bytes; save the channels alone");
     }
+    if (m_depth > 0)
+    {
+        RequireRoom(1);
+    }
+    else
+    {
+        m_topName = name;
+    }
     const size_t before = m_added.size();
     std::string reason;
     ++m_depth;
@@ -88,6 +96,7 @@ NestedArrays::TryToAdd(const std::string& name, const std::function<void()>& add
         m_loaders.erase(m_added.back());
         m_grids.erase(m_added.back());
     }
+    ++m_attempts;
     if (variables.insert_or_assign(name, Variable{{}, reason}).second)
     {
         m_added.push_back(name);
@@ -108,7 +117,11 @@ NestedArrays::RequireRoom(uint64_t names) const
 void
 NestedArrays::Add(const std::string& name, Variable variable)
 {
-    RequireRoom(1);
+    // What is not nested is read however much room the others have taken.
+    if (name != m_topName)
+    {
+        RequireRoom(1);
+    }
     ++m_attempts;
     if (name.size() > MAX_ARRAY_NAME_BYTES)
     {

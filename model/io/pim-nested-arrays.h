@@ -95,7 +95,8 @@ class NestedArrays : public ArrayFile
     std::vector<std::string> m_added;              //!< The keys, in the order in which they came.
     size_t m_depth{0};                             //!< Of the calls of TryToAdd.
     size_t m_topNames{0};
-    size_t m_attempts{0}; //!< Counts the names that were taken back too.
+    std::string m_topName; //!< The latest.
+    size_t m_attempts{0};  //!< Counts the names that were taken back too.
 };
 
 /** @return whether fields of these names are a real and an imaginary part, in this order */
