@@ -4,8 +4,8 @@
 #include "pim-test-folder.h"
 #include "pim-test-tools.h"
 
-#include "ns3/pim-array-writer.h"
 #include "ns3/pim-array-file.h"
+#include "ns3/pim-array-writer.h"
 #include "ns3/pim-channel-file.h"
 
 #include <cstring>
@@ -25,9 +25,7 @@ const std::vector<std::string> EXTENSIONS{
 #ifdef PIM_HAVE_ZIP
     ".npz",
 #endif
-#ifdef PIM_HAVE_MATIO
     ".mat",
-#endif
 };
 
 /** @return channels in which each gain tells where it belongs: hop, drop, subband, row, column */
@@ -273,7 +271,7 @@ PIM_TEST(g_suite, Limits, "a header that claims too much is refused before the v
 
 #endif
 
-#ifdef PIM_HAVE_MATIO
+#ifdef PIM_HAVE_ZLIB
 
 PIM_TEST(g_suite, OctaveFile, "a file from Octave with other names, transposed and conjugated")
 {
@@ -305,10 +303,6 @@ PIM_TEST(g_suite,
     std::memcpy(&bytes[160], &rows, sizeof(rows)); // After the header, three tags and the flags.
     PIM_EXPECT_ERROR(ReadChannels(folder.Write("b.mat", bytes)), "claims 3 entries");
 }
-
-#endif
-
-#if defined(PIM_HAVE_MATIO) && defined(PIM_HAVE_ZLIB)
 
 PIM_TEST(g_suite,
          DamagedBits,

@@ -14,8 +14,8 @@ namespace pim
 {
 
 // These read MATLAB's formats before 7.3 without matio. It trusts the lengths in a file, and so
-// returns zeros or the next variable's bytes for values that are not there. It also fails at
-// strings, dates and other objects.
+// returns zeros or the next variable's bytes for values that are not there. It also loses the names
+// of strings, dates and other objects.
 
 /** @return whether it starts with the header of a variable of version 4, which has no signature */
 bool IsMat4(const BinaryFile& file);

@@ -31,7 +31,7 @@ def drops_last(hops):
 
 
 def mark_double(dataset):
-    """MATLAB's own kind of string; matio 1.5.23 misreads the kind that h5py would choose."""
+    """MATLAB's own kind of string, which is not the kind that h5py would choose."""
     kind = h5py.h5t.C_S1.copy()
     kind.set_size(6)
     attribute = h5py.h5a.create(dataset.id, b"MATLAB_class", kind, h5py.h5s.create(h5py.h5s.SCALAR))

@@ -16,7 +16,7 @@ has_dependencies() {
     local depends
     depends=$(dpkg-deb --field "$work"/deb/pim_*.deb Depends)
     echo "$depends"
-    [[ $depends == *libns3.* && $depends == *libmatio* && $depends == *libzip* ]]
+    [[ $depends == *libns3.* && $depends == *libhdf5* && $depends == *libzip* ]]
     apt-get install --simulate --no-install-recommends "$work"/deb/pim_*.deb
 }
 
