@@ -233,6 +233,9 @@ PIM_TEST(g_suite, Complete, "Each attribute is saved as a default, and as its ob
         UseStore("Save", path, true, true);
         saved += ReadOwnLines(path);
     }
+    PimHelper().SetLinkModel("ns3::PimTracedLinkModel"); // It reads its files only when it is used.
+    UseStore("Save", path, true, true);
+    saved += ReadOwnLines(path);
     const std::set<std::string> values = ListValues(saved);
     size_t checked = 0;
     for (uint16_t i = 0; i < TypeId::GetRegisteredN(); ++i)

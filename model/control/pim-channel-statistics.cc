@@ -65,8 +65,8 @@ ChannelStatistics::CheckLinkModel() const
     {
         throw PimError("The MirrorMode Statistics needs each hop's line of sight, which ",
                        model->GetInstanceTypeId().GetName(),
-                       " does not give. Use ns3::PimGeometricLinkModel or "
-                       "ns3::PimThreeGppLinkModel, or another MirrorMode.");
+                       " does not give. Use ns3::PimGeometricLinkModel, "
+                       "ns3::PimThreeGppLinkModel or a traced scene, or another MirrorMode.");
     }
 }
 

@@ -23,6 +23,12 @@ struct Field
 {
     double theta{0};
     double phi{0};
+
+    /** @return whether it is over 0.5 dB weaker at a vertical antenna than at a matched one */
+    bool IsSlanted() const
+    {
+        return std::abs(phi) > 0.35 * std::abs(theta);
+    }
 };
 
 /** One for each polarisation of an end. The second is zero unless its array has two. */
@@ -145,6 +151,18 @@ class ElementPattern
     double GetFoldedAmplitude(const Vector& direction) const
     {
         return GetAmplitudeAt(std::abs(Dot(direction, m_normal)), 1);
+    }
+
+    /**
+     * A hop reaches one face of a STAR mirror: that toward its other end.
+     * @return the gain along a unit vector, which is 0 at the other face
+     */
+    double GetFaceAmplitude(const Vector& direction, const Vector& towardOtherEnd) const
+    {
+        const double height = Dot(direction, m_normal);
+        return m_hasTwoSides && (height < 0) != (Dot(towardOtherEnd, m_normal) < 0)
+                   ? 0
+                   : GetAmplitudeAt(height, 1);
     }
 
     /** @return the normal times the gain along it, which describes the whole pattern */

@@ -67,9 +67,6 @@ constexpr double NO_SCATTERING_DB = 100;
 /** A gain this far above that of free space is beyond any likely shadowing or fading. */
 constexpr double IMPLAUSIBLE_GAIN_DB = 30;
 
-/** A field with this ratio of φ to θ is 0.5 dB weaker at a vertical antenna. */
-constexpr double SLANTED_RATIO = 0.35;
-
 /** @return a unit vector of a given height and a random azimuth */
 Vector
 DrawDirection(pim::Draws& draws, double z)
@@ -217,8 +214,7 @@ PimGeometricLinkModel::WarnOfIgnoredPolarisation(const pim::HopQuery& hop) const
         return;
     }
     const pim::Field field = pim::FacingFields(hop.from, hop.to, pim::Slant::KEEP).from[0];
-    if (pim::CountPolarisations(hop.from) == 1 &&
-        std::abs(field.phi) > SLANTED_RATIO * std::abs(field.theta))
+    if (pim::CountPolarisations(hop.from) == 1 && field.IsSlanted())
     {
         hop.warn("slant",
                  "The slanted array of node ",
@@ -300,13 +296,8 @@ class PimGeometricLinkModel::Supplier : public pim::RaySupplier
         {
             AskLoss(loss, hop);
         }
-        // Between isotropic ends in free space, amplitude follows the wavelength. Each aperture's
-        // gain divides by it, and a loss model has one frequency of its own.
-        const auto isAperture = [](const PimHopEnd& end) {
-            return end.mirror && end.mirror->GetElementModel() == PimMirror::APERTURE;
-        };
-        const int apertures = isAperture(hop.from) + isAperture(hop.to);
-        return {m_amplitudeAt1m, !loss && apertures == 0, !loss && apertures == 2};
+        // A loss model has one frequency of its own.
+        return loss ? pim::PathGain{m_amplitudeAt1m} : pim::SpreadAsFreeSpace(hop, m_amplitudeAt1m);
     }
 
     std::vector<pim::RayDraw> ListDraws(const pim::HopQuery&) const override

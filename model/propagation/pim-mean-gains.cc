@@ -103,6 +103,12 @@ MeanGains::NoteMove(EndpointState& state)
     }
 }
 
+void
+MeanGains::NoteBlock(uint64_t revision)
+{
+    m_mirrorsRevision = revision;
+}
+
 uint64_t
 MeanGains::GetRevision(const EndpointState& a, const EndpointState& b) const
 {

@@ -37,6 +37,9 @@ class MeanGains
     /** Is called when an end has a new position, at a new revision of the true channel. */
     void NoteMove(EndpointState& state);
 
+    /** Is called when a coherence block begins, in which hops at rest have other rays too. */
+    void NoteBlock(uint64_t revision);
+
     /** @return a number that grows whenever a figure for these two ends may have changed */
     uint64_t GetRevision(const EndpointState& a, const EndpointState& b) const;
 
@@ -74,7 +77,7 @@ class MeanGains
     TrueChannel& m_trueChannel;
     Ptr<RayLinkModel> m_model;
     std::vector<const EndpointState*> m_mirrors;
-    uint64_t m_mirrorsRevision; //!< The latest of the mirrors' steps, or the layout.
+    uint64_t m_mirrorsRevision; //!< The latest of the mirrors' steps, the blocks and the layout.
     std::unordered_map<const EndpointState*, Amplitudes> m_amplitudes;
 };
 

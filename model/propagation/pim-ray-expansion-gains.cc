@@ -20,23 +20,29 @@ namespace
 class EndPatterns
 {
   public:
-    explicit EndPatterns(const HopQuery& hop)
-        : m_from(hop.from, Slant::KEEP),
-          m_to(hop.to, Slant::KEEP),
+    EndPatterns(const HopQuery& hop, const Rays& rays)
+        : m_from(hop.from, rays.GetSlant()),
+          m_to(hop.to, rays.GetSlant()),
           m_fromElement(hop.from, hop.carrierHz),
-          m_toElement(hop.to, hop.carrierHz)
+          m_toElement(hop.to, hop.carrierHz),
+          m_isTraced(rays.kind == Rays::TRACED),
+          m_forth(hop.to.position - hop.from.position),
+          m_back(Scale(m_forth, -1))
     {
     }
 
-    /** @return a specular ray's gains between the polarisations of the ends */
+    /** @return a specular or traced ray's gains between the polarisations of the ends */
     Coupling CoupleRay(const Ray& ray, const Vector& fromDirection, const Vector& toDirection) const
     {
         Coupling gains =
             Couple(m_to.GetFields(toDirection), ray.gains, m_from.GetFields(fromDirection));
-        // The path loss counts all the power that arrives, and a wall keeps it in front. So a ray
-        // from behind counts as its image in front, which has the same phases.
-        const double amplitude = m_fromElement.GetFoldedAmplitude(fromDirection) *
-                                 m_toElement.GetFoldedAmplitude(toDirection);
+        // The path loss counts all the power that arrives, and a wall keeps it in front. So a drawn
+        // ray from behind counts as its image in front, which has the same phases.
+        const double amplitude = m_isTraced
+                                     ? m_fromElement.GetFaceAmplitude(fromDirection, m_forth) *
+                                           m_toElement.GetFaceAmplitude(toDirection, m_back)
+                                     : m_fromElement.GetFoldedAmplitude(fromDirection) *
+                                           m_toElement.GetFoldedAmplitude(toDirection);
         for (auto& [first, second] : gains)
         {
             first *= amplitude;
@@ -50,6 +56,9 @@ class EndPatterns
     FieldPattern m_to;
     ElementPattern m_fromElement;
     ElementPattern m_toElement;
+    bool m_isTraced;
+    Vector m_forth;
+    Vector m_back;
 };
 
 /** @return one gain between any two polarisations */
@@ -93,13 +102,13 @@ RayExpansion::GetMeanPowerGains(const HopQuery& hop, const PathGain& gain) const
         getPowers(CoupleInSight({hop.from, hop.to, m_rays->GetSlant()}), elementGain);
     add(inSight, std::pow(m_rays->lineOfSightGain, 2));
 
-    const EndPatterns patterns(hop);
+    const EndPatterns patterns(hop, *m_rays);
     const std::optional<FacingFields> fields = GetDiffuseFields(hop);
     const std::vector<Path> paths = Follow({hop.from.position, hop.to.position});
     for (size_t i = 0; i < paths.size(); ++i)
     {
         const Ray& ray = m_rays->scattered[i];
-        if (m_rays->kind == Rays::SPECULAR)
+        if (m_rays->kind != Rays::DIFFUSE)
         {
             add(getPowers(patterns.CoupleRay(ray, paths[i].fromDirection, paths[i].toDirection), 1),
                 1);
@@ -120,7 +129,7 @@ RayExpansion::GetMeanPowerGains(const HopQuery& hop, const PathGain& gain) const
 void
 RayExpansion::CoupleRays(const HopQuery& hop)
 {
-    const EndPatterns patterns(hop);
+    const EndPatterns patterns(hop, *m_rays);
     const std::optional<FacingFields>& fields = m_steering->fields;
     m_steering->gains.reserve(m_rays->scattered.size());
     for (size_t i = 0; i < m_rays->scattered.size(); ++i)
@@ -128,7 +137,7 @@ RayExpansion::CoupleRays(const HopQuery& hop)
         const Ray& ray = m_rays->scattered[i];
         const Path& path = m_steering->paths[i];
         m_steering->gains.push_back(
-            m_rays->kind == Rays::SPECULAR
+            m_rays->kind != Rays::DIFFUSE
                 ? patterns.CoupleRay(ray, path.fromDirection, path.toDirection)
                 : (fields ? Couple(fields->to, ray.gains, fields->from)
                           : CoupleAlike(ray.gains[0][0])));

@@ -229,6 +229,17 @@ GetAmplitude(const HopQuery& hop, const PathGain& gain)
                                          LIGHT_SPEED_MPS / hop.carrierHz);
 }
 
+PathGain
+SpreadAsFreeSpace(const HopQuery& hop, double amplitudeAt1m)
+{
+    // Between isotropic ends, amplitude follows the wavelength. Each aperture's gain divides by it.
+    const auto isAperture = [](const PimHopEnd& end) {
+        return end.mirror && end.mirror->GetElementModel() == PimMirror::APERTURE;
+    };
+    const int apertures = isAperture(hop.from) + isAperture(hop.to);
+    return {amplitudeAt1m, apertures == 0, apertures == 2};
+}
+
 RayExpansion::RayExpansion(Rays rays)
     : RayExpansion(std::make_shared<const Rays>(std::move(rays)))
 {
@@ -282,7 +293,8 @@ RayExpansion::Follow(const HopPositions& positions) const
 void
 RayExpansion::Steer(const HopQuery& hop,
                     const std::optional<FacingFields>& fields,
-                    size_t frequencies)
+                    size_t frequencies,
+                    double steeringHz)
 {
     const HopPositions anchor =
         m_rays->kind == Rays::DIFFUSE ? m_rays->positions : FindAnchor(m_rays->positions, hop);
@@ -307,8 +319,8 @@ RayExpansion::Steer(const HopQuery& hop,
         return;
     }
     const Grid grid(hop.to);
-    SteerRows(grid.rows, hop.carrierHz, frequencies);
-    SteerInRow(hop, grid.columns);
+    SteerRows(grid.rows, steeringHz, frequencies);
+    SteerInRow(hop, grid.columns, steeringHz);
     const bool byTaps = m_steering->ringStarts.empty();
     NS_LOG_DEBUG("The " << m_rays->scattered.size() << " rays of " << hop.Describe()
                         << " get steering vectors. They are cheapest to add up as "
@@ -327,7 +339,7 @@ RayExpansion::Shrink()
 }
 
 void
-RayExpansion::SteerRows(const std::vector<Vector>& rows, double carrierHz, size_t frequencies)
+RayExpansion::SteerRows(const std::vector<Vector>& rows, double steeringHz, size_t frequencies)
 {
     const std::vector<Path>& paths = m_steering->paths;
     std::vector<size_t> starts = FindRuns(paths, [&rows](const Path& a, const Path& b) {
@@ -346,7 +358,7 @@ RayExpansion::SteerRows(const std::vector<Vector>& rows, double carrierHz, size_
         directions[i] = paths[byRings ? starts[i] : i].toDirection;
     }
     // The phase is symmetric in direction and offset, so swapping them gives it row by row.
-    const std::vector<Complex> phasors = GetSteeringVectors(rows, directions, carrierHz);
+    const std::vector<Complex> phasors = GetSteeringVectors(rows, directions, steeringHz);
     m_steering->atRow = PimMatrix(rows.size(), directions.size());
     std::copy(phasors.begin(), phasors.end(), m_steering->atRow.GetData());
     if (byRings)
@@ -356,7 +368,7 @@ RayExpansion::SteerRows(const std::vector<Vector>& rows, double carrierHz, size_
 }
 
 void
-RayExpansion::SteerInRow(const HopQuery& hop, const std::vector<Vector>& columns)
+RayExpansion::SteerInRow(const HopQuery& hop, const std::vector<Vector>& columns, double steeringHz)
 {
     const std::vector<Path>& paths = m_steering->paths;
     std::vector<Vector> fromDirections;
@@ -368,8 +380,8 @@ RayExpansion::SteerInRow(const HopQuery& hop, const std::vector<Vector>& columns
         fromDirections.push_back(path.fromDirection);
         toDirections.push_back(path.toDirection);
     }
-    const auto atAntenna = GetSteeringVectors(fromDirections, hop.from.offsets, hop.carrierHz);
-    const auto atColumn = GetSteeringVectors(toDirections, columns, hop.carrierHz);
+    const auto atAntenna = GetSteeringVectors(fromDirections, hop.from.offsets, steeringHz);
+    const auto atColumn = GetSteeringVectors(toDirections, columns, steeringHz);
     const std::vector<uint8_t> fromPolarisations = GetPolarisations(hop.from);
     const std::vector<uint8_t> toPolarisations = GetPolarisations(hop.to);
     const size_t antennas = hop.from.offsets.size();
@@ -482,6 +494,22 @@ RayExpansion::AddScattered(const HopQuery& hop,
     }
 }
 
+void
+RayExpansion::AddSquinted(const HopQuery& hop,
+                          const std::vector<double>& frequenciesHz,
+                          std::vector<PimMatrix>& matrices)
+{
+    std::vector<PimMatrix> one(1);
+    for (size_t f = 0; f < frequenciesHz.size(); ++f)
+    {
+        Steer(hop, std::nullopt, 1, frequenciesHz[f]);
+        std::swap(one[0], matrices[f]);
+        AddScattered(hop, {frequenciesHz[f]}, one);
+        std::swap(one[0], matrices[f]);
+        Shrink();
+    }
+}
+
 std::vector<PimMatrix>
 RayExpansion::Expand(const HopQuery& hop,
                      const PathGain& gain,
@@ -494,9 +522,13 @@ RayExpansion::Expand(const HopQuery& hop,
         matrices.emplace_back(hop.to.offsets.size(), hop.from.offsets.size());
     }
     const std::optional<FacingFields> fields = GetDiffuseFields(hop);
-    if (!m_rays->scattered.empty())
+    if (!m_rays->scattered.empty() && m_rays->kind == Rays::TRACED)
     {
-        Steer(hop, fields, frequenciesHz.size());
+        AddSquinted(hop, frequenciesHz, matrices);
+    }
+    else if (!m_rays->scattered.empty())
+    {
+        Steer(hop, fields, frequenciesHz.size(), hop.carrierHz);
         AddScattered(hop, frequenciesHz, matrices);
         if (m_rays->positions.GetMotionM(hop.from, hop.to) == 0)
         {

@@ -21,6 +21,9 @@ namespace pim
 /** @return the amplitude gain between isotropic antennas at the centres, at the carrier */
 double GetAmplitude(const HopQuery& hop, const PathGain& gain);
 
+/** @return a path gain that changes with the frequency as that of free space does */
+PathGain SpreadAsFreeSpace(const HopQuery& hop, double amplitudeAt1m);
+
 /**
  * Turns rays into a hop's matrices, for any positions, arrays and frequencies.
  *
@@ -91,11 +94,14 @@ class RayExpansion
     /** @return the fields that all rays have, if they are diffuse and their polarisation counts */
     std::optional<FacingFields> GetDiffuseFields(const HopQuery& hop) const;
 
-    /** Brings m_steering up to date. */
-    void Steer(const HopQuery& hop, const std::optional<FacingFields>& fields, size_t frequencies);
+    /** Brings m_steering up to date. Steering vectors that it lacks are made for steeringHz. */
+    void Steer(const HopQuery& hop,
+               const std::optional<FacingFields>& fields,
+               size_t frequencies,
+               double steeringHz);
     void CoupleRays(const HopQuery& hop);
-    void SteerRows(const std::vector<Vector>& rows, double carrierHz, size_t frequencies);
-    void SteerInRow(const HopQuery& hop, const std::vector<Vector>& columns);
+    void SteerRows(const std::vector<Vector>& rows, double steeringHz, size_t frequencies);
+    void SteerInRow(const HopQuery& hop, const std::vector<Vector>& columns, double steeringHz);
 
     /** @return how much longer each ray is now than when it was drawn, for its carrier's phase */
     std::vector<double> GetStretchesM(const HopQuery& hop) const;
@@ -108,6 +114,11 @@ class RayExpansion
     void AddScattered(const HopQuery& hop,
                       const std::vector<double>& frequenciesHz,
                       std::vector<PimMatrix>& matrices) const;
+
+    /** The same, with steering vectors for each frequency. */
+    void AddSquinted(const HopQuery& hop,
+                     const std::vector<double>& frequenciesHz,
+                     std::vector<PimMatrix>& matrices);
 
     std::shared_ptr<const Rays> m_rays;
     std::vector<size_t> m_tapStarts; //!< Places in the rays, and then their number.

@@ -6,6 +6,7 @@
 #include "pim-endpoint-state.h"
 
 #include "ns3/log.h"
+#include "ns3/pim-kernels.h"
 
 #include <algorithm>
 
@@ -88,6 +89,25 @@ AddHop(std::vector<PimMatrix>& sum, std::vector<PimMatrix> part)
         std::complex<double>* gains = sum[f].GetData();
         const size_t entries = sum[f].GetRows() * sum[f].GetColumns();
         std::transform(gains, gains + entries, part[f].GetData(), gains, std::plus<>());
+    }
+}
+
+/** Multiplies a hop by what its path gain has beyond an amplitude and the straight line's delay. */
+void
+ApplySharedFactors(const HopQuery& hop,
+                   const PathGain& gain,
+                   const std::vector<double>& frequenciesHz,
+                   std::vector<PimMatrix>& matrices)
+{
+    const bool turns = gain.phaseRad != 0 || gain.delayS != 0;
+    for (size_t f = 0; (turns || gain.followsFrequency) && f < matrices.size(); ++f)
+    {
+        const std::complex<double> factor =
+            (gain.followsFrequency ? frequenciesHz[f] / hop.carrierHz : 1) *
+            Phasor(gain.phaseRad / (2 * M_PI) - (frequenciesHz[f] - hop.carrierHz) * gain.delayS);
+        std::for_each_n(matrices[f].GetData(),
+                        matrices[f].GetRows() * matrices[f].GetColumns(),
+                        [&factor](auto& entry) { entry = Multiply(entry, factor); });
     }
 }
 
@@ -174,6 +194,11 @@ RayLinkModel::GetImageShift(const Vector&, const Vector&) const
     return {};
 }
 
+void
+RayLinkModel::CheckBand(const std::vector<double>&) const
+{
+}
+
 RayLinkModel::Memory&
 RayLinkModel::Recall(const HopQuery& hop)
 {
@@ -218,7 +243,10 @@ RayLinkModel::GetRays(const Memory& memory, Drawn& drawn, const HopQuery& hop)
     }
     drawn.rays = rays = std::make_shared<const Rays>(memory.supplier->GetRays(hop, drawn.draw));
     drawn.sight = Rays{rays->positions, rays->lineOfSightGain, {}, rays->kind};
-    m_recentRays.push_back(rays);
+    if (rays->kind != Rays::TRACED) // Their supplier has them.
+    {
+        m_recentRays.push_back(rays);
+    }
     if (m_recentRays.size() > RECENT_DRAWS)
     {
         m_recentRays.pop_front();
@@ -369,8 +397,13 @@ RayLinkModel::GetSightHop(const PimHopEnd& from,
             std::hypot(straight.lineOfSightGain, weight * sight.lineOfSightGain);
         straight.kind = sight.kind;
     }
-    return straight.lineOfSightGain > 0 ? RayExpansion(straight).Expand(hop, gain, frequenciesHz)
-                                        : std::vector<PimMatrix>();
+    std::vector<PimMatrix> matrices;
+    if (straight.lineOfSightGain > 0)
+    {
+        matrices = RayExpansion(straight).Expand(hop, gain, frequenciesHz);
+        ApplySharedFactors(hop, gain, frequenciesHz, matrices);
+    }
+    return matrices;
 }
 
 std::vector<PimMatrix>
@@ -378,6 +411,7 @@ RayLinkModel::GetHop(const PimHopEnd& from,
                      const PimHopEnd& to,
                      const std::vector<double>& frequenciesHz)
 {
+    CheckBand(frequenciesHz);
     const Query query(*this, from, to);
     const HopQuery& hop = query.Get();
     Memory& memory = Recall(hop);
@@ -413,13 +447,7 @@ RayLinkModel::GetHop(const PimHopEnd& from,
         RayExpansion straight(Rays{{hop.from.position, hop.to.position}, 1, {}});
         add(straight, -excess);
     }
-    for (size_t f = 0; gain.followsFrequency && f < matrices.size(); ++f)
-    {
-        std::for_each_n(
-            matrices[f].GetData(),
-            matrices[f].GetRows() * matrices[f].GetColumns(),
-            [scale = frequenciesHz[f] / hop.carrierHz](auto& entry) { entry *= scale; });
-    }
+    ApplySharedFactors(hop, gain, frequenciesHz, matrices);
     return matrices;
 }
 

@@ -125,6 +125,9 @@ class RayLinkModel : public PimLinkModel
     /** @param draws the source of all the model's random numbers */
     virtual std::unique_ptr<RaySupplier> MakeSupplier(const HopQuery& hop, DrawSource& draws) = 0;
 
+    /** Throws if the rays do not hold at these frequencies. By default they hold at all. */
+    virtual void CheckBand(const std::vector<double>& frequenciesHz) const;
+
     Memory& Recall(const HopQuery& hop);
 
     /** Brings the list of draws up to date. @return the path gain */

@@ -48,7 +48,14 @@ struct Rays
          * of sight, which keeps the Rician factor. Unless an end IsPolarised, only gains[0][0]
          * counts, and an array with one polarisation is taken to be vertical.
          */
-        DIFFUSE
+        DIFFUSE,
+
+        /**
+         * A ray tracer's, for ends that are where the rays say. Each has the gain of the antennas
+         * and elements in its own direction, so one that meets a mirror's back has none. Its phases
+         * across an end are those of each frequency, since a single ray may carry the whole hop.
+         */
+        TRACED
     };
 
     HopPositions positions;    //!< For which they were drawn or traced.
@@ -61,7 +68,7 @@ struct Rays
 
     Slant GetSlant() const
     {
-        return kind == DIFFUSE ? Slant::MAKE_VERTICAL : Slant::KEEP;
+        return kind == SPECULAR ? Slant::KEEP : Slant::MAKE_VERTICAL;
     }
 };
 
@@ -71,6 +78,10 @@ struct PathGain
     double amplitudeAt1m{0};       //!< The amplitude gain at the carrier, times the distance.
     bool followsWavelength{false}; //!< Or else it is the same at all frequencies.
     bool followsFrequency{false};  //!< As between two apertures. RayLinkModel applies it.
+
+    // What a traced line of sight has beyond the straight line's. RayLinkModel applies them.
+    double phaseRad{0}; //!< At the carrier.
+    double delayS{0};
 };
 
 } // namespace pim

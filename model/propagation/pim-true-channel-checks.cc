@@ -4,6 +4,7 @@
 // What a TrueChannel warns of in its cells and mirrors.
 
 #include "pim-file-link-model.h"
+#include "pim-traced-link-model.h"
 #include "pim-true-channel.h"
 
 #include "ns3/pim-element-file.h"
@@ -146,13 +147,13 @@ TrueChannel::WarnOfIgnoredSettings()
         }
         if (!m_meanGains && mirror.GetPolarization() != PimMirror::VERTICAL)
         {
-            m_warn(
-                "Polarization",
-                "The mirror on node ",
-                node,
-                " has a Polarization, which only the geometric and the 3GPP model apply. Unless ",
-                model,
-                " does so itself, Single has no effect, and Dual only doubles the elements.");
+            m_warn("Polarization",
+                   "The mirror on node ",
+                   node,
+                   " has a Polarization, which only the geometric, 3GPP and traced models apply. "
+                   "Unless ",
+                   model,
+                   " does so itself, Single has no effect, and Dual only doubles the elements.");
         }
         if (mirror.GetPolarization() == PimMirror::VERTICAL)
         {
@@ -229,7 +230,10 @@ TrueChannel::CheckPlaces(const Cell& cell)
                    mirror.node->GetId(),
                    " faces away from ",
                    seesBase ? "all users" : "the base station",
-                   ", so it reflects nothing between them. Check its Normal, ",
+                   DynamicCast<PimTracedLinkModel>(m_linkModel)
+                       ? ", so only paths that the scene reflects can reach its front"
+                       : ", so it reflects nothing between them",
+                   ". Check its Normal, ",
                    mirror.mirror->GetNormal(),
                    ".");
         }

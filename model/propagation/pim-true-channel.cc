@@ -336,6 +336,10 @@ TrueChannel::Refresh()
         NS_LOG_DEBUG("Coherence block " << block << " begins, so every hop is out of date");
         m_coherenceBlock = block;
         m_coherenceBlockBeganAt = ++m_revision;
+        if (m_meanGains)
+        {
+            m_meanGains->NoteBlock(m_revision);
+        }
     }
     if (m_courseChanged)
     {

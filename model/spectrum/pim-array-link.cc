@@ -8,6 +8,7 @@
 #include "ns3/log.h"
 #include "ns3/pim-kernels.h"
 #include "ns3/pim-state-coefficients.h"
+#include "ns3/pim-traced-link-model.h"
 #include "ns3/pim-true-channel.h"
 #include "ns3/simulator.h"
 
@@ -360,7 +361,10 @@ ArrayLink::Compute(TrueChannel& trueChannel,
         std::floor(lengthM / MeanGains::STEP_M) == std::floor(like->lengthM / MeanGains::STEP_M);
     // An element can resonate between two of the coarse frequencies.
     const bool mayResonate = state && state->element && state->element->DependsOnFrequency();
-    if (m_coarseHz.size() < m_bandsHz.size() && m_tolerance > 0 && !staysRough && !mayResonate)
+    // One strong echo looks smooth if it turns a whole number of times between them.
+    const bool mayAlias = DynamicCast<PimTracedLinkModel>(trueChannel.GetLinkModel()) != nullptr;
+    if (m_coarseHz.size() < m_bandsHz.size() && m_tolerance > 0 && !staysRough && !mayResonate &&
+        !mayAlias)
     {
         Samples coarse = sample(path.hops, 0);
         if (GetRoughness(coarse.gains, GetDelays(m_coarseHz, lengthM)) <= GetAllowedError(coarse))
