@@ -10,6 +10,7 @@ set(pim_public_headers
     helper/pim-histogram.h
     helper/pim-impairments.h
     helper/pim-network.h
+    helper/pim-ray-scene.h
     helper/pim-stock-comparison.h
     helper/pim-street.h
     helper/pim-traffic.h

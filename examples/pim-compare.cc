@@ -3,7 +3,8 @@
 
 // What does the mirror gain? Runs the same packets over the same channel draws with no mirror,
 // with random phases and with optimised ones: in the paper's fading, in a street, in a network of
-// cells, or over the channels of a file. pim-own-scenario does the same for a place of your own.
+// cells, over the channels of a file, or in a ray-traced scene. pim-own-scenario does the same for
+// a place of your own.
 
 #include "ns3/pim-built-in-comparison.h"
 

@@ -56,7 +56,8 @@ struct Settings
     uint32_t rows{32};
     uint32_t columns{32};
     Time duration{MilliSeconds(300)};
-    std::string map; //!< If it is set, the run draws a map and nothing else.
+    PimRayScene scene; //!< If it has a path, it takes the place of the building.
+    std::string map;   //!< If it is set, the run draws a map and nothing else.
 };
 
 /** What is measured of the flow from one node to the other. */
@@ -134,12 +135,11 @@ StartMap(const Settings& settings, Ptr<SpectrumChannel> downlink)
     return map;
 }
 
-std::vector<Direction>
-Run(const Settings& settings, bool mirrorOn, nlohmann::ordered_json& arm)
+/** Puts a building between the two nodes, and a mirror beside it. */
+void
+BuildStreet(const Settings& settings, PimHelper& pim, const NodeContainer& nodes, Ptr<Node> wall)
 {
     const double d = settings.distanceM;
-    const NodeContainer nodes(2);
-    const auto wall = CreateObject<Node>();
     const auto positions = CreateObject<ListPositionAllocator>();
     positions->Add(Vector(0, 0, 3));
     positions->Add(Vector(d, 0, 1.5));
@@ -148,8 +148,6 @@ Run(const Settings& settings, bool mirrorOn, nlohmann::ordered_json& arm)
     mobility.SetPositionAllocator(positions);
     mobility.Install(NodeContainer(nodes, wall));
     CreateObject<Building>()->SetBoundaries({0.4 * d, 0.6 * d, -0.1 * d, 0.1 * d, 0, 10});
-
-    PimHelper pim;
     pim.SetLinkModel("ns3::PimGeometricLinkModel",
                      "Frequency",
                      DoubleValue(MIDDLE_HZ),
@@ -157,9 +155,26 @@ Run(const Settings& settings, bool mirrorOn, nlohmann::ordered_json& arm)
                      PointerValue(CreateObject<BuildingsChannelConditionModel>()),
                      "BlockageLossDb",
                      DoubleValue(settings.blockageLossDb));
+    pim.InstallMirror(wall, "Normal", VectorValue({0, -1, 0}));
+}
+
+std::vector<Direction>
+Run(const Settings& settings, bool mirrorOn, nlohmann::ordered_json& arm)
+{
+    const NodeContainer nodes(2);
+    const auto wall = CreateObject<Node>();
+    PimHelper pim;
     pim.SetMirrorAttribute("Rows", UintegerValue(settings.rows));
     pim.SetMirrorAttribute("Columns", UintegerValue(settings.columns));
-    const auto mirror = pim.InstallMirror(wall, "Normal", VectorValue({0, -1, 0}));
+    if (settings.scene.path.empty())
+    {
+        BuildStreet(settings, pim, nodes, wall);
+    }
+    else
+    {
+        settings.scene.Install(pim, nodes.Get(0), nodes.Get(1), wall);
+    }
+    const auto mirror = wall->GetObject<PimMirror>();
     mirror->SetEnabled(mirrorOn);
 
     const Ptr<Node> enb = nodes.Get(0);
@@ -231,6 +246,7 @@ main(int argc, char* argv[])
     cmd.AddTime("duration", "How long the traffic runs", settings.duration, MilliSeconds(100));
     cmd.AddOutput("output", "The JSON file to write", output);
     cmd.AddOutput("map", "A file for LTE's radio map around the UE, with the mirror on", map);
+    settings.scene.AddFlags(cmd);
     cmd.ReserveAttribute("ns3::PimMirror::Rows", "rows");
     cmd.ReserveAttribute("ns3::PimMirror::Columns", "columns");
     cmd.ReserveAttribute("ns3::PimMirror::Normal");
@@ -239,6 +255,10 @@ main(int argc, char* argv[])
     cmd.ReserveAttribute("ns3::PimGeometricLinkModel::ChannelConditionModel");
     cmd.ReserveAttribute("ns3::PimGeometricLinkModel::BlockageLossDb", "blockageLossDb");
     cmd.Parse(argc, argv);
+    if (settings.scene.Read(cmd, {"distance", "blockageLossDb"}))
+    {
+        std::cout << settings.scene.Describe() << std::endl;
+    }
 
     if (!map.empty())
     {
@@ -266,7 +286,8 @@ main(int argc, char* argv[])
                 tracedDbm = 30 + 10 * std::log10(sumW / tracedW.size());
                 std::snprintf(traced, sizeof(traced), "%.2f", tracedDbm);
                 heard = true;
-                agree = agree && std::abs(tracedDbm - budgetDbm) <= 0.1;
+                // Without any path, both are minus infinity.
+                agree = agree && (tracedDbm == budgetDbm || std::abs(tracedDbm - budgetDbm) <= 0.1);
             }
             std::printf("%-6s  %-9s", mirrorOn ? "on" : "off", name);
             std::printf("  %17.2f  %10s  %15.2f\n", mbps, traced, budgetDbm);

@@ -19,21 +19,24 @@
 #include "ns3/nr-module.h"
 #include "ns3/pim-module.h"
 
+#include <iostream>
+
 using namespace ns3;
 
 namespace
 {
 
-constexpr double CARRIER_HZ = 28e9;
 constexpr double START_S = 0.05; // The users have attached by then.
 
 struct Settings
 {
+    double carrierHz{28e9};
     uint32_t users{3};
     uint32_t side{32};
     std::string sharing{"joint"};
     double loadBps{150e6};
     PimStockComparison comparison{3, MilliSeconds(200), ""};
+    PimRayScene scene; //!< If it has a path, it takes the place of the building.
 };
 
 void
@@ -63,6 +66,33 @@ FollowScheduler(Ptr<PimLinkController> controller,
     }
 }
 
+/** Puts a building between the gNB and its users, and a mirror beside it. */
+void
+BuildStreet(PimHelper& pim,
+            const NodeContainer& gnb,
+            const NodeContainer& users,
+            const NodeContainer& wall)
+{
+    const auto positions = CreateObject<ListPositionAllocator>();
+    positions->Add(Vector(0, 0, 15));
+    positions->Add(Vector(20, 20, 4));
+    const auto random = CreateObject<UniformRandomVariable>();
+    for (uint32_t user = 0; user < users.GetN(); ++user) // Each in its own part of the street.
+    {
+        positions->Add(Vector(14 + 24 * (user + random->GetValue()) / users.GetN(), 0, 1.5));
+    }
+    MobilityHelper mobility;
+    mobility.SetPositionAllocator(positions);
+    mobility.Install(NodeContainer(gnb, wall, users));
+    CreateObject<Building>()->SetBoundaries({8, 12, -20, 6, 0, 20});
+    pim.SetLinkModel("ns3::PimGeometricLinkModel",
+                     "ChannelConditionModel",
+                     StringValue("ns3::BuildingsChannelConditionModel"),
+                     "BlockageLossDb",
+                     DoubleValue(45));
+    pim.InstallMirror(wall.Get(0), "Normal", VectorValue({0, -1, 0}));
+}
+
 /** @return what each user got in one drop */
 std::vector<PimFlowStats>
 Run(const Settings& settings, const PimDrop& drop)
@@ -70,32 +100,23 @@ Run(const Settings& settings, const PimDrop& drop)
     const NodeContainer gnb(1);
     const NodeContainer wall(1);
     const NodeContainer users(settings.users);
-    const auto positions = CreateObject<ListPositionAllocator>();
-    positions->Add(Vector(0, 0, 15));
-    positions->Add(Vector(20, 20, 4));
-    const auto random = CreateObject<UniformRandomVariable>();
-    for (uint32_t user = 0; user < settings.users; ++user) // Each in its own part of the street.
-    {
-        positions->Add(Vector(14 + 24 * (user + random->GetValue()) / settings.users, 0, 1.5));
-    }
-    MobilityHelper mobility;
-    mobility.SetPositionAllocator(positions);
-    mobility.Install(NodeContainer(gnb, wall, users));
-    CreateObject<Building>()->SetBoundaries({8, 12, -20, 6, 0, 20});
-
     PimHelper pim;
-    pim.SetLinkModel("ns3::PimGeometricLinkModel",
-                     "ChannelConditionModel",
-                     StringValue("ns3::BuildingsChannelConditionModel"),
-                     "BlockageLossDb",
-                     DoubleValue(45));
     pim.SetMirrorAttribute("Rows", UintegerValue(settings.side));
     pim.SetMirrorAttribute("Columns", UintegerValue(settings.side));
-    pim.InstallMirror(wall.Get(0), "Normal", VectorValue({0, -1, 0}))->SetEnabled(drop.hasMirrors);
+    if (settings.scene.path.empty())
+    {
+        BuildStreet(pim, gnb, users, wall);
+    }
+    else
+    {
+        settings.scene.Install(pim, gnb, users, wall, drop.index);
+    }
+    wall.Get(0)->GetObject<PimMirror>()->SetEnabled(drop.hasMirrors);
     pim.AssignStreams({}, drop.stream);
 
     // These lines are all that 5G-LENA needs of the mirror.
-    OperationBandInfo band = CcBwpCreator().CreateOperationBandContiguousCc({CARRIER_HZ, 100e6, 1});
+    OperationBandInfo band =
+        CcBwpCreator().CreateOperationBandContiguousCc({settings.carrierHz, 100e6, 1});
     BandwidthPartInfo& part = *band.GetBwpAt(0, 0);
 #if __has_include("ns3/nr-channel-helper.h")
     CreateObject<NrChannelHelper>()->AssignChannelsToBands({band}, 0);
@@ -104,7 +125,7 @@ Run(const Settings& settings, const PimDrop& drop)
     part.m_channel = CreateObject<MultiModelSpectrumChannel>();
     part.m_3gppChannel = pim.InstallLossModel(part.m_channel, gnb);
 #endif
-    const auto controller = pim.InstallLinks(gnb.Get(0), users, wall, {CARRIER_HZ});
+    const auto controller = pim.InstallLinks(gnb.Get(0), users, wall, {settings.carrierHz});
     std::string sharing = settings.sharing;
     sharing[0] = std::toupper(sharing[0]);
     controller->SetAttribute("Sharing", StringValue(sharing));
@@ -177,6 +198,7 @@ main(int argc, char* argv[])
                   {"joint", "turns", "scheduled"});
     cmd.AddNumber("load", "UDP offered to each user", settings.loadBps, 1e5, 1e10, "bps");
     settings.comparison.AddFlags(cmd);
+    settings.scene.AddFlags(cmd);
     cmd.ReserveAttribute("ns3::PimMirror::Rows", "side");
     cmd.ReserveAttribute("ns3::PimMirror::Columns", "side");
     cmd.ReserveAttribute("ns3::PimMirror::Normal");
@@ -188,6 +210,11 @@ main(int argc, char* argv[])
     // 5G-LENA 4.1.1 crashes when blocks on two different beams are retransmitted.
     Config::SetDefault("ns3::NrMacSchedulerNs3::EnableHarqReTx", BooleanValue(false));
     cmd.Parse(argc, argv);
+    if (settings.scene.Read(cmd))
+    {
+        settings.carrierHz = settings.scene.GetFrequency();
+        std::cout << settings.scene.Describe() << std::endl;
+    }
 
     settings.comparison.Run(cmd, [&settings](const PimDrop& drop) { return Run(settings, drop); });
     return 0;

@@ -46,6 +46,7 @@ struct Settings
     uint32_t rows{32};
     uint32_t columns{32};
     Time duration{MilliSeconds(300)};
+    PimRayScene scene; //!< If it has a path, it takes the place of the building.
 };
 
 /** What is measured of the flow from one node to the other. */
@@ -87,12 +88,11 @@ GetGainDb(const PimHelper& pim, const NodeContainer& nodes, double carrierHz)
     return 10 * std::log10(sum / SAMPLES);
 }
 
-std::vector<Direction>
-Run(const Settings& settings, bool mirrorOn, nlohmann::ordered_json& arm)
+/** Puts a building between the two nodes, and a mirror beside it. */
+void
+BuildStreet(const Settings& settings, PimHelper& pim, const NodeContainer& nodes, Ptr<Node> wall)
 {
     const double d = settings.distanceM;
-    const NodeContainer nodes(2);
-    const auto wall = CreateObject<Node>();
     const auto positions = CreateObject<ListPositionAllocator>();
     positions->Add(Vector(0, 0, 3));
     positions->Add(Vector(d, 0, 1.5));
@@ -101,8 +101,6 @@ Run(const Settings& settings, bool mirrorOn, nlohmann::ordered_json& arm)
     mobility.SetPositionAllocator(positions);
     mobility.Install(NodeContainer(nodes, wall));
     CreateObject<Building>()->SetBoundaries({0.4 * d, 0.6 * d, -0.1 * d, 0.1 * d, 0, 10});
-
-    PimHelper pim;
     pim.SetLinkModel("ns3::PimGeometricLinkModel",
                      "Frequency",
                      DoubleValue(CARRIER_HZ),
@@ -110,9 +108,26 @@ Run(const Settings& settings, bool mirrorOn, nlohmann::ordered_json& arm)
                      PointerValue(CreateObject<BuildingsChannelConditionModel>()),
                      "BlockageLossDb",
                      DoubleValue(settings.blockageLossDb));
+    pim.InstallMirror(wall, "Normal", VectorValue({0, -1, 0}));
+}
+
+std::vector<Direction>
+Run(const Settings& settings, bool mirrorOn, nlohmann::ordered_json& arm)
+{
+    const NodeContainer nodes(2);
+    const auto wall = CreateObject<Node>();
+    PimHelper pim;
     pim.SetMirrorAttribute("Rows", UintegerValue(settings.rows));
     pim.SetMirrorAttribute("Columns", UintegerValue(settings.columns));
-    const auto mirror = pim.InstallMirror(wall, "Normal", VectorValue({0, -1, 0}));
+    if (settings.scene.path.empty())
+    {
+        BuildStreet(settings, pim, nodes, wall);
+    }
+    else
+    {
+        settings.scene.Install(pim, nodes.Get(0), nodes.Get(1), wall);
+    }
+    const auto mirror = wall->GetObject<PimMirror>();
     mirror->SetEnabled(mirrorOn);
 
     SpectrumWifiPhyHelper phy;
@@ -178,6 +193,7 @@ main(int argc, char* argv[])
     cmd.AddCount("columns", "Columns of the mirror", settings.columns, 1, 256);
     cmd.AddTime("duration", "How long the traffic runs", settings.duration, MilliSeconds(100));
     cmd.AddOutput("output", "The JSON file to write", output);
+    settings.scene.AddFlags(cmd);
     cmd.ReserveAttribute("ns3::PimMirror::Rows", "rows");
     cmd.ReserveAttribute("ns3::PimMirror::Columns", "columns");
     cmd.ReserveAttribute("ns3::PimMirror::Normal");
@@ -186,6 +202,10 @@ main(int argc, char* argv[])
     cmd.ReserveAttribute("ns3::PimGeometricLinkModel::ChannelConditionModel");
     cmd.ReserveAttribute("ns3::PimGeometricLinkModel::BlockageLossDb", "blockageLossDb");
     cmd.Parse(argc, argv);
+    if (settings.scene.Read(cmd, {"distance", "blockageLossDb"}))
+    {
+        std::cout << settings.scene.Describe() << std::endl;
+    }
 
     std::printf("Mirror  Direction  Throughput Mbit/s  Traced dBm  Link budget dBm\n");
     nlohmann::ordered_json result;

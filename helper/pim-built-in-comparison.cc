@@ -70,10 +70,12 @@ ListNeedsOfFlags(const pim::Experiment& experiment)
          "--scenario=network",
          {"PimThreeGppLinkModel", "PimSiting", "PimColumnAntennaModel"}},
         {experiment.HasGeometry(),
-         "--scenario=street or --scenario=network",
+         "--scenario=street or --scenario=network, or --scene",
          {"PimLinkModel::UpdatePeriod"}},
+        {experiment.IsTraced(), "--scene", {"PimTracedLinkModel"}},
+        {false, "a script that places its own nodes", {"PimTracedLinkModel::MaxOffset"}},
         {experiment.HasAbsolutePowers(),
-         "--scenario=street or --scenario=network, or --channels with --noiseDbm",
+         "--scenario=street or --scenario=network, --scene, or --channels with --noiseDbm",
          {"PimEnergyModel", "PimPhy::RfChainPowerW"}},
         {false,
          "a script of your own that uses it",
@@ -174,7 +176,9 @@ PimBuiltInComparison::Run()
     experiment.Resolve(m_comparison, m_cmd);
     const std::string chosen = pim::ChooseTraining(experiment);
 
-    pim::Scenario scenario{experiment.channels ? experiment.channelsPath : experiment.scenario,
+    pim::Scenario scenario{experiment.channels     ? experiment.channelsPath
+                           : experiment.IsTraced() ? "scene"
+                                                   : experiment.scenario,
                            [&experiment](const PimDrop& drop) { experiment.Build(drop); }};
     scenario.hasFlags = true;
     scenario.hasDirectPath = !experiment.channels || experiment.channels->HasDirectPath();
@@ -186,6 +190,14 @@ PimBuiltInComparison::Run()
     {
         scenario.channels = &experiment.channels->GetChannelSet().report;
         scenario.notes = ListNotesOnFile(experiment);
+    }
+    if (experiment.IsTraced())
+    {
+        scenario.scene = experiment.scene.Describe();
+        scenario.notes = experiment.scene.GetWarnings();
+        scenario.listUserPoints = [&experiment](uint32_t drop) {
+            return experiment.scene.DrawUsers(experiment.users, drop);
+        };
     }
     scenario.adviseOnTraining = [&experiment](const std::string& arm) {
         return pim::AdviseOnTraining(experiment, arm);

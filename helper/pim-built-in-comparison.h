@@ -19,9 +19,10 @@ struct Experiment;
 /**
  * @ingroup pim
  *
- * A PimComparison on the module's own scenarios: the paper's fading, the street, the network, or a
- * channel file. It is configured by pim-compare's flags alone. Use it to run those scenarios in a
- * program that registers a model of your own, or that works on with the results.
+ * A PimComparison on the module's own scenarios: the paper's fading, the street, the network, a
+ * channel file or a traced scene. It is configured by pim-compare's flags alone. Use it to run
+ * those scenarios in a program that registers a model of your own, or that works on with the
+ * results.
  */
 class PimBuiltInComparison
 {

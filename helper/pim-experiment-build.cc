@@ -5,6 +5,7 @@
 
 #include "pim-defaults.h"
 #include "pim-experiment.h"
+#include "pim-outdoor-setup.h"
 #include "pim-street.h"
 
 #include "ns3/boolean.h"
@@ -173,6 +174,15 @@ Experiment::InstallCell(PimHelper& pim, const PimDrop& drop) const
                                                            userNodes,
                                                            mirrorNodes,
                                                            drop.stream);
+    }
+    else if (IsTraced())
+    {
+        const uint32_t rows = CountSquarestRows(elements / mirrors);
+        pim.SetMirrorAttribute("Rows", UintegerValue(rows));
+        pim.SetMirrorAttribute("Columns", UintegerValue(elements / mirrors / rows));
+        scene.Install(pim, baseStation, userNodes, mirrorNodes, drop.index)
+            ->SetAttribute("Frequency", DoubleValue(frequencyHz));
+        SetRadio(pim, frequencyHz, txPowerDbm, PimStreet::USER_NOISE_FIGURE_DB);
     }
     else if (channels)
     {

@@ -35,6 +35,8 @@ struct RunLength
     int64_t warmUpMs;
 };
 
+constexpr uint32_t STREET_USERS = 8;
+
 constexpr RunLength CELL_RUN{5, 1000, 1000, 0};
 
 /** The warm-up lets each cell learn its neighbours' interference. */
@@ -86,23 +88,29 @@ Experiment::RefuseMisplacedFlags() const
     const bool file = !channelsPath.empty();
     constexpr auto needsGeometry = "applies only to --scenario=street and --scenario=network.";
     constexpr auto needsNetwork = "applies only to --scenario=network.";
+    Refuse(IsTraced() && scenario != "paper", "scenario", "cannot be combined with --scene.");
+    Refuse(IsTraced() && !std::isnan(speedMps),
+           "speed",
+           "does not apply to --scene, whose time steps move the users.");
     Refuse(HasGeometry() && file, "channels", "would replace the scenario's own channels.");
     Refuse(HasGeometry() && !std::isnan(snrDb),
            "snrDb",
-           "does not apply to the street or the network, whose power is --txPowerDbm.");
-    Refuse(!HasGeometry() && !file && !std::isnan(txPowerDbm),
-           "txPowerDbm",
-           "applies only to --scenario=street and --scenario=network, or to --channels.");
+           "does not apply to the street, the network or a scene, whose power is --txPowerDbm.");
+    Refuse(
+        !HasGeometry() && !file && !std::isnan(txPowerDbm),
+        "txPowerDbm",
+        "applies only to --scenario=street and --scenario=network, or to --channels or --scene.");
     Refuse(!file && !std::isnan(noiseDbm), "noiseDbm", "applies only to --channels.");
     if (file && std::isnan(txPowerDbm) != std::isnan(noiseDbm))
     {
         throw PimError("With --channels, --txPowerDbm and --noiseDbm go together. Give both, or "
                        "only --snrDb.");
     }
-    Refuse(!HasGeometry() && frequencyHz != 0 && !surfaces.MayDependOnFrequency(),
-           "frequency",
-           "applies only to --scenario=street and --scenario=network, or with --circuit or "
-           "--states.");
+    Refuse(
+        !HasGeometry() && frequencyHz != 0 && !surfaces.MayDependOnFrequency(),
+        "frequency",
+        "applies only to --scenario=street and --scenario=network, or with --scene, --circuit or "
+        "--states.");
     Refuse(!HasGeometry() && !std::isnan(speedMps), "speed", needsGeometry);
     Refuse(!IsNetwork() && sites != 0, "sites", needsNetwork);
     Refuse(!IsNetwork() && !environment.empty(), "environment", needsNetwork);
@@ -118,8 +126,8 @@ Experiment::RefuseMisplacedFlags() const
            "applies only to the sum rate, since any other objective chooses its users itself.");
     Refuse(objective == "efficiency" && !HasAbsolutePowers(),
            "objective=efficiency",
-           "needs powers in watts, which only --scenario=street, --scenario=network and --channels "
-           "with --noiseDbm have.");
+           "needs powers in watts, which only --scenario=street, --scenario=network, --scene and "
+           "--channels with --noiseDbm have.");
 }
 
 void
@@ -135,14 +143,14 @@ Experiment::CheckSurfaces() const
            "does not apply to a list of states, which are the only settings.");
     Refuse(!surfaces.usersBehind.empty() && HasGeometry(),
            "usersBehind",
-           "does not apply to the street or the network, whose users have their places.");
+           "does not apply to the street, the network or a scene, whose users have their places.");
     Refuse(surfaces.twoBounces && IsStreet(),
            "twoBounces",
            "would add nothing in the street, whose mirrors lie in one plane.");
     if (surfaces.IsActive() && !HasAbsolutePowers())
     {
         throw PimError("An active surface needs powers in watts, to set its amplifiers against the "
-                       "base station. Use --scenario=street or --scenario=network, or give "
+                       "base station. Use --scenario=street or --scenario=network, a --scene, or "
                        "--channels with --txPowerDbm and --noiseDbm.");
     }
     if (surfaces.IsStar() && (IsStreet() || (!HasGeometry() && !surfaces.HasUsersBehind())))
@@ -158,8 +166,7 @@ Experiment::CheckRelayArm() const
     if (!HasGeometry())
     {
         throw PimError("The arm relay needs path loss from positions, and powers in watts. Use "
-                       "--scenario=street "
-                       "or --scenario=network.");
+                       "--scenario=street or --scenario=network, or a --scene.");
     }
     constexpr auto notWithRelay = "cannot be combined with the arm relay.";
     Refuse(userAntennas > 1, "userAntennas", notWithRelay);
@@ -261,10 +268,53 @@ Experiment::ResolveFilePowers()
 }
 
 void
+Experiment::ResolveScene(uint32_t& drops)
+{
+    if (scene.GetBaseStationCount() > 1)
+    {
+        throw PimError(scene.path,
+                       " has ",
+                       scene.GetBaseStationCount(),
+                       " base stations, and the comparison runs one cell in a scene. Name one with "
+                       "--baseStationPoints, or build the cells in a script with PimRayScene.");
+    }
+    Refuse(mirrors != 0 && mirrors != scene.GetMirrorCount(),
+           "mirrors",
+           "does not match the scene's, which --mirrorPoints names.");
+    mirrors = scene.GetMirrorCount();
+    for (const std::string& arm : arms)
+    {
+        if (FindArmKind(arm).hasMirrors && mirrors == 0)
+        {
+            throw PimError(scene.path,
+                           " has no mirror for the arm \"",
+                           arm,
+                           "\". Name one with --mirrorPoints, or use --arms=off.");
+        }
+    }
+    FillIn(users, std::min(STREET_USERS, scene.GetUserCount()));
+    if (users > scene.GetUserCount())
+    {
+        throw PimError("--users=",
+                       users,
+                       " is more than the scene has points for. Ask for at most ",
+                       scene.GetUserCount(),
+                       ".");
+    }
+    if (users == scene.GetUserCount()) // A scene has no fading, so more would repeat it.
+    {
+        FillIn(drops, 1);
+    }
+    FillIn(elements, PimStreet().elements * mirrors);
+    FillIn(frequencyHz, scene.GetFrequency());
+    speedMps = scene.GetTopSpeed();
+}
+
+void
 Experiment::ResolveStreet()
 {
     PimStreet street;
-    FillIn(users, 8);
+    FillIn(users, STREET_USERS);
     FillIn(antennas, 16);
     FillIn(elements, street.elements);
     FillIn(frequencyHz, street.frequencyHz);
@@ -430,6 +480,10 @@ Experiment::Resolve(PimComparison& comparison, const PimCommandLine& cmd)
     {
         ResolveFile(comparison.drops);
     }
+    if (scene.Read(cmd))
+    {
+        ResolveScene(comparison.drops);
+    }
     FillIn(mirrors, 1);
     FillIn(userAntennas, 1);
     FillIn(subbands, HasGeometry() ? 4 : 1);
@@ -437,7 +491,7 @@ Experiment::Resolve(PimComparison& comparison, const PimCommandLine& cmd)
     {
         ResolveNetwork();
     }
-    else if (IsStreet())
+    else if (HasGeometry()) // A scene has the street's radio.
     {
         ResolveStreet();
     }

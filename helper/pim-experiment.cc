@@ -95,7 +95,7 @@ Experiment::AddTo(PimCommandLine& cmd, PimComparison& comparison)
                   {"UMi", "UMa"});
     cmd.AddNumber("indoorShare", "For network, the share of users indoors: 0.8", indoorShare, 0, 1);
     cmd.AddCount("users",
-                 "K: 16 for paper, 8 for street, 10 in each cell of network",
+                 "K: 16 for paper, 8 for street and scene, 10 in each cell of network",
                  users,
                  1,
                  MAX_USERS);
@@ -107,7 +107,8 @@ Experiment::AddTo(PimCommandLine& cmd, PimComparison& comparison)
                  MAX_USER_ANTENNAS);
     cmd.AddCount(
         "elements",
-        "N, over all mirrors: 32 for paper, 1024 for street; for network, of each mirror: 256",
+        "N, over all mirrors: 32 for paper, 1024 for street and each of a scene's mirrors; for "
+        "network, of each mirror: 256",
         elements,
         1,
         MAX_ELEMENTS);
@@ -133,20 +134,20 @@ Experiment::AddTo(PimCommandLine& cmd, PimComparison& comparison)
                   -300,
                   300,
                   "dB");
-    cmd.AddNumber("frequency",
-                  "For street, network, circuit and states, the carrier: 3.5 GHz",
-                  frequencyHz,
-                  5e8,
-                  1e11,
-                  "Hz");
     cmd.AddNumber(
-        "txPowerDbm",
-        "A base station's power, for a file with noiseDbm; for street and network: 44, 49 in UMa, "
-        "or 35 from 13 GHz",
-        txPowerDbm,
-        -100,
-        100,
-        "dBm");
+        "frequency",
+        "For street, network, circuit and states, the carrier: 3.5 GHz; for a scene, its own",
+        frequencyHz,
+        5e8,
+        1e11,
+        "Hz");
+    cmd.AddNumber("txPowerDbm",
+                  "A base station's power, for a file with noiseDbm; for street, network and "
+                  "scene: 44, 49 in UMa, or 35 from 13 GHz",
+                  txPowerDbm,
+                  -100,
+                  100,
+                  "dBm");
     cmd.AddNumber("noiseDbm",
                   "For a file whose gains include the path loss, the noise at each antenna",
                   noiseDbm,
@@ -166,6 +167,7 @@ Experiment::AddTo(PimCommandLine& cmd, PimComparison& comparison)
                 "How that file differs from the documented layout, as in H1=G,H2=Hr'",
                 layout);
     cmd.AddSwitch("timeSeries", "Play the file's drops one after the other in one run", timeSeries);
+    scene.AddFlags(cmd);
     cmd.AddChoice("link",
                   "shannon for paper without impairments, otherwise mcs",
                   link,
@@ -221,9 +223,15 @@ Experiment::IsNetwork() const
 }
 
 bool
+Experiment::IsTraced() const
+{
+    return !scene.path.empty();
+}
+
+bool
 Experiment::HasGeometry() const
 {
-    return IsStreet() || IsNetwork();
+    return IsStreet() || IsNetwork() || IsTraced();
 }
 
 bool

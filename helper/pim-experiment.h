@@ -8,6 +8,7 @@
 #include "pim-file-channels.h"
 #include "pim-impairments.h"
 #include "pim-network.h"
+#include "pim-ray-scene.h"
 #include "pim-solver-flags.h"
 #include "pim-surface-flags.h"
 
@@ -21,9 +22,9 @@ namespace pim
 {
 
 /**
- * The built-in scenarios: one cell in the paper's fading, in the street or on a file's channels, or
- * a network of cells. The members are pim-compare's flags. Those that are 0, NaN or empty are left
- * to the scenario.
+ * The built-in scenarios: one cell in the paper's fading, in the street, on a file's channels or in
+ * a traced scene, or a network of cells. The members are pim-compare's flags. Those that are 0, NaN
+ * or empty are left to the scenario.
  */
 struct Experiment
 {
@@ -47,6 +48,7 @@ struct Experiment
     std::string channelsPath;
     std::string layout;
     bool timeSeries{false};
+    PimRayScene scene;
     std::string link;
     std::string scheduler;
     std::string knowledge;
@@ -75,7 +77,8 @@ struct Experiment
     static void RefuseDoubleSettings(const PimCommandLine& cmd);
 
     /**
-     * Reads the channel file, fills in what is left to the scenario, and refuses contradictions.
+     * Reads the channels or the scene, fills in what is left to the scenario, and refuses
+     * contradictions.
      * @param comparison its drops, times and threads are filled in too
      */
     void Resolve(PimComparison& comparison, const PimCommandLine& cmd);
@@ -86,6 +89,7 @@ struct Experiment
     bool IsPaper() const;
     bool IsStreet() const;
     bool IsNetwork() const;
+    bool IsTraced() const;
     bool HasGeometry() const;
 
     /** @return whether powers are in watts: with geometry, or with a file and its noise power */
@@ -111,6 +115,7 @@ struct Experiment
     void OpenShownDefaults(PimComparison& comparison, const PimCommandLine& cmd);
     void ResolveFile(uint32_t& drops);
     void ResolveFilePowers();
+    void ResolveScene(uint32_t& drops);
     void ResolveStreet();
     void ResolveNetwork();
     void ResolveNetworkTcp();

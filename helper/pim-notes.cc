@@ -136,6 +136,15 @@ NoteEqualDrops(const Outcome& outcome)
     {
         return "";
     }
+    const bool standStill = std::all_of(draws.begin(), draws.end(), [&](const DropDraws& drop) {
+        return drop.firstPlaces.size() == draws[0].firstPlaces.size() &&
+               FindMoved(drop.firstPlaces, draws[0].firstPlaces) == drop.firstPlaces.size();
+    });
+    if (standStill && !outcome.scenario.scene.empty())
+    {
+        return "Every drop has the same users, and a scene has no fading. So the intervals say "
+               "nothing about other places. Lower --users, or trace more points.";
+    }
     for (const Arm& arm : outcome.arms)
     {
         // The least power gives every channel the same rates and SINRs.
@@ -147,10 +156,6 @@ NoteEqualDrops(const Outcome& outcome)
                    "channels. Let each drop draw its own.";
         }
     }
-    const bool standStill = std::all_of(draws.begin(), draws.end(), [&](const DropDraws& drop) {
-        return drop.firstPlaces.size() == draws[0].firstPlaces.size() &&
-               FindMoved(drop.firstPlaces, draws[0].firstPlaces) == drop.firstPlaces.size();
-    });
     return standStill && AnyCell(outcome.arms[0].cells, &CellFacts::hasGeometry)
                ? "The users start in the same places in every drop, so the intervals hold for "
                  "those places only. To cover an area, draw the places without a fixed stream "
@@ -350,7 +355,7 @@ std::string
 NoteChance(const Outcome& outcome)
 {
     if (!HasUserTable(outcome.settings, outcome.arms) || !FindArm(outcome.arms, "off") ||
-        outcome.arms.size() == 1)
+        outcome.arms.size() == 1 || CountUsers(outcome.arms[0]) == outcome.settings.drops)
     {
         return "";
     }

@@ -137,14 +137,21 @@ Place(Ptr<Node> node, const Vector& position, Ptr<MobilityModel> mobility)
     NS_LOG_DEBUG("Node " << node->GetId() << " starts at " << position);
 }
 
-Ptr<PimMirror>
-InstallSquareMirror(const PimHelper& pim, Ptr<Node> node, uint32_t elements)
+uint32_t
+CountSquarestRows(uint32_t elements)
 {
     auto rows = static_cast<uint32_t>(std::sqrt(elements));
     while (elements % rows != 0)
     {
         --rows;
     }
+    return rows;
+}
+
+Ptr<PimMirror>
+InstallSquareMirror(const PimHelper& pim, Ptr<Node> node, uint32_t elements)
+{
+    const uint32_t rows = CountSquarestRows(elements);
     NS_LOG_INFO("The mirror of node " << node->GetId() << " has " << rows << " x "
                                       << elements / rows << " elements, the squarest shape for "
                                       << elements);

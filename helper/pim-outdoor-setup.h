@@ -46,6 +46,9 @@ Ptr<MobilityModel> MakeWalk(double speedMps, const Rectangle& area);
 /** Gives a node a MobilityModel, by default a fixed place. It must not have one yet. */
 void Place(Ptr<Node> node, const Vector& position, Ptr<MobilityModel> mobility = nullptr);
 
+/** @return the rows of the squarest mirror with exactly so many elements */
+uint32_t CountSquarestRows(uint32_t elements);
+
 /** @return a new mirror on the node, of the squarest shape with exactly so many elements */
 Ptr<PimMirror> InstallSquareMirror(const PimHelper& pim, Ptr<Node> node, uint32_t elements);
 

@@ -12,6 +12,7 @@
 #include "ns3/pim-channel-file.h"
 #include "ns3/pim-error.h"
 #include "ns3/pim-output-file.h"
+#include "ns3/pim-text.h"
 
 #include <iostream>
 #include <map>
@@ -212,6 +213,24 @@ DescribeArm(const Arm& arm)
     return json;
 }
 
+/** Gives each user of each drop the name of its point in a traced scene. */
+void
+NameUserPoints(Json& body, const Scenario& scenario)
+{
+    for (uint32_t drop = 0; drop < body["layouts"].size(); ++drop)
+    {
+        const std::vector<std::string> points = scenario.listUserPoints(drop);
+        for (size_t user = 0; user < points.size(); ++user)
+        {
+            body["layouts"][drop]["users"][user]["point"] = points[user];
+            for (Json& arm : body["arms"])
+            {
+                arm["dropUsers"][drop][user]["point"] = points[user];
+            }
+        }
+    }
+}
+
 } // namespace
 
 Json
@@ -255,6 +274,11 @@ WriteArms(const PimComparison& settings,
     if (scenario.channels)
     {
         body["channels"] = ToJson(*scenario.channels);
+    }
+    if (!scenario.scene.empty())
+    {
+        body["scene"] = Split(scenario.scene, '\n');
+        NameUserPoints(body, scenario);
     }
     // A program without the comparison's flags must state these all the same.
     WriteResult(settings.output,

@@ -30,6 +30,10 @@ struct Scenario
     std::vector<Need> needs{};
     std::vector<std::string> notes{};       //!< That are known before the run.
     const ChannelReport* channels{nullptr}; //!< What was read from channel files, if anything.
+    std::string scene{}; //!< Lines on what was read of a traced scene, if anything.
+
+    /** Gives the names of that scene's points at which a drop's users stand. */
+    std::function<std::vector<std::string>(uint32_t drop)> listUserPoints{};
 
     /** Gives a sentence on how to shorten an arm's training. */
     std::function<std::string(const std::string& arm)> adviseOnTraining{};

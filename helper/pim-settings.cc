@@ -31,6 +31,12 @@ Settings::WasGiven(const std::string& name) const
 }
 
 void
+Settings::Excuse(const std::string& name)
+{
+    m_unused.erase(name);
+}
+
+void
 Settings::NoteUse(Part part)
 {
     m_made.insert(part);

@@ -43,6 +43,9 @@ class Settings : public std::enable_shared_from_this<Settings>
 
     bool WasGiven(const std::string& name) const;
 
+    /** A setting was made on the user's behalf, so it may go unused. */
+    void Excuse(const std::string& name);
+
     /** A part was made with the settings so far. */
     void NoteUse(Part part);
 

@@ -89,7 +89,8 @@ DescribeRun(const PimComparison& settings, const Scenario& scenario, const std::
     const bool fits = built.size() + 2 + text.str().size() <= HEADING_COLUMNS;
     return built + (fits ? ", " : ",\n") + text.str() + "\n" + DescribeControl(all) +
            scenario.remark + DescribeImpairments(all) +
-           (scenario.channels ? FormatReport(*scenario.channels) : "");
+           (scenario.channels ? FormatReport(*scenario.channels) : "") +
+           (scenario.scene.empty() ? "" : "\n" + scenario.scene);
 }
 
 /** A column of width 0 is left out. */

@@ -81,7 +81,8 @@ ListNeeds(const Scenario& scenario,
                                     "PimIidLinkModel",
                                     "PimFileLinkModel",
                                     "PimGeometricLinkModel",
-                                    "PimThreeGppLinkModel"})
+                                    "PimThreeGppLinkModel",
+                                    "PimTracedLinkModel"})
     {
         const auto uses = [name = "ns3::" + model](const CellFacts& cell) {
             return cell.rateModel == name || cell.linkModel == name;

@@ -24,7 +24,9 @@ from .worker import NS3_VARIABLES, hash_build, hash_file
 MOST_RUNS = 1_000_000
 READING_FLAGS = ("amplitudes", "setting")
 CHANNEL_FLAGS = ("channels", "mirrorHop", "ns3::PimFileLinkModel::FileName")  # One file or a list.
-STATES_FLAGS = ("states", "ns3::PimMirror::States")  # A file, a list of files or a folder.
+# A file, a list of files or a folder.
+FOLDER_FLAGS = ("states", "ns3::PimMirror::States", "scene", "ns3::PimTracedLinkModel::FileName")
+SCENE_NAME = r"(?i)[^.].*\.(npz|mat|json|txt|dat|p2m)"
 TOUCHSTONE_NAME = r"(?i)[^.].*\.(ts|s\dp)"
 WRITING_FLAGS = ("export", "pcap")  # Their values name files to write, not inputs.
 
@@ -134,7 +136,7 @@ def find_inputs(name: str, value: str) -> list[str]:
         return []
     if name in CHANNEL_FLAGS:
         return list_channel_files(value)
-    if name in STATES_FLAGS:
+    if name in FOLDER_FLAGS:
         paths = [value] if os.path.exists(value) else value.split(",")
         return [os.path.abspath(path) for path in paths] if all(map(os.path.exists, paths)) else []
     is_word = re.fullmatch(r"[a-z]+|[\d.]+", value)  # A file may happen to be called "street".
@@ -142,13 +144,18 @@ def find_inputs(name: str, value: str) -> list[str]:
     return [os.path.abspath(value)] if is_input else []
 
 
+def list_folder(path: str) -> list[str]:
+    """A folder stands for its Touchstone files or, without any, for the files of a traced scene."""
+    states = [os.path.join(path, name) for name in os.listdir(path)
+              if re.fullmatch(TOUCHSTONE_NAME, name)]
+    return sorted(states or (os.path.join(folder, name) for folder, _, names in os.walk(path)
+                             for name in names if re.fullmatch(SCENE_NAME, name)))
+
+
 def hash_inputs(paths: list[str]) -> dict[str, str]:
-    """The checksum of each file. A folder stands for its Touchstone files."""
-    files = []
-    for path in paths:
-        files += ([os.path.join(path, name) for name in sorted(os.listdir(path))
-                   if re.fullmatch(TOUCHSTONE_NAME, name)] if os.path.isdir(path) else [path])
-    return {file: hash_file(file) for file in files}
+    """The checksum of each file."""
+    return {file: hash_file(file) for path in paths
+            for file in (list_folder(path) if os.path.isdir(path) else [path])}
 
 
 @dataclass

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Draws a network: where its mirrors help or harm, beside the distributions over its users."""
+"""Draws a network or a scene: where its mirrors help or harm, beside the distributions over its users."""
 
 from typing import Any, Optional
 
@@ -113,8 +113,9 @@ def draw_map(axes: Any, layouts: list[Json], gains: Any) -> None:
                     ("mirror", mirrors, MIRROR, 12, mirror_look)] if items]
     axes.legend(handles=entries, ncol=len(entries), loc="upper center", frameon=False,
                 bbox_to_anchor=(0.5, -0.08), fontsize="small", handlelength=1.5, columnspacing=1.2)
-    axes.set(xlabel="x (m)", ylabel="y (m)", title=f"{len(stations)} cells, {len(mirrors)} mirrors "
-             f"and the users of {drops} drop{'s' * (drops > 1)}")
+    cells, panels, shown = (f"{count} {what}{'s' * (count > 1)}" for count, what in
+                            [(len(stations), "cell"), (len(mirrors), "mirror"), (drops, "drop")])
+    axes.set(xlabel="x (m)", ylabel="y (m)", title=f"{cells}, {panels} and the users of {shown}")
     axes.set_aspect("equal", adjustable="datalim")
 
 
@@ -129,10 +130,13 @@ def draw_beside(axes: Any, chart: Chart) -> None:
 
 
 def draw_network(study: Study) -> Optional[Figure]:
-    """Gives nothing but for one result of several cells, with and without mirrors."""
-    layouts = study.runs[0].result.get("layouts")
-    if len(study.runs) > 1 or not layouts or len(layouts[0]["baseStations"]) < 2 \
-            or not study.main_comparison or not layouts[0]["mirrors"]:
+    """Gives nothing but for one result of several cells or of a traced scene, with and without
+    mirrors."""
+    result = study.runs[0].result
+    layouts = result.get("layouts")
+    if len(study.runs) > 1 or not layouts or not study.main_comparison or not layouts[0]["mirrors"]:
+        return None
+    if len(layouts[0]["baseStations"]) < 2 and "scene" not in result:
         return None
     arm, base = study.main_comparison
     if base != "off":
