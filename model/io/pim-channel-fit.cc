@@ -41,9 +41,7 @@ CountOuterAxes(const HopSources& sources, const FileVariables& variables)
     for (size_t source = 0; source < SOURCE_NAMES.size(); ++source)
     {
         const size_t inner = std::string_view(SOURCE_LETTERS[source]).size();
-        const auto& expression = sources.expressions[source];
-        for (const auto* part :
-             expression ? expression->ListParts() : std::vector<const LayoutExpression*>())
+        for (const LayoutExpression* part : sources.ListParts(source))
         {
             if (part->variable && part->axes.empty() &&
                 variables.HasMatlabAxes(part->variable->file) &&
@@ -155,10 +153,9 @@ class DirectPathShapes
                 }
             }
         }
-        for (const auto& expression : sources.expressions)
+        for (size_t source = 0; source < SOURCE_NAMES.size(); ++source)
         {
-            for (const auto* part :
-                 expression ? expression->ListParts() : std::vector<const LayoutExpression*>())
+            for (const LayoutExpression* part : sources.ListParts(source))
             {
                 m_allowsMoreAxes =
                     m_allowsMoreAxes ||
@@ -246,6 +243,30 @@ bool
 HopSources::HasMirror() const
 {
     return expressions[0] || expressions[CASCADE_SOURCE];
+}
+
+std::vector<const LayoutExpression*>
+HopSources::ListParts(size_t source) const
+{
+    return expressions[source] ? expressions[source]->ListParts()
+                               : std::vector<const LayoutExpression*>();
+}
+
+std::set<size_t>
+HopSources::ListFiles(const std::vector<size_t>& sources) const
+{
+    std::set<size_t> files;
+    for (const size_t source : sources)
+    {
+        for (const LayoutExpression* part : ListParts(source))
+        {
+            if (part->variable)
+            {
+                files.insert(part->variable->file);
+            }
+        }
+    }
+    return files;
 }
 
 ChannelFit
@@ -347,8 +368,11 @@ ChannelFitter::ListDirectCandidates(const HopSources& sources, const ChannelFit&
             candidates.push_back(variable);
         }
     }
-    std::stable_partition(candidates.begin(), candidates.end(), [](const FileVariable& variable) {
-        return variable.about->isComplex;
+    const auto rank = [](const FileVariable& variable) {
+        return std::pair{variable.about->isComplex, IsCommonHopName(DIRECT_SOURCE, variable.name)};
+    };
+    std::stable_sort(candidates.begin(), candidates.end(), [&rank](const auto& a, const auto& b) {
+        return rank(a) > rank(b);
     });
     return candidates;
 }

@@ -42,6 +42,12 @@ struct HopSources
 
     bool HasMirror() const;
 
+    /** @return all parts of a source's expression, or none if it has none */
+    std::vector<const LayoutExpression*> ListParts(size_t source) const;
+
+    /** @return the files that these sources take from */
+    std::set<size_t> ListFiles(const std::vector<size_t>& sources) const;
+
     Layout layout;
     std::array<std::optional<LayoutExpression>, 4> expressions;
     FileVariableList taken; //!< By the hops, an empty variable that stands for none included.

@@ -5,6 +5,7 @@
 
 #include "pim-cascade-split.h"
 #include "pim-channel-fit.h"
+#include "pim-reading-review.h"
 #include "pim-text.h"
 
 #include "ns3/pim-error.h"
@@ -30,25 +31,12 @@ namespace
 /** An exact cascade misses less, even in single precision or with four digits. */
 constexpr double ROUNDING_SHARE = 1e-6;
 
-/** Above this, a hop seems to lack its path loss. */
-constexpr double LOSSLESS_GAIN_DB = -10;
-
 /** The hops of the last file do not fit what the files before it, which it overrides, add. */
 class EarlierFileError : public PimError
 {
   public:
     using PimError::PimError;
 };
-
-bool
-SoundsLikePathLoss(const std::string& name)
-{
-    const std::string lower = ToLower(name);
-    const std::string last = lower.substr(lower.rfind('.') + 1);
-    return lower.find("loss") != std::string::npos || last.rfind("path", 0) == 0 ||
-           last.rfind("beta", 0) == 0 || last.rfind("pl_", 0) == 0 ||
-           (last.rfind("pl", 0) == 0 && last.size() <= 4 && last != "plot");
-}
 
 class ChannelReader
 {
@@ -83,8 +71,7 @@ class ChannelReader
         SettleUserAntennas(fit, userAntennas);
         ReadSettings(fit.shapes);
         ReadGains(sources, fit);
-        ReportVariables(sources);
-        WarnOfAddedHops(sources);
+        ReviewReading(m_fitter, sources, fit, m_channels.report);
         return std::move(m_channels);
     }
 
@@ -124,32 +111,6 @@ class ChannelReader
         }
     }
 
-    /** @return the files that a source takes from, in their order */
-    static std::set<size_t> ListFiles(const HopSources& sources, std::vector<size_t> which)
-    {
-        std::set<size_t> files;
-        for (const size_t source : which)
-        {
-            const auto& expression = sources.expressions[source];
-            for (const auto& variable :
-                 expression ? expression->ListVariables() : FileVariableList())
-            {
-                files.insert(variable.file);
-            }
-        }
-        return files;
-    }
-
-    std::string NameFiles(const std::set<size_t>& files) const
-    {
-        std::vector<std::string> paths;
-        for (const size_t file : files)
-        {
-            paths.push_back(m_variables.GetPath(file));
-        }
-        return Join(paths, " and ");
-    }
-
     ChannelFit Fit(const HopSources& sources) const
     {
         ChannelFit fit;
@@ -159,7 +120,7 @@ class ChannelReader
         }
         catch (const PimError& error)
         {
-            std::set<size_t> files = ListFiles(sources, {0, 1, CASCADE_SOURCE});
+            std::set<size_t> files = sources.ListFiles({0, 1, CASCADE_SOURCE});
             const bool isLastWhole = sources.HasMirror() && m_variables.CountFiles() > 1 &&
                                      files == std::set{m_variables.CountFiles() - 1};
             for (const FileVariable& variable : m_variables.ListOverridden(sources.taken))
@@ -464,7 +425,7 @@ class ChannelReader
             if (const auto& term = fit.terms[source])
             {
                 hop.source = m_layout.Get(hop.name).text;
-                hop.files = NameFiles(ListFiles(sources, {source}));
+                hop.files = m_variables.NameFiles(sources.ListFiles({source}));
                 hop.shape = FormatShape(term->GetMatrixShape(source == CASCADE_SOURCE));
                 hop.meanGainDb = 10 * std::log10(Spread(*term, source, fit.shapes));
             }
@@ -476,92 +437,6 @@ class ChannelReader
                                       "to the cascade. At worst, it " +
                                       DescribeMissedShare() + ".");
         }
-    }
-
-    void ReportVariables(const HopSources& sources)
-    {
-        ChannelReport& report = m_channels.report;
-        FileVariableList taken = sources.taken;
-        taken.insert(taken.end(), m_fitter.fields.begin(), m_fitter.fields.end());
-        std::vector<std::vector<std::string>> overridden(m_variables.CountFiles());
-        for (const FileVariable& variable : m_variables.ListOverridden(taken))
-        {
-            overridden[variable.file].push_back(variable.name);
-        }
-        for (size_t file = 0; file < m_variables.CountFiles(); ++file)
-        {
-            report.files.push_back(m_variables.GetPath(file));
-            std::set<size_t> later;
-            for (const std::string& name : overridden[file])
-            {
-                later.insert(m_variables.Find(name)->file);
-            }
-            const auto isOwn = [file](const FileVariable& one) { return one.file == file; };
-            if (!later.empty())
-            {
-                report.warnings.push_back(NameFiles(later) + " overrides " +
-                                          Join(overridden[file]) + " of the earlier " +
-                                          report.files.back() + ".");
-            }
-            else if (std::none_of(taken.begin(), taken.end(), isOwn))
-            {
-                report.warnings.push_back("Nothing is taken from " + report.files.back() + ".");
-            }
-        }
-
-        FileVariableList unused;
-        FileVariableList unreadable;
-        for (const FileVariable& variable : m_variables.ListOthers(taken))
-        {
-            if (!IsExportRecord(variable.name))
-            {
-                (variable.about->unusable.empty() ? unused : unreadable).push_back(variable);
-            }
-        }
-        report.unused = m_variables.Describe(unused);
-        report.unreadable = m_variables.Describe(unreadable);
-        WarnOfPathLosses(sources, unused);
-    }
-
-    void WarnOfPathLosses(const HopSources& sources, FileVariableList unused)
-    {
-        const auto isOther = [](const FileVariable& variable) {
-            return !SoundsLikePathLoss(variable.name);
-        };
-        unused.erase(std::remove_if(unused.begin(), unused.end(), isOther), unused.end());
-        const auto& hops = m_channels.report.hops;
-        const bool hasLoss = std::any_of(hops.begin(), hops.end(), [](const auto& hop) {
-            return std::isfinite(hop.meanGainDb) && hop.meanGainDb < LOSSLESS_GAIN_DB;
-        });
-        const bool isScaled = std::any_of(sources.taken.begin(),
-                                          sources.taken.end(),
-                                          [&](const FileVariable& one) { return !isOther(one); });
-        if (!unused.empty() && !hasLoss && !isScaled)
-        {
-            unused.resize(std::min<size_t>(unused.size(), 8), unused.front());
-            m_channels.report.warnings.push_back(
-                "The hops seem to have no path loss, and these variables are unused: " +
-                Join(m_variables.Describe(unused)) +
-                ". If they hold it, multiply it in with --layout, as in H2=Hr*sqrt(pathGain).");
-        }
-    }
-
-    /** The last file alone may be a channel too, and the user may mean only that. */
-    void WarnOfAddedHops(const HopSources& sources)
-    {
-        const std::set<size_t> mirror = ListFiles(sources, {0, 1, CASCADE_SOURCE});
-        const std::set<size_t> direct = ListFiles(sources, {DIRECT_SOURCE});
-        const size_t last = m_variables.CountFiles() - 1;
-        if (mirror.size() != 1 || direct.size() != 1 || mirror.count(last) == direct.count(last))
-        {
-            return;
-        }
-        const bool addsDirect = mirror.count(last) > 0;
-        m_channels.report.warnings.push_back(
-            "The earlier " + NameFiles(addsDirect ? direct : mirror) + " adds " +
-            (addsDirect ? "Hd" : "the mirror's hops") + " to " + m_variables.GetPath(last) +
-            ", which is a whole channel by itself. Leave that file out if you mean the later one "
-            "alone.");
     }
 
     FileVariables& m_variables;

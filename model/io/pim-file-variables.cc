@@ -9,7 +9,6 @@
 #include "ns3/pim-limits.h"
 
 #include <algorithm>
-#include <set>
 
 namespace ns3
 {
@@ -74,6 +73,17 @@ const std::string&
 FileVariables::GetPath(size_t file) const
 {
     return m_files[file].path;
+}
+
+std::string
+FileVariables::NameFiles(const std::set<size_t>& files) const
+{
+    std::vector<std::string> paths;
+    for (const size_t file : files)
+    {
+        paths.push_back(GetPath(file));
+    }
+    return Join(paths, " and ");
 }
 
 bool

@@ -7,6 +7,7 @@
 #include "pim-array-file.h"
 
 #include <optional>
+#include <set>
 
 namespace ns3
 {
@@ -40,6 +41,7 @@ class FileVariables
 
     size_t CountFiles() const;
     const std::string& GetPath(size_t file) const;
+    std::string NameFiles(const std::set<size_t>& files) const;
     bool HasMatlabAxes(size_t file) const;
 
     std::optional<FileVariable> Find(const std::string& name) const;

@@ -224,6 +224,11 @@ DescribeSuggestions(const std::vector<Suggestion>& suggestions)
                 "file uses each variable: h' in MATLAB, h.conj().T in NumPy or a superscript H in "
                 "the paper needs .H, while h.' or h.T needs .T";
     }
+    if (plain[0].find(".static") != std::string::npos)
+    {
+        text += ". That takes the further axis of the other hops for drops; if it counts users, "
+                "name the axes, as in H2=Hr.axes(RNK)";
+    }
     for (size_t hop = 0; hop < HOP_NAMES.size(); ++hop)
     {
         if (const auto& term = suggestions[0].fit.terms[hop];

@@ -114,6 +114,12 @@ FindLongAxis(const LayoutTerm& term)
     return std::find_if(term.lengths.begin(), term.lengths.end(), isLong) - term.lengths.begin();
 }
 
+bool
+Orients(const LayoutTerm& term)
+{
+    return !term.isList || (term.isOriented && FindLongAxis(term) != TERM_AXES);
+}
+
 void
 SwapAxes(LayoutTerm& term, size_t a, size_t b)
 {
@@ -470,7 +476,6 @@ class TermMaker
         }
         whole.userAntennas = std::max(whole.userAntennas, part.userAntennas);
         whole.hasNamedAxes = whole.hasNamedAxes || part.hasNamedAxes;
-        whole.isOriented = whole.isOriented || part.isOriented;
     }
 
     /** Gives a the shape of an operation, entry by entry, between the two. */
@@ -483,6 +488,10 @@ class TermMaker
             throw PimError("the two parts ", both, " differ in shape");
         }
         const bool movesFirst = a.isList && (!b.isList || (!a.isOriented && b.isOriented));
+        // A number does not make a row or a column of a list.
+        const bool isOriented = FindLongAxis(a) == TERM_AXES && FindLongAxis(b) == TERM_AXES
+                                    ? a.isOriented || b.isOriented
+                                    : Orients(a) || Orients(b);
         bool fits = movesFirst ? Align(a, b) : !b.isList || Align(b, a);
         Stretch(a, b);
         Stretch(b, a);
@@ -503,6 +512,7 @@ class TermMaker
                          ? (a.isList ? a.isStatic || b.isStatic : a.isStatic && b.isStatic)
                          : (a.isList ? b : a).isStatic;
         a.isList = a.isList && b.isList;
+        a.isOriented = isOriented;
         Absorb(a, b, expression.text);
     }
 

@@ -110,6 +110,20 @@ def test_other_builds_and_parameters_are_not_mixed_in(stand_in, monkeypatch):
     assert len(list_starts()) == 1
 
 
+def test_every_channel_file_counts(locate, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    header = "link,row,col,re,im\n"
+    Path("a,b.csv").write_text(header + "H1,0,0,3,0\n")
+    Path("c.csv").write_text(header + "H2,0,0,1,0\n")
+    command = [locate("pim-solve"), "--runs", "1", "--channels=a,b.csv", "--channels=c.csv",
+               "--snrDb=0"]
+    campaign(*command)
+    result, = (json.loads(path.read_text()) for path in Path().glob("campaign/runs/*/result.json"))
+    assert result["drops"][0]["sinrs"] == pytest.approx([9])
+    Path("a,b.csv").write_text(header + "H1,0,0,4,0\n")
+    assert "fixed flags" in campaign(*command, status=1)
+
+
 @pytest.mark.parametrize("states", ["cell", "cell/0.s1p,cell/1.s1p", "{}/cell"])
 def test_other_states_are_not_mixed_in(stand_in, states):
     Path("cell").mkdir()

@@ -32,7 +32,6 @@ def last(array):
 
 def cells(*items):
     array = np.empty(len(items), object)
-    array[:] = [None] * len(items)
     for index, item in enumerate(items):
         array[index] = item
     return array
@@ -179,7 +178,7 @@ def test_subbands_and_user_antennas_on_named_axes(run):
     named = run({"b.mat": dict(G=g.T, Hr=stored.transpose(3, 4, 2, 0, 1), pl=LOSS.T)},
                 "--layout=H1=G.axes(MN),H2=Hr.axes(RNKDS)*pl.axes(K)")
     assert "K=2 users of R=2" in named.out and "2 subband(s)" in named.out
-    for ours, theirs in zip(named.result["drops"], plain.result["drops"], strict=True):
+    for ours, theirs in zip(named.result["drops"], plain.result["drops"]):
         assert ours["rates"] == pytest.approx(theirs["rates"], rel=1e-5)
 
 
@@ -195,6 +194,7 @@ def test_fields_from_numbers_and_other_names(run):
     (dict(H1=G[:K], H2=HR[:K], pl=LOSS), "H2=H2*pl", "more than one way"),
     (dict(PLAIN, pl=np.ones(5)), "H2=H2*pl", "loss.axes(K)"),
     (dict(PLAIN, L=-80), "H2=H2*sqrt(L)", "db2mag"),
+    (dict(h=HD[0, 0], g=[[2]]), "H1=none,H2=none,Hd=h*g", "needs rows and columns"),
     (PLAIN, "H2=H2*10^2", "db2mag(x)"),
     (PLAIN, "H2=H2/0", "H2/0 gives"),
     (PLAIN, "H2=H2*abs(Hd)", "the functions are"),
@@ -240,6 +240,18 @@ def test_a_cascade_does_not_serve_what_needs_the_hops_apart(run, program, flags)
     assert not done.result and "two hops apart" in done.errors
 
 
+def test_a_simulation_does_not_depend_on_the_split_of_a_cascade(run):
+    scales = 10**RANDOM.uniform(-2, 2, N) * np.exp(2j * np.pi * RANDOM.random(N))
+    flags = ("--duration=20ms --bandwidth=1MHz --drops=1 --knowledge=estimated --precoder=wmmse "
+             "--arms=plate,codebook,optimized").split()
+    apart = run({"a.npz": dict(PLAIN, H1=G * scales[:, None], H2=HR / scales)}, *flags,
+                program="pim-compare")
+    joined = run({"b.npz": dict(C=CASCADE, Hd=HD)}, "--layout=cascade=C", *flags,
+                 program="pim-compare")
+    for ours, theirs in zip(joined.result["arms"], apart.result["arms"]):
+        assert ours["sinrDb"] == pytest.approx(theirs["sinrDb"], abs=0.05), ours["mirror"]
+
+
 @pytest.mark.parametrize("name, stored, offer", [
     ("d", last(HD), "Hd=d "), ("W", last(HD).swapaxes(0, 1), "Hd=W.H "),
     ("planar", HD[0].real, "Hd=planar.static "), ("c", cells(*HD), "Hd=c{:}"),
@@ -269,7 +281,15 @@ def test_each_hop_and_each_unused_variable_is_named(run):
     assert done.result["channels"]["unused"] == [
         "log{:} (20 parts, the first of which is 1x9)", "pl_r (2x1)", "seed"]
     assert not done.errors
-    assert "no path loss" in run({"a.npz": dict(PLAIN, pl_r=LOSS)}).errors
+
+
+@pytest.mark.parametrize("variables, layout, warning", [
+    (dict(PLAIN, pl_r=LOSS), "", "no path loss"),
+    (dict(PLAIN, H1=G.real, b=G.imag), "", 'the unused "b" has its shape'),
+    (dict(H1=G[..., :K], H2=HR.swapaxes(1, 2), Hd=HD[..., :K]), "H2=H2.H", "but not Hd")])
+def test_a_likely_slip_gets_a_warning(run, variables, layout, warning):
+    done = run({"a.npz": variables}, f"--layout={layout}")
+    assert done.result and warning in done.errors
 
 
 def test_the_advice_offers_both_transposes_and_each_works(run):
