@@ -14,6 +14,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from pimtools.design import Design, parse_flags
 from pimtools.launch import UTILS
 from pimtools.worker import hash_build, run_task
 
@@ -110,18 +111,18 @@ def test_other_builds_and_parameters_are_not_mixed_in(stand_in, monkeypatch):
     assert len(list_starts()) == 1
 
 
-def test_every_channel_file_counts(locate, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    header = "link,row,col,re,im\n"
-    Path("a,b.csv").write_text(header + "H1,0,0,3,0\n")
-    Path("c.csv").write_text(header + "H2,0,0,1,0\n")
-    command = [locate("pim-solve"), "--runs", "1", "--channels=a,b.csv", "--channels=c.csv",
-               "--snrDb=0"]
-    campaign(*command)
-    result, = (json.loads(path.read_text()) for path in Path().glob("campaign/runs/*/result.json"))
-    assert result["drops"][0]["sinrs"] == pytest.approx([9])
-    Path("a,b.csv").write_text(header + "H1,0,0,4,0\n")
-    assert "fixed flags" in campaign(*command, status=1)
+def test_every_channel_file_counts(stand_in):
+    def plan(*flags):
+        return Design(str(stand_in), parse_flags(flags), {}).list_jobs(range(1), None)[0]
+
+    for name in ("a,b.npz", "H1.npy", "Hd.npy"):
+        Path(name).write_text("the same")
+    job = plan("--channels=a,b.npz", "--channels=H1.npy")
+    assert f"--channels={Path.cwd()}/a,b.npz,{Path.cwd()}/H1.npy" in job.task["command"]
+    assert plan("--channels=a,b.npz,H1.npy").name == job.name
+    assert plan("--channels=a,b.npz,Hd.npy").name != job.name
+    Path("a,b.npz").write_text("another")
+    assert plan("--channels=a,b.npz,H1.npy").name != job.name
 
 
 @pytest.mark.parametrize("states", ["cell", "cell/0.s1p,cell/1.s1p", "{}/cell"])

@@ -47,7 +47,7 @@ def locate(program: str) -> str:
 
 
 def parse_flags(arguments: list[str]) -> dict[str, str]:
-    flags = {}
+    flags: dict[str, str] = {}
     for argument in arguments:
         if not (match := re.fullmatch(r"--([^=]+)(?:=(.*))?", argument, re.DOTALL)):
             raise UserError(f"{argument}: the program's flags have the form --name=value")
