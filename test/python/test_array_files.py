@@ -23,10 +23,13 @@ H = DROPS[0]
 def solve(locate, tmp_path, monkeypatch):
     """Takes a variable for the direct path, and gives the users' rates or else the error."""
     monkeypatch.chdir(tmp_path)
+    # Without a mirror, a conjugated channel would give the same rates.
+    np.savez("mirror.npz", first=DROPS[1, :2], second=DROPS[1, :, 2:] / 9)
 
     def solve_one(path, name):
-        done = subprocess.run([locate("pim-solve"), f"--channels={path}", "--output=out.json",
-                               f"--layout=H1=none,H2=none,Hd={name}"],
+        done = subprocess.run([locate("pim-solve"), "--channels=mirror.npz", f"--channels={path}",
+                               f"--layout=H1=first.static,H2=second.static,Hd={name}",
+                               "--starts=1", "--output=out.json"],
                               capture_output=True, text=True, errors="replace")
         assert done.returncode in (0, 1) and "HDF5-DIAG" not in done.stderr
         if done.returncode:
@@ -46,6 +49,11 @@ def expect(solve):
     return check
 
 
+def test_the_rates_show_a_conjugate(solve):
+    np.savez("a.npz", G=H, C=H.conj())
+    assert not np.allclose(solve("a.npz", "G"), solve("a.npz", "C"))
+
+
 def as_pairs(values, real, imaginary, kind="<f8"):
     pairs = np.empty(values.shape, [(real, kind), (imaginary, kind)])
     pairs[real], pairs[imaginary] = values.real, values.imag
@@ -60,11 +68,15 @@ def as_cells(entries):
 
 @pytest.mark.parametrize("saved, values", [
     (DROPS, DROPS), (np.asfortranarray(DROPS, ">c8"), DROPS), (H.real > 0, H.real > 0),
-    ((H.real / 8).astype("f2"), H.real / 8), ((H.real / 2**22).astype(">f2"), H.real / 2**22),
-    (as_pairs(H, "re", "im", "<f4"), H)])
+    ((H.real / 8).astype("f2"), H.real / 8), (as_pairs(H, "re", "im", "<f4"), H)])
 def test_npy(expect, saved, values):
     np.save("G.npy", saved)
     expect("G.npy", "G", values)
+
+
+def test_subnormal_halves(expect):
+    np.save("G.npy", (H.real / 2**22).astype(">f2"))
+    expect("G.npy", f"G*{2**22}", H.real)
 
 
 def test_structured_arrays_and_odd_members(solve, expect):
