@@ -73,14 +73,14 @@ def test_free_space_is_the_geometric_model(write, compare, form):
     times = saved["timesS"].ravel() if has_steps else [0]
     assert len(times) >= 17 or not has_steps
     phases = np.exp(1j * saved["planPhasesRad"][0])
-    h1, h2, hd = (saved[name].reshape(-1, 3, *saved[name].shape[-2:]) for name in ("H1", "H2", "Hd"))
+    hops = [saved[name].reshape(-1, 3, *saved[name].shape[-2:]) for name in ("H1", "H2", "Hd")]
     for drop, time in enumerate(times):
         users = [USERS[0] + velocity * time, USERS[1]]
         for subband, hz in enumerate(carrier_hz + np.array([-3e8, 0, 3e8])):
             incident = find_hop(antennas, MIRROR + offsets, hz, carrier_hz, normal)
             reflected = find_hop(users, MIRROR + offsets, hz, carrier_hz, normal).T
             direct = find_hop(antennas, users, hz, carrier_hz)
-            found = [hop[drop, subband] for hop in (h1, h2, hd)]
+            found = [hop[drop, subband] for hop in hops]
             assert_close(found[0], incident)
             assert_close(found[2], direct)
             assert_close(found[1] * phases @ found[0], reflected * phases @ incident)
@@ -143,7 +143,8 @@ def test_stock_devices_meet_the_budget(write, locate, tmp_path, program, carrier
 
 def test_drops_take_each_point_once_and_name_it(write, compare, tmp_path):
     users = [(30 + user, -5, 1.5) for user in range(6)]
-    flags = f"{write(Scene(28e9, STATION, MIRROR, users), 'insite-lists')} {QUICK} --arms=off,random"
+    flags = write(Scene(28e9, STATION, MIRROR, users), "insite-lists")
+    flags += f" {QUICK} --arms=off,random"
 
     def draw(more):
         run = compare(f"{flags} --users=2 --drops=6 {more}")

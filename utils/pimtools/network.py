@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Draws a network or a scene: where its mirrors help or harm, beside the distributions over its users."""
+"""Draws a network or a scene: where its mirrors help or harm, beside the users' distributions."""
 
 from typing import Any, Optional
 
