@@ -22,6 +22,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <csignal>
 #include <list>
 #include <utility>
 
@@ -54,6 +55,29 @@ CheckExportable(const std::string& path, const CellSetup& cell, const TrueChanne
                        ", or read the hops with a PimChannelProbe.");
     }
 }
+
+/** While it lives, a write past `ulimit -f` fails as on a full disk, and ends no process. */
+class FileSizeSignalGuard
+{
+  public:
+    FileSizeSignalGuard()
+    {
+        struct sigaction ignore = {};
+        ignore.sa_handler = SIG_IGN;
+        sigaction(SIGXFSZ, &ignore, &m_former);
+    }
+
+    ~FileSizeSignalGuard()
+    {
+        sigaction(SIGXFSZ, &m_former, nullptr);
+    }
+
+    FileSizeSignalGuard(const FileSizeSignalGuard&) = delete;
+    FileSizeSignalGuard& operator=(const FileSizeSignalGuard&) = delete;
+
+  private:
+    struct sigaction m_former = {};
+};
 
 /**
  * A file has one SNR, for which this takes the first user's in the first frame. Where power or
@@ -123,6 +147,7 @@ class Recorder : public SimpleRefCount<Recorder>
     /** Takes a step unless the export is over. An error ends the export, but not the run. */
     void Attempt(const std::function<void()>& step)
     {
+        const FileSizeSignalGuard guard;
         try
         {
             if (!m_isOver)
