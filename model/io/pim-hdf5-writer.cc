@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <filesystem>
+#include <fstream>
 
 #ifdef PIM_HAVE_HDF5
 #include <hdf5.h>

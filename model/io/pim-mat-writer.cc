@@ -52,24 +52,27 @@ FormatMat5Element(Mat5Type type, const std::string& data)
     return bytes;
 }
 
-/** Writes the real parts of a complex array, or with part 1 the imaginary ones. */
+/** Writes the real parts of a complex array, and puts the imaginary ones aside. */
 void
-WriteMat5Part(std::ostream& stream, Spool& values, size_t part)
+WriteRealParts(std::ostream& stream, Spool& values, Spool& imaginaryParts)
 {
     values.Rewind();
     std::vector<double> block(1 << 13);
+    std::vector<double> imaginary(block.size() / 2);
     while (const size_t size = values.Read(block.data(), block.size() * sizeof(double)))
     {
         for (size_t i = 0; i < size / (2 * sizeof(double)); ++i)
         {
-            block[i] = block[2 * i + part];
+            imaginary[i] = block[2 * i + 1];
+            block[i] = block[2 * i];
         }
         stream.write(reinterpret_cast<const char*>(block.data()), size / 2);
+        imaginaryParts.Append(imaginary.data(), size / 2);
     }
 }
 
 void
-WriteMat5Variable(std::ostream& stream, SpooledArray& array)
+WriteMat5Variable(const std::string& path, std::ostream& stream, SpooledArray& array)
 {
     constexpr uint32_t DOUBLE_CLASS = 6;
     constexpr uint32_t COMPLEX_FLAG = 0x800;
@@ -88,9 +91,10 @@ WriteMat5Variable(std::ostream& stream, SpooledArray& array)
         array.values.CopyTo(stream);
         return;
     }
-    WriteMat5Part(stream, array.values, 0);
+    Spool imaginaryParts(path);
+    WriteRealParts(stream, array.values, imaginaryParts);
     stream << tag;
-    WriteMat5Part(stream, array.values, 1);
+    imaginaryParts.CopyTo(stream);
 }
 
 } // namespace
@@ -120,7 +124,7 @@ WriteMat(const std::string& path, SpooledArrays& arrays)
         stream << FormatMatHeader(false);
         for (SpooledArray& array : arrays)
         {
-            WriteMat5Variable(stream, array);
+            WriteMat5Variable(path, stream, array);
         }
     });
     file.Commit();

@@ -7,7 +7,8 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <cstdio>
+#include <fcntl.h>
+#include <stdexcept>
 #include <vector>
 
 namespace ns3
@@ -20,15 +21,33 @@ Spool::Spool(const std::string& path)
     : m_path(path)
 {
     const std::string name = NameDraft(path);
-    m_file.open(name, std::ios::binary | std::ios::in | std::ios::out | std::ios::trunc);
-    Check();
+    m_file.reset(std::fopen(name.c_str(), "w+b"));
+    Check(m_file != nullptr);
     std::remove(name.c_str());
 }
 
-void
-Spool::Check() const
+bool
+Spool::ShrinksBeside(const std::string& path)
 {
-    if (!m_file)
+    return Spool(path).Release(1);
+}
+
+bool
+Spool::Release([[maybe_unused]] uint64_t size)
+{
+#ifdef FALLOC_FL_PUNCH_HOLE
+    m_released = size;
+    const int mode = FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE;
+    return fallocate(fileno(m_file.get()), mode, 0, size) == 0;
+#else
+    return false;
+#endif
+}
+
+void
+Spool::Check(bool hasWorked) const
+{
+    if (!hasWorked)
     {
         RefuseToWrite(m_path, errno);
     }
@@ -37,8 +56,7 @@ Spool::Check() const
 void
 Spool::Append(const void* bytes, size_t size)
 {
-    m_file.write(static_cast<const char*>(bytes), size);
-    Check();
+    Check(size == 0 || std::fwrite(bytes, 1, size, m_file.get()) == size);
     m_size += size;
 }
 
@@ -51,18 +69,23 @@ Spool::GetSize() const
 void
 Spool::Rewind()
 {
-    m_file.seekg(0);
-    Check();
-    m_unread = m_size;
+    if (m_read > 0)
+    {
+        throw std::logic_error("A spool can be read only once");
+    }
+    Check(std::fflush(m_file.get()) == 0 && std::fseek(m_file.get(), 0, SEEK_SET) == 0);
 }
 
 size_t
 Spool::Read(void* buffer, size_t size)
 {
-    size = std::min<uint64_t>(size, m_unread);
-    m_file.read(static_cast<char*>(buffer), size);
-    Check();
-    m_unread -= size;
+    size = std::min<uint64_t>(size, m_size - m_read);
+    Check(std::fread(buffer, 1, size, m_file.get()) == size);
+    m_read += size;
+    if (m_read - m_released > m_size / 256) // Each call is slow.
+    {
+        Release(m_read);
+    }
     return size;
 }
 

@@ -5,7 +5,9 @@
 #define PIM_SPOOL_H
 
 #include <cstdint>
-#include <fstream>
+#include <cstdio>
+#include <memory>
+#include <ostream>
 #include <string>
 
 namespace ns3
@@ -15,9 +17,10 @@ namespace pim
 {
 
 /**
- * Bytes that wait on disk for their place in an output: first all are appended, then they are read.
- * The file has no name, so it goes with the process however that ends. It lies beside the output,
- * since the system's temporary folder may be held in memory.
+ * Bytes that wait on disk for their place in an output: first all are appended, then they are read
+ * once. What was read goes back to the disk, which so need not hold the output twice. The file has
+ * no name, so it goes with the process however that ends. It lies beside the output, since the
+ * system's temporary folder may be held in memory.
  */
 class Spool
 {
@@ -25,10 +28,13 @@ class Spool
     /** @param path of the output, which errors name */
     explicit Spool(const std::string& path);
 
+    /** @return whether the file system of this output takes back what was read */
+    static bool ShrinksBeside(const std::string& path);
+
     void Append(const void* bytes, size_t size);
     uint64_t GetSize() const;
 
-    /** Must precede each pass of Read. */
+    /** Must precede Read. */
     void Rewind();
 
     /** @return how many bytes were read, which is less than size only at the end */
@@ -38,12 +44,16 @@ class Spool
     void CopyTo(std::ostream& stream);
 
   private:
-    void Check() const;
+    void Check(bool hasWorked) const;
+
+    /** Frees the disk of the first bytes. @return whether the file system can */
+    bool Release(uint64_t size);
 
     std::string m_path;
-    std::fstream m_file;
+    std::unique_ptr<std::FILE, int (*)(std::FILE*)> m_file{nullptr, std::fclose};
     uint64_t m_size{0};
-    uint64_t m_unread{0};
+    uint64_t m_read{0};
+    uint64_t m_released{0};
 };
 
 } // namespace pim
