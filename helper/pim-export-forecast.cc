@@ -11,9 +11,11 @@
 #include "ns3/pim-controller-parts.h"
 #include "ns3/pim-mac.h"
 #include "ns3/pim-output-file.h"
+#include "ns3/pim-spool.h"
 #include "ns3/pim-text.h"
 #include "ns3/pim-training-time.h"
 #include "ns3/pim-true-channel.h"
+#include "ns3/pim-warning.h"
 #include "ns3/simulator.h"
 
 #include <filesystem>
@@ -55,6 +57,52 @@ ReadMirrorMode(const PimController& controller)
     return static_cast<PimController::MirrorMode>(mode.Get());
 }
 
+double
+GetRowPower(const PimMatrix& matrix, size_t row)
+{
+    double power = 0;
+    for (size_t column = 0; column < matrix.GetColumns() && !matrix.IsEmpty(); ++column)
+    {
+        power += std::norm(matrix(row, column));
+    }
+    return power;
+}
+
+/**
+ * A TCP that cannot reach its user waits for timeouts, and leaves the cell idle.
+ * @param usesMirror counts what random phases would give
+ * @return whether some user has a good SNR in both directions
+ */
+bool
+CanKeepTcpBusy(PimMac& mac, const PimHops& hops, bool usesMirror)
+{
+    constexpr double GOOD_SNR = 10;
+    std::vector<double> litPowers(usesMirror ? hops.h1.GetRows() : 0);
+    for (size_t element = 0; element < litPowers.size(); ++element)
+    {
+        litPowers[element] = GetRowPower(hops.h1, element);
+    }
+    const std::vector<Flow*> downlinks = mac.GetFlows(false);
+    const std::vector<Flow*> uplinks = mac.GetFlows(true);
+    for (size_t user = 0; user < downlinks.size(); ++user)
+    {
+        const size_t row = user * mac.GetCell()->userAntennas;
+        double gain = GetRowPower(hops.hd, row);
+        for (size_t element = 0; element < litPowers.size(); ++element)
+        {
+            gain += litPowers[element] * std::norm(hops.h2(row, element));
+        }
+        const auto isGood = [gain](const Flow* flow) {
+            return gain * flow->GetTxPowerW() >= GOOD_SNR * flow->GetNoiseW();
+        };
+        if (isGood(downlinks[user]) && isGood(uplinks[user]))
+        {
+            return true;
+        }
+    }
+    return false;
+}
+
 /** @return a time as a flag takes it */
 std::string
 FormatFlagTime(Time time)
@@ -67,11 +115,14 @@ FormatFlagTime(Time time)
 ExportForecast::ExportForecast(std::string path,
                                PimMac& mac,
                                const std::vector<PimHops>& sample,
-                               const PimComparison& settings)
+                               const PimComparison& settings,
+                               bool isUpperBound)
     : m_path(std::move(path)),
       m_mac(mac),
       m_size(m_path, sample),
+      m_isUpperBound(isUpperBound),
       m_freeBytes(GetFreeBytes(m_path)),
+      m_needsTwiceTheDisk(!Spool::ShrinksBeside(m_path)),
       m_warmUp(settings.warmUp),
       m_end(settings.warmUp + settings.duration),
       m_frame(mac.GetController()->GetParts().setup.frame)
@@ -83,10 +134,29 @@ ExportForecast::ExportForecast(std::string path,
                                            parts.estimator.GetPilotTime().GetSeconds(),
                                            switching.GetSeconds()));
     m_firstBlock = parts.trueChannel.GetLinkModel()->GetBlock();
+    // Where estimates age, the look after the switching may find the positions of the search.
+    if (mode != PimController::FIXED && mode != PimController::RANDOM &&
+        (isUpperBound || !parts.estimator.Ages()))
+    {
+        m_searchLead = switching;
+    }
+    const bool isTcp = settings.traffic == "tcp";
+    if (isUpperBound)
+    {
+        m_hasUplink = isTcp;
+        ScheduleFrame(Simulator::Now());
+        return;
+    }
+    m_upperBound = std::make_unique<ExportForecast>(m_path, mac, sample, settings, true);
     DescribeTraffic(settings);
-    // With light traffic the count errs on the small side, and the advice should hold all the same.
-    m_adviceFill = HasFiles(settings) ? 0.4 : m_gapS > 0 ? 0.9 : 1;
-    Simulator::ScheduleNow(&ExportForecast::BeginFrame, this);
+    if (HasFiles(settings))
+    {
+        ScheduleFrame(Simulator::Now()); // The first file is not there at once.
+    }
+    else if (!isTcp || CanKeepTcpBusy(mac, sample[0], mode != PimController::FIXED))
+    {
+        Simulator::ScheduleNow(&ExportForecast::BeginFrame, this);
+    }
 }
 
 void
@@ -114,11 +184,20 @@ ExportForecast::DescribeTraffic(const PimComparison& settings)
 void
 ExportForecast::BeginFrame()
 {
+    if (m_isFull)
+    {
+        return;
+    }
     m_frameStart = Simulator::Now();
+    m_planBytes += m_isUpperBound ? m_size.GetPlanBytes() : 0;
     const bool tunes = m_frameStart >= m_nextTuning;
     if (tunes)
     {
         m_nextTuning = GetNextMultiple(m_frameStart, m_mac.GetController()->GetTuningInterval());
+        if (m_searchLead.IsStrictlyPositive())
+        {
+            Simulator::Schedule(m_training - m_searchLead, &ExportForecast::Look, this);
+        }
     }
     if (m_frameStart >= m_burstEnd)
     {
@@ -144,6 +223,12 @@ ExportForecast::LookBeforeData()
         Simulator::Schedule((dataStart + frameEnd) / 2 - Simulator::Now(),
                             &ExportForecast::Look,
                             this);
+        if (m_hasUplink)
+        {
+            Simulator::Schedule(frameEnd - TimeStep(1) - Simulator::Now(),
+                                &ExportForecast::Look,
+                                this);
+        }
     }
     ScheduleFrame(frameEnd);
 }
@@ -196,8 +281,10 @@ ExportForecast::GetRevision() const
 double
 ExportForecast::GetDiskFill() const
 {
-    // While the file is put together, its parts are still there.
-    return m_freeBytes > 0 ? 2.0 * m_size.GetBytes() / m_freeBytes : 0;
+    constexpr double SLACK_BYTES = 256e3; // For headers, part-filled blocks and the result file.
+    const double bytes = (m_size.GetBytes() + m_planBytes) * (m_needsTwiceTheDisk ? 2.0 : 1.0);
+    return m_freeBytes > 0 ? (m_isUpperBound ? 1.01 * bytes + SLACK_BYTES : bytes) / m_freeBytes
+                           : 0;
 }
 
 void
@@ -216,14 +303,18 @@ ExportForecast::Look()
     }
     const double doubt = m_size.IsTextTooLong() ? TEXT_DOUBT : 0;
     const double fill = std::max(m_size.GetFill(), GetDiskFill());
-    if (fill <= m_adviceFill - doubt)
+    m_lastLook = Simulator::Now();
+    if (fill <= 1 - doubt)
     {
         m_lastFit = Simulator::Now();
     }
     else if (fill > 1 + doubt)
     {
         m_isFull = true;
-        Simulator::Stop();
+        if (!m_isUpperBound)
+        {
+            Simulator::Stop();
+        }
     }
 }
 
@@ -256,27 +347,44 @@ ExportForecast::Advise() const
     return "Use " + Join(remedies, ", or ") + ".";
 }
 
+std::string
+ExportForecast::DescribeExcess() const
+{
+    const double growth = (m_end + m_frame).GetDouble() / (m_lastLook + m_frame).GetDouble();
+    const std::string size =
+        "would take about " + FormatBytes(growth * (m_size.GetBytes() + m_planBytes));
+    if (GetDiskFill() <= m_size.GetFill())
+    {
+        return size + " and could not be opened again, since " + m_size.DescribeLimit();
+    }
+    return size + (m_needsTwiceTheDisk ? ", and twice that while it is written" : "") +
+           ", but its disk has " + FormatBytes(m_freeBytes) + " free";
+}
+
 void
 ExportForecast::Check() const
 {
     NS_LOG_INFO("By " << Simulator::Now().As(Time::S) << ", the export to " << m_path
                       << " would have " << m_size.GetDrops() << " channels of " << m_size.GetBytes()
-                      << " bytes in all");
-    if (!m_isFull)
+                      << " bytes in all, and at most " << m_upperBound->m_size.GetDrops());
+    if (m_isFull)
     {
-        return;
+        throw PimError("The export to ",
+                       m_path,
+                       " ",
+                       DescribeExcess(),
+                       ". ",
+                       m_upperBound->Advise());
     }
-    const double growth = (m_end + m_frame).GetDouble() / (Simulator::Now() + m_frame).GetDouble();
-    throw PimError("The export to ",
-                   m_path,
-                   " would take about ",
-                   FormatBytes(growth * m_size.GetBytes()),
-                   GetDiskFill() > m_size.GetFill()
-                       ? ", and twice that while it is written, but its disk has " +
-                             FormatBytes(m_freeBytes) + " free"
-                       : " and could not be opened again, since " + m_size.DescribeLimit(),
-                   ". ",
-                   Advise());
+    if (m_upperBound->m_isFull)
+    {
+        Warn("The export to ",
+             m_path,
+             " may be lost, though not the results. With data and a new plan in every frame, it ",
+             m_upperBound->DescribeExcess(),
+             ". ",
+             m_upperBound->Advise());
+    }
 }
 
 } // namespace pim

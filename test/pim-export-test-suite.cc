@@ -48,18 +48,21 @@ InstallStreet(PimHelper& pim, uint32_t elements, double speedMps)
 struct Foresight
 {
     PimComparison comparison;
+    std::string arm{"random"};
     std::string name{"run.mat"};
     double speedMps{1};
+    bool hasWarned{false};
 
     void Run(Time duration)
     {
         const PimTestFolder folder;
-        const pim::CapturedWarnings quiet;
-        comparison.arms = "random";
+        const pim::CapturedWarnings warnings;
+        comparison.arms = arm;
         comparison.duration = duration;
         comparison.Run(PimCommandLine(__FILE__, ""), [&](const PimDrop& drop) {
             if (!drop.isTrial)
             {
+                hasWarned = warnings.Has("may be lost");
                 throw PimError("The run began, with ", folder.CountFiles(), " files.");
             }
             PimHelper pim;
@@ -118,6 +121,51 @@ PIM_TEST(g_suite, FewChannels, "a long run is let through if its channel is seld
     light.comparison.loadBps = 4e5;
     PIM_EXPECT_ERROR(light.Run(Seconds(5)), BEGAN);
     PIM_EXPECT_ERROR(light.Run(Seconds(2000)), "would take about");
+}
+
+PIM_TEST(g_suite,
+         UnsureTraffic,
+         "an export that only may be too large is let through, with a warning")
+{
+    // Each case has a CSV, which holds 155 to 198 channels.
+    if (std::filesystem::space(std::filesystem::temp_directory_path()).available < 3e9)
+    {
+        return;
+    }
+    Foresight street;
+    street.name = "run.csv";
+    const auto expectStart = [&](int ms, bool warns, const char* what) {
+        PIM_EXPECT_ERROR(street.Run(MilliSeconds(ms)), BEGAN);
+        NS_TEST_EXPECT_MSG_EQ(street.hasWarned, warns, what);
+    };
+    street.comparison.traffic = "ftp";
+    street.comparison.fileBytes = 100000000;
+    expectStart(150, false, "it fits even if each frame has data");
+    expectStart(400, true, "a file would fill the run, but comes only once in 25 s");
+
+    street.comparison = PimComparison();
+    street.comparison.traffic = "tcp";
+    PIM_EXPECT_ERROR(street.Run(MilliSeconds(400)), "would take about");
+    Config::SetDefault("ns3::PimController::ChannelKnowledge", StringValue("Estimated"));
+    expectStart(70, true, "acknowledgements add a third channel to a frame");
+    Config::Reset();
+    Config::SetDefault("ns3::PimPhy::UserTxPowerDbm", DoubleValue(-80));
+    expectStart(400, true, "TCP waits for acknowledgements that never come");
+    Config::Reset();
+}
+
+PIM_TEST(g_suite,
+         Switching,
+         "the channel that a search sees counts, also if no frame follows on it")
+{
+    // The mirror switches for the whole first frame of two, and the search has looked at that one.
+    Foresight street;
+    street.name = "run.csv";
+    street.arm = "optimized";
+    Config::SetDefault("ns3::PimMirror::SwitchingDelay", TimeValue(MicroSeconds(1500)));
+    Config::SetDefault("ns3::PimController::TuningInterval", TimeValue(MilliSeconds(2)));
+    PIM_EXPECT_ERROR(street.Run(MilliSeconds(200)), "would take about");
+    Config::Reset();
 }
 
 PIM_TEST(g_suite, LongText, "a CSV is refused by its bytes")

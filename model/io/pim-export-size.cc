@@ -55,11 +55,13 @@ ExportSize::ExportSize(const std::string& path, const std::vector<PimHops>& samp
       m_dropLimit("a file holds at most " + std::to_string(MAX_SNAPSHOTS) + " drops times subbands")
 {
     const PimHops& first = sample[0];
-    for (const auto& [count, most, what] :
-         {std::tuple{first.h1.GetRows(), MAX_ELEMENTS, "mirror elements"},
-          {std::max(first.h1.GetColumns(), first.hd.GetColumns()), MAX_ANTENNAS, "antennas"},
-          {std::max(first.h2.GetRows(), first.hd.GetRows()), MAX_USERS, "antennas of users"},
-          {sample.size(), MAX_SUBBANDS, "subbands"}})
+    const size_t elements = first.h1.GetRows();
+    const size_t antennas = std::max(first.h1.GetColumns(), first.hd.GetColumns());
+    const size_t users = std::max(first.h2.GetRows(), first.hd.GetRows());
+    for (const auto& [count, most, what] : {std::tuple{elements, MAX_ELEMENTS, "mirror elements"},
+                                            {antennas, MAX_ANTENNAS, "antennas"},
+                                            {users, MAX_USERS, "antennas of users"},
+                                            {sample.size(), MAX_SUBBANDS, "subbands"}})
     {
         if (count > most)
         {
@@ -95,6 +97,11 @@ ExportSize::ExportSize(const std::string& path, const std::vector<PimHops>& samp
     limit(MAX_ENTRIES / m_dropGains,
           "a file holds at most " + std::to_string(MAX_ENTRIES) + " gains (" +
               FormatBytes(MAX_ENTRIES * sizeof(std::complex<double>)) + ")");
+    constexpr size_t PLAN_LINE_BYTES = 90;
+    const size_t reals = 1 + 2 * elements + sample.size() * users;
+    const size_t weights = sample.size() * users * antennas;
+    m_planBytes =
+        m_isText ? (reals + weights) * PLAN_LINE_BYTES : (reals + 2 * weights) * sizeof(double);
     if (m_isText)
     {
         m_dropTextBytes = FormatCsvDrop("", sample).size();
@@ -125,6 +132,12 @@ uint64_t
 ExportSize::GetBytes() const
 {
     return m_bytes;
+}
+
+uint64_t
+ExportSize::GetPlanBytes() const
+{
+    return m_planBytes;
 }
 
 double

@@ -39,6 +39,9 @@ class ExportSize
     uint64_t GetDrops() const;
     uint64_t GetBytes() const;
 
+    /** @return the most that one plan takes. Plans need disk, but no limit counts them. */
+    uint64_t GetPlanBytes() const;
+
     /** @return the share of the tightest limit that is used. Above 1, the file would not open. */
     double GetFill() const;
 
@@ -54,6 +57,7 @@ class ExportSize
     bool m_isText;
     uint64_t m_dropGains{0};
     uint64_t m_dropTextBytes{0}; //!< Without the drop's number and time on each line.
+    uint64_t m_planBytes{0};
     uint64_t m_maxDrops;
     std::string m_dropLimit; //!< Why.
     uint64_t m_drops{0};

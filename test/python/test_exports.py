@@ -3,7 +3,9 @@
 
 import json
 import os
+import re
 import resource
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -103,6 +105,26 @@ def test_an_export_that_would_not_open_is_refused_before_any_arm_runs(attempt, f
     assert done.returncode == 1
     assert message in done.stderr and "drops" not in done.stderr
     assert not done.stdout and not os.listdir()
+
+
+@pytest.mark.parametrize("extension", EXTENSIONS)
+def test_a_small_disk_takes_what_fits_once_and_refuses_the_rest(locate, tmp_path, extension):
+    def run(flags):
+        """On a disk of 4 MiB that only this process sees. Prints the bytes on it last."""
+        script = 'mount -t tmpfs -o size=4m none "$0" && cd "$0" && "$@" && cat a.* | wc -c'
+        return subprocess.run(["unshare", "-rm", "sh", "-c", script, tmp_path, *flags],
+                              capture_output=True, text=True)
+
+    if not shutil.which("unshare") or run(["true"]).returncode != 0:
+        pytest.skip("this system lets no process mount a disk of its own")
+    flags = [locate("pim-compare"), "--scenario=street", "--elements=32", "--arms=random",
+             "--drops=1", "--bandwidth=1MHz", f"--export=a.{extension}"]
+    refused = run([*flags, "--duration=80ms"])
+    assert refused.returncode == 1 and not refused.stdout
+    assert "but its disk has 4.2 MB free" in refused.stderr
+    advised = run([*flags, re.search(r"--duration=\w+", refused.stderr)[0]])
+    assert advised.returncode == 0 and "Warning" not in advised.stderr, advised.stderr
+    assert int(advised.stdout.split()[-1]) > 3e6
 
 
 def test_the_note_gives_the_powers_that_replay_the_energy(compare):
