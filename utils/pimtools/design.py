@@ -26,7 +26,9 @@ READING_FLAGS = ("amplitudes", "setting")
 CHANNEL_FLAGS = ("channels", "mirrorHop", "ns3::PimFileLinkModel::FileName")  # One file or a list.
 # A file, a list of files or a folder.
 FOLDER_FLAGS = ("states", "ns3::PimMirror::States", "scene", "ns3::PimTracedLinkModel::FileName")
-SCENE_NAME = r"(?i)[^.].*\.(npz|mat|json|txt|dat|p2m)"
+SCENE_NAME = r"(?i)[^.].*\.(np[yz]|mat|json|txt|dat|p2m)"
+QD_PATHS_NAME = r".*\.json|Tx\d+Rx\d+\.txt"
+QD_SIDE_NAME = r"(?![.]).*(paraCfgCurrent\.txt|(NodePositions|PAAPosition)\.json|Node\w+\d\.dat)"
 TOUCHSTONE_NAME = r"(?i)[^.].*\.(ts|s\dp)"
 WRITING_FLAGS = ("export", "pcap")  # Their values name files to write, not inputs.
 
@@ -144,18 +146,36 @@ def find_inputs(name: str, value: str) -> list[str]:
     return [os.path.abspath(value)] if is_input else []
 
 
-def list_folder(path: str) -> list[str]:
-    """A folder stands for its Touchstone files or, without any, for the files of a traced scene."""
-    states = [os.path.join(path, name) for name in os.listdir(path)
-              if re.fullmatch(TOUCHSTONE_NAME, name)]
-    return sorted(states or (os.path.join(folder, name) for folder, _, names in os.walk(path)
-                             for name in names if re.fullmatch(SCENE_NAME, name)))
+def list_matches(folder: str, pattern: str) -> list[str]:
+    names = sorted(os.listdir(folder)) if os.path.isdir(folder) else []
+    return [os.path.join(folder, name) for name in names if re.fullmatch(pattern, name)]
+
+
+def list_files(path: str) -> list[str]:
+    """A folder stands for its Touchstone files or, without any, for the files of a traced scene.
+    One file of a scene stands also for those that are read with it."""
+    folder, name = os.path.split(path)
+    if os.path.isdir(path):
+        files = list_matches(path, TOUCHSTONE_NAME) or sorted(
+            os.path.join(place, name) for place, _, names in os.walk(path)
+            for name in names if re.fullmatch(SCENE_NAME, name))
+    elif name == "params.json":
+        files = list_files(folder)
+    elif name.endswith(".p2m"):
+        files = list_matches(folder, re.escape(name).replace(r"\.paths\.", r"\.\w+\."))
+    else:
+        files = [path]
+    qd_folders = sorted({os.path.dirname(file) for file in files
+                         if re.fullmatch(QD_PATHS_NAME, os.path.basename(file))})
+    return files + [side for own in qd_folders
+                    for place in ("", "../../Visualizer", "../../../Input")
+                    for side in list_matches(os.path.join(own, place), QD_SIDE_NAME)]
 
 
 def hash_inputs(paths: list[str]) -> dict[str, str]:
     """The checksum of each file."""
-    return {file: hash_file(file) for path in paths
-            for file in (list_folder(path) if os.path.isdir(path) else [path])}
+    files = dict.fromkeys(file for path in paths for file in list_files(path))
+    return {file: hash_file(file) for file in files}
 
 
 @dataclass
