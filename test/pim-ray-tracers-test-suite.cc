@@ -376,6 +376,35 @@ PIM_TEST(g_suite, WrongConventions, "Wrong units and conventions are found by th
     EXPECT_SAYS(complete.warnings, "already hold the carrier's delay");
 }
 
+PIM_TEST(g_suite, FewLinesOfSight, "One convention holds for files with few lines of sight or none")
+{
+    const auto complete = PhaseConvention::COMPLETE;
+    const TracedScene blocked = ReadSionna({MakeSionna(1, {0, 1}, {1, 3}, complete)});
+    EXPECT_SAYS(blocked.warnings, "already hold the carrier's delay");
+
+    // The third file's hop has only the floor's reflection.
+    Arrays hidden = MakeSionna(1, {1}, {2}, complete);
+    hidden["a_0"].values[0] = 0;
+    const Arrays station = MakeSionna(1, {0}, {1, 2, 3}, complete);
+    const Arrays mirror = MakeSionna(1, {1}, {3}, complete);
+    const TracedScene parts = ReadSionna({station, mirror, hidden});
+    NS_TEST_EXPECT_MSG_LT(std::abs(parts.GetPaths(1, 3, 0)[0].gain / Trace(1, 3, 0)[0].gain - 1.0),
+                          1e-9,
+                          "a file with one line of sight");
+    NS_TEST_EXPECT_MSG_LT(std::abs(parts.GetPaths(1, 2, 0)[0].gain / Trace(1, 2, 0)[1].gain - 1.0),
+                          1e-9,
+                          "a file with none");
+    EXPECT_SAYS(ReadSionna({hidden}).notes, "no line of sight");
+    EXPECT_SCENE(ReadSionna({station, MakeSionna(1, {1}, {2, 3})}), "tx,rx", 1);
+}
+
+PIM_TEST(g_suite, OneDirection, "A hop takes its paths from the direction that has some")
+{
+    Arrays arrays = MakeSionna(1, {0, 1}, {1, 0});
+    std::fill_n(arrays["a_0"].values.begin(), 3, 0.0);
+    NS_TEST_EXPECT_MSG_EQ(ReadSionna({arrays}).GetPaths(0, 1, 0).size(), 2, "paths");
+}
+
 PIM_TEST(g_suite, BadSionnaArrays, "Arrays that are not Sionna's for one antenna are refused")
 {
     const auto read = [](const std::string& name, const Array& array) {

@@ -139,8 +139,12 @@ class DeepMimoReader : public TraceReader
         file = PathExists(file) ? file : m_steps.front().folder + "/params.json";
         ReadNamed(Use(file), [&](const std::string&) {
             const nlohmann::json parameters = ParseJsonObject(ReadTextFile(file));
-            const nlohmann::json& tracing = GetJsonMember(parameters, "rt_params");
-            SetCarrier(GetJsonNumber(GetJsonMember(tracing, "frequency"), "frequency"));
+            const nlohmann::json* nested = FindJsonMember(parameters, "rt_params");
+            const nlohmann::json& tracing = nested ? *nested : parameters;
+            if (const nlohmann::json* carrier = FindJsonMember(tracing, "frequency"))
+            {
+                SetCarrier(GetJsonNumber(*carrier, "frequency"));
+            }
 
             const nlohmann::json* name = FindJsonMember(tracing, "raytracer_name");
             const std::string tracer =

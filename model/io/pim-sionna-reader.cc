@@ -5,7 +5,7 @@
 
 #include "pim-csv-table.h"
 #include "pim-text.h"
-#include "pim-trace-reader.h"
+#include "pim-trace-checks.h"
 
 #include <cmath>
 #include <set>
@@ -68,6 +68,13 @@ class SionnaReader : public TraceReader
 
     void ReadPoints(const char* group, const char* key, bool transmits)
     {
+        if (!m_file->Find(GetName(key, 0)))
+        {
+            throw PimError("it lacks the positions; save ",
+                           GetName(key, 0),
+                           ", with a row of x, y and z in metres for each ",
+                           transmits ? "transmitter" : "receiver");
+        }
         for (uint32_t step = 0; step < scene.steps; ++step)
         {
             std::vector<Coordinates> positionsM = ReadPositionArray(*m_file, GetName(key, step));
@@ -162,10 +169,7 @@ class SionnaReader : public TraceReader
                                      read("phi_t"),
                                      read("theta_r"),
                                      read("phi_r")};
-        if (!saved.isComplex && !isPair && paths > 0)
-        {
-            throw PimError(GetName("a", step), " is real; save a[0] + 1j * a[1]");
-        }
+        const bool isReal = !saved.isComplex && !isPair;
         for (uint64_t tx = 0; tx < transmitters; ++tx)
         {
             for (uint64_t rx = 0; sink.IsChosen({0, tx}) && rx < receivers; ++rx)
@@ -180,13 +184,23 @@ class SionnaReader : public TraceReader
                         isPair ? std::complex<double>(get(a), a.Get(1, rx, tx, i).real())
                                : a.Get(0, rx, tx, i);
                     // Padding has the delay −1 and the gain 0.
-                    if (get(tau) != -1 && gain != 0.0)
+                    if (get(tau) == -1 || gain == 0.0)
                     {
-                        sink.Add({gain,
-                                  get(tau),
-                                  GetTracedDirection(get(angles[0]), get(angles[1])),
-                                  GetTracedDirection(get(angles[2]), get(angles[3]))});
+                        continue;
                     }
+                    // Free space is real, but a reflection may have lost its imaginary part.
+                    if (isReal && !IsStraight(get(tau),
+                                              groups[0].GetPosition(tx, step),
+                                              groups[1].GetPosition(rx, step)))
+                    {
+                        throw PimError(GetName("a", step),
+                                       " is real, and has more than lines of sight; save a[0] + "
+                                       "1j * a[1], or a complex copy if it is truly real");
+                    }
+                    sink.Add({gain,
+                              get(tau),
+                              GetTracedDirection(get(angles[0]), get(angles[1])),
+                              GetTracedDirection(get(angles[2]), get(angles[3]))});
                 }
             }
         }

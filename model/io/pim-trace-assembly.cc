@@ -238,19 +238,19 @@ AssembleTracedScene(const TraceReaders& readers, const TraceRequest& request)
     std::vector<std::vector<uint32_t>> places = ChooseTracedPoints(readers, request.points, scene);
     auto first = std::make_move_iterator(places.begin());
     uint64_t paths = 0;
+    std::vector<HopsOfReader> traces;
     for (const auto& reader : readers)
     {
         const auto last = first + reader->groups.size();
         PathSink sink(scene, {first, last}, reader->scene.steps, paths);
         first = last;
         reader->ReadPaths(sink);
-        ReadNamed(reader->path, [&](const std::string&) {
-            CompleteTracedHops(sink.hops,
-                               scene.points,
-                               scene.carrierHz ? scene.carrierHz : request.carrierHz,
-                               *reader);
-        });
-        AddTraceToScene(*reader, sink.hops, scene);
+        traces.push_back({reader.get(), std::move(sink.hops)});
+    }
+    CompleteTracedHops(traces, scene.points, scene.carrierHz ? scene.carrierHz : request.carrierHz);
+    for (auto& [reader, hops] : traces)
+    {
+        AddTraceToScene(*reader, hops, scene);
     }
     return scene;
 }

@@ -3,6 +3,7 @@
 
 #include "pim-trace-checks.h"
 
+#include "pim-csv-table.h"
 #include "pim-text.h"
 
 #include "ns3/pim-error.h"
@@ -24,6 +25,7 @@ constexpr double QD_SPEED_MPS = 3e8;
 constexpr double SIX_DIGITS = 5e-6; //!< The relative rounding of the text formats.
 constexpr double SIGHT_TOLERANCE_RAD = 5 * M_PI / 180;
 constexpr double SIGHT_TOLERANCE_DB = 1;
+constexpr double VAGUE_PHASE_RAD = M_PI / 6;
 
 /** @return by how much a file's rounding can change the distance between two positions */
 double
@@ -53,9 +55,8 @@ FindStraightPath(const std::vector<TracedPath>& paths,
                  const Coordinates& from,
                  const Coordinates& to)
 {
-    const double distanceM = GetSeparationM(from, to);
-    const double roundingM = GetRoundingM(from, to);
-    const bool hasDirection = distanceM * SIGHT_TOLERANCE_RAD > 2 * roundingM;
+    const bool hasDirection =
+        GetSeparationM(from, to) * SIGHT_TOLERANCE_RAD > 2 * GetRoundingM(from, to);
     if (paths.empty() || !hasDirection)
     {
         return nullptr;
@@ -64,10 +65,7 @@ FindStraightPath(const std::vector<TracedPath>& paths,
         *std::max_element(paths.begin(), paths.end(), [](const auto& a, const auto& b) {
             return std::norm(a.gain) < std::norm(b.gain);
         });
-    const auto fits = [&](double speedMps) {
-        return std::abs(strongest.delayS * speedMps - distanceM) <= roundingM;
-    };
-    return fits(VACUUM_SPEED_MPS) || fits(QD_SPEED_MPS) ? &strongest : nullptr;
+    return IsStraight(strongest.delayS, from, to) ? &strongest : nullptr;
 }
 
 /** @return the lines of sight, after checking their directions */
@@ -172,57 +170,153 @@ GetCompleteGain(const TracedPath& path, PhaseConvention phases, double carrierHz
     return phases == PhaseConvention::CONJUGATE ? std::conj(path.gain) : path.gain;
 }
 
-/** @return the format's convention, unless the lines of sight prove another */
-PhaseConvention
-JudgePhases(std::vector<TracedPath> sights, double carrierHz, TraceReader& reader)
+/** What the phases of some lines of sight say about their convention. */
+class SightPhases
 {
-    const auto getToleranceRad = [&](const TracedPath& sight) {
-        return SIGHT_TOLERANCE_RAD + 2 * M_PI * carrierHz * sight.delayS * SIX_DIGITS;
-    };
-    const auto isVague = [&](const TracedPath& sight) { return getToleranceRad(sight) > M_PI / 6; };
-    sights.erase(std::remove_if(sights.begin(), sights.end(), isVague), sights.end());
-
-    // A hop's other direction, or a step without motion, proves nothing new.
-    const auto isEarlier = [](const auto& a, const auto& b) { return a.delayS < b.delayS; };
-    const auto isSame = [](const auto& a, const auto& b) { return a.delayS == b.delayS; };
-    std::sort(sights.begin(), sights.end(), isEarlier);
-    sights.erase(std::unique(sights.begin(), sights.end(), isSame), sights.end());
-
-    const auto countFits = [&](PhaseConvention phases) -> size_t {
-        return std::count_if(sights.begin(), sights.end(), [&](const TracedPath& sight) {
-            // Horizontal antennas that face each other turn the sign.
-            const double errorRad = std::arg(GetCompleteGain(sight, phases, carrierHz) /
-                                             GetCarrierTerm(sight, carrierHz));
-            return std::abs(std::remainder(errorRad, M_PI)) <= getToleranceRad(sight);
-        });
-    };
-    const size_t fits = countFits(reader.phases);
-    if (fits == sights.size())
+  public:
+    SightPhases(std::vector<TracedPath> sights, double carrierHz)
+        : m_sights(std::move(sights)),
+          m_carrierHz(carrierHz)
     {
-        return reader.phases;
+        // A hop's other direction, or a step without motion, proves nothing new.
+        const auto isEarlier = [](const auto& a, const auto& b) { return a.delayS < b.delayS; };
+        const auto isSame = [carrierHz](const auto& a, const auto& b) {
+            return std::abs(a.delayS - b.delayS) * carrierHz < 0.01;
+        };
+        std::sort(m_sights.begin(), m_sights.end(), isEarlier);
+        m_sights.erase(std::unique(m_sights.begin(), m_sights.end(), isSame), m_sights.end());
     }
+
+    double GetWorstErrorRad(PhaseConvention phases) const
+    {
+        double worstRad = 0;
+        for (const TracedPath& sight : m_sights)
+        {
+            worstRad = std::max(worstRad, GetErrorRad(sight, phases));
+        }
+        return worstRad;
+    }
+
+    /** @return how many break a convention by more than rounding, and how many could show that */
+    std::pair<size_t, size_t> CountMisfits(PhaseConvention phases) const
+    {
+        const double rounding = phases == PhaseConvention::WITHOUT_CARRIER ? 0 : SIX_DIGITS;
+        size_t misfits = 0;
+        size_t sharp = 0;
+        for (const TracedPath& sight : m_sights)
+        {
+            const double toleranceRad =
+                SIGHT_TOLERANCE_RAD + 2 * M_PI * m_carrierHz * sight.delayS * rounding;
+            if (toleranceRad <= VAGUE_PHASE_RAD)
+            {
+                ++sharp;
+                misfits += GetErrorRad(sight, phases) > toleranceRad ? 1 : 0;
+            }
+        }
+        return {misfits, sharp};
+    }
+
+    /** @return whether all fit another convention than the usual one, too well for chance */
+    bool Prove(PhaseConvention other, PhaseConvention usual) const
+    {
+        const double errorRad = GetWorstErrorRad(other);
+        const double chance = std::pow(errorRad / M_PI_2, m_sights.size());
+        // Where rounded delays could explain the misfit, it takes more.
+        return errorRad <= VAGUE_PHASE_RAD &&
+               GetWorstErrorRad(usual) > errorRad + SIGHT_TOLERANCE_RAD &&
+               chance <= (CountMisfits(usual).first > 0 ? 1e-3 : 1e-6);
+    }
+
+  private:
+    /** Horizontal antennas that face each other turn the sign, so that is no error. */
+    double GetErrorRad(const TracedPath& sight, PhaseConvention phases) const
+    {
+        const std::complex<double> turn =
+            GetCompleteGain(sight, phases, m_carrierHz) / GetCarrierTerm(sight, m_carrierHz);
+        return std::abs(std::remainder(std::arg(turn), M_PI));
+    }
+
+    std::vector<TracedPath> m_sights;
+    double m_carrierHz;
+};
+
+/**
+ * @param alike the lines of sight of all files of the reader's format
+ * @return the format's convention, unless the lines of sight prove another
+ */
+PhaseConvention
+JudgePhases(const SightPhases& own, const SightPhases& alike, double carrierHz, TraceReader& reader)
+{
+    const PhaseConvention usual = reader.phases;
     const std::pair<PhaseConvention, const char*> others[] = {
         {PhaseConvention::COMPLETE, "already hold the carrier's delay, so they are used as given"},
         {PhaseConvention::WITHOUT_CARRIER, "lack the carrier's delay, so it is added"},
         {PhaseConvention::CONJUGATE, "grow with the delay, so their sign is turned"}};
     for (const auto& [phases, finding] : others)
     {
-        if (sights.size() >= 3 && countFits(phases) == sights.size())
+        const bool mayFollow =
+            own.GetWorstErrorRad(phases) <= own.GetWorstErrorRad(usual) + SIGHT_TOLERANCE_RAD;
+        if (own.Prove(phases, usual) || (mayFollow && alike.Prove(phases, usual)))
         {
             reader.scene.warnings.push_back(
-                std::string("the lines of sight show that the phases ") + finding + ".");
+                std::string("the scene's lines of sight show that the phases ") + finding + ".");
             return phases;
         }
     }
-    if (4 * fits < 3 * sights.size())
+    if (const auto [misfits, sharp] = own.CountMisfits(usual); 4 * misfits > sharp)
     {
         reader.scene.warnings.push_back(
-            "the phases of " + std::to_string(sights.size() - fits) + " of " +
-            std::to_string(sights.size()) + " lines of sight do not fit their delays at " +
-            FormatNumber(carrierHz / 1e9) +
+            "the phases of " + std::to_string(misfits) + " of " + std::to_string(sharp) +
+            " lines of sight do not fit their delays at " + FormatNumber(carrierHz / 1e9) +
             " GHz; the paths may add up otherwise than they would at that carrier.");
     }
-    return reader.phases;
+    return usual;
+}
+
+/** @return the lines of sight whose phases can be judged, after checking all else about them */
+std::vector<TracedPath>
+CheckLinesOfSight(const HopsOfReader& trace,
+                  const std::vector<TracedPoint>& points,
+                  std::optional<double> carrierHz)
+{
+    TracedScene& findings = trace.reader->scene;
+    std::vector<TracedPath> sights = FindLinesOfSight(trace.hops, points, findings.warnings);
+    if (sights.empty())
+    {
+        findings.notes.emplace_back(
+            "it has no line of sight by which to check its units and phases.");
+    }
+    if (carrierHz)
+    {
+        CheckSightGains(sights, *carrierHz, findings);
+    }
+    else if (trace.reader->phases == PhaseConvention::WITHOUT_CARRIER)
+    {
+        throw PimError("its phases need the carrier, which it does not state; give the carrier as "
+                       "--sceneFrequency, or in a script as the SceneFrequency");
+    }
+    return sights;
+}
+
+void
+CompletePhases(HopsOfReader& trace, PhaseConvention phases, double carrierHz)
+{
+    if (phases == PhaseConvention::WITHOUT_CARRIER && !trace.reader->scene.carrierHz)
+    {
+        trace.reader->scene.notes.push_back(
+            "it states no carrier, so its phases are completed for " +
+            FormatNumber(carrierHz / 1e9) + " GHz.");
+    }
+    for (auto& [pair, steps] : trace.hops)
+    {
+        for (std::vector<TracedPath>& paths : steps)
+        {
+            for (TracedPath& path : paths)
+            {
+                path.gain = GetCompleteGain(path, phases, carrierHz);
+            }
+        }
+    }
 }
 
 } // namespace
@@ -239,6 +333,15 @@ GetLeastDelayS(const Coordinates& from, const Coordinates& to)
     return (0.998 * GetSeparationM(from, to) - 0.02 - GetRoundingM(from, to)) / VACUUM_SPEED_MPS;
 }
 
+bool
+IsStraight(double delayS, const Coordinates& from, const Coordinates& to)
+{
+    const auto fits = [&](double speedMps) {
+        return std::abs(delayS * speedMps - GetSeparationM(from, to)) <= GetRoundingM(from, to);
+    };
+    return fits(VACUUM_SPEED_MPS) || fits(QD_SPEED_MPS);
+}
+
 void
 CheckTracedCarrier(double carrierHz)
 {
@@ -249,36 +352,31 @@ CheckTracedCarrier(double carrierHz)
 }
 
 void
-CompleteTracedHops(decltype(TracedScene::hops)& hops,
+CompleteTracedHops(std::vector<HopsOfReader>& traces,
                    const std::vector<TracedPoint>& points,
-                   std::optional<double> carrierHz,
-                   TraceReader& reader)
+                   std::optional<double> carrierHz)
 {
-    std::vector<TracedPath> sights = FindLinesOfSight(hops, points, reader.scene.warnings);
-    PhaseConvention phases = reader.phases;
-    if (carrierHz)
+    // A file may have too few lines of sight, and must not end up in another convention for that.
+    std::map<std::pair<std::string, PhaseConvention>, std::vector<TracedPath>> byFormat;
+    std::vector<std::vector<TracedPath>> sights;
+    for (const HopsOfReader& trace : traces)
     {
-        CheckSightGains(sights, *carrierHz, reader.scene);
-        phases = JudgePhases(std::move(sights), *carrierHz, reader);
+        sights.push_back(ReadNamed(trace.reader->path, [&](const std::string&) {
+            return CheckLinesOfSight(trace, points, carrierHz);
+        }));
+        auto& alike = byFormat[{trace.reader->scene.format, trace.reader->phases}];
+        alike.insert(alike.end(), sights.back().begin(), sights.back().end());
     }
-    else if (phases == PhaseConvention::WITHOUT_CARRIER)
+    for (size_t i = 0; i < traces.size(); ++i)
     {
-        throw PimError("its phases need the carrier, which it does not state; give the carrier");
-    }
-    if (phases == PhaseConvention::WITHOUT_CARRIER && !reader.scene.carrierHz)
-    {
-        reader.scene.notes.push_back("it states no carrier, so its phases are completed for " +
-                                     FormatNumber(*carrierHz / 1e9) + " GHz.");
-    }
-    for (auto& [pair, steps] : hops)
-    {
-        for (std::vector<TracedPath>& paths : steps)
-        {
-            for (TracedPath& path : paths)
-            {
-                path.gain = GetCompleteGain(path, phases, carrierHz.value_or(0));
-            }
-        }
+        TraceReader& reader = *traces[i].reader;
+        const PhaseConvention phases =
+            carrierHz ? JudgePhases({std::move(sights[i]), *carrierHz},
+                                    {byFormat[{reader.scene.format, reader.phases}], *carrierHz},
+                                    *carrierHz,
+                                    reader)
+                      : reader.phases;
+        CompletePhases(traces[i], phases, carrierHz.value_or(0));
     }
 }
 

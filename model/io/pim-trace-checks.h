@@ -20,18 +20,27 @@ double GetSeparationM(const Coordinates& a, const Coordinates& b);
 /** @return the delay below which no path can lie, whatever the rounding of a file */
 double GetLeastDelayS(const Coordinates& from, const Coordinates& to);
 
+/** @return whether a delay is that of the straight line, but for a file's rounding */
+bool IsStraight(double delayS, const Coordinates& from, const Coordinates& to);
+
 /** @throws PimError unless it can be a carrier in Hz */
 void CheckTracedCarrier(double carrierHz);
 
+/** The hops that one reader has found. */
+struct HopsOfReader
+{
+    TraceReader* reader;
+    decltype(TracedScene::hops) hops;
+};
+
 /**
- * Checks the lines of sight among one reader's hops, and makes all their phases complete. What it
- * finds goes to the reader's notes and warnings.
+ * Checks the lines of sight among the readers' hops, and makes all their phases complete. What it
+ * finds goes to each reader's notes and warnings.
  * @throws PimError if their directions are wrong, or the phases need a carrier and there is none
  */
-void CompleteTracedHops(decltype(TracedScene::hops)& hops,
+void CompleteTracedHops(std::vector<HopsOfReader>& traces,
                         const std::vector<TracedPoint>& points,
-                        std::optional<double> carrierHz,
-                        TraceReader& reader);
+                        std::optional<double> carrierHz);
 
 } // namespace pim
 

@@ -91,11 +91,17 @@ TracedScene::IsTraced(uint32_t from, uint32_t to) const
 std::vector<TracedPath>
 TracedScene::GetPaths(uint32_t from, uint32_t to, uint32_t step) const
 {
-    if (const auto hop = hops.find({from, to}); hop != hops.end())
+    const auto find = [&](uint32_t a, uint32_t b) {
+        const auto hop = hops.find({a, b});
+        return hop == hops.end() ? std::vector<TracedPath>() : hop->second.at(step);
+    };
+    std::vector<TracedPath> paths = find(from, to);
+    if (!paths.empty())
     {
-        return hop->second.at(step);
+        return paths;
     }
-    std::vector<TracedPath> paths = hops.at({to, from}).at(step);
+    // Paths are reciprocal, but a tracer that shoots rays may find them from one end only.
+    paths = find(to, from);
     for (TracedPath& path : paths)
     {
         std::swap(path.fromDirection, path.toDirection);
