@@ -111,6 +111,38 @@ ApplySharedFactors(const HopQuery& hop,
     }
 }
 
+/**
+ * @return the rays without the scattered ones. A trace's reflections last as its line of sight
+ * does, so on a mirror's hop the path that is strongest at the elements stands for that.
+ */
+Rays
+KeepSight(const Rays& rays, const HopQuery& hop)
+{
+    Rays sight{rays.positions, rays.lineOfSightGain, {}, rays.kind};
+    if (rays.kind != Rays::TRACED || !hop.to.mirror)
+    {
+        return sight;
+    }
+    const ElementPattern from(hop.from, hop.carrierHz);
+    const ElementPattern to(hop.to, hop.carrierHz);
+    const Vector forth = hop.to.position - hop.from.position;
+    const Vector back = Scale(forth, -1);
+    double strongest = rays.lineOfSightGain * from.GetAmplitude(forth) * to.GetAmplitude(back);
+    for (const Ray& ray : rays.scattered)
+    {
+        const double amplitude = std::abs(ray.gains[0][0]) *
+                                 from.GetFaceAmplitude(ray.fromDirection, forth) *
+                                 to.GetFaceAmplitude(ray.toDirection, back);
+        if (amplitude > strongest)
+        {
+            strongest = amplitude;
+            sight.lineOfSightGain = 0;
+            sight.scattered = {ray};
+        }
+    }
+    return sight;
+}
+
 } // namespace
 
 /** A hop whose `from` has been taken to its nearest image. */
@@ -242,7 +274,7 @@ RayLinkModel::GetRays(const Memory& memory, Drawn& drawn, const HopQuery& hop)
         return rays;
     }
     drawn.rays = rays = std::make_shared<const Rays>(memory.supplier->GetRays(hop, drawn.draw));
-    drawn.sight = Rays{rays->positions, rays->lineOfSightGain, {}, rays->kind};
+    drawn.sight = KeepSight(*rays, hop);
     if (rays->kind != Rays::TRACED) // Their supplier has them.
     {
         m_recentRays.push_back(rays);
@@ -395,10 +427,11 @@ RayLinkModel::GetSightHop(const PimHopEnd& from,
         const double weight = std::sqrt(memory.draws[i].draw.powerShare);
         straight.lineOfSightGain =
             std::hypot(straight.lineOfSightGain, weight * sight.lineOfSightGain);
+        straight.scattered = sight.scattered;
         straight.kind = sight.kind;
     }
     std::vector<PimMatrix> matrices;
-    if (straight.lineOfSightGain > 0)
+    if (straight.lineOfSightGain > 0 || !straight.scattered.empty())
     {
         matrices = RayExpansion(straight).Expand(hop, gain, frequenciesHz);
         ApplySharedFactors(hop, gain, frequenciesHz, matrices);

@@ -14,6 +14,7 @@ from traced_files import LIGHT_SPEED_MPS, WRITERS, Scene
 STATION, MIRROR, NORMAL = (0, 0, 10), (15, 25, 6), (0.2, -1, -0.3)
 USERS = [(40, -5, 1.5), (-20, 12, 1.5)]
 QUICK = "--elements=16 --antennas=2 --duration=2ms"
+NOISE_DBM = 10 * np.log10(1.380649e-23 * 290 * 1e8) + 30 + 9
 
 
 @pytest.fixture
@@ -90,6 +91,35 @@ def test_free_space_is_the_geometric_model(write, compare, form):
                          direct + scale * reflected * phases @ incident)
 
 
+def resave(path, change):
+    arrays = dict(np.load(path))
+    change(arrays)
+    np.savez(path, **arrays)
+
+
+@pytest.mark.parametrize("form, change", [
+    ("sionna", "real"), ("sionna", "complete"), ("deepmimo", "{}"),
+    ("deepmimo", '{"rt_params": {"raytracer_name": "Sionna"}}'), ("deepmimo-sionna", "{}")])
+def test_files_from_other_writers_give_the_right_phases(write, compare, tmp_path, form, change):
+    """At 60 GHz, all these hops are too long for a delay of six digits to give their phase."""
+    mirror, user = (55, 75, 6), (140, -5, 1.5)
+    flags = write(Scene(60e9, STATION, mirror, [user]), form)
+    if change == "real":  # As MATLAB saves free space.
+        resave("scene/paths.npz", lambda saved: saved.update(a_0=saved["a_0"].real))
+    elif change == "complete":
+        resave("scene/paths.npz", lambda saved: saved.update(a_0=saved["a_0"] * np.exp(
+            -2j * np.pi * 60e9 * saved["tau_0"].astype(float))[:, None, :, None]))
+    else:
+        (tmp_path / "scene/params.json").write_text(change)
+    compare(f"{flags} --sceneFrequency=60GHz --elements=1 --antennas=1 --subbands=1 "
+            "--duration=2ms --arms=optimized --export=run.npz")
+    normal, _ = lay_out(1, 60e9)
+    saved = np.load("run.npz")
+    assert_close(saved["Hd"], find_hop([STATION], [user], 60e9, 60e9))
+    assert_close(saved["H1"], find_hop([STATION], [mirror], 60e9, 60e9, normal))
+    assert_close(saved["H2"], find_hop([user], [mirror], 60e9, 60e9, normal))
+
+
 def sum_paths(scene, side, phases_rad, hz):
     """The gain of a blocked user: each pair of paths over each element. The lines of sight are
     spherical waves, and the floor's reflections plane ones."""
@@ -114,11 +144,26 @@ def test_a_users_sinr_is_the_sum_over_pairs_of_paths(write, compare):
     run = compare(f"{write(scene)} --elements=64 --antennas=1 --subbands=1 --arms=off,optimized "
                   "--txPowerDbm=60 --link=shannon --duration=5ms --export=run.npz")
     gain = sum_paths(scene, 8, np.load("run.npz")["planPhasesRad"][0], 28e9)
-    noise_dbm = 10 * np.log10(1.380649e-23 * 290 * 1e8) + 30 + 9
-    assert run.optimized["sinrDb"] == pytest.approx(60 + 20 * np.log10(abs(gain)) - noise_dbm,
+    assert run.optimized["sinrDb"] == pytest.approx(60 + 20 * np.log10(abs(gain)) - NOISE_DBM,
                                                     abs=0.05)
     assert run.optimized["throughputMbps"] > 0 == run.off["throughputMbps"]
     assert "1 with no path from a base station" in run.heading
+
+
+@pytest.mark.parametrize("user, is_hidden", [(USERS[0], True), ((15, 26, 5), False)])
+def test_statistics_aim_along_a_reflection(write, compare, user, is_hidden):
+    """Only the floor links the user to the mirror's front: it is hidden, or behind the mirror."""
+    scene = Scene(28e9, STATION, MIRROR, [user], floor=-0.8j, blocked=[0])
+    trace = scene.trace
+    scene.trace = lambda step, tx, rx: trace(step, tx, rx)[:1] if tx == 0 else \
+        trace(step, tx, rx)[is_hidden:]
+    run = compare(f"{write(scene)} --elements=256 --antennas=1 --subbands=1 --arms=statistics "
+                  "--txPowerDbm=60 --link=shannon --duration=5ms")
+    normal, _ = lay_out(16, 28e9)
+    incident = find_hop([STATION], [MIRROR], 28e9, 28e9, normal)
+    reflected = 0.8 * find_hop([np.multiply(user, [1, 1, -1])], [MIRROR], 28e9, 28e9, normal)
+    assert run.statistics["sinrDb"] == pytest.approx(
+        60 + 20 * np.log10(256 * abs(incident * reflected).item()) - NOISE_DBM, abs=0.05)
 
 
 @pytest.mark.parametrize("program, carrier_hz, bands", [
@@ -195,13 +240,21 @@ def test_what_contradicts_a_scene_is_refused(write, attempt, form, more, message
     assert done.returncode == 1 and message in done.stderr, done.stderr
 
 
-def test_a_campaign_knows_a_scene_by_its_files(write, tmp_path, monkeypatch):
+@pytest.mark.parametrize("form, given, changed", [
+    ("qd", "", "Input/paraCfgCurrent.txt"),
+    ("qd", "Output", "Input/paraCfgCurrent.txt"),
+    ("qd", "Output/Ns3/QdFiles", "Output/Visualizer/NodePositions.json"),
+    ("qd", "Output/Ns3/QdFiles/qdOutput.json", "Input/paraCfgCurrent.txt"),
+    ("deepmimo", "", "power_t001_tx002_r000.npy"),
+    ("deepmimo", "params.json", "phase_t001_tx000_r000.npz"),
+    ("insite-p2m", "free.paths.t001_01.r002.p2m", "free.pl.t001_01.r002.p2m")])
+def test_a_campaign_knows_a_scene_by_its_files(write, tmp_path, monkeypatch, form, given, changed):
     monkeypatch.chdir(tmp_path)
-    write(Scene(28e9, STATION, MIRROR, USERS), "qd")
-    paths = find_inputs("scene", "scene")
+    write(Scene(28e9, STATION, MIRROR, USERS), form)
+    paths = find_inputs("scene", f"scene/{given}")
     before = identify_inputs(paths)
-    (tmp_path / "scene/Input/paraCfgCurrent.txt").write_text("traced again")
-    assert paths == [str(tmp_path / "scene")] and identify_inputs(paths) != before
+    (tmp_path / "scene" / changed).write_text("traced again")
+    assert paths == [str(tmp_path / "scene" / given)] and identify_inputs(paths) != before
 
 
 def test_nothing_is_guessed(write, attempt):
