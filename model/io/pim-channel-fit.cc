@@ -9,6 +9,7 @@
 #include "ns3/pim-limits.h"
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 namespace ns3
@@ -21,6 +22,9 @@ namespace
 {
 
 constexpr std::array<const char*, 4> SOURCE_LETTERS{"NM", "KN", "KM", "KNM"};
+
+/** Those of a direct path, and one for its real and imaginary parts. */
+constexpr size_t MOST_AXES_CUT = 6;
 
 /** @return whether it is an empty variable, as Hd = [], with which MATLAB says there is none */
 bool
@@ -134,6 +138,32 @@ ListLongAxes(Shape shape)
     return shape;
 }
 
+/** @return the lengths, but for N, of the variables that a hop joins with vertcat or horzcat */
+std::set<uint64_t>
+ListJoinedLengths(const HopSources& sources, size_t hop, uint64_t elements)
+{
+    std::set<uint64_t> lengths;
+    for (const LayoutExpression* join : sources.ListParts(hop))
+    {
+        if (join->kind != LayoutExpression::Kind::VERTCAT &&
+            join->kind != LayoutExpression::Kind::HORZCAT)
+        {
+            continue;
+        }
+        for (const LayoutExpression* part : join->ListParts())
+        {
+            const Shape shape = part->GetShape();
+            lengths.insert(shape.begin(), shape.end());
+            if (shape.size() == 1)
+            {
+                lengths.insert(1);
+            }
+        }
+    }
+    lengths.erase(elements);
+    return lengths;
+}
+
 /** Tells whether an array could be a channel's direct path, with its axes in any order. */
 class DirectPathShapes
 {
@@ -143,13 +173,26 @@ class DirectPathShapes
         const uint64_t rows = fit.shapes.hops[1].lengths[2];
         const uint64_t antennas = fit.shapes.hops[0].lengths[3];
         m_matrix = ListLongAxes({rows, antennas});
-        for (const uint64_t each : {uint64_t{1}, userAntennas})
+        std::set<Shape> matrices{{rows / userAntennas, userAntennas, antennas}, {rows, antennas}};
+        // Where the users or the antennas are in several variables, so is the direct path.
+        const uint64_t elements = fit.shapes.hops[0].lengths[2];
+        for (const uint64_t length : ListJoinedLengths(sources, 0, elements))
+        {
+            matrices.insert({rows, length});
+        }
+        for (const uint64_t length : ListJoinedLengths(sources, 1, elements))
+        {
+            matrices.insert({length, antennas});
+        }
+        for (const Shape& matrix : matrices)
         {
             for (const uint64_t drops : {uint64_t{1}, fit.shapes.drops})
             {
                 for (const uint64_t subbands : {uint64_t{1}, fit.shapes.subbands})
                 {
-                    m_shapes.insert(ListLongAxes({rows / each, each, antennas, drops, subbands}));
+                    Shape shape = matrix;
+                    shape.insert(shape.end(), {drops, subbands});
+                    m_shapes.insert(ListLongAxes(shape));
                 }
             }
         }
@@ -157,10 +200,16 @@ class DirectPathShapes
         {
             for (const LayoutExpression* part : sources.ListParts(source))
             {
-                m_allowsMoreAxes =
-                    m_allowsMoreAxes ||
-                    (part->variable &&
-                     (part->GetShape() != part->variable->about->shape || !part->axes.empty()));
+                m_allowsMoreAxes = m_allowsMoreAxes || !part->axes.empty();
+                for (size_t axis = 0; axis < part->slices.size(); ++axis)
+                {
+                    const uint64_t stored = part->variable->about->shape[axis];
+                    if (part->slices[axis].count != stored)
+                    {
+                        m_cuts.emplace(stored, part->slices[axis].count);
+                        m_allowsMoreAxes = true;
+                    }
+                }
             }
         }
     }
@@ -168,14 +217,38 @@ class DirectPathShapes
     bool Has(const Shape& shape) const
     {
         const Shape axes = ListLongAxes(shape);
-        return m_shapes.count(axes) ||
+        return m_shapes.count(axes) || HasOnceCut(axes) ||
                (m_allowsMoreAxes && m_matrix.size() == 2 &&
                 std::includes(axes.begin(), axes.end(), m_matrix.begin(), m_matrix.end()));
     }
 
   private:
+    /** @return whether it fits if some of its axes are cut as those of the hops were */
+    bool HasOnceCut(const Shape& axes) const
+    {
+        for (unsigned choice = 1; axes.size() <= MOST_AXES_CUT && choice >> axes.size() == 0;
+             ++choice)
+        {
+            Shape cut = axes;
+            for (size_t axis = 0; axis < axes.size(); ++axis)
+            {
+                if (const auto found = m_cuts.find(axes[axis]);
+                    found != m_cuts.end() && (choice >> axis & 1) != 0)
+                {
+                    cut[axis] = found->second;
+                }
+            }
+            if (m_shapes.count(ListLongAxes(cut)))
+            {
+                return true;
+            }
+        }
+        return false;
+    }
+
     Shape m_matrix;
     std::set<Shape> m_shapes;
+    std::map<uint64_t, uint64_t> m_cuts; //!< From a stored length to what a hop takes of it.
     bool m_allowsMoreAxes{false}; //!< The hops were cut out or rearranged, and so may this be.
 };
 

@@ -113,6 +113,23 @@ TryChanges(const ChannelFitter& fitter, const HopSources& base, std::bitset<7> c
     }
 }
 
+/** Both hops to the users are nearly always stored the same way round, also if one is square. */
+std::optional<Suggestion>
+TryChangesAlike(const ChannelFitter& fitter, const HopSources& base, std::bitset<7> changes)
+{
+    auto suggestion = TryChanges(fitter, base, changes);
+    const size_t other = changes[1] ? DIRECT_SOURCE : 1;
+    if (suggestion && changes[1] != changes[DIRECT_SOURCE] &&
+        !base.layout.Get(HOP_NAMES[other]).isTransposed)
+    {
+        if (auto alike = TryChanges(fitter, base, changes.set(other)))
+        {
+            return alike;
+        }
+    }
+    return suggestion;
+}
+
 /** @return the layouts that fit with the fewest changes */
 std::vector<Suggestion>
 SearchLayouts(const ChannelFitter& fitter, const Layout& layout)
@@ -125,7 +142,7 @@ SearchLayouts(const ChannelFitter& fitter, const Layout& layout)
         {
             if (const std::bitset<7> changes(choice); changes.count() == count)
             {
-                if (auto suggestion = TryChanges(fitter, *base, changes))
+                if (auto suggestion = TryChangesAlike(fitter, *base, changes))
                 {
                     found.push_back(std::move(*suggestion));
                 }
@@ -201,8 +218,52 @@ FormatLayoutFlag(const Layout& layout)
     return "--layout=" + (needsQuotes ? '"' + text + '"' : text);
 }
 
+/**
+ * With one user or one antenna, a hop is often saved without that axis, and then looks like a
+ * static matrix.
+ * @return the layout that takes the drops from those matrices, if it fits
+ */
+std::optional<Layout>
+TryWithoutUnitAxis(const ChannelFitter& fitter, const Suggestion& suggestion)
+{
+    Layout layout = suggestion.sources.layout;
+    const uint64_t drops = suggestion.fit.shapes.drops;
+    bool hasOneAntenna = false;
+    for (size_t hop = 0; hop < HOP_NAMES.size() && drops > 1; ++hop)
+    {
+        const Layout::Source source = layout.Get(HOP_NAMES[hop]);
+        const auto variable = fitter.variables.Find(source.variable);
+        const Shape shape = source.isStatic && variable ? variable->about->shape : Shape();
+        if (shape.size() == 2 && (shape[0] == drops) != (shape[1] == drops))
+        {
+            hasOneAntenna = hasOneAntenna || hop == 0;
+            std::string axes = hop != DIRECT_SOURCE ? "N" : hasOneAntenna ? "K" : "M";
+            axes.insert(shape[0] == drops ? 0 : 1, "D");
+            layout.stated[HOP_NAMES[hop]] = Layout::Source(source.variable + ".axes(" + axes + ")" +
+                                                               (source.isConjugated ? ".conj" : ""),
+                                                           true);
+        }
+    }
+    const auto sources = TryToParse(layout, fitter.variables);
+    return layout.ToString() != suggestion.sources.layout.ToString() && sources &&
+                   TryChanges(fitter, *sources, 0)
+               ? std::optional(layout)
+               : std::nullopt;
+}
+
+/** @return the sizes, by which the owner of a file sees whether a layout is the right one */
 std::string
-DescribeSuggestions(const std::vector<Suggestion>& suggestions)
+DescribeSizes(const ChannelShapes& shapes, uint64_t userAntennas)
+{
+    const auto& [h1, h2, hd] = shapes.hops;
+    return "K=" + std::to_string(std::max(h2.lengths[2], hd.lengths[2]) / userAntennas) +
+           " users, M=" + std::to_string(std::max(h1.lengths[3], hd.lengths[3])) +
+           " antennas and N=" + std::to_string(h1.lengths[2]) + " elements in " +
+           std::to_string(shapes.drops) + " drop(s)";
+}
+
+std::string
+DescribeSuggestions(const ChannelFitter& fitter, const std::vector<Suggestion>& suggestions)
 {
     std::vector<std::string> plain;
     std::vector<std::string> conjugated;
@@ -214,24 +275,39 @@ DescribeSuggestions(const std::vector<Suggestion>& suggestions)
             conjugated.push_back(flag);
         }
     }
+    const Layout& first = suggestions[0].sources.layout;
+    if (conjugated.size() == plain.size() &&
+        (first.Get("H2").isConjugated || first.Get("Hd").isConjugated))
+    {
+        std::swap(plain, conjugated); // The user has chosen .H for one hop to the users already.
+    }
+    const ChannelFit& fit = suggestions[0].fit;
     std::string text = "The shapes would fit " + Join(plain, " or ") +
                        " (after a name, .T transposes, .H also conjugates, and .conj only "
-                       "conjugates)";
+                       "conjugates). " +
+                       (plain.size() > 1 ? "The first" : "That") + " gives " +
+                       DescribeSizes(fit.shapes, std::max(fit.userAntennas, fitter.userAntennas));
     if (!conjugated.empty())
     {
-        text += ". They fit " + Join(conjugated, " or ") +
+        text += ". The shapes fit " + Join(conjugated, " or ") +
                 " just as well, which is another channel. To tell, see how the code that made the "
                 "file uses each variable: h' in MATLAB, h.conj().T in NumPy or a superscript H in "
                 "the paper needs .H, while h.' or h.T needs .T";
     }
-    if (plain[0].find(".static") != std::string::npos)
+    if (const auto layout = TryWithoutUnitAxis(fitter, suggestions[0]))
+    {
+        text += ". But if each axis of length " + std::to_string(fit.shapes.drops) +
+                " counts drops, for one user or one antenna, give " + FormatLayoutFlag(*layout) +
+                " and add .conj where the code uses h'";
+    }
+    else if (plain[0].find(".static") != std::string::npos)
     {
         text += ". That takes the further axis of the other hops for drops; if it counts users, "
                 "name the axes, as in H2=Hr.axes(RNK)";
     }
     for (size_t hop = 0; hop < HOP_NAMES.size(); ++hop)
     {
-        if (const auto& term = suggestions[0].fit.terms[hop];
+        if (const auto& term = fit.terms[hop];
             term && term->lengths[ROW_AXIS] == term->lengths[COLUMN_AXIS] &&
             (term->lengths[ROW_AXIS] > 1 || !conjugated.empty()))
         {
@@ -259,7 +335,7 @@ AdviseOnLayout(const ChannelFitter& fitter, const Layout& layout)
                               (list.empty() ? "no variables" : Join(list)) + ". ";
     if (const auto suggestions = SuggestLayouts(fitter, layout); !suggestions.empty())
     {
-        return holds + DescribeSuggestions(suggestions);
+        return holds + DescribeSuggestions(fitter, suggestions);
     }
     return holds +
            "Expected H1 (NxM), H2 (KxN) and optionally Hd (KxM), with drops on the last axis in "

@@ -313,7 +313,8 @@ class TermMaker
                            FormatShape(expression.GetShape()),
                            "; expected the axes ",
                            m_context.letters,
-                           ", with or without drops and subbands. Name its axes with .axes()");
+                           ", with or without drops and subbands. Name its axes with .axes()",
+                           IsCascade() ? ", as in C.axes(NM) for one user" : "");
         }
         else
         {
@@ -440,7 +441,7 @@ class TermMaker
             return fitting.empty(); // It may be the hop itself, and the other its factor.
         }
         // A row says little, since MATLAB and SciPy make every list one. A column was meant.
-        if (list.isOriented && own == ROW_AXIS && !fitting.empty() && fitting[0] == ROW_AXIS)
+        if (list.isOriented && own == ROW_AXIS && other.lengths[own] == list.lengths[own])
         {
             return true;
         }
@@ -476,6 +477,35 @@ class TermMaker
         }
         whole.userAntennas = std::max(whole.userAntennas, part.userAntennas);
         whole.hasNamedAxes = whole.hasNamedAxes || part.hasNamedAxes;
+        whole.doubts.insert(whole.doubts.end(), part.doubts.begin(), part.doubts.end());
+    }
+
+    /** Notes in a what else the operation between the aligned terms could mean. */
+    static void Doubt(LayoutTerm& a, const LayoutTerm& b, const LayoutExpression& expression)
+    {
+        const auto isSquare = [](const LayoutTerm& term) {
+            return !term.hasNamedAxes && term.lengths[ROW_AXIS] > 1 &&
+                   term.lengths[ROW_AXIS] == term.lengths[COLUMN_AXIS];
+        };
+        if (expression.kind == TermKind::MULTIPLY && isSquare(a) && isSquare(b) &&
+            expression.text.find(".*") == std::string::npos)
+        {
+            a.doubts.push_back({expression.text +
+                                    " multiplies entry by entry, and is no product of matrices. "
+                                    "Write .* if you mean that.",
+                                0});
+        }
+        const LayoutTerm& list = a.isList ? a : b;
+        if (const size_t axis = FindLongAxis(list);
+            a.isList != b.isList && axis >= ROW_AXIS && axis != TERM_AXES)
+        {
+            const std::string& text = expression.operands[a.isList ? 0 : 1].text;
+            a.doubts.push_back({text + " is taken to have a value for each " +
+                                    (axis == ROW_AXIS ? "row" : "column") +
+                                    ", but there are as many drops or subbands. Say which it is, "
+                                    "as in pl.axes(K) or pl.axes(D).",
+                                list.lengths[axis]});
+        }
     }
 
     /** Gives a the shape of an operation, entry by entry, between the two. */
@@ -493,6 +523,7 @@ class TermMaker
                                     ? a.isOriented || b.isOriented
                                     : Orients(a) || Orients(b);
         bool fits = movesFirst ? Align(a, b) : !b.isList || Align(b, a);
+        Doubt(a, b, expression);
         Stretch(a, b);
         Stretch(b, a);
         for (size_t axis = 0; axis < TERM_AXES; ++axis)

@@ -30,6 +30,13 @@ struct LayoutTerm
 {
     using Place = std::array<uint64_t, TERM_AXES>;
 
+    /** An operation that its writer may have meant in another way. */
+    struct Doubt
+    {
+        std::string warning;
+        uint64_t count; //!< Unless 0: it applies only to channels of so many drops or subbands.
+    };
+
     Place lengths{1, 1, 1, 1, 1};
 
     /** Gives an entry. Any index will do on an axis of length one. */
@@ -40,6 +47,7 @@ struct LayoutTerm
     bool isOriented{true};    //!< Otherwise it is such a list, and neither a row nor a column.
     bool hasNamedAxes{false}; //!< By .axes(), here or in a part.
     uint64_t userAntennas{0}; //!< The length of an axis that is named R, or 0.
+    std::vector<Doubt> doubts{};
 
     /** @return the shape in one drop and subband */
     Shape GetMatrixShape(bool isCascade) const;

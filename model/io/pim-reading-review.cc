@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
+#include <utility>
 
 namespace ns3
 {
@@ -22,6 +23,9 @@ namespace
 constexpr double LOSSLESS_GAIN_DB = -10;
 
 constexpr size_t MOST_LOSSES_NAMED = 8;
+
+/** An axis of this length counts drops more often than users. */
+constexpr uint64_t LIKELY_DROPS = 100;
 
 bool
 SoundsLikePathLoss(const FileVariable& variable)
@@ -65,11 +69,11 @@ WarnOfAddedHops(const FileVariables& variables, const HopSources& sources)
 {
     const std::set<size_t> mirror = sources.ListFiles({0, 1, CASCADE_SOURCE});
     const std::set<size_t> direct = sources.ListFiles({DIRECT_SOURCE});
-    const size_t last = variables.CountFiles() - 1;
-    if (mirror.size() != 1 || direct.size() != 1 || mirror.count(last) == direct.count(last))
+    if (mirror.size() != 1 || direct.size() != 1 || mirror == direct)
     {
         return "";
     }
+    const size_t last = std::max(*mirror.begin(), *direct.begin());
     const bool addsDirect = mirror.count(last) > 0;
     return "The earlier " + variables.NameFiles(addsDirect ? direct : mirror) + " adds " +
            (addsDirect ? "Hd" : "the mirror's hops") + " to " + variables.GetPath(last) +
@@ -155,6 +159,95 @@ WarnOfSquareHop(const HopSources& sources, const ChannelFit& fit)
     return "";
 }
 
+/** One with the very shape is refused, but it may have other drops, or be a single number. */
+std::string
+WarnOfDirectPath(const ChannelFitter& fitter, const HopSources& sources, const ChannelFit& fit)
+{
+    if (fit.terms[DIRECT_SOURCE] || sources.layout.stated.count("Hd"))
+    {
+        return "";
+    }
+    const auto& [h1, h2, hd] = fit.shapes.hops;
+    for (const FileVariable& variable : fitter.ListSpare(sources))
+    {
+        Shape rest = variable.about->shape;
+        const auto take = [&rest](uint64_t length) {
+            const auto found = std::find(rest.begin(), rest.end(), length);
+            return found != rest.end() && std::exchange(*found, 0) != 0;
+        };
+        const auto has = [&take](uint64_t length) { return length == 1 || take(length); };
+        if (variable.about->isComplex && CountEntries(rest) > 0 && has(h2.lengths[2]) &&
+            has(h1.lengths[3]) && !take(h1.lengths[2]))
+        {
+            return "There is no direct path, but the unused " +
+                   Quote(fitter.variables.GetName(variable)) +
+                   " is complex and has an entry for each user and antenna. Give it as Hd in "
+                   "--layout, or give Hd=none.";
+        }
+    }
+    return "";
+}
+
+/** Nothing else shows that a long axis of drops was taken for users or antennas. */
+std::string
+WarnOfLongAxis(const HopSources& sources, const ChannelFit& fit)
+{
+    const auto& [h1, h2, hd] = fit.shapes.hops;
+    const uint64_t users = std::max(h2.lengths[2], hd.lengths[2]);
+    const uint64_t antennas = std::max(h1.lengths[3], hd.lengths[3]);
+    const auto& term = fit.terms[sources.HasMirror() ? 1 : DIRECT_SOURCE];
+    const auto& stated = sources.layout.stated;
+    // Large arrays are common, so the antennas count only where no other hop confirms them.
+    const uint64_t longest = sources.HasMirror() ? users : std::max(users, antennas);
+    if (!term || term->hasNamedAxes || sources.layout.areDropsFirst ||
+        stated.count("H2") + stated.count("Hd") == 0 || longest < LIKELY_DROPS ||
+        longest <= fit.shapes.drops)
+    {
+        return "";
+    }
+    return "The hops are read as " + std::to_string(users) + " users and " +
+           std::to_string(antennas) + " antennas in " + std::to_string(fit.shapes.drops) +
+           " drop(s). If the longest axis counts drops, give drops=first or drops=last in "
+           "--layout, or name the axes, as in H2=hr.axes(DN).";
+}
+
+/** Any array is the cascade of one user or one antenna, so its split does not show a slip. */
+std::string
+WarnOfCascadeAxes(const ChannelFit& fit)
+{
+    const auto& term = fit.terms[CASCADE_SOURCE];
+    if (!term || term->hasNamedAxes)
+    {
+        return "";
+    }
+    const Shape shape = term->GetMatrixShape(true);
+    const auto [fewer, more] = std::minmax(shape[0], shape[2]);
+    return (fewer == 1 || shape[1] == 1) && more > shape[1]
+               ? "The cascade is read as KxNxM = " + FormatShape(shape) +
+                     ", which has fewer elements than users or antennas. Name its axes, as in "
+                     "cascade=C.axes(KMN)."
+               : "";
+}
+
+/** @return those of the layout's expressions that apply to these channels */
+std::vector<std::string>
+ListDoubts(const ChannelFit& fit)
+{
+    std::vector<std::string> warnings;
+    for (const auto& term : fit.terms)
+    {
+        for (size_t i = 0; term && i < term->doubts.size(); ++i)
+        {
+            const auto& [warning, count] = term->doubts[i];
+            if (count == 0 || count == fit.shapes.drops || count == fit.shapes.subbands)
+            {
+                warnings.push_back(warning);
+            }
+        }
+    }
+    return warnings;
+}
+
 } // namespace
 
 void
@@ -179,6 +272,8 @@ ReviewReading(const ChannelFitter& fitter,
     report.unreadable = variables.Describe(unreadable);
 
     std::vector<std::string>& warnings = report.warnings;
+    const std::vector<std::string> doubts = ListDoubts(fit);
+    warnings.insert(warnings.end(), doubts.begin(), doubts.end());
     for (size_t file = 0; file < variables.CountFiles(); ++file)
     {
         report.files.push_back(variables.GetPath(file));
@@ -188,6 +283,9 @@ ReviewReading(const ChannelFitter& fitter,
     warnings.push_back(WarnOfPathLosses(variables, sources, unused, report));
     warnings.push_back(WarnOfRealHop(variables, sources, unused));
     warnings.push_back(WarnOfSquareHop(sources, fit));
+    warnings.push_back(WarnOfDirectPath(fitter, sources, fit));
+    warnings.push_back(WarnOfLongAxis(sources, fit));
+    warnings.push_back(WarnOfCascadeAxes(fit));
     warnings.erase(std::remove(warnings.begin(), warnings.end(), ""), warnings.end());
 }
 

@@ -191,7 +191,7 @@ def test_fields_from_numbers_and_other_names(run):
 
 @pytest.mark.parametrize("variables, layout, message", [
     (dict(PLAIN, Hd=draw(D, K, K), H1=G[..., :K], pl=LOSS.T), "Hd=Hd*pl", "more than one way"),
-    (dict(H1=G[:K], H2=HR[:K], pl=LOSS), "H2=H2*pl", "more than one way"),
+    (dict(H1=G[:K], H2=HR[:K], pl=LOSS.T), "H2=H2*pl", "more than one way"),
     (dict(PLAIN, pl=np.ones(5)), "H2=H2*pl", "loss.axes(K)"),
     (dict(PLAIN, L=-80), "H2=H2*sqrt(L)", "db2mag"),
     (dict(h=HD[0, 0], g=[[2]]), "H1=none,H2=none,Hd=h*g", "needs rows and columns"),
@@ -265,6 +265,19 @@ def test_what_may_be_the_direct_path_is_not_dropped(run, name, stored, offer):
     assert f"\nUnused          {name}" in declined.out
 
 
+@pytest.mark.parametrize("variables, layout", [
+    (dict(H1=G, H2=HR[:, :1], d=HD[:, :1]), "H1=H1[:2],H2=H2[:2]"),
+    (dict(H1=G, H2=HR, d=HD), "H2=H2[:,:1]"),
+    (dict(H1=G, H2=HR, d=HD), "H1=H1[...,:3]"),
+    (dict(H1=G, a=HR[:, :1], b=HR[:, 1:], d=HD[:, :1], e=HD[:, 1:]), "H2=vertcat(a,b)"),
+    (dict(H1=G, a=HR, b=HR, d=HD, e=HD), "H2=vertcat(a,b)"),
+    (dict(a=G, b=G, H2=HR, d=HD, e=HD), "H1=horzcat(a,b)")])
+def test_the_direct_path_of_hops_that_were_cut_or_joined_is_not_dropped(run, variables, layout):
+    refused = run({"a.npz": variables}, f"--layout={layout}")
+    assert not refused.result and '"d" has its shape' in refused.errors
+    assert not run({"a.npz": variables}, f"--layout={layout},Hd=none").errors
+
+
 def test_scalars_and_fields_are_no_direct_path(run):
     done = run({"a.npz": dict(H1=G[..., :1], H2=HR[:, :1], d=50, timesS=BY_DROP,
                               planSinrs=BY_DROP)})
@@ -286,16 +299,70 @@ def test_each_hop_and_each_unused_variable_is_named(run):
 @pytest.mark.parametrize("variables, layout, warning", [
     (dict(PLAIN, pl_r=LOSS), "", "no path loss"),
     (dict(PLAIN, H1=G.real, b=G.imag), "", 'the unused "b" has its shape'),
-    (dict(H1=G[..., :K], H2=HR.swapaxes(1, 2), Hd=HD[..., :K]), "H2=H2.H", "but not Hd")])
+    (dict(H1=G[..., :K], H2=HR.swapaxes(1, 2), Hd=HD[..., :K]), "H2=H2.H", "but not Hd"),
+    (dict(H1=G[0], H2=HR[0], d=HD), "", '"d" is complex'),
+    (dict(H1=G[0, :, :1], H2=HR[0, :1], h_SISO=1j), "", '"h_SISO" is complex'),
+    (dict(h=draw(K, M, 100)), "Hd=h", "4 users and 100 antennas in 2 drop(s)"),
+    (dict(G=G[0], h=draw(100, N)), "H1=G,H2=h", "100 users and 4 antennas in 1 drop(s)"),
+    (dict(C=CASCADE[0, :1].swapaxes(1, 2)), "cascade=C", "KxNxM = 1x4x7"),
+    (dict(C=CASCADE[0, 0, ..., None]), "cascade=C", "KxNxM = 7x4x1"),
+    (dict(G=G[0, :, :D], H2=HR, f=BY_DROP), "H1=G.static*f", "f is taken to have a value for each col"),
+    (dict(H1=G[..., :K], H2=HR, Hd=HD[..., :K], L=np.diag(LOSS[:, 0])), "Hd=Hd*L", "entry by")])
 def test_a_likely_slip_gets_a_warning(run, variables, layout, warning):
     done = run({"a.npz": variables}, f"--layout={layout}")
     assert done.result and warning in done.errors
 
 
+@pytest.mark.parametrize("variables, layout", [
+    (dict(H1=G, H2=HR, C=CASCADE, theta=draw(N), counts=np.ones((K, M, 5))), ""),
+    (dict(h=draw(K, M, 100)), "Hd=h,drops=first"),
+    (dict(G=draw(N, 100), H2=HR[0]), "H1=G"),
+    (dict(C=CASCADE[0, :1]), "cascade=C"),
+    (dict(C=CASCADE[0, :1, :2]), "cascade=C.axes(KNM)"),
+    (dict(H1=G[..., :K], H2=HR, Hd=HD[..., :K], L=np.ones((K, K))), "Hd=Hd.*L")])
+def test_what_is_clear_gets_no_warning(run, variables, layout):
+    assert not run({"a.npz": variables}, f"--layout={layout}").errors
+
+
+def test_a_column_is_a_factor_for_each_row_even_with_as_many_drops(run):
+    """As in MATLAB and NumPy."""
+    done = run({"a.npz": dict(H1=G[:K], H2=HR[:K] / LOSS, Hd=HD[:K], pl=LOSS)}, "--layout=H2=H2*pl")
+    check_rates(done, CASCADE[:K])
+    assert "pl.axes(D)" in done.errors
+
+
+def list_advice(errors):
+    return [word.strip('".,').replace('"', "") for word in errors.split()
+            if word.startswith("--layout=")]
+
+
+def test_the_advice_begins_with_the_transpose_that_the_user_chose(run):
+    files = {"a.npz": dict(H1=G, h=HR.conj().swapaxes(1, 2), d=HD.conj().swapaxes(1, 2))}
+    check_rates(run(files, list_advice(run(files, "--layout=H2=h.H").errors)[0]))
+
+
+def test_the_advice_transposes_a_square_hop_with_its_sibling(run):
+    files = {"a.npz": dict(G=G[..., :K], hr=HR.conj().swapaxes(1, 2),
+                           hd=HD[..., :K].conj().swapaxes(1, 2))}
+    advice = run(files).errors
+    assert "K=2 users, M=2 antennas and N=7 elements in 3 drop(s)" in advice
+    check_rates(run(files, list_advice(advice)[1]), CASCADE[..., :K], HD[..., :K])
+
+
+@pytest.mark.parametrize("users, antennas", [(1, M), (K, 1)])
+def test_the_advice_knows_that_one_user_or_antenna_may_have_no_axis(run, users, antennas):
+    hops = dict(G=G[..., :antennas], hr=HR[:, :users], hd=HD[:, :users, :antennas])
+    files = {"a.mat": {name: last(hop).squeeze() for name, hop in hops.items()}}
+    done = run(files, list_advice(run(files).errors)[-1])
+    assert f"K={users} users, M={antennas} antennas" in done.out
+    assert [drop["rates"] for drop in done.result["drops"]] == [
+        drop["rates"] for drop in run({"b.npz": hops}, "--layout=H1=G,H2=hr,Hd=hd").result["drops"]]
+
+
 def test_the_advice_offers_both_transposes_and_each_works(run):
     files = {"a.npz": dict(G=G, hr=HR.conj().swapaxes(1, 2), hd=HD.conj().swapaxes(1, 2))}
     advice = run(files).errors
-    plain, conjugated = (word for word in advice.split() if word.startswith("--layout="))
+    plain, conjugated = list_advice(advice)
     assert "To tell" in advice
     check_rates(run(files, conjugated))
     check_rates(run(files, plain), HR.conj()[..., None] * G[:, None], HD.conj())
@@ -326,6 +393,7 @@ MIRROR = dict(H1=G, H2=HR)
     ({"a.npz": OTHER, "b.npz": MIRROR}, 0 * HD, "b.npz overrides the earlier a.npz altogether"),
     ({"a.npz": dict(PLAIN, Hd=2 * HD), "Hd.npy": HD}, HD, "Hd.npy overrides Hd of the earlier"),
     ({"Hd.npy": HD, "b.npz": MIRROR}, HD, "The earlier Hd.npy adds Hd to b.npz"),
+    ({"Hd.npy": HD, "b.npz": MIRROR, "c.npz": dict(snrDb=20)}, HD, "Hd.npy adds Hd to b.npz"),
     ({"a.npz": MIRROR, "Hd.npy": HD}, HD, "The earlier a.npz adds the mirror's hops to Hd.npy"),
     ({"a.npz": dict(X=G, snrDb=-3), "b.npz": PLAIN}, HD, "Nothing is taken from a.npz"),
     (KINDS["a .mat for each hop"][0], HD, "")])
