@@ -306,7 +306,7 @@ def test_each_hop_and_each_unused_variable_is_named(run):
     (dict(G=G[0], h=draw(100, N)), "H1=G,H2=h", "100 users and 4 antennas in 1 drop(s)"),
     (dict(C=CASCADE[0, :1].swapaxes(1, 2)), "cascade=C", "KxNxM = 1x4x7"),
     (dict(C=CASCADE[0, 0, ..., None]), "cascade=C", "KxNxM = 7x4x1"),
-    (dict(G=G[0, :, :D], H2=HR, f=BY_DROP), "H1=G.static*f", "f is taken to have a value for each col"),
+    (dict(G=G[0, :, :D], H2=HR, f=BY_DROP), "H1=G.static*f", "a value for each column"),
     (dict(H1=G[..., :K], H2=HR, Hd=HD[..., :K], L=np.diag(LOSS[:, 0])), "Hd=Hd*L", "entry by")])
 def test_a_likely_slip_gets_a_warning(run, variables, layout, warning):
     done = run({"a.npz": variables}, f"--layout={layout}")
