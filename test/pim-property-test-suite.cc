@@ -23,7 +23,7 @@ PimTestSuite g_suite("pim-property");
 
 /** One of each kind, and some with users at the slowest MCSs, in one direction, or with two
  * mirrors. */
-const std::vector<uint32_t> USUAL_SCENES{0, 1, 2, 3, 4, 5, 6, 7, 41, 57, 78, 86};
+const std::vector<uint32_t> USUAL_SCENES{0, 1, 2, 3, 4, 5, 6, 7, 41, 49, 57, 78, 86};
 
 /** With two antennas at each user. In 134 queues overflow between turns, and 212 has an edge user.
  */

@@ -389,6 +389,21 @@ SchedulerState::AddCandidates(Demand& demand,
             // A maximum that cannot be reached must not make an unchanged plan look new.
             candidate.maxSinr = INFINITY;
         }
+        if (std::isfinite(candidate.maxSinr) &&
+            *std::min_element(need.snrs.begin(), need.snrs.end()) < candidate.minSinr)
+        {
+            // The maximum suffices on a flat band. Here a strong subband may have to make up for a
+            // faded one, or the user would win each tuning and never be sent its few bytes.
+            std::vector<double> capped = need.snrs;
+            for (double& snr : capped)
+            {
+                snr = std::min(snr, candidate.maxSinr);
+            }
+            if (demand.GetRankAlone(user, capped, blockSymbols).rate == 0)
+            {
+                candidate.maxSinr = INFINITY;
+            }
+        }
         candidate.getRate = [&state](const std::vector<double>& sinrs) {
             return std::min(state.flow->GetBlockRate(sinrs, state.subbands, state.blockSymbols),
                             state.neededRate);
